@@ -1,0 +1,44 @@
+"""What the front end hands to the aligner and the networks."""
+
+from dataclasses import dataclass
+
+SILENCE = "sil"
+PAUSE = "pau"
+STATES_PER_PHONE = 5
+LABEL_RATE = 200  # state durations are counted in frames of 5 ms
+
+
+@dataclass(frozen=True)
+class Word:
+    text: str  # as spoken: lower case, numbers written out
+    phones: tuple[str, ...]  # vowels end in their stress digit: ("hh", "ah0", "l", "ow1")
+    pos: str = ""  # part of speech
+    punctuation: str = ""  # what follows the word, as one of "", ",", ".", "?", "!"
+    pause: bool = False  # a pause follows; the last word has the closing silence instead
+    span: tuple[int, int] = (0, 0)  # character offsets of its source in the original text
+    alternatives: tuple[tuple[str, ...], ...] = ()  # other pronunciations, for the aligner
+
+
+@dataclass(frozen=True)
+class Segment:
+    phone: str  # without a stress digit
+    stress: int  # 0, 1 or 2; 0 for consonants and silence
+    word: int  # index into the utterance's words; -1 for silence and pauses
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """A sentence to speak, or everything said in one recording."""
+
+    words: tuple[Word, ...]
+
+    def segments(self) -> list[Segment]:
+        """Every phone in order, with a silence at each end and the pauses between words."""
+        segments = [Segment(SILENCE, 0, -1)]
+        for index, word in enumerate(self.words):
+            for phone in word.phones:
+                stress = int(phone[-1]) if phone[-1].isdigit() else 0
+                segments.append(Segment(phone.rstrip("012"), stress, index))
+            if word.pause and index < len(self.words) - 1:
+                segments.append(Segment(PAUSE, 0, -1))
+        return [*segments, Segment(SILENCE, 0, -1)]
