@@ -1,0 +1,136 @@
+"""Train the aligner on the corpus itself, from a flat start, by Viterbi re-estimation."""
+
+import logging
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.ndimage import binary_closing, binary_opening
+
+from hybrid_tts.align.estimation import fit_mixtures, fit_tied, grow_mixtures
+from hybrid_tts.align.graph import Graph, build_graph
+from hybrid_tts.align.model import SILENT_STATE, Aligner
+from hybrid_tts.align.subset import training_order
+from hybrid_tts.align.viterbi import best_path, check_fit
+from hybrid_tts.errors import CorpusError, SettingsError
+from hybrid_tts.progress import track
+from hybrid_tts.text.phoneset import PhoneSet
+from hybrid_tts.text.utterance import LABEL_RATE, PAUSE, SILENCE, STATES_PER_PHONE, Utterance
+
+log = logging.getLogger(__name__)
+
+# The opening passes, as (levels of tying, whether all states share one variance). A model with few
+# parameters cannot learn the errors of the first guess, so they are freed a few at a time.
+_OPENING = [(1, True)] * 2 + [(2, True)] * 4 + [(2, False)] * 2 + [(3, False)]
+_LEVELS = 3
+_SHORTEST_SOUND = 6  # frames, in the first guess
+_SHORTEST_GAP = 30
+
+
+@dataclass(frozen=True, eq=False)
+class _Example:
+    features: np.ndarray
+    graph: Graph
+
+
+def train_aligner(
+    features: Sequence[np.ndarray],
+    utterances: Sequence[Utterance],
+    phone_set: PhoneSet,
+    *,
+    mixtures: int = 8,
+    iterations: int = 3,
+    max_minutes: float = 25,
+    threads: int = 1,
+) -> Aligner:
+    """Train on at most `max_minutes` of the (T, 39) features, each of which is read at most once.
+
+    Mixtures double up to `mixtures`, with `iterations` passes at each size. The result does not
+    depend on `threads`.
+    """
+    if min(mixtures, iterations, threads) < 1 or not max_minutes > 0:
+        raise SettingsError(
+            "the aligner's mixtures, iterations, minutes and threads must be positive; raise them"
+        )
+    phones = tuple(phone for phone in phone_set.phones if phone not in (SILENCE, PAUSE))
+    examples = _load_examples(features, utterances, phones, max_minutes)
+    frames = np.concatenate([example.features for example in examples], dtype=np.float32)
+    states = np.concatenate([_first_guess(example) for example in examples])
+    tyings = _tyings(phones, phone_set)
+    sizes = sorted({min(2**power, mixtures) for power in range(mixtures.bit_length() + 1)})
+    passes = [(levels, shared, 1) for levels, shared in _OPENING]
+    passes += [(_LEVELS, False, size) for size in sizes for _ in range(iterations)]
+
+    aligner: Aligner | None = None
+    with ThreadPoolExecutor(threads) as pool:
+        for levels, shared, size in track(passes, "Training the aligner"):
+            if aligner is not None:
+                states = np.concatenate(list(pool.map(partial(_realign, aligner), examples)))
+            single = fit_tied(phones, frames, states, tyings[:levels], shared_variance=shared)
+            if aligner is None or size == 1:
+                aligner = single
+            else:
+                grown = grow_mixtures(aligner, size, states)
+                aligner = fit_mixtures(grown, single, frames, states)
+    assert aligner is not None
+    return aligner
+
+
+def _load_examples(
+    features: Sequence[np.ndarray],
+    utterances: Sequence[Utterance],
+    phones: tuple[str, ...],
+    max_minutes: float,
+) -> list[_Example]:
+    examples: list[_Example] = []
+    room = max_minutes * 60 * LABEL_RATE
+    for index in training_order(utterances):
+        frames = np.asarray(features[index], np.float32)
+        if examples and len(frames) > room:
+            break
+        try:
+            graph = build_graph(utterances[index], phones)
+            check_fit(graph, len(frames))
+        except CorpusError as error:
+            log.warning("Not training the aligner on recording %d: %s", index + 1, error)
+            continue
+        examples.append(_Example(frames, graph))
+        room -= len(frames)
+    if not examples:
+        raise CorpusError("no recording fits its transcript; check that they belong together")
+    return examples
+
+
+def _tyings(phones: tuple[str, ...], phone_set: PhoneSet) -> list[np.ndarray]:
+    """The group of each state, when states are tied by kind of phone, by phone, and not at all."""
+    kinds = [int(phone_set.is_vowel(phone)) for phone in phones]
+    levels = [
+        np.repeat(kinds, STATES_PER_PHONE),
+        np.repeat(np.arange(len(phones)), STATES_PER_PHONE),
+        np.arange(len(phones) * STATES_PER_PHONE),
+    ]
+    return [np.insert(groups, SILENT_STATE, -1) for groups in levels]
+
+
+def _first_guess(example: _Example) -> np.ndarray:
+    """The (T,) states: silence where it is quiet for long, and the phones evenly over the rest."""
+    level = example.features[:, 0]
+    quiet, loud = np.percentile(level, [2, 90])
+    sound = binary_opening(
+        level > max(quiet + (loud - quiet) / 4, loud - 30), np.ones(_SHORTEST_SOUND)
+    )
+    sound |= binary_closing(sound, np.ones(_SHORTEST_GAP))
+    sound[:STATES_PER_PHONE] = sound[-STATES_PER_PHONE:] = False
+    spoken = example.graph.states[example.graph.pronunciations == 0]
+    states = np.full(len(level), SILENT_STATE, np.int32)
+    states[sound] = spoken[np.linspace(0, len(spoken), sound.sum(), endpoint=False).astype(int)]
+    return states
+
+
+def _realign(aligner: Aligner, example: _Example) -> np.ndarray:
+    needed, columns = np.unique(example.graph.states, return_inverse=True)
+    path = best_path(example.graph, aligner.log_likelihoods(example.features, needed), columns)
+    states: np.ndarray = example.graph.states[path]
+    return states

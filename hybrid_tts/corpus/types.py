@@ -1,0 +1,26 @@
+"""What every corpus layout becomes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Recording:
+    id: str  # unique in its corpus, and free of path separators
+    path: Path
+    text: str
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why a recording or a line of a transcript file was left out."""
+
+    id: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Corpus:
+    path: Path
+    recordings: tuple[Recording, ...]  # sorted by id
+    problems: tuple[Problem, ...] = ()  # sorted by id

@@ -1,0 +1,83 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hybrid_tts.corpus.layouts import load_corpus
+from hybrid_tts.corpus.transcripts import parse_festvox, parse_lj_speech
+from hybrid_tts.corpus.types import Problem
+from hybrid_tts.errors import CorpusError
+
+
+def lay_out(root, files):
+    for name, content in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(content, encoding="utf-8")
+    return root
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {
+            "etc/txt.done.data": '( b "Two." )\n\n( a "Say \\"one\\"." )\n',
+            "wav/a.wav": "",
+            "wav/b.flac": "",
+        },
+        {"metadata.csv": 'b|2.|Two.\r\na|Say "one".\r\n', "wavs/a.ogg": "", "wavs/b.mp3": ""},
+        {"a.txt": 'Say\n"one".\n', "a.WAV": "", "b.lab": "Two.", "b.flac": "", "._a.wav": ""},
+    ],
+    ids=["festvox", "lj_speech", "beside"],
+)
+def test_every_layout_gives_the_same_corpus(tmp_path, files):
+    corpus = load_corpus(lay_out(tmp_path, files))
+    assert [(r.id, r.text) for r in corpus.recordings] == [("a", 'Say "one".'), ("b", "Two.")]
+    assert all(r.path.is_file() and r.path.stem == r.id for r in corpus.recordings)
+    assert corpus.problems == ()
+
+
+def test_what_cannot_be_paired_is_listed(tmp_path):
+    listing = "good|Fine.\nlost|Gone.\nblank|\ntwice|One.\ntwice|Two.\nnonsense\n"
+    audio = {f"wavs/{name}.wav": "" for name in ("good", "blank", "twice", "stray")}
+    corpus = load_corpus(lay_out(tmp_path, {"metadata.csv": listing, **audio}))
+    assert [r.id for r in corpus.recordings] == ["good"]
+    assert [(p.id, p.reason) for p in corpus.problems] == [
+        ("blank", "empty transcript"),
+        ("line 6", "not of the form id|text"),
+        ("lost", "no audio file"),
+        ("stray", "no transcript"),
+        ("twice", "listed more than once, with different texts"),
+    ]
+
+
+def test_subfolders_keep_their_takes_apart(tmp_path):
+    files = {f"{day}/1{suffix}": day for day in ("mon", "tue") for suffix in (".wav", ".txt")}
+    corpus = load_corpus(lay_out(tmp_path, files))
+    assert [(r.id, r.text) for r in corpus.recordings] == [("mon-1", "mon"), ("tue-1", "tue")]
+
+
+def test_lossless_audio_is_preferred(tmp_path):
+    corpus = load_corpus(lay_out(tmp_path, {"a.mp3": "", "a.flac": "", "a.txt": "One."}))
+    assert [r.path.name for r in corpus.recordings] == ["a.flac"]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("absent", "does not exist"), ("a.wav", "not a folder"), (".", "a: no transcript")],
+)
+def test_a_missing_or_empty_corpus_is_refused(tmp_path, name, message):
+    with pytest.raises(CorpusError, match=message):
+        load_corpus(lay_out(tmp_path, {"a.wav": ""}) / name)
+
+
+@given(st.text(st.characters(exclude_characters="\r\n")))
+def test_festvox_text_survives_escaping(text):
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"')
+    assert list(parse_festvox(f'( take "{escaped}" )')) == [("take", text)]
+
+
+@given(st.lists(st.text('ab|()"\\ ').filter(str.strip)))
+def test_every_line_is_an_entry_or_a_problem(lines):
+    for parse in (parse_festvox, parse_lj_speech):
+        entries = list(parse("\n".join(lines)))
+        assert len(entries) == len(lines)
+        assert all(isinstance(entry, Problem) or entry[0] for entry in entries)
