@@ -1,0 +1,126 @@
+"""Finding pitch marks.
+
+Peaks of the linear-prediction residual are the candidates, and `choose_periods` links them into
+voiced runs. The peaks fix the phase of the marks, but noise moves each one, so their spacing is
+then drawn toward the lag at which the waveform repeats.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import solve_banded
+from scipy.signal import find_peaks
+
+from hybrid_tts.dsp.audio import remove_rumble, resample, speech_level
+from hybrid_tts.dsp.f0 import ANALYSIS_RATE, F0_STEP_SECONDS, track_f0
+from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS, UNVOICED_PERIOD_SECONDS, PitchMarks
+from hybrid_tts.dsp.periods import choose_periods
+from hybrid_tts.dsp.residual import glottal_pulses, local_power, smooth
+
+_CANDIDATE_SPACING_SECONDS = 0.0006
+_LOW_BAND_SECONDS = 0.0008
+_POWER_SECONDS = 0.015
+_QUIET_DB = -25.0
+_HISSY_DB = -10.0
+_HANDICAP_PER_DB = 0.025
+_LEAST_GAP_SECONDS = 0.001
+_EDGE_SECONDS = 0.0025
+
+
+def _handicaps(signal: np.ndarray, low_band: np.ndarray, at: np.ndarray) -> NDArray[np.float64]:
+    """Evidence against voicing in a signal of level 1: a faint low band, or a dominant high one."""
+    low, whole = (
+        10 * np.log10(local_power(band, _POWER_SECONDS, ANALYSIS_RATE)[at] + 1e-12)
+        for band in (low_band, signal)
+    )
+    shortfall = np.maximum(_QUIET_DB - low, 0) + np.maximum(_HISSY_DB - (low - whole), 0)
+    return _HANDICAP_PER_DB * shortfall
+
+
+def _steady(
+    peaks: np.ndarray, heights: np.ndarray, lags: np.ndarray, likenesses: np.ndarray
+) -> NDArray[np.float64]:
+    """Positions x that minimise Σ a (x[k] - peaks[k])² + Σ b (x[k] - x[k-1] - lags[k])².
+
+    A tall pulse has a large a, and a closely repeated cycle a large b.
+    """
+    anchors = 0.02 + (np.maximum(heights, 0) / 3) ** 4
+    springs = np.where(lags > 0, 0.5 / (1.03 - likenesses), 0)[1:]
+    pull = springs * (lags[1:] - np.diff(peaks))
+    bands = np.zeros((3, len(peaks)))
+    bands[0, 1:] = bands[2, :-1] = -springs
+    bands[1] = anchors + np.pad(springs, (1, 0)) + np.pad(springs, (0, 1))
+    return peaks + solve_banded((1, 1), bands, np.pad(pull, (1, 0)) - np.pad(pull, (0, 1)))
+
+
+def _closures(
+    signal: np.ndarray, floor: float, ceiling: float
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Glottal closures in seconds, and whether each opens a voiced run."""
+    rate = ANALYSIS_RATE
+    nothing = np.zeros(0), np.zeros(0, bool)
+    level = speech_level(signal, rate)
+    if level < 1e-6:
+        return nothing
+    signal = signal / level
+    pulses = glottal_pulses(signal, rate)
+    candidates, _ = find_peaks(pulses, distance=round(_CANDIDATE_SPACING_SECONDS * rate))
+    low_band = smooth(signal, _LOW_BAND_SECONDS, rate)
+    track = track_f0(signal, rate, floor=floor, ceiling=ceiling)
+    f0 = track[
+        np.minimum(np.rint(candidates / (F0_STEP_SECONDS * rate)), len(track) - 1).astype(int)
+    ]
+    chosen, lags, likenesses = choose_periods(
+        low_band.astype(np.float32),
+        candidates,
+        np.minimum(pulses[candidates], 4),
+        np.divide(rate, f0, out=np.zeros(len(f0)), where=f0 > 0),
+        _handicaps(signal, low_band, candidates),
+        round(rate / ceiling),
+        round(rate / floor),
+        round(rate * min(2 / floor, 0.95 * MAX_PERIOD_SECONDS)),
+    )
+    if len(chosen) == 0:
+        return nothing
+    peaks = candidates[chosen]
+    return _steady(peaks, pulses[peaks], lags, likenesses) / rate, lags == 0
+
+
+def _fill_unvoiced(closures: np.ndarray, opens: np.ndarray, length: int, rate: int) -> PitchMarks:
+    """Marks at `closures` (samples), with unvoiced ones spread evenly between the runs."""
+    positions, voiced = [0], [False]
+
+    def spread_until(end: int) -> None:
+        start = positions[-1]
+        count = max(round((end - start) / (UNVOICED_PERIOD_SECONDS * rate)), 1)
+        positions.extend(start + (end - start) * step // count for step in range(1, count))
+        voiced.extend([False] * (count - 1))
+
+    edge = math.ceil(_EDGE_SECONDS * rate)
+    for closure, opens_run in zip(closures.tolist(), opens.tolist(), strict=True):
+        gap = closure - positions[-1]
+        if not edge <= closure < length - edge or gap < _LEAST_GAP_SECONDS * rate:
+            continue
+        # Runs that nearly touch are joined, as a mark between them would leave two tiny gaps.
+        if not voiced[-1] or (opens_run and gap >= 3 * edge) or gap > MAX_PERIOD_SECONDS * rate:
+            spread_until(closure)
+        positions.append(closure)
+        voiced.append(True)
+    if length > 1:
+        if length - 1 - positions[-1] >= 3 * edge:
+            spread_until(length - 1)
+        positions.append(length - 1)
+        voiced.append(False)
+    return PitchMarks(np.array(positions[:length], np.int32), np.array(voiced[:length], bool))
+
+
+def find_marks(samples: np.ndarray, rate: int, *, floor: float, ceiling: float) -> PitchMarks:
+    """The pitch marks of a recording whose polarity has been corrected.
+
+    `floor` and `ceiling` are the speaker's F0 range in Hz. Clear creak is followed to an octave
+    below the floor.
+    """
+    signal = remove_rumble(resample(samples, rate, ANALYSIS_RATE), ANALYSIS_RATE)
+    seconds, opens = _closures(signal, floor, ceiling)
+    return _fill_unvoiced(np.rint(seconds * rate).astype(int), opens, len(samples), rate)

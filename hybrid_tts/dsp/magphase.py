@@ -1,0 +1,106 @@
+"""Lossless pitch-synchronous analysis and synthesis (MagPhase).
+
+A frame is the signal under a Hann window that rises from the previous mark and falls to the next.
+Such windows sum to one, so adding the frames gives the signal back. Each frame is rotated to put
+its mark at sample 0, which takes the linear term out of its phase.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS, PitchMarks
+
+
+@dataclass(frozen=True)
+class Frames:
+    """Spectra as magnitude * (real + j imaginary), each (N, bins), with real² + imaginary² = 1."""
+
+    magnitude: NDArray[np.float32]
+    real: NDArray[np.float32]
+    imaginary: NDArray[np.float32]
+    marks: PitchMarks
+
+
+def fft_size(rate: int) -> int:
+    """The smallest length 2^k or 3 * 2^k that holds two of the longest periods."""
+    needed = 2 * math.ceil(MAX_PERIOD_SECONDS * rate)
+    power = 1 << (needed - 1).bit_length()
+    return power * 3 // 4 if power * 3 // 4 >= needed else power
+
+
+@lru_cache(maxsize=8)
+def _falling_halves(longest: int) -> NDArray[np.float32]:
+    """(longest + 1, longest): row n falls from 1 to reach 0 at column n, and stays there."""
+    lengths = np.maximum(np.arange(longest + 1, dtype=np.float32), 1)[:, None]
+    progress = np.minimum(np.arange(longest, dtype=np.float32) / lengths, 1)
+    return 0.5 + 0.5 * np.cos(np.float32(np.pi) * progress)
+
+
+def _gather(samples: np.ndarray, starts: np.ndarray, width: int) -> np.ndarray:
+    """(N, width) stretches of `samples`, with zeros beyond its ends."""
+    if starts.min() >= 0 and starts.max() + width <= len(samples):
+        return np.lib.stride_tricks.sliding_window_view(samples, width)[starts]
+    indices = starts[:, None] + np.arange(width)
+    inside = np.clip(indices, 0, len(samples) - 1)
+    return samples[inside] * (inside == indices)
+
+
+def frame_spectra(
+    samples: np.ndarray, centres: np.ndarray, before: np.ndarray, after: np.ndarray, size: int
+) -> NDArray[np.complex64]:
+    """(N, size // 2 + 1) spectra of the frames at `centres`, in the scale of `samples`.
+
+    `centres` (N,) come in any order. Each window is zero `before` samples ahead of its centre and
+    `after` samples past it, both capped at size // 2. Only the samples near the centres are read,
+    so `samples` may be a large memory map.
+    """
+    half = size // 2
+    if len(centres) == 0:
+        return np.zeros((0, half + 1), np.complex64)
+    before, after = np.clip(before, 1, half), np.clip(after, 1, half)
+    left, right = int(before.max()) - 1, int(after.max())
+    stretches = _gather(np.asarray(samples), np.asarray(centres, np.int64) - left, left + right)
+    halves = _falling_halves(half)
+    frames = np.zeros((len(centres), size), np.float32)
+    np.multiply(stretches[:, left:], halves[after, :right], out=frames[:, :right])
+    np.multiply(stretches[:, :left], halves[before, left:0:-1], out=frames[:, size - left :])
+    # NumPy stays in single precision only when it has a scale to apply.
+    spectra = np.fft.rfft(frames, norm="forward").astype(np.complex64, copy=False)
+    spectra *= size
+    return spectra
+
+
+def overlap_add(spectra: np.ndarray, centres: np.ndarray, length: int) -> NDArray[np.float32]:
+    """(length,) samples: the frames of `spectra` (N, bins), each added with its mark at a centre.
+
+    Whatever falls outside the output is dropped.
+    """
+    half = spectra.shape[1] - 1
+    size = 2 * half
+    frames = np.fft.fftshift(np.fft.irfft(spectra, size), axes=1).astype(np.float32, copy=False)
+    padded = np.zeros(length + 2 * size, np.float32)
+    for frame, centre in zip(frames, np.asarray(centres).tolist(), strict=True):
+        if -half <= centre <= length + half:
+            padded[centre + half : centre + half + size] += frame
+    return padded[size : size + length]
+
+
+def analyse(samples: np.ndarray, marks: PitchMarks, rate: int) -> Frames:
+    """One frame for each mark."""
+    spectra = frame_spectra(samples, marks.positions, *marks.gaps(), fft_size(rate))
+    magnitude = np.abs(spectra)
+    audible = magnitude > np.finfo(np.float32).tiny
+    real = np.divide(spectra.real, magnitude, out=np.ones_like(magnitude), where=audible)
+    imaginary = np.divide(spectra.imag, magnitude, out=np.zeros_like(magnitude), where=audible)
+    return Frames(magnitude, real, imaginary, marks)
+
+
+def synthesise(frames: Frames) -> NDArray[np.float32]:
+    """The inverse of `analyse`."""
+    positions = frames.marks.positions
+    spectra = frames.magnitude * (frames.real + 1j * frames.imaginary)
+    return overlap_add(spectra, positions, int(positions[-1]) + 1 if len(positions) else 0)

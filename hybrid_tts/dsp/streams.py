@@ -1,0 +1,119 @@
+"""The compact MagPhase streams that networks predict and searches compare."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybrid_tts.dsp.audio import INT16_SCALE
+from hybrid_tts.dsp.magphase import fft_size, frame_spectra
+from hybrid_tts.dsp.marks import UNVOICED_PERIOD_SECONDS, PitchMarks
+
+MAGNITUDE_SIZE = 60
+PHASE_SIZE = 45
+_PHASE_TOP_HZ = 4500.0
+_MEL_CORNER_HZ = 700.0
+_QUANTISATION_POWER = 1 / (12 * INT16_SCALE**2)
+_HANN_MEAN_SQUARE = 0.375
+_BLOCK_FRAMES = 256
+
+
+@dataclass(frozen=True)
+class Streams:
+    """One row for each pitch mark.
+
+    log_f0: (N,) natural log of Hz, interpolated through unvoiced frames.
+    voiced: (N,)
+    magnitude: (N, 60) as `compact_magnitude` gives it.
+    real, imaginary: (N, 45) the unit phasor averaged in mel bands to 4.5 kHz; 0 where unvoiced.
+    """
+
+    log_f0: NDArray[np.float32]
+    voiced: NDArray[np.bool_]
+    magnitude: NDArray[np.float32]
+    real: NDArray[np.float32]
+    imaginary: NDArray[np.float32]
+
+
+def _triangles(points: np.ndarray, knots: np.ndarray) -> NDArray[np.float64]:
+    """(knots, points) weights that interpolate linearly from `knots` to `points`."""
+    return np.array([np.interp(points, knots, row) for row in np.eye(len(knots))])
+
+
+def _band_centres(count: int, top: float) -> NDArray[np.float64]:
+    """(count,) Hz, evenly spaced in mels from 0 to `top`."""
+    return _MEL_CORNER_HZ * np.expm1(np.linspace(0, np.log1p(top / _MEL_CORNER_HZ), count))
+
+
+@lru_cache(maxsize=32)
+def _averaging_matrix(rate: int, bins: int, count: int, top: float) -> NDArray[np.float32]:
+    """(bins up to `top`, count) triangular means. A band narrower than a bin is interpolated."""
+    frequencies = np.linspace(0, rate / 2, bins)
+    frequencies = frequencies[frequencies <= top]
+    centres = _band_centres(count, top)
+    weights = _triangles(frequencies, centres).T
+    narrow = np.gradient(centres) < frequencies[1]
+    weights[:, narrow] = _triangles(centres[narrow], frequencies)
+    return np.ascontiguousarray(weights / weights.sum(axis=0), dtype=np.float32)
+
+
+@lru_cache(maxsize=32)
+def _expanding_matrix(rate: int, size: int) -> NDArray[np.float32]:
+    centres = _band_centres(MAGNITUDE_SIZE, rate / 2)
+    return _triangles(np.fft.rfftfreq(size, 1 / rate), centres).astype(np.float32)
+
+
+def compact_magnitude(
+    spectra: np.ndarray, before: np.ndarray, after: np.ndarray, rate: int
+) -> NDArray[np.float32]:
+    """(N, 60) natural log of the RMS magnitude in mel bands from 0 Hz to half the rate.
+
+    `spectra` (N, bins) come from `frame_spectra` on samples of full scale 1, with the same `before`
+    and `after`. Dividing by the window's energy puts white noise of RMS s near log(s) for any frame
+    length. The floor is the level of 16-bit quantisation noise.
+    """
+    power = np.square(spectra.real) + np.square(spectra.imag)
+    bands = power @ _averaging_matrix(rate, spectra.shape[1], MAGNITUDE_SIZE, rate / 2)
+    energy = _HANN_MEAN_SQUARE * np.maximum(np.add(before, after, dtype=np.float32), 1)
+    return (0.5 * np.log(bands / energy[:, None] + _QUANTISATION_POWER)).astype(np.float32)
+
+
+def expand_magnitude(values: np.ndarray, rate: int, size: int) -> NDArray[np.float32]:
+    """(N, size // 2 + 1): `values` (N, 60) interpolated to FFT bins, still as logarithms."""
+    return np.asarray(values, np.float32) @ _expanding_matrix(rate, size)
+
+
+def _log_f0(marks: PitchMarks, rate: int) -> NDArray[np.float32]:
+    """(N,) from the gaps between voiced neighbours; the unvoiced mark rate if there are none."""
+    is_period = marks.voiced[:-1] & marks.voiced[1:]
+    if not is_period.any():
+        return np.full(len(marks), -np.log(UNVOICED_PERIOD_SECONDS), np.float32)
+    values = np.log(rate / np.diff(marks.positions)) * is_period
+    # Averaging the period on each side of a mark cancels alternate long and short ones.
+    total = np.convolve(values, [1, 1])
+    count = np.convolve(is_period, [1, 1])
+    known = count > 0
+    contour = np.interp(marks.positions, marks.positions[known], total[known] / count[known])
+    return contour.astype(np.float32)
+
+
+def compact_streams(samples: np.ndarray, marks: PitchMarks, rate: int) -> Streams:
+    """The streams of a recording, given as floats of full scale 1 or as int16."""
+    size = fft_size(rate)
+    before, after = marks.gaps()
+    phase_bands = _averaging_matrix(rate, size // 2 + 1, PHASE_SIZE, min(_PHASE_TOP_HZ, rate / 2))
+    magnitude = np.empty((len(marks), MAGNITUDE_SIZE), np.float32)
+    real, imaginary = np.zeros((2, len(marks), PHASE_SIZE), np.float32)
+    for start in range(0, len(marks), _BLOCK_FRAMES):
+        block = slice(start, start + _BLOCK_FRAMES)
+        spectra = frame_spectra(samples, marks.positions[block], before[block], after[block], size)
+        if samples.dtype == np.int16:
+            spectra /= INT16_SCALE
+        magnitude[block] = compact_magnitude(spectra, before[block], after[block], rate)
+        voiced = marks.voiced[block]
+        low = spectra[voiced, : len(phase_bands)]
+        modulus = np.maximum(np.abs(low), np.finfo(np.float32).tiny)
+        real[block][voiced] = (low.real / modulus) @ phase_bands
+        imaginary[block][voiced] = (low.imag / modulus) @ phase_bands
+    return Streams(_log_f0(marks, rate), marks.voiced, magnitude, real, imaginary)
