@@ -1,0 +1,25 @@
+# Sized for two cores.
+kind: convolutional  # or feed_forward
+optimiser: adamw  # or sgd
+frame_ms: 10
+phase: false  # also predict the real and imaginary streams
+validation: 0.03  # share of the sentences held out
+seed: 0
+duration:
+  phone_layers: 0  # layers at the phone rate, below the others
+  layers: 3
+  width: 128
+  dropout: 0.2
+  learning_rate: 0.002
+  batch_size: 512  # phones
+  epochs: 12
+  min_steps: 400  # a small corpus gets more epochs, to reach this many updates
+acoustic:
+  phone_layers: 3
+  layers: 4
+  width: 192
+  dropout: 0.1
+  learning_rate: 0.003
+  batch_size: 1536  # frames
+  epochs: 16
+  min_steps: 1500

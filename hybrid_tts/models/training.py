@@ -1,0 +1,156 @@
+"""Training one network, resumably, and exporting it to ONNX."""
+
+import io
+import math
+import warnings
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from hybrid_tts.files import replacing
+from hybrid_tts.models.examples import (
+    Batch,
+    Examples,
+    pack,
+    row_batches,
+    sentence_batches,
+    wanted_rows,
+)
+from hybrid_tts.models.networks import InNaturalUnits, Network
+from hybrid_tts.models.trajectory import LOG_F0, MAGNITUDE, VOICING
+from hybrid_tts.progress import track
+from hybrid_tts.settings import ModelSettings
+
+F0_WEIGHT, VOICING_WEIGHT = 3.0, 3.0  # against 1 for each magnitude
+WARM_UP = 0.05  # share of the steps
+SGD_MOMENTUM = 0.9
+
+
+def _standardisation(examples: Examples, framed: bool) -> tuple[np.ndarray, np.ndarray, int]:
+    """The mean (C,) and scale (C,) of the wanted rows, and their count."""
+    count, total, squares = 0, np.zeros(1), np.zeros(1)
+    for example in examples:
+        rows = wanted_rows(example, framed).astype(np.float64)
+        count, total, squares = count + len(rows), total + rows.sum(0), squares + (rows**2).sum(0)
+    mean = total / count
+    scale = np.sqrt(np.maximum(squares / count - mean**2, 1e-6))
+    if framed:
+        scale[MAGNITUDE] = scale[MAGNITUDE].mean()
+        mean[VOICING], scale[VOICING] = 0, 1
+    else:
+        scale[:] = scale.mean()
+    return mean.astype(np.float32), scale.astype(np.float32), count
+
+
+def _inputs(batch: Batch, device: torch.device) -> list[Tensor | None]:
+    arrays = (batch.linguistic, batch.phone, batch.position, batch.keep)
+    return [None if array is None else torch.from_numpy(array).to(device) for array in arrays]
+
+
+def _loss(output: Tensor, wanted: Tensor, weight: Tensor, framed: bool) -> Tensor:
+    """The error of standardised rows (N, C), summed over columns and averaged over rows."""
+    errors = (output - wanted) ** 2
+    if framed:
+        voicing = functional.binary_cross_entropy_with_logits(
+            output[:, VOICING], wanted[:, VOICING], reduction="none"
+        )
+        # Interpolated F0 is only a guess, so it counts for little.
+        f0 = errors[:, LOG_F0].clamp(max=9) * (0.1 + wanted[:, VOICING])
+        rows = errors[:, VOICING + 1 :].sum(1) + F0_WEIGHT * f0 + VOICING_WEIGHT * voicing
+    else:
+        rows = errors.sum(1)
+    return (rows * weight).sum() / weight.sum()
+
+
+def _has_quick_bfloat16(device: torch.device) -> bool:
+    if device.type == "cuda":
+        return torch.cuda.is_bf16_supported()
+    return bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())
+
+
+def _rate_factor(optimiser: str, done: float) -> float:
+    """The share of the learning rate in use when the share `done` of training has passed."""
+    if optimiser == "sgd":
+        return 1.0 if done < 0.4 else 0.5 ** (10 * (done - 0.4))
+    return min(done / WARM_UP + 0.01, max(1 - done, 0.01) / (1 - WARM_UP))
+
+
+def _export(model: InNaturalUnits, batch: Batch) -> bytes:
+    names = ["linguistic"] if batch.phone is None else ["linguistic", "phone", "position"]
+    axes = {name: {0: "phones" if name == "linguistic" else "frames"} for name in names}
+    inputs = tuple(_inputs(batch, torch.device("cpu"))[: len(names)])
+    stream = io.BytesIO()
+    with warnings.catch_warnings():
+        # The tracing exporter warns of its age; the newer one takes half a minute to start.
+        warnings.simplefilter("ignore")
+        torch.onnx.export(
+            model.eval(),
+            inputs,
+            stream,  # type: ignore[arg-type]
+            input_names=names,
+            output_names=["output"],
+            dynamic_axes={**axes, "output": {0: "rows"}},
+            opset_version=17,
+            dynamo=False,
+        )
+    return stream.getvalue()
+
+
+def train_network(
+    examples: Examples, model: ModelSettings, framed: bool, checkpoint: Path
+) -> bytes:
+    """Train the acoustic network (`framed`) or the duration network, and return it as ONNX.
+
+    Every epoch is saved to `checkpoint`, and training goes on from there if that exists.
+    """
+    settings = model.acoustic if framed else model.duration
+    device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
+    mean, scale, rows = _standardisation(examples, framed)
+    torch.manual_seed(model.seed)
+    inputs = examples[0].linguistic.shape[1]
+    network = Network(inputs, len(mean), settings, model.kind, framed).to(device)
+    optimiser: torch.optim.Optimizer
+    if model.optimiser == "sgd":
+        optimiser = torch.optim.SGD(network.parameters(), momentum=SGD_MOMENTUM)
+    else:
+        optimiser = torch.optim.AdamW(
+            network.parameters(), betas=(0.9, 0.98), weight_decay=0.1, fused=True
+        )
+    first_epoch = 0
+    if checkpoint.exists():
+        saved = torch.load(checkpoint, map_location=device, weights_only=True)
+        network.load_state_dict(saved["network"])
+        optimiser.load_state_dict(saved["optimiser"])
+        first_epoch = saved["epochs"]
+
+    batches = row_batches if model.kind == "feed_forward" else sentence_batches
+    steps_an_epoch = math.ceil(rows / settings.batch_size)
+    epochs = max(settings.epochs, math.ceil(settings.min_steps / steps_an_epoch))
+    half_precision = _has_quick_bfloat16(device)
+    name = "acoustic" if framed else "duration"
+    for epoch in track(range(first_epoch, epochs), f"training the {name} network"):
+        random = np.random.default_rng([model.seed, epoch])
+        torch.manual_seed(int(random.integers(2**31)))
+        seen = epoch * rows
+        for batch in batches(examples, settings.batch_size, framed, random):
+            factor = _rate_factor(model.optimiser, seen / (epochs * rows))
+            optimiser.param_groups[0]["lr"] = settings.learning_rate * factor
+            seen += int(batch.weight.sum())
+            with torch.autocast(device.type, torch.bfloat16, enabled=half_precision):
+                output = network(*_inputs(batch, device))
+            wanted = torch.from_numpy((batch.wanted - mean) / scale).to(device)
+            loss = _loss(output.float(), wanted, torch.from_numpy(batch.weight).to(device), framed)
+            optimiser.zero_grad()
+            loss.backward()
+            torch.nn.utils.clip_grad_norm_(network.parameters(), 20.0, foreach=True)
+            optimiser.step()
+        with replacing(checkpoint) as draft, draft.open("wb") as file:
+            state = {"network": network.state_dict(), "optimiser": optimiser.state_dict()}
+            buffer = io.BytesIO()
+            torch.save({**state, "epochs": epoch + 1}, buffer)
+            file.write(buffer.getbuffer())
+    natural = InNaturalUnits(network.cpu(), torch.from_numpy(mean), torch.from_numpy(scale))
+    return _export(natural, pack([examples[0]], framed))

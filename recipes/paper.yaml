@@ -1,0 +1,9 @@
+# Valentini-Botinhao, Watts, Espic and King (2018) as published. It takes hours on two cores.
+defaults:
+  - analysis: default
+  - align: default
+  - model: paper
+  - compute: local
+  - voice: default
+  - mode: small_unit_greedy
+  - _self_
