@@ -1,0 +1,22 @@
+"""`hybrid-tts align`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hybrid_tts.cli.options import OutFolder, Overrides
+
+
+def align(
+    corpus: Annotated[
+        Path, typer.Argument(metavar="CORPUS", help="A folder of recordings and their text.")
+    ],
+    out_dir: OutFolder,
+    overrides: Overrides = None,
+) -> None:
+    """Write a Praat TextGrid of words and phones for each recording."""
+    from hybrid_tts.build.textgrids import write_textgrids
+
+    count = write_textgrids(corpus, out_dir, overrides=overrides or ())
+    print(f"Wrote {count} TextGrids to {out_dir}")

@@ -1,0 +1,104 @@
+"""The `hybrid-tts` command: its subcommands, its logging and its exit codes.
+
+Every subcommand's module is imported here, so each imports the library inside its function.
+"""
+
+import io
+import logging
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from hybrid_tts.cli import align, build, info, resynth, say, text
+from hybrid_tts.errors import HybridTTSError
+
+PROGRAM = "hybrid-tts"
+USER_MISTAKE = 2
+INTERRUPTED = 130
+CLOSED_PIPE = 1  # what typer exits with when the pipe closes inside a command
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (say.say, build.build, resynth.resynth, align.align, info.info, text.text):
+    app.command()(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False,
+) -> None:
+    """Unit-selection text to speech, guided by a neural network."""
+    if version:
+        from importlib import metadata
+
+        print(PROGRAM, metadata.version(PROGRAM))
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+class _LevelFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        prefix = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
+        return prefix + super().format(record)
+
+
+class _CurrentStderr(io.TextIOBase):
+    """Follows `sys.stderr`, which a progress bar replaces in order to keep lines above itself."""
+
+    def write(self, text: str) -> int:
+        return sys.stderr.write(text)
+
+
+@contextmanager
+def _logging_to_stderr() -> Iterator[None]:
+    logger = logging.getLogger("hybrid_tts")
+    handler = logging.StreamHandler(_CurrentStderr())
+    handler.setFormatter(_LevelFormatter())
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+def _refuse(message: str) -> int:
+    print("error:", " ".join(line.strip() for line in message.splitlines()), file=sys.stderr)
+    return USER_MISTAKE
+
+
+def _usage_message(error: typer.TyperException) -> str:
+    context = getattr(error, "ctx", None)
+    command = context.command_path if context else PROGRAM
+    return f"{error.format_message().rstrip('.')}; see '{command} --help'"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command line and return its exit code."""
+    try:
+        with _logging_to_stderr():
+            command = typer.main.get_command(app)
+            code = command.main(arguments, prog_name=PROGRAM, standalone_mode=False)
+        sys.stdout.flush()
+    except HybridTTSError as error:
+        return _refuse(str(error))
+    except typer.TyperException as error:
+        return _refuse(_usage_message(error))
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output again as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return CLOSED_PIPE
+    return code or 0

@@ -1,0 +1,35 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hybrid_tts.errors import HybridTTSError
+
+
+class UsageError(HybridTTSError):
+    """Arguments that do not go together."""
+
+
+Text = Annotated[
+    str | None,
+    typer.Argument(metavar="TEXT", help="The text. Without it or -f, standard input is read."),
+]
+TextFile = Annotated[
+    Path | None, typer.Option("--file", "-f", metavar="FILE", help="Read the text from a file.")
+]
+VoiceFolder = Annotated[
+    Path | None,
+    typer.Option("--voice", metavar="DIR", help="A voice's folder. Default: the starter voice."),
+]
+ModeName = Annotated[
+    str | None, typer.Option("--mode", metavar="MODE", help="How units are chosen and joined.")
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="A Hydra override. May be repeated."),
+]
+OutFolder = Annotated[
+    Path, typer.Option("--out-dir", metavar="DIR", help="The folder to write into.")
+]

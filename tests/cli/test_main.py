@@ -1,0 +1,61 @@
+import subprocess
+import sys
+from importlib import metadata
+
+import pytest
+
+from hybrid_tts.errors import MissingExtraError
+from hybrid_tts.extras import require
+
+COMMANDS = ["say", "build", "resynth", "align", "info", "text"]
+
+
+def test_version(run):
+    assert run("--version").out.split() == ["hybrid-tts", metadata.version("hybrid-tts")]
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help(run, command):
+    assert command in run().out
+    result = run(command, "--help")
+    assert result.code == 0
+    assert f"hybrid-tts {command}" in result.out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "hint"),
+    [
+        (["sya"], "say"),
+        (["say", "Hello.", "--vioce", "x"], "--voice"),
+        (["say", "Hello", "there"], "there"),
+        (["say", "Hello.", "-f", "a.txt"], "only one"),
+        (["say", "--batch", "a.txt"], "--out-dir"),
+        (["say", "Hello.", "--batch", "a.txt", "--out-dir", "out"], "drop TEXT"),
+        (["build", "corpus"], "--output"),
+        (["align", "corpus"], "--out-dir"),
+        (["info", "a", "--voice", "b"], "only one"),
+    ],
+)
+def test_usage_mistakes(refusal, arguments, hint):
+    assert hint in refusal(*arguments)
+
+
+def test_ctrl_c_exits_130_quietly(run, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("hybrid_tts.cli.say.read_text", interrupt)
+    result = run("say")
+    assert (result.code, result.err) == (130, "")
+
+
+def test_parsing_loads_no_heavy_library():
+    script = "import sys, hybrid_tts.cli.main; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"numpy", "rich", "hydra"} & set(loaded)
+
+
+def test_a_missing_extra_gives_the_install_line():
+    require("train", "json")
+    with pytest.raises(MissingExtraError, match=r'missing: not_here\).*pip install "\.\[train\]"'):
+        require("train", "json", "not_here")

@@ -1,0 +1,105 @@
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+TEXT = "Hello there. How are you?"
+
+
+def samples(source):
+    return soundfile.read(source, dtype="int16")[0]
+
+
+@pytest.fixture
+def spoken(run):
+    assert run("say", TEXT, "-o", "spoken.wav").code == 0
+    return samples("spoken.wav")
+
+
+def test_writes_speech(spoken):
+    assert 0.8 < soundfile.info("spoken.wav").duration < 6
+    assert spoken.std() > 200
+
+
+def test_a_file_and_standard_input_sound_like_the_argument(run, spoken):
+    Path("text.txt").write_text(TEXT, encoding="utf-16")
+    run("say", "-f", "text.txt", "-o", "file.wav")
+    run("say", "-o", "stdin.wav", stdin=TEXT.encode())
+    np.testing.assert_array_equal(samples("file.wav"), spoken)
+    np.testing.assert_array_equal(samples("stdin.wav"), spoken)
+
+
+def test_standard_output_holds_the_same_wav(run, spoken):
+    np.testing.assert_array_equal(samples(io.BytesIO(run("say", TEXT, "-o", "-").raw)), spoken)
+
+
+def test_an_override_changes_the_speech(run, spoken):
+    run("say", TEXT, "--set", "mode.alpha=0.9", "-o", "other.wav")
+    assert not np.array_equal(samples("other.wav"), spoken)
+
+
+def test_batch(run, spoken):
+    Path("batch.txt").write_text(f"one|Good morning.\ntwo|{TEXT}\n")
+    assert run("say", "--batch", "batch.txt", "--out-dir", "out").code == 0
+    assert sorted(os.listdir("out")) == ["one.wav", "two.wav"]
+    np.testing.assert_array_equal(samples("out/two.wav"), spoken)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has a built-in player")
+@pytest.mark.parametrize("player", ["working", "broken", "absent"])
+def test_plays_or_else_writes_a_file(run, spoken, monkeypatch, player):
+    copy = "import shutil, sys; shutil.copy(sys.argv[1], 'heard.wav')"
+    players = {
+        "working": [(sys.executable, "-c", copy)],
+        "broken": [(sys.executable, "-c", "raise SystemExit(1)")],
+        "absent": [("no-such-player",)],
+    }
+    monkeypatch.setattr("hybrid_tts.cli.audio_output.PLAYERS", players[player])
+    result = run("say", TEXT)
+    played = player == "working"
+    np.testing.assert_array_equal(samples("heard.wav" if played else "speech.wav"), spoken)
+    assert ("speech.wav" in result.err) == Path("speech.wav").exists() == (not played)
+
+
+def test_a_closed_pipe_ends_quietly(spoken):
+    command = [sys.executable, "-m", "hybrid_tts", "say", f"{TEXT} " * 20, "-o", "-"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout.read(4) == b"RIFF"
+        process.stdout.close()
+        assert process.stderr.read() == b""
+
+
+def test_speaking_loads_no_heavy_library(spoken):
+    script = (
+        "import sys; from hybrid_tts.cli.main import main; "
+        "assert main(['say', 'Hello.', '-o', 'light.wav']) == 0; print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"torch", "scipy", "numba", "pyworld", "hydra", "rich"} & set(loaded)
+
+
+@pytest.mark.parametrize("arguments", [[""], [" \n"], []])
+def test_empty_text(refusal, arguments):
+    assert "empty" in refusal("say", *arguments, "-o", "out.wav")
+    assert not os.listdir()
+
+
+def test_unspeakable_text_streams_nothing(refusal):
+    assert refusal("say", "...", "-o", "-")
+
+
+@pytest.mark.parametrize("output", ["file/out.wav", "folder.wav"])
+def test_unwritable_output(refusal, output):
+    Path("file").touch()
+    Path("folder.wav").mkdir()
+    assert output.split("/")[0] in refusal("say", "Hello.", "-o", output)
+
+
+def test_mistyped_settings(refusal):
+    assert "alpha" in refusal("say", "Hi.", "--set", "mode.alhpa=0.3", "-o", "out.wav")
+    assert "small_unit" in refusal("say", "Hi.", "--mode", "smal_unit", "-o", "out.wav")
