@@ -1,0 +1,49 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+LOCK := requirements.lock
+TORCH := torch==2.13.0
+PIP := -m pip --disable-pip-version-check
+
+.PHONY: demo test lint wheel-check lock
+
+# Install the base package and speak a sentence.
+demo: $(VENV)/.base
+	$(BIN)/hybrid-tts say "Hello there. This voice is made of small pieces of speech." -o hello.wav
+	@echo "Wrote hello.wav"
+
+# Set HYBRID_TTS_CORPORA to a folder of corpora to add the tests on real speech.
+test: $(VENV)/.dev
+	$(BIN)/python -m pytest $(PYTEST_ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Build the wheel, and speak from it in a clean environment outside the checkout.
+wheel-check: $(VENV)/.dev
+	bash .ci/check-wheel $(BIN)/python $(LOCK)
+
+# Pin the newest versions that pyproject.toml allows. Run it on the oldest supported Python.
+lock:
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(PYTHON) -m venv "$$scratch"; \
+	"$$scratch/bin/python" $(PIP) install -e ".[dev]" $(TORCH); \
+	"$$scratch/bin/python" $(PIP) freeze --exclude-editable > "$$scratch/pins"; \
+	{ echo '# Constraints for development and CI. Regenerate with `make lock`.'; \
+	  sed -n '/==/{s/+.*//;p;}' "$$scratch/pins"; } > $(LOCK)
+
+$(VENV)/.created:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("hybrid-tts needs Python 3.11 or later; name one, as in: make demo PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+	@touch $@
+
+$(VENV)/.base: pyproject.toml $(LOCK) | $(VENV)/.created
+	$(BIN)/python $(PIP) install -c $(LOCK) -e .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml $(LOCK) | $(VENV)/.created
+	$(BIN)/python $(PIP) install -c $(LOCK) -e ".[dev]" $(TORCH)
+	@touch $@ $(VENV)/.base
