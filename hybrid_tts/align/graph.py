@@ -25,8 +25,8 @@ class Graph:
     words: np.ndarray  # (N,) index of its word, or of the word before a pause; -1 at the ends
     pronunciations: np.ndarray  # (N,) 0 for `phones`, 1 on for alternatives, -1 for silence
     entry_costs: np.ndarray  # (N,)
-    source_starts: np.ndarray  # (N + 1,) each node's slice of `sources`
-    sources: np.ndarray  # the nodes that lead to each node
+    step_costs: np.ndarray  # (N,) the entry cost; infinite unless the node before leads here
+    jumps: np.ndarray  # (J, 2) source and target of every other arc
     frames_needed: np.ndarray  # (N,) the fewest frames from each node to the end, itself included
 
 
@@ -57,13 +57,15 @@ def build_graph(utterance: Utterance, phones: tuple[str, ...]) -> Graph:
     chain(silence, ends, -1, NO_PRONUNCIATION, 0.0)
 
     states, words, pronunciations = np.array(nodes, np.int32).T.copy()
+    steps = [costs[node] if node - 1 in group else np.inf for node, group in enumerate(sources)]
+    jumps = [(s, node) for node, group in enumerate(sources) for s in group if s != node - 1]
     return Graph(
         states,
         words,
         pronunciations,
         np.array(costs),
-        np.cumsum([0, *map(len, sources)], dtype=np.int32),
-        np.array([source for group in sources for source in group], np.int32),
+        np.array(steps),
+        np.array(jumps, np.int64).reshape(-1, 2),
         _frames_needed(sources),
     )
 

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 from scipy.ndimage import binary_closing, binary_opening
+from threadpoolctl import threadpool_limits
 
 from hybrid_tts.align.estimation import fit_mixtures, fit_tied, grow_mixtures
 from hybrid_tts.align.graph import Graph, build_graph
@@ -23,8 +24,8 @@ log = logging.getLogger(__name__)
 
 # The opening passes, as (levels of tying, whether all states share one variance). A model with few
 # parameters cannot learn the errors of the first guess, so they are freed a few at a time.
-_OPENING = [(1, True)] * 2 + [(2, True)] * 4 + [(2, False)] * 2 + [(3, False)]
-_LEVELS = 3
+_OPENING = [(1, True)] + [(2, True)] * 4 + [(2, False)] * 2 + [(3, False)]
+_OPENING_FRAMES = 6 * 60 * LABEL_RATE  # so few parameters need no more
 _SHORTEST_SOUND = 6  # frames, in the first guess
 _SHORTEST_GAP = 30
 
@@ -57,24 +58,24 @@ def train_aligner(
     phones = tuple(phone for phone in phone_set.phones if phone not in (SILENCE, PAUSE))
     examples = _load_examples(features, utterances, phones, max_minutes)
     frames = np.concatenate([example.features for example in examples], dtype=np.float32)
-    states = np.concatenate([_first_guess(example) for example in examples])
+    starts = np.cumsum([0, *(len(example.features) for example in examples[:-1])])
+    opening = examples[: np.searchsorted(starts, _OPENING_FRAMES)]
     tyings = _tyings(phones, phone_set)
     sizes = sorted({min(2**power, mixtures) for power in range(mixtures.bit_length() + 1)})
-    passes = [(levels, shared, 1) for levels, shared in _OPENING]
-    passes += [(_LEVELS, False, size) for size in sizes for _ in range(iterations)]
+    passes = [(opening, tyings[:levels], shared, 1) for levels, shared in _OPENING]
+    passes += [(examples, tyings, False, size) for size in sizes for _ in range(iterations)]
 
-    aligner: Aligner | None = None
-    with ThreadPoolExecutor(threads) as pool:
-        for levels, shared, size in track(passes, "Training the aligner"):
-            if aligner is not None:
-                states = np.concatenate(list(pool.map(partial(_realign, aligner), examples)))
-            single = fit_tied(phones, frames, states, tyings[:levels], shared_variance=shared)
-            if aligner is None or size == 1:
+    states = np.concatenate([_first_guess(example) for example in opening])
+    aligner = fit_tied(phones, frames[: len(states)], states, tyings[:1], shared_variance=True)
+    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
+        for batch, tying, shared, size in track(passes, "Training the aligner"):
+            states = np.concatenate(list(pool.map(partial(_realign, aligner), batch)))
+            single = fit_tied(phones, frames[: len(states)], states, tying, shared_variance=shared)
+            if size == 1:
                 aligner = single
             else:
                 grown = grow_mixtures(aligner, size, states)
                 aligner = fit_mixtures(grown, single, frames, states)
-    assert aligner is not None
     return aligner
 
 

@@ -55,10 +55,9 @@ def best_path(graph: Graph, likelihoods: np.ndarray, columns: np.ndarray) -> np.
     if not np.isfinite(likelihoods).all():
         raise CorpusError("the audio holds values that are not numbers; export it again")
     # The band has to reach across the longest arc, or the path could not leave a word.
-    targets = np.repeat(np.arange(len(columns)), np.diff(graph.source_starts))
-    band = min(len(columns), max(_BAND, 4 * int((targets - graph.sources).max())))
-    arcs = (graph.source_starts, graph.sources, graph.entry_costs, graph.frames_needed)
-    path: np.ndarray = _search(likelihoods, columns.astype(np.int32), *arcs, band)
+    band = min(len(columns), max(_BAND, 4 * int(np.diff(graph.jumps).max(initial=0))))
+    arcs = (graph.step_costs, graph.jumps, graph.entry_costs, graph.frames_needed)
+    path: np.ndarray = _search(likelihoods, columns.astype(np.uint32), *arcs, band)
     return path
 
 
@@ -66,8 +65,8 @@ def best_path(graph: Graph, likelihoods: np.ndarray, columns: np.ndarray) -> np.
 def _search(
     likelihoods: np.ndarray,
     columns: np.ndarray,
-    source_starts: np.ndarray,
-    sources: np.ndarray,
+    step_costs: np.ndarray,
+    jumps: np.ndarray,
     entry_costs: np.ndarray,
     frames_needed: np.ndarray,
     band: int,
@@ -75,33 +74,36 @@ def _search(
     frames, nodes = len(likelihoods), len(columns)
     steps_back = np.zeros((frames, band), np.uint16)
     band_starts = np.zeros(frames, np.int64)
-    scores = np.full(nodes, -np.inf)
-    scores[0] = likelihoods[0, columns[0]]
-    leader = 0
+    scores = np.full(nodes + 1, -np.inf)  # node n is at n + 1, so that each has one before it
+    scores[1] = likelihoods[0, columns[0]]
+    entered = np.empty(band)
+    low = 0
     for frame in range(1, frames):
-        low = max(band_starts[frame - 1], min(leader - band // 2, nodes - band))
+        if band < nodes:
+            leader = low + int(np.argmax(scores[low + 1 : low + 1 + band]))
+            low = max(low, min(leader - band // 2, nodes - band))
         band_starts[frame] = low
-        top = -np.inf
-        # Arcs only lead forwards, so going backwards lets the scores be updated in place.
-        for node in range(low + band - 1, low - 1, -1):
-            best, origin = scores[node], node
-            for arc in range(source_starts[node], source_starts[node + 1]):
-                entering = scores[sources[arc]] - entry_costs[node]
-                if entering > best:
-                    best, origin = entering, sources[arc]
-            best += likelihoods[frame, columns[node]]
-            if frames_needed[node] > frames - frame:
-                best = -np.inf
-            scores[node] = best
-            steps_back[frame, node - low] = node - origin
-            if best > top:
-                top, leader = best, node
-        scores[band_starts[frame - 1] : low] = -np.inf
+        # Loops over slices, without branches, compile to vector instructions.
+        here, before, back = scores[low + 1 :], scores[low:], steps_back[frame]
+        costs, needed, own_columns = step_costs[low:], frames_needed[low:], columns[low:]
+        for slot in range(band):
+            staying, stepping = here[slot], before[slot] - costs[slot]
+            back[slot] = stepping > staying
+            entered[slot] = max(staying, stepping)
+        for arc in range(len(jumps)):
+            source, target = jumps[arc, 0], jumps[arc, 1]
+            jumping = scores[source + 1] - entry_costs[target]
+            if low <= target < low + band and jumping > entered[target - low]:
+                entered[target - low], back[target - low] = jumping, target - source
+        for slot in range(band):
+            score = entered[slot] + likelihoods[frame, own_columns[slot]]
+            here[slot] = score if needed[slot] <= frames - frame else -np.inf
+        scores[band_starts[frame - 1] : low + 1] = -np.inf
     path = np.empty(frames, np.int32)
     node = nodes - 1
     for frame in range(frames - 1, -1, -1):
         path[frame] = node
-        node -= np.int64(steps_back[frame, node - band_starts[frame]])
+        node -= int(steps_back[frame, node - band_starts[frame]])
     return path
 
 
