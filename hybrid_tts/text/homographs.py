@@ -49,7 +49,8 @@ def _evident_tag(word: str, before: str, after: str) -> str:
 
 
 def _tags(tokens: Sequence[Token]) -> list[str]:
-    items, positions = [], []
+    items: list[str] = []
+    positions = []
     for token in tokens:
         positions.append(len(items))
         items += [token.written, token.punctuation] if token.punctuation else [token.written]

@@ -28,6 +28,7 @@ IPA_TO_ARPABET = _CONSONANTS | {
 
 # The table has no index on words, so a plain query would read all 13 MB. Its rows are in order
 # but for a few swapped neighbours: bisect on the row id, then look either side of the result.
+# That finds all but "a.m." and "p.m.", which the normaliser reads itself.
 _FIND = """
 WITH RECURSIVE bounds(low, high) AS (
     SELECT 0, max(id) FROM word_phonemes

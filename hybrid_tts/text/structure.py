@@ -118,13 +118,10 @@ def _phrase_syllables(
         word_place = _place(w, len(words))
         for s, (stress, phone_rows) in enumerate(word):
             accents_after -= accents[index]
-            row = (
-                (stress, pos[w + 1], *_place(s, len(word)), *word_place)
-                + _place(index, len(accents))
-                + (accents_before, accents_after, stresses[index], stresses[index + 2])
-                + (pos[w], pos[w + 2], *phrase_row)
-            )
-            yield row, phone_rows
+            in_word = (stress, pos[w + 1], *_place(s, len(word)))
+            in_phrase = (*word_place, *_place(index, len(accents)), accents_before, accents_after)
+            neighbours = (stresses[index], stresses[index + 2], pos[w], pos[w + 2])
+            yield in_word + in_phrase + neighbours + phrase_row, phone_rows
             accents_before += accents[index]
             index += 1
 

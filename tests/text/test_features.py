@@ -1,0 +1,62 @@
+import hashlib
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hybrid_tts.text.features import (
+    CONTEXT_COLUMNS,
+    FEATURE_VERSION,
+    linguistic_features,
+    phone_contexts,
+)
+from hybrid_tts.text.lexicon import IPA_TO_ARPABET
+from hybrid_tts.text.phoneset import load_phone_set
+from hybrid_tts.text.structure import POS_CLASSES, PUNCTUATION
+from hybrid_tts.text.utterance import Utterance, Word
+
+ENGLISH = load_phone_set()
+SAMPLE = Utterance(
+    (
+        Word("hello", ("hh", "ah0", "l", "ow1"), "content", ",", pause=True),
+        Word("is", ("ih1", "z"), "aux"),
+        Word("a", ("ah0",), "det"),
+        Word("backstroke", ("b", "ae1", "k", "s", "t", "r", "ow2", "k"), "content", "?"),
+        Word("no", ("n", "ow1"), "det", "."),
+    )
+)
+WORDS = st.builds(
+    Word,
+    text=st.just("word"),
+    phones=st.lists(st.sampled_from(sorted(IPA_TO_ARPABET.values())), min_size=1).map(tuple),
+    pos=st.sampled_from(["", *POS_CLASSES]),
+    punctuation=st.sampled_from(PUNCTUATION),
+    pause=st.booleans(),
+)
+
+
+def test_inputs_of_trained_voices_are_unchanged():
+    features = linguistic_features(SAMPLE, ENGLISH)
+    digest = hashlib.sha256(np.rint(features * 200).astype(np.uint8).tobytes()).hexdigest()
+    assert (FEATURE_VERSION, features.shape, digest[:16]) == (1, (20, 348), "e191ebdd95934b3e")
+
+
+def test_contexts_describe_each_phone():
+    rows = phone_contexts(SAMPLE, ENGLISH)
+    columns = {name: "".join(map(str, rows[:, i])) for i, name in enumerate(CONTEXT_COLUMNS)}
+    assert columns["stress"] == "01122022122233333220"
+    assert columns["syllable_position"] == "01212023212311123120"
+    assert columns["word_position"] == "01223013412222223130"
+    assert columns["phrase_position"] == "01133011222233333440"
+    assert columns["phrase_type"] == "02222244444444444330"
+
+
+@given(st.lists(WORDS, max_size=30))
+def test_one_bounded_row_for_each_segment(words):
+    utterance = Utterance(tuple(words))
+    phones = [ENGLISH.index(segment.phone) for segment in utterance.segments()]
+    features, contexts = linguistic_features(utterance, ENGLISH), phone_contexts(utterance, ENGLISH)
+    assert (features.dtype, contexts.dtype) == (np.float32, np.int16)
+    assert features[:, : len(ENGLISH.phones)].argmax(axis=1).tolist() == phones
+    assert contexts[:, 0].tolist() == phones
+    assert 0 <= features.min() <= features.max() <= 1
