@@ -18,10 +18,10 @@ from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS, UNVOICED_PERIOD_SECONDS, Pi
 from hybrid_tts.dsp.periods import choose_periods
 from hybrid_tts.dsp.residual import glottal_pulses, local_power, smooth
 
-_CANDIDATE_SPACING_SECONDS = 0.0006
+_CANDIDATE_SPACING_SECONDS = 0.0008
 _LOW_BAND_SECONDS = 0.0008
 _POWER_SECONDS = 0.015
-_QUIET_DB = -25.0
+_QUIET_DB = -20.0
 _HISSY_DB = -10.0
 _HANDICAP_PER_DB = 0.025
 _LEAST_GAP_SECONDS = 0.001
@@ -65,7 +65,7 @@ def _closures(
         return nothing
     signal = signal / level
     pulses = glottal_pulses(signal, rate)
-    candidates, _ = find_peaks(pulses, distance=round(_CANDIDATE_SPACING_SECONDS * rate))
+    candidates, _ = find_peaks(pulses, height=0, distance=round(_CANDIDATE_SPACING_SECONDS * rate))
     low_band = smooth(signal, _LOW_BAND_SECONDS, rate)
     track = track_f0(signal, rate, floor=floor, ceiling=ceiling)
     f0 = track[

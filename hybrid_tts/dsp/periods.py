@@ -17,11 +17,11 @@ _LAG_SLACK = 0.1
 _LEAST_LIKENESS = 0.2
 
 # Scores for each millisecond, beside a likeness of at most 1.
-_VOICING_THRESHOLD = 0.62
-_TRACK_REWARD = 0.3
+_VOICING_THRESHOLD = 0.68
+_TRACK_REWARD = 0.22
 _TRACK_PENALTY = 0.15
 _TRACK_TOLERANCE = 0.25
-_PULSE_REWARD = 0.08
+_PULSE_REWARD = 0.1
 _SLIP_PENALTY = 2.0
 _CREAK_PENALTY = 0.15
 # Scores for each event.

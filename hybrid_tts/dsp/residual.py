@@ -4,10 +4,12 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 from scipy.ndimage import convolve1d, uniform_filter1d
+from scipy.signal import lfilter
 
 _WINDOW_SECONDS = 0.025
 _HOP_SECONDS = 0.005
-_PULSE_SECONDS = 0.0008
+_PULSE_SECONDS = 0.0003
+_LEAK_SECONDS = 0.001
 _GAIN_SECONDS = 0.03
 
 
@@ -67,12 +69,17 @@ def local_power(signal: np.ndarray, seconds: float, rate: int) -> NDArray[np.flo
 
 
 def glottal_pulses(samples: np.ndarray, rate: int) -> NDArray[np.float64]:
-    """The residual, as long as `samples`, lightly smoothed and scaled to a local RMS of 1."""
+    """The residual, as long as `samples`, as one-sided pulses with a local RMS of 1.
+
+    A closure leaves a swing up and then down in the plain residual, whose skew can take either
+    sign. Leaky integration turns the swing into a single peak.
+    """
     residual = _inverse_filter(
         np.ascontiguousarray(samples, dtype=np.float64),
         np.hanning(round(_WINDOW_SECONDS * rate)),
         round(_HOP_SECONDS * rate),
         rate // 1000 + 2,
     )
-    pulses = smooth(residual, _PULSE_SECONDS, rate)
+    integrated = lfilter([1.0], [1.0, -np.exp(-1 / (_LEAK_SECONDS * rate))], residual)
+    pulses = smooth(integrated, _PULSE_SECONDS, rate)
     return pulses / np.sqrt(local_power(pulses, _GAIN_SECONDS, rate) + 1e-20)
