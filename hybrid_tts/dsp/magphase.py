@@ -37,7 +37,7 @@ def _falling_halves(longest: int) -> NDArray[np.float32]:
     """(longest + 1, longest): row n falls from 1 to reach 0 at column n, and stays there."""
     lengths = np.maximum(np.arange(longest + 1, dtype=np.float32), 1)[:, None]
     progress = np.minimum(np.arange(longest, dtype=np.float32) / lengths, 1)
-    return 0.5 + 0.5 * np.cos(np.float32(np.pi) * progress)
+    return (0.5 + 0.5 * np.cos(np.pi * progress)).astype(np.float32)
 
 
 def _gather(samples: np.ndarray, starts: np.ndarray, width: int) -> np.ndarray:
