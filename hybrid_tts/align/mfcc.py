@@ -40,6 +40,12 @@ def mfcc(samples: np.ndarray, rate: int) -> np.ndarray:
     return np.hstack([cepstra, deltas, _slope(deltas)], dtype=np.float32)
 
 
+def is_blank(features: np.ndarray) -> np.ndarray:
+    """Which of the (T, 39) frames are digital silence, as an editor or a noise gate leaves."""
+    blank: np.ndarray = features[:, 0] < 10 * np.log10(_FLOOR) + 0.01
+    return blank
+
+
 def _band_power(samples: np.ndarray, rate: int, count: int) -> np.ndarray:
     signal = samples - samples.mean()
     if rate != _RATE:

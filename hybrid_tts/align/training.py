@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from hybrid_tts.align.estimation import fit_mixtures, fit_tied, grow_mixtures
 from hybrid_tts.align.graph import Graph, build_graph
+from hybrid_tts.align.mfcc import is_blank
 from hybrid_tts.align.model import SILENT_STATE, Aligner
 from hybrid_tts.align.subset import training_order
 from hybrid_tts.align.viterbi import best_path, check_fit
@@ -34,6 +35,7 @@ _SHORTEST_GAP = 30
 class _Example:
     features: np.ndarray
     graph: Graph
+    audible: np.ndarray  # (T,) frames to learn from; digital silence would crowd out room noise
 
 
 def train_aligner(
@@ -57,8 +59,8 @@ def train_aligner(
         )
     phones = tuple(phone for phone in phone_set.phones if phone not in (SILENCE, PAUSE))
     examples = _load_examples(features, utterances, phones, max_minutes)
-    frames = np.concatenate([example.features for example in examples], dtype=np.float32)
-    starts = np.cumsum([0, *(len(example.features) for example in examples[:-1])])
+    frames = np.concatenate([example.features[example.audible] for example in examples])
+    starts = np.cumsum([0, *(example.audible.sum() for example in examples[:-1])])
     opening = examples[: np.searchsorted(starts, _OPENING_FRAMES)]
     tyings = _tyings(phones, phone_set)
     sizes = sorted({min(2**power, mixtures) for power in range(mixtures.bit_length() + 1)})
@@ -94,10 +96,12 @@ def _load_examples(
         try:
             graph = build_graph(utterances[index], phones)
             check_fit(graph, len(frames))
+            if is_blank(frames).all():
+                raise CorpusError("its audio is silent; record it again")
         except CorpusError as error:
             log.warning("Not training the aligner on recording %d: %s", index + 1, error)
             continue
-        examples.append(_Example(frames, graph))
+        examples.append(_Example(frames, graph, ~is_blank(frames)))
         room -= len(frames)
     if not examples:
         raise CorpusError("no recording fits its transcript; check that they belong together")
@@ -116,9 +120,9 @@ def _tyings(phones: tuple[str, ...], phone_set: PhoneSet) -> list[np.ndarray]:
 
 
 def _first_guess(example: _Example) -> np.ndarray:
-    """The (T,) states: silence where it is quiet for long, and the phones evenly over the rest."""
+    """Each audible frame's state: silence where long quiet, and the phones evenly elsewhere."""
     level = example.features[:, 0]
-    quiet, loud = np.percentile(level, [2, 90])
+    quiet, loud = np.percentile(level[example.audible], [2, 90])
     sound = binary_opening(
         level > max(quiet + (loud - quiet) / 4, loud - 30), np.ones(_SHORTEST_SOUND)
     )
@@ -127,11 +131,12 @@ def _first_guess(example: _Example) -> np.ndarray:
     spoken = example.graph.states[example.graph.pronunciations == 0]
     states = np.full(len(level), SILENT_STATE, np.int32)
     states[sound] = spoken[np.linspace(0, len(spoken), sound.sum(), endpoint=False).astype(int)]
-    return states
+    guess: np.ndarray = states[example.audible]
+    return guess
 
 
 def _realign(aligner: Aligner, example: _Example) -> np.ndarray:
     needed, columns = np.unique(example.graph.states, return_inverse=True)
     path = best_path(example.graph, aligner.log_likelihoods(example.features, needed), columns)
-    states: np.ndarray = example.graph.states[path]
+    states: np.ndarray = example.graph.states[path[example.audible]]
     return states

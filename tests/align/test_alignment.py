@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from praatio.textgrid import openTextgrid
 
+from hybrid_tts.align.mfcc import mfcc
 from hybrid_tts.align.model import Aligner
 from hybrid_tts.align.subset import training_order
 from hybrid_tts.align.textgrid import write_textgrid
@@ -82,6 +83,18 @@ def test_a_brief_closure_is_not_a_pause(aligner, punctuation):
     text = with_word(sentence(51), 1, punctuation=punctuation)
     features, _ = perform(with_word(text, 1, pause=True), pause=4)
     assert align(aligner, features, text).utterance == text
+
+
+def test_digital_silence_is_aligned_but_not_learnt():
+    blank = mfcc(np.zeros(32000), 16000)
+    texts = [sentence(seed) for seed in range(10)]
+    takes = [perform(text, seed) for seed, text in enumerate(texts)]
+    padded = [np.concatenate([features, blank]) for features, _ in takes]
+    aligner = train_aligner(padded, texts, load_phone_set())
+    assert aligner.means[0, 0, 0] == pytest.approx(SOUNDS["sil"][0], abs=1)
+    *lengths, last = takes[0][1]
+    durations = align(aligner, padded[0], texts[0]).durations
+    assert durations.sum(axis=1).tolist() == [*lengths, last + len(blank)]
 
 
 def test_scores_point_to_a_wrong_phone_that_was_never_seen(aligner):
