@@ -3,9 +3,10 @@
 import hashlib
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from hybrid_tts.errors import OutputError
 
@@ -40,3 +41,11 @@ def file_digest(path: Path) -> str:
     """The SHA-256 of a file's content, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    """Write NumPy arrays to an .npz file, whole or not at all."""
+    import numpy as np
+
+    with replacing(path) as draft:
+        np.savez(draft, **arrays)

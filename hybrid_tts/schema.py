@@ -5,7 +5,7 @@ import difflib
 import math
 import types
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from hybrid_tts.errors import SettingsError
@@ -55,6 +55,21 @@ def _check(field: dataclasses.Field[Any], value: Any, key: str) -> None:
             raise SettingsError(f"{key} must be between {low:g} and {high:g}, not {value:g}")
 
 
+def _keys(cls: Any, prefix: str) -> Iterator[tuple[str, str]]:
+    """The name and the dotted key of every field, however deep."""
+    for field in dataclasses.fields(cls):
+        yield field.name, prefix + field.name
+        if dataclasses.is_dataclass(field.type):
+            yield from _keys(field.type, f"{prefix}{field.name}.")
+
+
+def _hint(name: str, cls: Any, prefix: str) -> str:
+    keys = list(_keys(cls, prefix))
+    if close := difflib.get_close_matches(name, [known for known, _ in keys], n=1):
+        return f"did you mean {' or '.join(key for known, key in keys if known == close[0])}?"
+    return f"choose from {', '.join(prefix + field.name for field in dataclasses.fields(cls))}"
+
+
 def from_dict(cls: type[Schema], data: Any, prefix: str = "") -> Schema:
     """Build `cls` from nested dictionaries. `prefix` is where they stand, such as "mode."."""
     if not isinstance(data, Mapping):
@@ -62,8 +77,7 @@ def from_dict(cls: type[Schema], data: Any, prefix: str = "") -> Schema:
     fields = {field.name: field for field in dataclasses.fields(cls)}  # type: ignore[arg-type]
     for name in data:
         if name not in fields:
-            hint = suggestion(f"{prefix}{name}", (prefix + known for known in fields))
-            raise SettingsError(f"unknown setting {prefix}{name}; {hint}")
+            raise SettingsError(f"unknown setting {prefix}{name}; {_hint(str(name), cls, prefix)}")
     values = {}
     for name, field in fields.items():
         if name in data:

@@ -1,7 +1,7 @@
 """The schema of configs/ and recipes/. The values, and what each means, are in those files."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from hybrid_tts.errors import SettingsError
@@ -23,6 +23,7 @@ class AlignSettings:
     mixtures: int = between(1, 64)
     iterations: int = between(1, 50)
     max_minutes: float = between(0.1, 600)
+    drop_below: float = between(1, 1000)
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,38 @@ def mode_from_dict(data: Any) -> Mode:
     if name not in MODE_TYPES:
         raise SettingsError(f"unknown mode {name}; {suggestion(name, MODE_TYPES)}")
     return from_dict(MODE_TYPES[name], data, "mode.")
+
+
+def flatten(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested groups as one dictionary with dotted keys."""
+    flat = {}
+    for name, value in data.items():
+        is_group = isinstance(value, Mapping)
+        flat |= flatten(value, f"{prefix}{name}.") if is_group else {prefix + name: value}
+    return flat
+
+
+def changes(mode: Mode, base: Mode) -> dict[str, Any]:
+    """The values in which `mode` differs from `base`, by keys such as "mode.alpha"."""
+    before = flatten(asdict(base), "mode.")
+    return {
+        key: value for key, value in flatten(asdict(mode), "mode.").items() if before[key] != value
+    }
+
+
+def with_changes(mode: Mode, changed: Mapping[str, Any]) -> Mode:
+    """The inverse of `changes`. The values are plain data, and nothing in them is resolved."""
+    data = {"mode": asdict(mode)}
+    known = flatten(data)
+    for key, value in changed.items():
+        if key not in known:
+            raise SettingsError(f"unknown setting {key}; {suggestion(key, known)}")
+        *groups, name = key.split(".")
+        group: dict[str, Any] = data
+        for step in groups:
+            group = group[step]
+        group[name] = value
+    return mode_from_dict(data["mode"])
 
 
 @dataclass(frozen=True)

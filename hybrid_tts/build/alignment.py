@@ -1,0 +1,115 @@
+"""The alignment stage: train an aligner on the corpus, then label every recording."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from hybrid_tts.align.model import Aligner
+from hybrid_tts.align.training import train_aligner
+from hybrid_tts.align.viterbi import align
+from hybrid_tts.build.analysis import Analysed
+from hybrid_tts.build.takes import require_some
+from hybrid_tts.build.workshop import Workshop
+from hybrid_tts.corpus.types import Problem
+from hybrid_tts.errors import CorpusError
+from hybrid_tts.files import replacing, save_arrays
+from hybrid_tts.inventory.labels import Label, read_labels, write_labels
+from hybrid_tts.progress import track
+from hybrid_tts.settings import AlignSettings
+from hybrid_tts.text.phoneset import PhoneSet
+
+ALIGNMENT_VERSION = 1
+LEAST_SPREAD = 0.15  # of the scores; a very even corpus must not make ordinary takes look odd
+
+Labelled = tuple[Analysed, Label]
+
+
+class _Features(Sequence[np.ndarray]):
+    def __init__(self, items: Sequence[Analysed]) -> None:
+        self._items = items
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._items[index].mfcc()
+
+
+def _content(items: Sequence[Analysed]) -> list[object]:
+    return [
+        (item.path.name, [(word.text, word.phones, word.alternatives) for word in words])
+        for item in items
+        for words in [item.take.utterance.words]
+    ]
+
+
+def _trained_aligner(
+    items: Sequence[Analysed], phone_set: PhoneSet, settings: AlignSettings, workshop: Workshop
+) -> tuple[Aligner, str]:
+    """The aligner, and a key that stands for it."""
+    options = (settings.mixtures, settings.iterations, settings.max_minutes)
+    path = workshop.path(
+        "aligner", ".npz", ALIGNMENT_VERSION, options, phone_set.to_dict(), _content(items)
+    )
+    if not path.exists():
+        aligner = train_aligner(
+            _Features(items),
+            [item.take.utterance for item in items],
+            phone_set,
+            mixtures=settings.mixtures,
+            iterations=settings.iterations,
+            max_minutes=settings.max_minutes,
+            threads=workshop.jobs,
+        )
+        save_arrays(path, aligner.to_arrays())
+    with np.load(path) as stored:
+        return Aligner.from_arrays(dict(stored)), path.stem
+
+
+def label_takes(
+    items: Sequence[Analysed], phone_set: PhoneSet, settings: AlignSettings, workshop: Workshop
+) -> tuple[list[Labelled], list[Problem]]:
+    aligner, key = _trained_aligner(items, phone_set, settings, workshop)
+    takes = [(item.take.id, item.take.text, repr(item.take.utterance)) for item in items]
+    path = workshop.path("labels", ".jsonl.gz", key, takes)
+
+    def label(item: Analysed) -> Label | None:
+        try:
+            found = align(aligner, item.mfcc(), item.take.utterance)
+        except CorpusError:
+            return None
+        fit = (found.phone_scores, float(found.score))
+        return Label(item.take.id, item.take.text, found.utterance, found.durations, *fit)
+
+    if not path.exists():
+        with threadpool_limits(1), ThreadPoolExecutor(workshop.jobs) as pool:
+            made = list(track(pool.map(label, items), "aligning the recordings", len(items)))
+        with replacing(path) as draft:
+            write_labels(draft, filter(None, made))
+    labels = {label.id: label for label in read_labels(path)}
+    problems = [
+        Problem(item.take.id, "the audio is too short for its transcript")
+        for item in items
+        if item.take.id not in labels
+    ]
+    labelled = [(item, labels[item.take.id]) for item in items if item.take.id in labels]
+    require_some(labelled, problems)
+    return labelled, problems
+
+
+def drop_misfits(
+    labelled: Sequence[Labelled], deviations: float
+) -> tuple[list[Labelled], list[Problem]]:
+    """Leave out the takes whose score lies more than `deviations` robust deviations too low."""
+    scores = np.array([label.score for _, label in labelled])
+    usual = np.median(scores)
+    lowest = usual - deviations * max(1.4826 * np.median(np.abs(scores - usual)), LEAST_SPREAD)
+    reason = "the transcript fits the audio badly (score {:.1f}, where {:.1f} is usual)"
+    return [pair for pair in labelled if pair[1].score >= lowest], [
+        Problem(label.id, reason.format(label.score, usual))
+        for _, label in labelled
+        if label.score < lowest
+    ]

@@ -1,0 +1,125 @@
+"""The features and networks stages."""
+
+import json
+import logging
+import math
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hybrid_tts.build.alignment import Labelled
+from hybrid_tts.build.analysis import Analysed
+from hybrid_tts.build.workshop import Workshop
+from hybrid_tts.cache import cache_key
+from hybrid_tts.dsp.streams import compact_streams
+from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.files import save_arrays
+from hybrid_tts.inventory.labels import Label
+from hybrid_tts.models.distortion import measure_distortion
+from hybrid_tts.models.examples import Examples
+from hybrid_tts.models.predictor import Predictor
+from hybrid_tts.models.timing import frame_times
+from hybrid_tts.models.trajectory import Trajectory
+from hybrid_tts.settings import ModelSettings
+from hybrid_tts.text.features import FEATURE_VERSION, linguistic_features
+from hybrid_tts.text.phoneset import PhoneSet
+
+EXAMPLE_VERSION = 1
+NETWORK_VERSION = 1
+MEASURED_SENTENCES = 100
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Networks:
+    duration: Path
+    acoustic: Path
+    distortion: dict[str, dict[str, float]]  # by "training" and "validation"
+
+
+def _example(
+    item: Analysed, label: Label, phone_set: PhoneSet, rate: int, frame_ms: int, phase: bool
+) -> dict[str, np.ndarray]:
+    samples, marks = item.audio()
+    streams = compact_streams(samples, marks, rate)
+    times = frame_times(label.durations, frame_ms)
+    trajectory = Trajectory.from_streams(streams, marks.positions / rate, times, frame_ms, phase)
+    return {
+        "linguistic": linguistic_features(label.utterance, phone_set).astype(np.float16),
+        "durations": label.durations,
+        "acoustic": trajectory.values.astype(np.float16),
+    }
+
+
+def write_examples(
+    labelled: Sequence[Labelled],
+    phone_set: PhoneSet,
+    rate: int,
+    model: ModelSettings,
+    workshop: Workshop,
+) -> list[Path]:
+    shape = (model.frame_ms, model.phase)
+    common = cache_key(EXAMPLE_VERSION, FEATURE_VERSION, phone_set.to_dict(), shape)
+    paths, missing = [], {}
+    for item, label in labelled:
+        content = (item.path.name, repr(label.utterance), label.durations.tolist())
+        paths.append(workshop.path("examples", ".npz", common, content))
+        if not paths[-1].exists():
+            missing[paths[-1]] = (item, label, phone_set, rate, *shape)
+    results = workshop.map(_example, list(missing.values()), "making training examples")
+    for path, arrays in zip(missing, results, strict=True):
+        save_arrays(path, arrays)
+    return paths
+
+
+def held_out(labels: Sequence[Label], share: float) -> list[bool]:
+    """Which recordings validate. Takes of one sentence stay together."""
+    keys = [cache_key([word.text for word in label.utterance.words]) for label in labels]
+    sentences = sorted(set(keys))
+    chosen = set(sentences[: min(math.ceil(share * len(sentences)), len(sentences) - 1)])
+    return [key in chosen for key in keys]
+
+
+def _run_trainer(job: dict[str, object]) -> None:
+    """Train in a process of its own: PyTorch's threads clash with FAISS's on some systems."""
+    finished = subprocess.run(
+        [sys.executable, "-P", "-m", "hybrid_tts.build.trainer"],
+        input=json.dumps({**job, "parent": os.getpid(), "log_level": log.getEffectiveLevel()}),
+        stdout=subprocess.PIPE,
+        text=True,
+        check=False,
+    )
+    if finished.returncode:
+        raise HybridTTSError(
+            finished.stdout.strip().rpartition("\n")[2]
+            or f"training stopped with status {finished.returncode}; build again to resume"
+        )
+
+
+def train_networks(
+    examples: Sequence[Path], validates: Sequence[bool], model: ModelSettings, workshop: Workshop
+) -> Networks:
+    training = [path for path, held in zip(examples, validates, strict=True) if not held]
+    validation = [path for path, held in zip(examples, validates, strict=True) if held]
+    common = (NETWORK_VERSION, model.kind, model.optimiser, model.seed, [p.name for p in training])
+    paths = {
+        name: workshop.path("networks", ".onnx", name, common, getattr(model, name))
+        for name in ("duration", "acoustic")
+    }
+    if missing := {name: str(path) for name, path in paths.items() if not path.exists()}:
+        job = {"model": asdict(model), "threads": workshop.jobs, "outputs": missing}
+        _run_trainer({**job, "examples": list(map(str, training))})
+    duration, acoustic = paths["duration"], paths["acoustic"]
+    predictor = Predictor(duration.read_bytes(), acoustic.read_bytes(), model.frame_ms)
+    distortion = {
+        name: measure_distortion(predictor, Examples(part[:MEASURED_SENTENCES], model.frame_ms))
+        for name, part in (("training", training), ("validation", validation))
+        if part
+    }
+    return Networks(duration, acoustic, distortion)

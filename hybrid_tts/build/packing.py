@@ -1,0 +1,81 @@
+"""The voice stage: the folder that a build writes to, and the files that go in it."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from hybrid_tts.build.alignment import Labelled
+from hybrid_tts.build.networks import Networks
+from hybrid_tts.errors import OutputError
+from hybrid_tts.files import make_folder
+from hybrid_tts.inventory.derived import DERIVED_NAME
+from hybrid_tts.inventory.labels import write_labels
+from hybrid_tts.inventory.manifest import MANIFEST_NAME, Files
+from hybrid_tts.inventory.writer import VOICE_FILE, MarkedAudio, seal, write_recordings
+from hybrid_tts.progress import track
+
+LOCK_NAME, DRAFT_NAME = ".build.lock", ".draft"
+
+
+def _refuse_other_files(folder: Path) -> None:
+    if (folder / MANIFEST_NAME).exists():
+        return
+    for path in folder.iterdir():
+        ours = path.name == DERIVED_NAME or VOICE_FILE.fullmatch(path.name)
+        if not ours and not path.name.startswith("."):
+            raise OutputError(
+                f"{folder} is not a voice and holds other files, such as {path.name}; "
+                "choose a new or empty folder"
+            )
+
+
+@contextmanager
+def drafting(folder: Path) -> Iterator[Path]:
+    """Claim `folder` for one build, and yield an empty draft folder inside it."""
+    is_new = not folder.exists()
+    make_folder(folder)
+    draft = folder / DRAFT_NAME
+    try:
+        _refuse_other_files(folder)
+        with FileLock(folder / LOCK_NAME, timeout=0):
+            try:
+                shutil.rmtree(draft, ignore_errors=True)
+                draft.mkdir()
+                yield draft
+            finally:
+                shutil.rmtree(draft, ignore_errors=True)
+                if is_new and not (folder / MANIFEST_NAME).exists():
+                    with suppress(OSError):
+                        (folder / LOCK_NAME).unlink()
+                        folder.rmdir()
+    except Timeout:
+        raise OutputError(
+            f"another build is writing to {folder}; wait for it, or choose another folder"
+        ) from None
+    except OSError as error:
+        raise OutputError(
+            f"cannot build in {error.filename or folder}: {error.strerror or error}; "
+            "choose a writable place with room"
+        ) from error
+
+
+def pack_files(
+    draft: Path, labelled: Sequence[Labelled], networks: Networks, rate: int, encoding: str
+) -> Files:
+    recordings = (
+        MarkedAudio(item.take.id, item.take.source, *item.audio(), 0.0)
+        for item, _ in track(labelled, "writing the voice")
+    )
+    audio, marks, listing = write_recordings(draft, recordings, rate, encoding)
+    write_labels(draft / "labels.jsonl.gz", (label for _, label in labelled))
+    return Files(
+        audio,
+        marks,
+        listing,
+        seal(draft / "labels.jsonl.gz"),
+        seal(shutil.copyfile(networks.duration, draft / "duration.onnx")),
+        seal(shutil.copyfile(networks.acoustic, draft / "acoustic.onnx")),
+    )

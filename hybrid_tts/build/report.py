@@ -1,0 +1,35 @@
+"""What a build tells its caller."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from hybrid_tts.corpus.types import Problem
+from hybrid_tts.models.distortion import MEASURES
+
+
+@dataclass(frozen=True)
+class BuildReport:
+    path: Path
+    recordings: int
+    minutes: float
+    left_out: tuple[Problem, ...]  # each with an `id` and a `reason`
+    distortion: Mapping[str, Mapping[str, float]]  # by "training" and "validation"
+    stage_seconds: Mapping[str, float]
+
+    def summary(self) -> str:
+        stages = ", ".join(f"{name} {seconds:.0f}" for name, seconds in self.stage_seconds.items())
+        lines = [
+            f"Built {self.path} from {self.recordings} recordings ({self.minutes:.1f} minutes) "
+            f"in {sum(self.stage_seconds.values()):.0f} s: {stages}."
+        ]
+        if self.left_out:
+            lines += ["", f"Left out ({len(self.left_out)}):"]
+            lines += [f"  {problem.id}: {problem.reason}" for problem in self.left_out]
+        if self.distortion:
+            lines += ["", f"{'Distortion':28}" + "".join(f"{part:>12}" for part in self.distortion)]
+            lines += [
+                f"{title:28}" + "".join(f"{part[key]:12.2f}" for part in self.distortion.values())
+                for key, title in MEASURES.items()
+            ]
+        return "\n".join(lines)

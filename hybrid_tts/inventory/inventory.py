@@ -1,0 +1,126 @@
+"""A voice opened for reading: recorded audio, cut at pitch marks into numbered frames."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from hybrid_tts.bundled import STARTER
+from hybrid_tts.dsp.audio import to_int16
+from hybrid_tts.dsp.marks import PitchMarks
+from hybrid_tts.errors import HybridTTSError, VoiceError
+from hybrid_tts.inventory.derived import Blocks, Derived
+from hybrid_tts.inventory.labels import Label, StoredRecording, read_labels
+from hybrid_tts.inventory.manifest import damaged, read_manifest, verify_files
+from hybrid_tts.models.predictor import Predictor
+from hybrid_tts.progress import track
+from hybrid_tts.text.phoneset import PhoneSet
+
+DECODED_BLOCK = 1 << 20
+_MALFORMED = (ValueError, KeyError, TypeError, IndexError, OSError, EOFError, RuntimeError)
+
+
+@dataclass(frozen=True)
+class Frames:
+    """One row (N,) for each pitch mark of the voice, in the order of the audio."""
+
+    position: np.ndarray  # samples into the voice's audio
+    before: np.ndarray  # samples to the previous mark
+    after: np.ndarray  # samples to the next mark
+    voiced: np.ndarray
+    remaining: np.ndarray  # frames from this one to its recording's end, capped; 0 at each edge
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+
+class Inventory:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.manifest = read_manifest(folder)
+        verify_files(folder, self.manifest)
+        files = self.manifest.files
+        self.sample_rate = self.manifest.sample_rate
+        read_only = folder.resolve() == STARTER.resolve()
+        self.derived = Derived(folder, files.digest(), read_only=read_only)
+        try:
+            self.phone_set = PhoneSet.from_dict(self.manifest.phone_set)
+            rows = json.loads((folder / files.recordings.name).read_bytes())
+            self.recordings = tuple(StoredRecording(**row) for row in rows)
+            self.first_samples = np.cumsum([0, *(item.samples for item in self.recordings)])
+            self.first_frames = np.cumsum([0, *(item.marks for item in self.recordings)])
+            self.audio = self._open_audio()
+            self.frames = Frames(**self.derived.get("frames", 1, self._frame_blocks))
+        except (*_MALFORMED, AttributeError) as error:
+            raise damaged(folder, f"its files cannot be read ({error!r:.80})") from error
+        if len(self.audio) != self.first_samples[-1] or len(self.frames) != self.first_frames[-1]:
+            raise damaged(folder, "its audio and marks do not match its list of recordings")
+
+    def _open_audio(self) -> np.ndarray:
+        path = self.folder / self.manifest.files.audio.name
+        if path.suffix == ".pcm":
+            return np.asarray(np.memmap(path, "<i2", "r"))
+
+        def decode() -> Blocks:
+            with soundfile.SoundFile(path) as file:
+                for _ in track(range(0, file.frames, DECODED_BLOCK), "decoding the voice"):
+                    yield {"samples": to_int16(file.read(DECODED_BLOCK, dtype="float32"))}
+
+        return self.derived.get("audio", 1, decode)["samples"]
+
+    def _frame_blocks(self) -> Blocks:
+        with np.load(self.folder / self.manifest.files.marks.name) as stored:
+            gaps, voiced = stored["gaps"], stored["voiced"]
+        for index in range(len(self.recordings)):
+            rows = self.frames_of(index)
+            marks = PitchMarks(np.cumsum(gaps[rows], dtype=np.int32), voiced[rows])
+            before, after = marks.gaps()
+            remaining = np.minimum(np.arange(len(marks))[::-1], 255).astype(np.uint8)
+            remaining[0] = 0
+            yield {
+                "position": marks.positions.astype(np.int64) + self.first_samples[index],
+                "before": before.astype(np.int16),
+                "after": after.astype(np.int16),
+                "voiced": marks.voiced,
+                "remaining": remaining,
+            }
+
+    def frames_of(self, recording: int) -> slice:
+        return slice(int(self.first_frames[recording]), int(self.first_frames[recording + 1]))
+
+    def recording_of(self, frames: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.first_frames, frames, side="right") - 1
+
+    def recording(self, index: int) -> tuple[np.ndarray, PitchMarks]:
+        """One recording's int16 samples, and its marks counted from its own start."""
+        first, rows = self.first_samples[index], self.frames_of(index)
+        positions = (self.frames.position[rows] - first).astype(np.int32)
+        samples = self.audio[first : self.first_samples[index + 1]]
+        return samples, PitchMarks(positions, self.frames.voiced[rows])
+
+    def labels(self) -> Iterator[Label]:
+        """A label for each transcribed recording. Those come first, so the indexes agree."""
+        if self.manifest.files.labels is None:
+            return
+        try:
+            yield from read_labels(self.folder / self.manifest.files.labels.name)
+        except _MALFORMED as error:
+            raise damaged(self.folder, "its labels cannot be read") from error
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        files = self.manifest.files
+        if files.duration is None or files.acoustic is None:
+            raise VoiceError(
+                f"the voice at {self.folder} was built without transcripts and cannot read text; "
+                "use it with `resynth`, or build it again with a transcribed corpus"
+            )
+        try:
+            models = [(self.folder / f.name).read_bytes() for f in (files.duration, files.acoustic)]
+            return Predictor(models[0], models[1], self.manifest.frame_ms)
+        except (OSError, HybridTTSError) as error:
+            raise damaged(self.folder, "its networks cannot be loaded") from error

@@ -1,0 +1,149 @@
+"""voice.json: what a voice holds, and the checks that it is whole."""
+
+import hashlib
+import json
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hybrid_tts.cache import cache_folder, cache_key
+from hybrid_tts.errors import SettingsError, VoiceError
+from hybrid_tts.files import file_digest
+from hybrid_tts.schema import between, from_dict, one_of
+from hybrid_tts.text.features import FEATURE_VERSION
+
+FORMAT_VERSION = 1
+MANIFEST_NAME = "voice.json"
+ALWAYS_HASHED_BYTES = 1_000_000
+
+
+def damaged(folder: Path, cause: str) -> VoiceError:
+    return VoiceError(f"the voice at {folder} is damaged: {cause}; build or copy it again")
+
+
+@dataclass(frozen=True)
+class StoredFile:
+    name: str
+    size: int
+    sha256: str
+
+    @classmethod
+    def describe(cls, path: Path) -> "StoredFile":
+        return cls(path.name, path.stat().st_size, file_digest(path))
+
+    def fault(self, folder: Path) -> str | None:
+        """Why the file in `folder` is not this one, or None if it is."""
+        path = folder / self.name
+        if "\0" in self.name or path.resolve().parent != folder.resolve():
+            return f"{self.name!r} lies outside its folder"
+        if not path.is_file():
+            return f"{self.name!r} is missing"
+        status = path.stat()
+        if status.st_size != self.size:
+            return f"{self.name} has {status.st_size} bytes instead of {self.size}"
+        # A large file is hashed once; a stamp in the user's own cache vouches for it after that.
+        state = (status.st_dev, status.st_ino, status.st_mtime_ns, status.st_ctime_ns)
+        stamp = cache_folder() / "verified" / cache_key(self, state)
+        large = self.size > ALWAYS_HASHED_BYTES
+        with suppress(OSError):
+            if large and stamp.exists():
+                return None
+        if file_digest(path) != self.sha256:
+            return f"{self.name} does not match its checksum"
+        if large:
+            with suppress(OSError):
+                stamp.parent.mkdir(parents=True, exist_ok=True)
+                stamp.touch()
+        return None
+
+
+@dataclass(frozen=True)
+class Files:
+    audio: StoredFile
+    marks: StoredFile
+    recordings: StoredFile
+    labels: StoredFile | None
+    duration: StoredFile | None
+    acoustic: StoredFile | None
+
+    def present(self) -> list[StoredFile]:
+        return [file for file in vars(self).values() if file is not None]
+
+    def digest(self) -> str:
+        return hashlib.sha256("".join(file.sha256 for file in self.present()).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    recordings: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Speaker:
+    f0_floor: float = between(20, 1000)
+    f0_ceiling: float = between(20, 2000)
+    polarity: int = one_of(1, -1)
+
+
+def _group(data: Any) -> dict[str, Any]:
+    if not isinstance(data, dict):
+        raise SettingsError(f"a group is expected in place of {data!r:.40}")
+    return data
+
+
+@dataclass(frozen=True)
+class Manifest:
+    format_version: int
+    description: str
+    licence: str
+    sources: tuple[Source, ...]
+    speaker: Speaker
+    mode: str  # the mode that the voice speaks in unless told otherwise
+    files: Files
+    sample_rate: int = between(8000, 48000)
+    frame_ms: int = one_of(5, 10)
+    feature_version: int = one_of(FEATURE_VERSION)
+    mode_changes: dict[str, Any] = field(metadata={"read": _group})  # {"mode.alpha": 0.3}
+    settings: dict[str, Any] = field(metadata={"read": _group})  # a record; never composed
+    distortion: dict[str, Any] = field(metadata={"read": _group})
+    phone_set: dict[str, Any] = field(metadata={"read": _group})
+
+
+def read_manifest(folder: Path) -> Manifest:
+    """Read voice.json alone. `verify_files` checks what it lists."""
+    try:
+        data = json.loads((folder / MANIFEST_NAME).read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        raise VoiceError(
+            f"there is no voice at {folder} (no {MANIFEST_NAME}); "
+            "name a folder made by `hybrid-tts build`"
+        ) from None
+    except OSError as error:
+        raise VoiceError(f"cannot read the voice at {folder}: {error.strerror}") from error
+    except (ValueError, RecursionError) as error:
+        raise damaged(folder, f"{MANIFEST_NAME} is not valid JSON") from error
+    version = data.get("format_version") if isinstance(data, dict) else None
+    if type(version) is not int or version < 1:
+        raise damaged(folder, f"{MANIFEST_NAME} states no format version")
+    if version > FORMAT_VERSION:
+        raise VoiceError(
+            f"the voice at {folder} has format {version}, newer than the format "
+            f"{FORMAT_VERSION} that this release reads; upgrade hybrid-tts"
+        )
+    try:
+        return from_dict(Manifest, data)
+    except SettingsError as error:
+        raise damaged(folder, f"in {MANIFEST_NAME}, {str(error).split(';')[0]}") from error
+
+
+def verify_files(folder: Path, manifest: Manifest) -> None:
+    for file in manifest.files.present():
+        try:
+            fault = file.fault(folder)
+        except OSError as error:
+            fault = f"{file.name!r} cannot be read ({error.strerror})"
+        if fault:
+            raise damaged(folder, fault)

@@ -1,0 +1,118 @@
+"""Every frame's streams, natural or as the network predicts them, at a byte a coefficient."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybrid_tts.dsp.streams import Streams, compact_streams
+from hybrid_tts.inventory.derived import Arrays, Blocks
+from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.progress import track
+from hybrid_tts.text.features import linguistic_features
+
+TABLE_VERSION = 1
+# The lowest value and the step of each stream's codes. A magnitude step is 0.43 dB.
+CODING = {"magnitude": (-12.0, 0.05), "real": (-1.0, 1 / 127), "imaginary": (-1.0, 1 / 127)}
+
+
+@dataclass(frozen=True)
+class CodedStream:
+    codes: np.ndarray  # uint8 (N, C)
+    low: float
+    step: float
+    mean: np.ndarray  # (C,) a coefficient
+    deviation: float  # one for the stream, which keeps its coefficients' relative ranges
+
+    def values(self, frames: np.ndarray) -> np.ndarray:
+        """Float32 (..., C) in the stream's own units."""
+        return self.codes[frames] * np.float32(self.step) + np.float32(self.low)
+
+    def standardise(self, values: np.ndarray) -> np.ndarray:
+        return (values - self.mean) * np.float32(1 / self.deviation)
+
+
+@dataclass(frozen=True)
+class StreamTable:
+    log_f0: np.ndarray  # (N,) interpolated through unvoiced frames
+    voiced: np.ndarray  # (N,)
+    f0_mean: float  # of log F0, over voiced frames
+    f0_deviation: float
+    streams: dict[str, CodedStream]
+
+    def standardise_f0(self, log_f0: np.ndarray, voiced: np.ndarray, unvoiced: float) -> np.ndarray:
+        """Z-scores, with unvoiced frames `unvoiced` deviations below the mean."""
+        return np.where(voiced, (log_f0 - self.f0_mean) / self.f0_deviation, np.float32(-unvoiced))
+
+
+def _coded(recordings: Iterator[Streams], names: tuple[str, ...]) -> Blocks:
+    """Blocks of codes, and for each recording the count, sum and squares of every column."""
+    for streams in recordings:
+        block = {"log_f0": streams.log_f0, "voiced": streams.voiced}
+        columns = {"log_f0": streams.log_f0[streams.voiced, None]}
+        for name in names:
+            low, step = CODING[name]
+            columns[name] = getattr(streams, name)
+            block[name] = np.clip(np.rint((columns[name] - low) / step), 0, 255).astype(np.uint8)
+        for name, values in columns.items():
+            total, squares = values.sum(0, np.float64), np.square(values).sum(0, np.float64)
+            block[f"{name}_sums"] = np.array([[np.full(len(total), len(values)), total, squares]])
+        yield block
+
+
+def _moments(sums: np.ndarray) -> tuple[np.ndarray, float]:
+    count, total, squares = sums.sum(axis=0)
+    mean = total / np.maximum(count, 1)
+    variance = float(np.mean(squares / np.maximum(count, 1) - mean**2))
+    return mean.astype(np.float32), max(variance, 1e-6) ** 0.5
+
+
+def _table(arrays: Arrays) -> StreamTable:
+    f0_mean, f0_deviation = _moments(arrays["log_f0_sums"])
+    streams = {
+        name: CodedStream(arrays[name], *CODING[name], *_moments(arrays[f"{name}_sums"]))
+        for name in CODING
+        if name in arrays
+    }
+    return StreamTable(arrays["log_f0"], arrays["voiced"], float(f0_mean[0]), f0_deviation, streams)
+
+
+def natural_streams(inventory: Inventory, description: str) -> Iterator[Streams]:
+    """Each recording's streams, as analysed."""
+    for index in track(range(len(inventory.recordings)), description):
+        yield compact_streams(*inventory.recording(index), inventory.sample_rate)
+
+
+def matched_streams(inventory: Inventory, description: str) -> Iterator[Streams]:
+    """Each recording's streams as predicted at its natural durations, at its own marks.
+
+    A recording without a transcript has no prediction, and stands for itself.
+    """
+    labels = inventory.labels()
+    for index in track(range(len(inventory.recordings)), description):
+        samples, marks = inventory.recording(index)
+        label = next(labels, None)
+        if label is None:
+            yield compact_streams(samples, marks, inventory.sample_rate)
+        else:
+            features = linguistic_features(label.utterance, inventory.phone_set)
+            trajectory = inventory.predictor.acoustics(features, label.durations)
+            yield trajectory.at(marks.positions / inventory.sample_rate)
+
+
+def natural_table(inventory: Inventory) -> StreamTable:
+    """F0, magnitude, real and imaginary."""
+
+    def make() -> Blocks:
+        return _coded(natural_streams(inventory, "measuring the voice's frames"), tuple(CODING))
+
+    return _table(inventory.derived.get("natural", TABLE_VERSION, make))
+
+
+def matched_table(inventory: Inventory) -> StreamTable:
+    """F0 and magnitude, with the same blur as the targets that they will be compared with."""
+
+    def make() -> Blocks:
+        return _coded(matched_streams(inventory, "predicting the voice's frames"), ("magnitude",))
+
+    return _table(inventory.derived.get("matched", TABLE_VERSION, make))

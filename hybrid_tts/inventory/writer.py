@@ -1,0 +1,104 @@
+"""Writing a voice's files, and putting them in place of an older voice in one step."""
+
+import json
+import os
+import re
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from hybrid_tts.dsp.marks import PitchMarks
+from hybrid_tts.errors import OutputError
+from hybrid_tts.files import replacing
+from hybrid_tts.inventory.derived import DERIVED_NAME
+from hybrid_tts.inventory.labels import StoredRecording
+from hybrid_tts.inventory.manifest import MANIFEST_NAME, Manifest, StoredFile
+
+OPUS_RATES = (8000, 12000, 16000, 24000, 48000)
+OPUS_COMPRESSION = 0.785  # libsndfile's scale; about 60 kbit/s
+VOICE_FILE = re.compile(r"(audio|marks|recordings|labels|duration|acoustic)-[0-9a-f]{12}\.[a-z.]+")
+
+
+@dataclass(frozen=True)
+class MarkedAudio:
+    id: str
+    source: int
+    samples: np.ndarray  # int16
+    marks: PitchMarks
+    offset: float
+
+
+def seal(path: Path) -> StoredFile:
+    """Name a finished file after its content, so that it can stand beside an older one."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+    described = StoredFile.describe(path)
+    stem, _, suffix = path.name.partition(".")
+    sealed = path.rename(path.with_name(f"{stem}-{described.sha256[:12]}.{suffix}"))
+    return StoredFile(sealed.name, described.size, described.sha256)
+
+
+@contextmanager
+def _audio_file(path: Path, rate: int) -> Iterator[soundfile.SoundFile]:
+    options = (
+        {"format": "OGG", "subtype": "OPUS", "compression_level": OPUS_COMPRESSION}
+        if path.suffix == ".opus"
+        else {"format": "RAW", "subtype": "PCM_16", "endian": "LITTLE"}
+    )
+    try:
+        with soundfile.SoundFile(path, "w", rate, 1, **options) as file:
+            yield file
+    # soundfile reports a short write, as on a full disk, by a failed assertion.
+    except (soundfile.SoundFileError, AssertionError) as error:
+        raise OutputError(f"cannot write {path}; free some room on that disk") from error
+
+
+def write_recordings(
+    folder: Path, recordings: Iterable[MarkedAudio], rate: int, encoding: str
+) -> tuple[StoredFile, StoredFile, StoredFile]:
+    """Write the audio, marks and recordings files, and return them in that order."""
+    rows, gaps, voiced = [], [], []
+    with _audio_file(folder / f"audio.{encoding}", rate) as audio:
+        for item in recordings:
+            audio.write(item.samples)
+            gaps.append(np.diff(item.marks.positions, prepend=0).astype(np.uint16))
+            voiced.append(item.marks.voiced)
+            size = (len(item.samples), len(item.marks))
+            rows.append(vars(StoredRecording(item.id, item.source, *size, item.offset)))
+    np.savez_compressed(
+        folder / "marks.npz", gaps=np.concatenate(gaps), voiced=np.concatenate(voiced)
+    )
+    (folder / "recordings.json").write_text(json.dumps(rows))
+    return (
+        seal(folder / f"audio.{encoding}"),
+        seal(folder / "marks.npz"),
+        seal(folder / "recordings.json"),
+    )
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    with replacing(folder / MANIFEST_NAME) as draft, draft.open("w") as file:
+        file.write(json.dumps(asdict(manifest), indent=1) + "\n")
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def publish(draft: Path, folder: Path, manifest: Manifest) -> None:
+    """Move the voice in `draft` into `folder`. Until voice.json is replaced, the old one stands."""
+    names = {file.name for file in manifest.files.present()}
+    for name in names:
+        os.replace(draft / name, folder / name)
+    write_manifest(folder, manifest)
+    for path in folder.iterdir():
+        if VOICE_FILE.fullmatch(path.name) and path.name not in names:
+            path.unlink()
+    if (folder / DERIVED_NAME).exists():
+        (folder / DERIVED_NAME).rename(draft / "outdated")
+    if (draft / DERIVED_NAME).exists():
+        (draft / DERIVED_NAME).rename(folder / DERIVED_NAME)
+    shutil.rmtree(draft)

@@ -1,0 +1,91 @@
+"""Approximate nearest units: principal components, then a FAISS inverted file."""
+
+from collections.abc import Callable
+from typing import Any
+
+import faiss
+import numpy as np
+
+from hybrid_tts.inventory.derived import Arrays, Blocks
+from hybrid_tts.progress import track
+
+INDEX_VERSION = 1
+MOST_CELLS = 2048  # capped, so that indexing time grows no faster than the voice
+TRAINING_UNITS_A_CELL = 32
+BLOCK_UNITS = 8192
+
+
+def _empty_index(centroids: np.ndarray, ranges: np.ndarray) -> Any:
+    cells, dimensions = centroids.shape
+    coarse = faiss.IndexFlatL2(dimensions)
+    coarse.add(np.array(centroids))
+    index = faiss.IndexIVFScalarQuantizer(
+        coarse, dimensions, cells, faiss.ScalarQuantizer.QT_8bit, faiss.METRIC_L2, False
+    )
+    faiss.copy_array_to_vector(np.array(ranges), index.sq.trained)
+    index.is_trained = True
+    return index
+
+
+def principal_axes(rows: np.ndarray, count: int) -> np.ndarray:
+    """(D, count) orthonormal directions in which `rows` (N, D) vary most."""
+    centred = rows - rows.mean(axis=0)
+    axes = np.linalg.eigh((centred.T @ centred).astype(np.float64))[1]
+    return np.ascontiguousarray(axes[:, ::-1][:, :count], np.float32)
+
+
+def index_blocks(
+    units: np.ndarray, vectors: Callable[[np.ndarray], np.ndarray], dimensions: int
+) -> Blocks:
+    """The arrays of an index over `units` (U,), whose (n, D) rows `vectors` gives.
+
+    They are plain arrays because FAISS's own file format can name other files to open.
+    """
+    cells = int(np.clip(2.5 * len(units) ** 0.5, 1, min(MOST_CELLS, len(units))))
+    count = min(len(units), cells * TRAINING_UNITS_A_CELL)
+    sample = vectors(np.sort(np.random.default_rng(0).choice(units, count, replace=False)))
+    axes = principal_axes(sample, dimensions)
+    sample = sample @ axes
+    clustering = faiss.Kmeans(axes.shape[1], cells, niter=8, seed=1, min_points_per_centroid=1)
+    clustering.train(sample)
+    ranges = np.concatenate([sample.min(axis=0), np.ptp(sample, axis=0) + 1e-6])
+    index = _empty_index(clustering.centroids, ranges)
+    cell_of = np.empty(len(units), np.uint16)
+    codes = np.empty((len(units), axes.shape[1]), np.uint8)
+    for first in track(range(0, len(units), BLOCK_UNITS), "indexing the voice's units"):
+        block = slice(first, first + BLOCK_UNITS)
+        projected = vectors(units[block]) @ axes
+        cell_of[block] = index.quantizer.assign(projected, 1)[:, 0]
+        codes[block] = index.sq.compute_codes(projected)
+    sizes = np.bincount(cell_of, minlength=cells)
+    yield {"axes": axes, "centroids": clustering.centroids, "ranges": ranges, "sizes": sizes}
+    order = np.argsort(cell_of, kind="stable")
+    for first in range(0, len(units), BLOCK_UNITS):
+        rows = order[first : first + BLOCK_UNITS]
+        yield {"units": units[rows].astype(np.int32), "codes": codes[rows]}
+
+
+class UnitIndex:
+    def __init__(self, arrays: Arrays, probes: int) -> None:
+        self._axes = np.array(arrays["axes"])
+        self._index = _empty_index(arrays["centroids"], arrays["ranges"])
+        self._index.nprobe = probes
+        first = 0
+        for cell, size in enumerate(arrays["sizes"].tolist()):
+            rows = slice(first, first + size)
+            units, codes = arrays["units"][rows].astype(np.int64), arrays["codes"][rows]
+            if len(units) and codes.shape == (len(units), self._index.code_size):
+                pointers = faiss.swig_ptr(units), faiss.swig_ptr(codes)
+                self._index.invlists.add_entries(cell, len(units), *pointers)
+            first += size
+        self._index.ntotal = first
+
+    def nearest(self, queries: np.ndarray, count: int) -> np.ndarray:
+        """(Q, count) units near `queries` (Q, D), nearest first; -1 where there are too few."""
+        # The setting is per thread. A few queries are slower when shared out.
+        threads = faiss.omp_get_max_threads()
+        faiss.omp_set_num_threads(1)
+        try:
+            return self._index.search(queries @ self._axes, count)[1]
+        finally:
+            faiss.omp_set_num_threads(threads)

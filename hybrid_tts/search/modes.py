@@ -1,0 +1,14 @@
+"""Which search serves which mode."""
+
+from hybrid_tts.errors import SettingsError
+from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.search.greedy import GreedySearch
+from hybrid_tts.search.selection import Search
+from hybrid_tts.settings import GreedyMode, Mode
+
+
+def make_search(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> Search:
+    """Open the tables that `mode` needs, making those that are missing."""
+    if isinstance(mode, GreedyMode):
+        return GreedySearch(inventory, mode, natural_targets)
+    raise SettingsError(f"the mode {mode.name} selects no units; choose another")

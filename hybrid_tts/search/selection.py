@@ -1,0 +1,67 @@
+"""What every search is asked, and what every search answers."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from hybrid_tts.dsp.streams import Streams
+from hybrid_tts.text.utterance import Utterance
+
+
+@dataclass(frozen=True)
+class Targets:
+    """What one sentence should sound like, a row (N,) for each pitch mark."""
+
+    times: np.ndarray  # (N,) seconds
+    streams: Streams
+    natural: bool  # analysed from speech rather than predicted from text
+    utterance: Utterance | None = None
+    state_ends: np.ndarray | None = None  # (P, 5) seconds, for utterance.segments()
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Spans (U,) of the inventory's frames, each standing for a span of the targets' rows."""
+
+    starts: np.ndarray
+    lengths: np.ndarray  # at least one frame
+    target_starts: np.ndarray
+    target_lengths: np.ndarray
+    # Each (U,). "target" and "join" (into the unit) are totals; "join.f0" and the like are parts.
+    costs: dict[str, np.ndarray]
+    notes: tuple[str, ...] = ()  # compromises that the user should hear of
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Selection"]) -> "Selection":
+        if len(parts) == 1:
+            return parts[0]
+        return cls(
+            np.concatenate([part.starts for part in parts]),
+            np.concatenate([part.lengths for part in parts]),
+            np.concatenate([part.target_starts for part in parts]),
+            np.concatenate([part.target_lengths for part in parts]),
+            {name: np.concatenate([part.costs[name] for part in parts]) for name in parts[0].costs},
+            tuple(note for part in parts for note in part.notes),
+        )
+
+
+class Search(Protocol):
+    def select(self, targets: Targets) -> Iterator[Selection]:
+        """Consecutive pieces of the answer, each as soon as it is certain. Thread-safe."""
+
+
+def piece_ends(steps: int, first: int) -> list[int]:
+    """After which steps to hand units over: soon at first, then ever more rarely."""
+    ends = []
+    while first < steps * 0.7:
+        ends.append(first)
+        first *= 8
+    return [*ends, steps]

@@ -1,0 +1,81 @@
+"""From selected spans to output frames: which frame, mixed with which, how far apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS
+from hybrid_tts.inventory.inventory import Frames
+from hybrid_tts.search.selection import Selection, Targets
+from hybrid_tts.settings import RenderSettings
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A row (F,) for each frame of the output."""
+
+    frames: np.ndarray
+    partners: np.ndarray  # the frame from across a join that is mixed in
+    mix: np.ndarray  # the partner's share; 0 away from joins
+    periods: np.ndarray  # samples since the previous mark; may be fractional
+    target_rows: np.ndarray  # the fractional row of the targets that the frame stands for
+    units: np.ndarray  # the row of the selection that it comes from
+
+
+def lookahead(settings: RenderSettings) -> int:
+    """How many later frames must be known before a frame's plan is final."""
+    return max(settings.cross_fade, settings.f0_smoothing) + 2
+
+
+def _cross_fades(
+    inventory: Frames, frames: np.ndarray, joins: np.ndarray, reach: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Partners and mix (F,): around a join, each side's recording is carried on into the other."""
+    partners, mix = frames.copy(), np.zeros(len(frames), np.float32)
+    for distance in reversed(range(reach)):  # the nearest join has the last word
+        for rows, others in (
+            (joins - 1 - distance, frames[joins] - 1 - distance),
+            (joins + distance, frames[joins - 1] + 1 + distance),
+        ):
+            inside = (rows >= 0) & (rows < len(frames)) & (others >= 0) & (others < len(inventory))
+            rows, others = rows[inside], others[inside]
+            alike = inventory.voiced[others] == inventory.voiced[frames[rows]]
+            alike &= inventory.remaining[others] > 0
+            partners[rows[alike]] = others[alike]
+            mix[rows[alike]] = (reach - distance) / (2 * reach + 1)
+    return partners, mix
+
+
+def _smooth_steps(
+    periods: np.ndarray, periodic: np.ndarray, joins: np.ndarray, reach: int
+) -> np.ndarray:
+    """Periods (F,) with the step at each voiced join spread over `reach` frames on each side."""
+    joins = joins[periodic[joins] & periodic[joins - 1]]
+    steps = np.zeros(len(periods))
+    steps[joins] = np.log(periods[joins] / periods[joins - 1])
+    ramp = np.arange(1, reach + 1) / (2 * reach + 1)
+    correction = np.convolve(steps, np.concatenate([ramp, -ramp[::-1]]))[reach:][: len(periods)]
+    return periods * np.exp(correction * periodic)
+
+
+def plan_frames(
+    inventory: Frames, rate: int, selection: Selection, targets: Targets, settings: RenderSettings
+) -> Plan:
+    units = np.repeat(np.arange(len(selection)), selection.lengths)
+    within = np.arange(len(units)) - (np.cumsum(selection.lengths) - selection.lengths)[units]
+    frames = selection.starts[units] + within
+    stretch = selection.target_lengths / selection.lengths
+    target_rows = selection.target_starts[units] + within * stretch[units]
+    joins = np.flatnonzero(np.diff(frames) != 1) + 1
+
+    periods = inventory.before[frames].astype(np.float64)
+    periodic = inventory.voiced[frames] & inventory.voiced[frames - 1]
+    if settings.f0 == "target":
+        rows = np.minimum(target_rows.astype(np.intp), len(targets) - 1)
+        imposed = periodic & targets.streams.voiced[rows]
+        periods[imposed] = rate * np.exp(-targets.streams.log_f0[rows[imposed]])
+    if settings.f0_smoothing:
+        periods = _smooth_steps(periods, periodic, joins, settings.f0_smoothing)
+    periods = np.clip(periods, 1, MAX_PERIOD_SECONDS * rate)
+    partners, mix = _cross_fades(inventory, frames, joins, settings.cross_fade)
+    return Plan(frames, partners, mix, periods, target_rows, units)

@@ -1,0 +1,74 @@
+"""Synthesised speech, and where it came from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from hybrid_tts.dsp.audio import write_audio
+
+
+@dataclass(frozen=True)
+class PhoneTiming:
+    phone: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class WordTiming:
+    """A word as spoken. `text_start` and `text_end` are character offsets into the input."""
+
+    text: str
+    start: float
+    end: float
+    text_start: int
+    text_end: int
+    phones: tuple[PhoneTiming, ...]
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A piece of a recording, from `source_start` to `source_end` seconds of its file."""
+
+    recording: str
+    source_start: float
+    source_end: float
+    start: float
+    end: float
+    frames: int
+    joined: bool  # False where it follows the previous unit in the recording too
+    costs: Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Speech:
+    """Float32 mono samples. All times are seconds from the start of the whole text.
+
+    A chunk of a stream begins at `start`, and lists the words and units that were completed in it.
+    """
+
+    audio: np.ndarray
+    sample_rate: int
+    words: tuple[WordTiming, ...] = ()
+    units: tuple[Unit, ...] = ()
+    start: float = 0.0
+
+    @property
+    def duration(self) -> float:
+        return len(self.audio) / self.sample_rate
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write WAV, FLAC, Ogg or MP3, by the extension."""
+        write_audio(Path(path), self.audio, self.sample_rate)
+
+
+def join_speech(chunks: Sequence[Speech]) -> Speech:
+    return Speech(
+        np.concatenate([chunk.audio for chunk in chunks]),
+        chunks[0].sample_rate,
+        tuple(word for chunk in chunks for word in chunk.words),
+        tuple(unit for chunk in chunks for unit in chunk.units),
+    )

@@ -1,0 +1,123 @@
+"""The voice that users load and speak with."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hybrid_tts.bundled import STARTER
+from hybrid_tts.config import load_mode
+from hybrid_tts.errors import SettingsError
+from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.inventory.manifest import damaged
+from hybrid_tts.settings import Mode, with_changes
+from hybrid_tts.synthesis.engine import Engine
+from hybrid_tts.synthesis.speech import Speech, join_speech
+from hybrid_tts.synthesis.targets import natural_targets, predicted_targets
+from hybrid_tts.text.frontend import FrontEnd
+
+SENTENCE_PAUSE_SECONDS = 0.2
+ENGINES_KEPT = 8
+
+
+class Voice:
+    """A voice folder, opened with `Voice.load`. It is safe to share between threads.
+
+    In every method, `mode` names a synthesis mode (by default the voice's own), and `overrides`
+    changes its settings, as in `["mode.alpha=0.3"]`.
+    """
+
+    def __init__(self, inventory: Inventory) -> None:
+        self._inventory = inventory
+        self._front_end = FrontEnd()
+        self._engines: dict[object, Engine] = {}
+        self._lock = threading.Lock()
+
+    @classmethod
+    def load(cls, path: str | PathLike[str] | None = None) -> "Voice":
+        """Open a voice folder, or the starter voice."""
+        return cls(Inventory(STARTER if path is None else Path(path).absolute()))
+
+    @property
+    def sample_rate(self) -> int:
+        return self._inventory.sample_rate
+
+    def synthesize(
+        self, text: str, mode: str | None = None, *, overrides: Sequence[str] = ()
+    ) -> Speech:
+        return join_speech(list(self.stream(text, mode, overrides=overrides)))
+
+    def stream(
+        self, text: str, mode: str | None = None, *, overrides: Sequence[str] = ()
+    ) -> Iterator[Speech]:
+        """Speech in chunks, each as soon as it is ready. Joined, they equal `synthesize`."""
+        rate, sent = self.sample_rate, 0
+        for utterance in self._front_end.sentences(text):
+            engine = self._engine(mode, overrides, natural=False)
+            if sent:
+                pause = np.zeros(round(SENTENCE_PAUSE_SECONDS * rate), np.float32)
+                yield Speech(pause, rate, start=sent / rate)
+                sent += len(pause)
+            for chunk in engine.speak(predicted_targets(self._inventory, utterance), sent / rate):
+                sent += len(chunk.audio)
+                yield chunk
+
+    def resynthesize(
+        self, path: str | PathLike[str], mode: str | None = None, *, overrides: Sequence[str] = ()
+    ) -> Speech:
+        """Copy synthesis: say what a file of speech says, out of this voice's recordings."""
+        targets = natural_targets(self._inventory, Path(path))
+        return join_speech(list(self._engine(mode, overrides, natural=True).speak(targets, 0.0)))
+
+    def info(self) -> dict[str, Any]:
+        """What the voice holds and how it was built, as JSON-ready data."""
+        inventory, manifest = self._inventory, self._inventory.manifest
+        return {
+            "path": str(inventory.folder),
+            "format_version": manifest.format_version,
+            "description": manifest.description,
+            "licence": manifest.licence,
+            "sample_rate": manifest.sample_rate,
+            "recordings": len(inventory.recordings),
+            "minutes": round(len(inventory.audio) / manifest.sample_rate / 60, 1),
+            "frames": len(inventory.frames),
+            "phone_set": inventory.phone_set.name,
+            "mode": manifest.mode,
+            "sources": [asdict(source) for source in manifest.sources],
+            "speaker": asdict(manifest.speaker),
+            "distortion": manifest.distortion,
+            "settings": manifest.settings,
+        }
+
+    def _mode(self, name: str | None, overrides: Sequence[str]) -> Mode:
+        """The packaged mode, changed as the build asked, and then as the caller asks."""
+        manifest = self._inventory.manifest
+        asked = load_mode(name or manifest.mode, overrides)
+        if asked.name != manifest.mode:
+            return asked
+        given = {override.lstrip("+").partition("=")[0] for override in overrides}
+        kept = {key: value for key, value in manifest.mode_changes.items() if key not in given}
+        try:
+            return with_changes(asked, kept)
+        except SettingsError as error:
+            raise damaged(self._inventory.folder, str(error).split(";")[0]) from error
+
+    def _engine(self, mode: str | None, overrides: Sequence[str], *, natural: bool) -> Engine:
+        if isinstance(overrides, str):
+            raise SettingsError(f"overrides must be a list; write [{overrides!r}]")
+        key = (mode, tuple(overrides), natural)
+        if engine := self._engines.get(key):
+            return engine
+        with self._lock:
+            if key not in self._engines:
+                engine = Engine(
+                    self._inventory, self._mode(mode, overrides), natural_targets=natural
+                )
+                if len(self._engines) >= ENGINES_KEPT:
+                    del self._engines[next(iter(self._engines))]
+                self._engines[key] = engine
+            return self._engines[key]
