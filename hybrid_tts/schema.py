@@ -2,7 +2,7 @@
 
 import dataclasses
 import difflib
-import math
+import sys
 import types
 import typing
 from collections.abc import Iterable, Iterator, Mapping
@@ -35,7 +35,7 @@ def _convert(kind: Any, value: Any, key: str) -> Any:
         return from_dict(kind, value, f"{key}.")
     if typing.get_origin(kind) is tuple and isinstance(value, list | tuple):
         return tuple(_convert(typing.get_args(kind)[0], item, key) for item in value)
-    if kind is float and type(value) in (int, float) and math.isfinite(value):
+    if kind is float and type(value) in (int, float) and abs(value) <= sys.float_info.max:
         return float(value)
     if kind is not float and type(value) is kind:
         return value
@@ -52,7 +52,7 @@ def _check(field: dataclasses.Field[Any], value: Any, key: str) -> None:
     if "range" in field.metadata:
         low, high = field.metadata["range"]
         if not low <= value <= high:
-            raise SettingsError(f"{key} must be between {low:g} and {high:g}, not {value:g}")
+            raise SettingsError(f"{key} must be between {low:g} and {high:g}, not {value!r:.20}")
 
 
 def _keys(cls: Any, prefix: str) -> Iterator[tuple[str, str]]:
@@ -77,7 +77,8 @@ def from_dict(cls: type[Schema], data: Any, prefix: str = "") -> Schema:
     fields = {field.name: field for field in dataclasses.fields(cls)}  # type: ignore[arg-type]
     for name in data:
         if name not in fields:
-            raise SettingsError(f"unknown setting {prefix}{name}; {_hint(str(name), cls, prefix)}")
+            shown = name if str(name).isprintable() else repr(name)
+            raise SettingsError(f"unknown setting {prefix}{shown}; {_hint(str(name), cls, prefix)}")
     values = {}
     for name, field in fields.items():
         if name in data:

@@ -28,7 +28,7 @@ def _open(folder: Path) -> Arrays | None:
         arrays = {}
         for name, entry in json.loads((folder / "contents.json").read_bytes()).items():
             file, kind = StoredFile(**entry["file"]), np.dtype(entry["dtype"])
-            if kind.kind not in "biuf" or file.fault(folder):
+            if kind.kind not in "biuf" or file.name != f"{name}.bin" or file.fault(folder):
                 return None
             mapped = np.memmap(folder / file.name, kind, "r") if file.size else np.zeros(0, kind)
             arrays[name] = np.asarray(mapped).reshape(entry["shape"])

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from zipfile import BadZipFile
 
 import numpy as np
 import soundfile
@@ -21,7 +22,7 @@ from hybrid_tts.progress import track
 from hybrid_tts.text.phoneset import PhoneSet
 
 DECODED_BLOCK = 1 << 20
-_MALFORMED = (ValueError, KeyError, TypeError, IndexError, OSError, EOFError, RuntimeError)
+_MALFORMED = (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeError, BadZipFile)
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,9 @@ class Inventory:
         self.derived = Derived(folder, files.digest(), read_only=read_only)
         try:
             self.phone_set = PhoneSet.from_dict(self.manifest.phone_set)
+        except HybridTTSError as error:
+            raise damaged(folder, "its phone set cannot be read") from error
+        try:
             rows = json.loads((folder / files.recordings.name).read_bytes())
             self.recordings = tuple(StoredRecording(**row) for row in rows)
             self.first_samples = np.cumsum([0, *(item.samples for item in self.recordings)])

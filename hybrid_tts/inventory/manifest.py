@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -35,7 +36,7 @@ class StoredFile:
     def fault(self, folder: Path) -> str | None:
         """Why the file in `folder` is not this one, or None if it is."""
         path = folder / self.name
-        if "\0" in self.name or path.resolve().parent != folder.resolve():
+        if "\0" in self.name or Path(os.path.realpath(path)).parent != folder.resolve():
             return f"{self.name!r} lies outside its folder"
         if not path.is_file():
             return f"{self.name!r} is missing"
@@ -94,7 +95,7 @@ def _group(data: Any) -> dict[str, Any]:
     return data
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Manifest:
     format_version: int
     description: str
