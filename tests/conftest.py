@@ -1,8 +1,16 @@
 import os
+import shutil
+from itertools import islice
 from pathlib import Path
 
 import pytest
+import soundfile
+import soxr
 from hypothesis import HealthCheck, settings
+
+from hybrid_tts import Voice, build_voice
+from hybrid_tts.bundled import STARTER
+from hybrid_tts.inventory.inventory import Inventory
 
 settings.register_profile(
     "quick",
@@ -31,3 +39,55 @@ def user_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("HYBRID_TTS_CACHE", str(folder))
         yield folder
+
+
+@pytest.fixture(scope="session")
+def make_corpus(tmp_path_factory, user_cache):
+    """Make a folder of the starter voice's first recordings, each with a .txt beside it."""
+    starter = Inventory(STARTER)
+
+    def make_corpus(count, rate):
+        folder = tmp_path_factory.mktemp("corpus")
+        for index, label in enumerate(islice(starter.labels(), count)):
+            samples = soxr.resample(starter.recording(index)[0] / 32768, starter.sample_rate, rate)
+            soundfile.write(folder / f"take{index:02}.wav", samples.clip(-1, 1), rate)
+            (folder / f"take{index:02}.txt").write_text(label.text, encoding="utf-8")
+        return folder
+
+    return make_corpus
+
+
+@pytest.fixture(scope="session")
+def tiny_corpus(make_corpus):
+    """A folder of 30 sentences at 16 kHz. Copy it before changing it."""
+    return make_corpus(30, 16000)
+
+
+@pytest.fixture(scope="session")
+def tiny_build(tiny_corpus, tmp_path_factory):
+    """The report of a quick build. Its stages stay in the cache, for later builds to share."""
+    folder = tmp_path_factory.mktemp("voices") / "tiny"
+    return build_voice(tiny_corpus, folder, recipe="quick", overrides=["compute.jobs=1"])
+
+
+@pytest.fixture(scope="session")
+def tiny_voice(tiny_build):
+    """The folder of a voice made from `tiny_corpus`. To change it, take `voice_copy`."""
+    return tiny_build.path
+
+
+@pytest.fixture
+def voice_copy(tiny_voice, tmp_path):
+    """The folder of a copy of `tiny_voice`, without its derived tables."""
+    return shutil.copytree(tiny_voice, tmp_path / "voice", ignore=shutil.ignore_patterns("derived"))
+
+
+@pytest.fixture(scope="session")
+def tiny_inventory(tiny_voice):
+    return Inventory(tiny_voice)
+
+
+@pytest.fixture(scope="session")
+def tiny_speaker(tiny_voice):
+    """`tiny_voice`, loaded."""
+    return Voice.load(tiny_voice)

@@ -1,0 +1,120 @@
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import soundfile
+
+from hybrid_tts import HybridTTSError, Voice
+from hybrid_tts.config import load_mode
+from hybrid_tts.settings import flatten
+
+TEXT = "Seven green lanterns, all broken, hung by the door. Who left them there?"
+PUBLISHED = "small_unit_greedy"
+# `exhaustive` is meant to change nothing, and has its test beside the search.
+SETTINGS = {
+    key: value
+    for key, value in flatten(asdict(load_mode(PUBLISHED)), "mode.").items()
+    if key not in ("mode.name", "mode.exhaustive")
+}
+
+
+@pytest.fixture(scope="module")
+def speech(tiny_speaker):
+    return tiny_speaker.synthesize(TEXT)
+
+
+def test_speech_is_audible_float32_below_full_scale(speech):
+    assert (speech.audio.dtype, speech.audio.ndim, speech.sample_rate) == (np.float32, 1, 16000)
+    assert 2 < speech.duration < 10
+    assert 0.05 < np.abs(speech.audio).max() < 1
+
+
+def test_chunks_joined_equal_the_whole(tiny_speaker, speech):
+    chunks = list(tiny_speaker.stream(TEXT))
+    assert len(chunks) > 3
+    np.testing.assert_array_equal(np.concatenate([chunk.audio for chunk in chunks]), speech.audio)
+    assert tuple(word for chunk in chunks for word in chunk.words) == speech.words
+    for first, second in pairwise(chunks):
+        assert second.start == pytest.approx(first.start + first.duration)
+
+
+def test_threads_that_share_a_fresh_voice_get_the_same_samples(voice_copy, speech):
+    with ThreadPoolExecutor(4) as pool:
+        for again in pool.map(Voice.load(voice_copy).synthesize, [TEXT] * 4):
+            np.testing.assert_array_equal(again.audio, speech.audio)
+
+
+def test_words_are_in_order_and_point_into_the_text(speech):
+    written = [word.strip(",.?") for word in TEXT.split()]
+    assert [TEXT[word.text_start : word.text_end] for word in speech.words] == written
+    times = [time for word in speech.words for p in word.phones for time in (p.start, p.end)]
+    assert times == sorted(times)
+    assert times[0] > 0 and times[-1] < speech.duration
+    for word in speech.words:
+        assert word.phones[0].start == word.start < word.end == word.phones[-1].end
+
+
+def test_units_can_be_found_in_the_corpus(tiny_speaker, tiny_corpus):
+    speech = tiny_speaker.synthesize(TEXT, PUBLISHED, overrides=["mode.render.cross_fade=0"])
+    likeness = []
+    for unit in speech.units:
+        source = soundfile.read(tiny_corpus / f"{unit.recording}.wav")[0]
+        cut = source[round(unit.source_start * 16000) : round(unit.source_end * 16000)]
+        heard = speech.audio[round(unit.start * 16000) : round(unit.end * 16000)]
+        assert len(cut) == len(heard)
+        if cut.std() > 0.01:
+            likeness.append(abs(np.corrcoef(cut, heard)[0, 1]))
+    assert np.median(likeness) > 0.8
+
+
+@pytest.mark.parametrize("key", SETTINGS)
+def test_every_setting_changes_the_audio(tiny_speaker, key):
+    value = SETTINGS[key]
+    if isinstance(value, bool | str):
+        other = {True: "false", False: "true", "unit": "target", "target": "unit"}[value]
+    elif isinstance(value, int):
+        other = value + 2
+    else:
+        other = value / 10 if value else 0.5
+    changed = tiny_speaker.synthesize(TEXT, PUBLISHED, overrides=[f"{key}={other}"])
+    assert not np.array_equal(changed.audio, tiny_speaker.synthesize(TEXT, PUBLISHED).audio)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("", {}),
+        (" \n", {}),
+        ("Hi.", {"mode": "small_unti"}),
+        ("Hi.", {"overrides": ["mode.alfa=1"]}),
+        ("Hi.", {"overrides": "mode.alpha=1"}),
+    ],
+)
+def test_mistakes_get_one_line(tiny_speaker, text, options):
+    with pytest.raises(HybridTTSError, match=r"\A.+\Z"):
+        tiny_speaker.synthesize(text, **options)
+
+
+def test_resynthesis_of_a_recording_uses_that_recording(tiny_speaker, tiny_corpus):
+    speech = tiny_speaker.resynthesize(tiny_corpus / "take03.wav")
+    original = soundfile.info(tiny_corpus / "take03.wav")
+    assert speech.duration == pytest.approx(original.duration, rel=0.1)
+    assert np.mean([unit.recording == "take03" for unit in speech.units]) > 0.6
+
+
+@pytest.mark.parametrize("count", [1, 100, 8000])
+def test_resynthesis_of_silence_is_quiet(tiny_speaker, tmp_path, count):
+    soundfile.write(tmp_path / "silence.wav", np.zeros(count), 16000)
+    assert np.abs(tiny_speaker.resynthesize(tmp_path / "silence.wav").audio).max() < 0.05
+
+
+def test_speaking_imports_nothing_that_only_building_needs(voice_copy):
+    program = (
+        "import sys; from hybrid_tts import Voice; Voice.load(sys.argv[1]).synthesize('Hello.');"
+        "print(*{'torch', 'numba', 'pyworld', 'joblib', 'hydra'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program, voice_copy]).strip() == b""
