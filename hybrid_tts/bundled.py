@@ -9,3 +9,4 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 CONFIGS = _ROOT / "configs"
 RECIPES = _ROOT / "recipes"
 STARTER = _ROOT / "checkpoints" / "starter"
+SCRIPT = Path(__file__).parent / "corpus" / "data" / "script.txt"

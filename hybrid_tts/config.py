@@ -12,8 +12,9 @@ import yaml
 
 from hybrid_tts.bundled import CONFIGS, RECIPES
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.schema import suggestion
-from hybrid_tts.settings import MODE_TYPES, Mode, Settings, from_dict, mode_from_dict
+from hybrid_tts.schema import from_dict, suggestion
+from hybrid_tts.settings import MODE_TYPES, Settings, mode_from_dict
+from hybrid_tts.settings.modes import Mode
 
 _YAML_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _OVERRIDE = re.compile(r"(?P<prefix>~|\+{0,2})(?P<key>[\w.]+)(=(?P<value>.*))?", re.DOTALL)

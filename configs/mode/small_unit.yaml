@@ -6,6 +6,7 @@ exhaustive: false  # compare with every unit instead of asking FAISS
 unvoiced_f0: 4  # standard deviations below the mean at which unvoiced frames stand
 target_weights: {f0: 1, magnitude: 1}  # each group is scaled to sum to one
 join_weights: {f0: 1, magnitude: 1, real: 1, imaginary: 1}
+limits: []  # costs, such as join.f0, that may not pass their upper whisker in this voice
 render:
   f0: unit  # keep the units' own F0; target imposes the predicted one
   f0_smoothing: 3  # frames on each side of a join over which an F0 step is spread

@@ -18,7 +18,7 @@ from hybrid_tts.errors import CorpusError
 from hybrid_tts.files import replacing, save_arrays
 from hybrid_tts.inventory.labels import Label, read_labels, write_labels
 from hybrid_tts.progress import track
-from hybrid_tts.settings import AlignSettings
+from hybrid_tts.settings.build import AlignSettings
 from hybrid_tts.text.phoneset import PhoneSet
 
 ALIGNMENT_VERSION = 1

@@ -22,7 +22,7 @@ from hybrid_tts.dsp.polarity import find_polarity
 from hybrid_tts.errors import AudioError, SettingsError
 from hybrid_tts.files import replacing, save_arrays
 from hybrid_tts.inventory.manifest import Speaker
-from hybrid_tts.settings import AnalysisSettings
+from hybrid_tts.settings.build import AnalysisSettings
 
 ANALYSIS_VERSION = 1  # raise it when this stage would give other results
 SPEAKER_SAMPLE = 24  # recordings

@@ -25,7 +25,7 @@ from hybrid_tts.models.examples import Examples
 from hybrid_tts.models.predictor import Predictor
 from hybrid_tts.models.timing import frame_times
 from hybrid_tts.models.trajectory import Trajectory
-from hybrid_tts.settings import ModelSettings
+from hybrid_tts.settings.build import ModelSettings
 from hybrid_tts.text.features import FEATURE_VERSION, linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
 

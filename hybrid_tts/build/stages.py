@@ -21,7 +21,7 @@ from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import FORMAT_VERSION, Manifest, Source, Speaker
 from hybrid_tts.inventory.writer import OPUS_RATES, publish, write_manifest
 from hybrid_tts.settings import Settings, changes
-from hybrid_tts.synthesis.engine import Engine
+from hybrid_tts.synthesis.engine import make_engine
 from hybrid_tts.text.features import FEATURE_VERSION
 from hybrid_tts.text.phoneset import load_phone_set
 
@@ -92,7 +92,7 @@ def run_stages(corpora: Sequence[Path], output: Path, settings: Settings) -> Bui
             )
             write_manifest(draft, manifest)
         with workshop.stage("index"):
-            Engine(Inventory(draft), settings.mode, natural_targets=False)
+            make_engine(Inventory(draft), settings.mode, natural_targets=False)
         publish(draft, output, manifest)
     return BuildReport(
         output,

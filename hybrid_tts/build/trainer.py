@@ -15,7 +15,7 @@ from hybrid_tts.files import replacing
 from hybrid_tts.models.examples import Examples
 from hybrid_tts.models.training import train_network
 from hybrid_tts.schema import from_dict
-from hybrid_tts.settings import ModelSettings
+from hybrid_tts.settings.build import ModelSettings
 
 
 def main() -> int:

@@ -14,7 +14,7 @@ import joblib
 from hybrid_tts.cache import cache_folder, cache_key
 from hybrid_tts.files import make_folder
 from hybrid_tts.progress import track
-from hybrid_tts.settings import ComputeSettings
+from hybrid_tts.settings.build import ComputeSettings
 
 Result = TypeVar("Result")
 FEWEST_SHARED_TASKS = 48  # fewer are done before worker processes would have started

@@ -64,6 +64,15 @@ class Inventory:
         if len(self.audio) != self.first_samples[-1] or len(self.frames) != self.first_frames[-1]:
             raise damaged(folder, "its audio and marks do not match its list of recordings")
 
+    @cached_property
+    def excluded(self) -> np.ndarray:
+        """The sorted frames (E,) that the user has ruled out."""
+        return np.zeros(0, np.int64)
+
+    def allows(self, starts: np.ndarray, lengths: np.ndarray | int) -> np.ndarray:
+        """Whether each span of frames is free of excluded ones. Any shape."""
+        return self.excluded.searchsorted(starts) == self.excluded.searchsorted(starts + lengths)
+
     def _open_audio(self) -> np.ndarray:
         path = self.folder / self.manifest.files.audio.name
         if path.suffix == ".pcm":

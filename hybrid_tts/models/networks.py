@@ -6,7 +6,7 @@ from torch.nn import functional
 
 from hybrid_tts.models.timing import POSITION_FEATURES
 from hybrid_tts.models.trajectory import VOICING
-from hybrid_tts.settings import NetworkSettings
+from hybrid_tts.settings.build import NetworkSettings
 
 FRAME_DILATIONS = (1, 2, 4, 1)
 

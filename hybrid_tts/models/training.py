@@ -22,7 +22,7 @@ from hybrid_tts.models.examples import (
 from hybrid_tts.models.networks import InNaturalUnits, Network
 from hybrid_tts.models.trajectory import LOG_F0, MAGNITUDE, VOICING
 from hybrid_tts.progress import track
-from hybrid_tts.settings import ModelSettings
+from hybrid_tts.settings.build import ModelSettings
 
 F0_WEIGHT, VOICING_WEIGHT = 3.0, 3.0  # against 1 for each magnitude
 WARM_UP = 0.05  # share of the steps

@@ -15,7 +15,7 @@ from hybrid_tts.inventory.tables import TABLE_VERSION, matched_table, natural_ta
 from hybrid_tts.search.index import INDEX_VERSION, UnitIndex, index_blocks
 from hybrid_tts.search.selection import Selection, Targets, piece_ends
 from hybrid_tts.search.space import Space
-from hybrid_tts.settings import GreedyMode
+from hybrid_tts.settings.modes import GreedyMode
 
 DIMENSIONS, PROBES, SHORTLIST = 64, 16, 48
 FIRST_PIECE_FRAMES = 60

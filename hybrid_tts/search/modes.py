@@ -4,7 +4,7 @@ from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.greedy import GreedySearch
 from hybrid_tts.search.selection import Search
-from hybrid_tts.settings import GreedyMode, Mode
+from hybrid_tts.settings.modes import GreedyMode, Mode
 
 
 def make_search(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> Search:

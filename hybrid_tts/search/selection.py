@@ -1,6 +1,6 @@
 """What every search is asked, and what every search answers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,6 +8,9 @@ import numpy as np
 
 from hybrid_tts.dsp.streams import Streams
 from hybrid_tts.text.utterance import Utterance
+
+Limits = Mapping[str, float]  # the highest value allowed, by the name of a cost
+NO_LIMITS: Limits = {}
 
 
 @dataclass(frozen=True)
@@ -54,8 +57,11 @@ class Selection:
 
 
 class Search(Protocol):
-    def select(self, targets: Targets) -> Iterator[Selection]:
-        """Consecutive pieces of the answer, each as soon as it is certain. Thread-safe."""
+    def select(self, targets: Targets, limits: Limits = NO_LIMITS) -> Iterator[Selection]:
+        """Consecutive pieces of the answer, each as soon as it is certain. Thread-safe.
+
+        No cost passes its limit, unless no path would remain; a note then says so.
+        """
 
 
 def piece_ends(steps: int, first: int) -> list[int]:

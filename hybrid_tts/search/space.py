@@ -5,7 +5,7 @@ import numpy as np
 from hybrid_tts.dsp.streams import Streams
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.tables import StreamTable
-from hybrid_tts.settings import JoinWeights, TargetWeights
+from hybrid_tts.settings.modes import JoinWeights, TargetWeights
 
 
 class Space:

@@ -1,21 +1,64 @@
 """One mode of one voice, ready to turn targets into speech."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Protocol
 
+import numpy as np
+
+from hybrid_tts.errors import SettingsError
+from hybrid_tts.inventory.derived import Blocks
 from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.schema import suggestion
 from hybrid_tts.search.modes import make_search
 from hybrid_tts.search.selection import Targets
-from hybrid_tts.settings import GreedyMode, Mode
+from hybrid_tts.settings.modes import Mode, SelectionMode
 from hybrid_tts.synthesis.renderer import render
 from hybrid_tts.synthesis.speech import Speech
+from hybrid_tts.synthesis.whiskers import WHISKER_VERSION, measure_whiskers
 
 
-class Engine:
-    def __init__(self, inventory: Inventory, mode: Mode, *, natural_targets: bool) -> None:
-        assert isinstance(mode, GreedyMode)
-        self.inventory, self.mode = inventory, mode
-        self.search = make_search(inventory, mode, natural_targets=natural_targets)
+class Engine(Protocol):
+    @property
+    def whiskers(self) -> dict[str, float]:
+        """The value above which each of the units' costs is an outlier."""
 
     def speak(self, targets: Targets, start: float) -> Iterator[Speech]:
         """The chunks of one sentence that begins `start` seconds into the whole text."""
-        return render(self.inventory, self.search.select(targets), targets, self.mode.render, start)
+
+
+class SelectionEngine:
+    def __init__(self, inventory: Inventory, mode: SelectionMode, natural_targets: bool) -> None:
+        self._inventory, self._mode, self._natural = inventory, mode, natural_targets
+        self.search = make_search(inventory, mode, natural_targets=natural_targets)
+        for name in mode.limits:
+            if name not in self.whiskers:
+                raise SettingsError(
+                    f"mode.limits names no cost of {mode.name} in {name!r}; "
+                    f"{suggestion(name, self.whiskers)}"
+                )
+        self._limits = {name: self.whiskers[name] for name in mode.limits}
+
+    @cached_property
+    def whiskers(self) -> dict[str, float]:
+        def make() -> Blocks:
+            measured = measure_whiskers(self._inventory, self.search.select)
+            yield {name: np.array([value]) for name, value in measured.items()}
+
+        shape = (WHISKER_VERSION, replace(self._mode, limits=()), self._natural)
+        arrays = self._inventory.derived.get(f"{self._mode.name}_whiskers", shape, make)
+        return {name: float(values[0]) for name, values in arrays.items()}
+
+    def speak(self, targets: Targets, start: float) -> Iterator[Speech]:
+        pieces = self.search.select(targets, self._limits)
+        return render(self._inventory, pieces, targets, self._mode.render, start)
+
+
+def make_engine(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> Engine:
+    """Open the tables that `mode` needs, making those that are missing."""
+    if isinstance(mode, SelectionMode):
+        return SelectionEngine(inventory, mode, natural_targets)
+    from hybrid_tts.synthesis.vocoders import make_vocoder
+
+    return make_vocoder(inventory, mode, natural_targets=natural_targets)

@@ -7,7 +7,7 @@ from hybrid_tts.dsp.magphase import fft_size, frame_spectra
 from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, compact_magnitude, expand_magnitude
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.selection import Targets
-from hybrid_tts.settings import RenderSettings
+from hybrid_tts.settings.modes import RenderSettings
 from hybrid_tts.synthesis.plan import Plan
 
 LARGEST_CORRECTION = 2.0  # nepers; 17 dB

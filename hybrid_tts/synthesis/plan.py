@@ -7,7 +7,7 @@ import numpy as np
 from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS
 from hybrid_tts.inventory.inventory import Frames
 from hybrid_tts.search.selection import Selection, Targets
-from hybrid_tts.settings import RenderSettings
+from hybrid_tts.settings.modes import RenderSettings
 
 
 @dataclass(frozen=True)

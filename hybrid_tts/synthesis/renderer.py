@@ -8,7 +8,7 @@ import numpy as np
 from hybrid_tts.dsp.magphase import fft_size, overlap_add
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.selection import Selection, Targets
-from hybrid_tts.settings import RenderSettings
+from hybrid_tts.settings.modes import RenderSettings
 from hybrid_tts.synthesis.grains import planned_spectra
 from hybrid_tts.synthesis.plan import lookahead, plan_frames
 from hybrid_tts.synthesis.speech import Speech

@@ -14,8 +14,9 @@ from hybrid_tts.config import load_mode
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import damaged
-from hybrid_tts.settings import Mode, with_changes
-from hybrid_tts.synthesis.engine import Engine
+from hybrid_tts.settings import with_changes
+from hybrid_tts.settings.modes import Mode
+from hybrid_tts.synthesis.engine import Engine, make_engine
 from hybrid_tts.synthesis.speech import Speech, join_speech
 from hybrid_tts.synthesis.targets import natural_targets, predicted_targets
 from hybrid_tts.text.frontend import FrontEnd
@@ -114,7 +115,7 @@ class Voice:
             return engine
         with self._lock:
             if key not in self._engines:
-                engine = Engine(
+                engine = make_engine(
                     self._inventory, self._mode(mode, overrides), natural_targets=natural
                 )
                 if len(self._engines) >= ENGINES_KEPT:

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS
 from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.search.selection import Selection, Targets
-from hybrid_tts.settings import RenderSettings
+from hybrid_tts.settings.modes import RenderSettings
 from hybrid_tts.synthesis.plan import plan_frames
 from hybrid_tts.synthesis.renderer import KNEE, limit, render
 from hybrid_tts.synthesis.speech import join_speech

@@ -1,0 +1,74 @@
+"""The schema of configs/ and recipes/. The values, and what each means, are in those files."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from hybrid_tts.errors import SettingsError
+from hybrid_tts.schema import between, from_dict, one_of, suggestion
+from hybrid_tts.settings.build import (
+    AlignSettings,
+    AnalysisSettings,
+    ComputeSettings,
+    ModelSettings,
+    VoiceSettings,
+)
+from hybrid_tts.settings.modes import GreedyMode, Mode
+from hybrid_tts.settings.phonetic import PHONETIC_MODES
+from hybrid_tts.settings.vocoder import VOCODER_MODES
+
+MODE_TYPES: dict[str, type[Mode]] = {
+    "small_unit": GreedyMode,
+    "small_unit_greedy": GreedyMode,
+    **PHONETIC_MODES,
+    **VOCODER_MODES,
+}
+
+
+def mode_from_dict(data: Any) -> Mode:
+    name = str(data.get("name") if isinstance(data, Mapping) else data)
+    if name not in MODE_TYPES:
+        raise SettingsError(f"unknown mode {name}; {suggestion(name, MODE_TYPES)}")
+    return from_dict(MODE_TYPES[name], data, "mode.")
+
+
+def flatten(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested groups as one dictionary with dotted keys."""
+    flat = {}
+    for name, value in data.items():
+        is_group = isinstance(value, Mapping)
+        flat |= flatten(value, f"{prefix}{name}.") if is_group else {prefix + name: value}
+    return flat
+
+
+def changes(mode: Mode, base: Mode) -> dict[str, Any]:
+    """The values in which `mode` differs from `base`, by keys such as "mode.alpha"."""
+    before = flatten(asdict(base), "mode.")
+    return {
+        key: value for key, value in flatten(asdict(mode), "mode.").items() if before[key] != value
+    }
+
+
+def with_changes(mode: Mode, changed: Mapping[str, Any]) -> Mode:
+    """The inverse of `changes`. The values are plain data, and nothing in them is resolved."""
+    data = {"mode": asdict(mode)}
+    known = flatten(data)
+    for key, value in changed.items():
+        if key not in known:
+            raise SettingsError(f"unknown setting {key}; {suggestion(key, known)}")
+        *groups, name = key.split(".")
+        group: dict[str, Any] = data
+        for step in groups:
+            group = group[step]
+        group[name] = value
+    return mode_from_dict(data["mode"])
+
+
+@dataclass(frozen=True)
+class Settings:
+    analysis: AnalysisSettings
+    align: AlignSettings
+    model: ModelSettings
+    compute: ComputeSettings
+    voice: VoiceSettings
+    mode: Mode = field(metadata={"read": mode_from_dict})
