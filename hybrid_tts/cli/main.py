@@ -1,6 +1,7 @@
 """The `hybrid-tts` command: its subcommands, its logging and its exit codes.
 
-Every subcommand's module is imported here, so each imports the library inside its function.
+Each subcommand is the function of its name in the module of its name. `--help` imports them all,
+so each imports the library inside its function.
 """
 
 import io
@@ -9,11 +10,11 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli import align, build, info, resynth, say, text
 from hybrid_tts.errors import HybridTTSError
 
 PROGRAM = "hybrid-tts"
@@ -21,16 +22,12 @@ USER_MISTAKE = 2
 INTERRUPTED = 130
 CLOSED_PIPE = 1  # what typer exits with when the pipe closes inside a command
 
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+COMMANDS = (
+    *("say", "resynth", "text", "info", "build", "align"),
+    *("explain", "exclude", "evaluate", "ablate"),
 )
-for _command in (say.say, build.build, resynth.resynth, align.align, info.info, text.text):
-    app.command()(_command)
 
 
-@app.callback(invoke_without_command=True)
 def _root(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False,
@@ -43,6 +40,19 @@ def _root(
         raise typer.Exit
     if context.invoked_subcommand is None:
         print(context.get_help())
+
+
+def _application(arguments: Sequence[str]) -> typer.Typer:
+    """Only the command that is asked for is loaded, since that is time before the first sound."""
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(invoke_without_command=True)(_root)
+    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
+        app.command()(getattr(import_module(f"hybrid_tts.cli.{name}"), name))
+    return app
 
 
 class _LevelFormatter(logging.Formatter):
@@ -86,9 +96,10 @@ def _usage_message(error: typer.TyperException) -> str:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit code."""
+    arguments = sys.argv[1:] if arguments is None else arguments
     try:
         with _logging_to_stderr():
-            command = typer.main.get_command(app)
+            command = typer.main.get_command(_application(arguments))
             code = command.main(arguments, prog_name=PROGRAM, standalone_mode=False)
         sys.stdout.flush()
     except HybridTTSError as error:

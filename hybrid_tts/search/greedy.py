@@ -5,6 +5,7 @@ frame s. Its vector is the join features of frame s - 1, then the target feature
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,8 @@ from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.tables import TABLE_VERSION, matched_table, natural_table
 from hybrid_tts.search.index import INDEX_VERSION, UnitIndex, index_blocks
-from hybrid_tts.search.selection import Selection, Targets, piece_ends
+from hybrid_tts.search.limits import past_limits, relaxation_notes
+from hybrid_tts.search.selection import NO_LIMITS, Limits, Selection, Targets, piece_ends
 from hybrid_tts.search.space import Space
 from hybrid_tts.settings.modes import GreedyMode
 
@@ -30,9 +32,12 @@ class GreedySearch:
         self.target = Space(described, mode.target_weights, 1 - mode.alpha, mode.unvoiced_f0)
         self.join = Space(natural, mode.join_weights, mode.alpha, mode.unvoiced_f0)
         self._is_unit = inventory.frames.remaining >= mode.m
+        indexed = np.flatnonzero(self._is_unit)  # excluding a unit must not cost a new index
+        if len(inventory.excluded):
+            self._is_unit[indexed] = inventory.allows(indexed, mode.m)
         self._units = np.flatnonzero(self._is_unit)
         if not len(self._units):
-            raise SettingsError(f"no recording is {mode.m} frames long; lower mode.m")
+            raise SettingsError(f"the voice has no {mode.m} usable frames in a row; lower mode.m")
         # The history starts as silence: a typical one of the frames that open the recordings.
         openings = inventory.first_frames[:-1]
         loudness = natural.streams["magnitude"].values(openings).mean(axis=1)
@@ -42,7 +47,7 @@ class GreedySearch:
             arrays = inventory.derived.get(
                 "greedy_index",
                 (INDEX_VERSION, TABLE_VERSION, DIMENSIONS, matched, shape),
-                lambda: index_blocks(self._units, self.vectors, DIMENSIONS),
+                lambda: index_blocks(indexed, self.vectors, DIMENSIONS),
             )
             self._index = UnitIndex(arrays, PROBES)
 
@@ -67,10 +72,18 @@ class GreedySearch:
         total = (join @ query[: self.join.width])[self._units - 1]
         for offset, row in enumerate(products):
             total += row[self._units + offset]
-        count = min(8, len(total))
+        count = min(SHORTLIST, len(total))
         return self._units[np.argpartition(lengths - 2 * total, count - 1)[:count]]
 
-    def nearest(self, query: np.ndarray, successor: int) -> tuple[int, np.ndarray]:
+    def _costs(self, squares: np.ndarray) -> dict[str, np.ndarray]:
+        """Every cost (U,) from the squared differences of combined vectors (U, D)."""
+        split = self.join.width
+        target = squares[:, split:].reshape(len(squares), self._mode.m, -1).sum(axis=1)
+        return self.target.costs(target, "target") | self.join.costs(squares[:, :split], "join")
+
+    def nearest(
+        self, query: np.ndarray, successor: int, limits: Limits = NO_LIMITS
+    ) -> tuple[int, np.ndarray]:
         """The best unit for a combined vector, and their squared differences."""
         if self._mode.exhaustive:
             found = self.exhaustive_candidates(query)
@@ -81,11 +94,15 @@ class GreedySearch:
         if not len(candidates):
             candidates = self.exhaustive_candidates(query)
         squares = np.square(self.vectors(candidates) - query)
-        best = int(squares.sum(axis=1).argmin())
+        totals = squares.sum(axis=1)
+        if limits:
+            broken = past_limits(self._costs(squares), limits)
+            totals[broken > broken.min()] = np.inf
+        best = int(totals.argmin())
         return int(candidates[best]), squares[best]
 
-    def select(self, targets: Targets) -> Iterator[Selection]:
-        m, split = self._mode.m, self.join.width
+    def select(self, targets: Targets, limits: Limits = NO_LIMITS) -> Iterator[Selection]:
+        m = self._mode.m
         steps = -(-len(targets) // m)
         rows = np.minimum(np.arange(steps * m), len(targets) - 1)
         wanted = self.target.of_streams(targets.streams)[rows].reshape(steps, -1)
@@ -94,15 +111,14 @@ class GreedySearch:
             starts, differences = [], []
             for step in range(first, end):
                 history = self.join.of_frames(np.array([last]))[0]
-                unit, squares = self.nearest(np.concatenate([history, wanted[step]]), last + 1)
+                query = np.concatenate([history, wanted[step]])
+                unit, squares = self.nearest(query, last + 1, limits)
                 last = unit + m - 1
                 starts.append(unit)
                 differences.append(squares)
-            stacked = np.array(differences)
-            target_squares = stacked[:, split:].reshape(len(starts), m, -1).sum(axis=1)
-            costs = self.target.costs(target_squares, "target")
-            costs |= self.join.costs(stacked[:, :split], "join")
             target_starts = np.arange(first, end) * m
             lengths = np.minimum(m, len(targets) - target_starts)
-            yield Selection(np.array(starts), lengths, target_starts, lengths, costs)
+            costs = self._costs(np.array(differences))
+            piece = Selection(np.array(starts), lengths, target_starts, lengths, costs)
+            yield replace(piece, notes=relaxation_notes(piece, limits))
             first = end

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.schema import between, from_dict, one_of, suggestion
+from hybrid_tts.schema import from_dict, suggestion
 from hybrid_tts.settings.build import (
     AlignSettings,
     AnalysisSettings,
