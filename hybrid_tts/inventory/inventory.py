@@ -1,6 +1,7 @@
 """A voice opened for reading: recorded audio, cut at pitch marks into numbered frames."""
 
 import json
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +16,7 @@ from hybrid_tts.dsp.audio import to_int16
 from hybrid_tts.dsp.marks import PitchMarks
 from hybrid_tts.errors import HybridTTSError, VoiceError
 from hybrid_tts.inventory.derived import Blocks, Derived
+from hybrid_tts.inventory.exclusions import Exclusion, ExclusionStore
 from hybrid_tts.inventory.labels import Label, StoredRecording, read_labels
 from hybrid_tts.inventory.manifest import damaged, read_manifest, verify_files
 from hybrid_tts.models.predictor import Predictor
@@ -23,6 +25,8 @@ from hybrid_tts.text.phoneset import PhoneSet
 
 DECODED_BLOCK = 1 << 20
 _MALFORMED = (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeError, BadZipFile)
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -64,10 +68,48 @@ class Inventory:
         if len(self.audio) != self.first_samples[-1] or len(self.frames) != self.first_frames[-1]:
             raise damaged(folder, "its audio and marks do not match its list of recordings")
 
+    @property
+    def exclusions(self) -> ExclusionStore:
+        return ExclusionStore(self.folder, self.manifest.files.audio.sha256)
+
     @cached_property
     def excluded(self) -> np.ndarray:
-        """The sorted frames (E,) that the user has ruled out."""
-        return np.zeros(0, np.int64)
+        """The sorted frames (E,) that the user had ruled out when the voice first spoke."""
+        spans = []
+        for exclusion in self.exclusions.read():
+            try:
+                spans.append(self.frames_within(exclusion))
+            except VoiceError as error:  # a rebuild may have dropped or trimmed the recording
+                cause = str(error).rpartition(";")[0]
+                log.warning("an exclusion has no effect: %s; see `exclude --list`", cause)
+        return np.unique(np.concatenate(spans)) if spans else np.zeros(0, np.int64)
+
+    @cached_property
+    def _recording_indexes(self) -> dict[str, int]:
+        return {recording.id: index for index, recording in enumerate(self.recordings)}
+
+    def frames_within(self, span: Exclusion) -> np.ndarray:
+        """The frames (F,) whose periods have their middle in `span`; at least one.
+
+        A unit's times lie on marks, half a period from any middle, so rounding them is harmless.
+        """
+        index = self._recording_indexes.get(span.recording)
+        if index is None:
+            raise VoiceError(
+                f"the voice has no recording {span.recording!r}; "
+                "`hybrid-tts explain` shows each unit's recording"
+            )
+        rows = self.frames_of(index)
+        marks = (self.frames.position[rows] - self.first_samples[index]) / self.sample_rate
+        marks += self.recordings[index].offset
+        middles = (marks[:-1] + marks[1:]) / 2
+        inside = np.flatnonzero((middles >= span.start) & (middles <= span.end))
+        if not len(inside):
+            raise VoiceError(
+                f"{span.start:g} to {span.end:g} s of {span.recording!r} holds no frame; give a "
+                f"pitch period or more between {marks[0]:.3f} and {marks[-1]:.3f} s"
+            )
+        return rows.start + 1 + inside
 
     def allows(self, starts: np.ndarray, lengths: np.ndarray | int) -> np.ndarray:
         """Whether each span of frames is free of excluded ones. Any shape."""

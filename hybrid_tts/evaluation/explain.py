@@ -1,0 +1,160 @@
+"""How a text was spoken: its units, joins, costs and F0, as data or as a page."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hybrid_tts.bundled import STARTER
+from hybrid_tts.dsp.f0 import F0_STEP_SECONDS, track_f0
+from hybrid_tts.errors import TextError
+from hybrid_tts.evaluation.explain_page import render_page
+from hybrid_tts.evaluation.explain_warnings import collected_warnings
+from hybrid_tts.search.selection import Targets
+from hybrid_tts.synthesis.speech import Speech, Unit, join_speech
+from hybrid_tts.synthesis.targets import predicted_targets
+from hybrid_tts.synthesis.voice import SENTENCE_PAUSE_SECONDS, Voice
+from hybrid_tts.text.utterance import Utterance
+
+FORMAT_VERSION = 1
+MOST_CHARACTERS = 1000
+MOST_PHONES = 1200  # digits and symbols grow when read out
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    text: str
+    folder: Path
+    mode: str
+    overrides: tuple[str, ...]
+    speech: Speech
+    predicted_f0: np.ndarray  # (T,) Hz every 5 ms of the output; 0 where unvoiced
+    realised_f0: np.ndarray  # likewise
+    whiskers: Mapping[str, float]
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """All but the audio and its spectrogram, as JSON-ready data."""
+        speech = self.speech
+        return {
+            "format_version": FORMAT_VERSION,
+            "text": self.text,
+            "voice": self.folder.name,
+            "mode": self.mode,
+            "overrides": list(self.overrides),
+            "sample_rate": speech.sample_rate,
+            "duration": speech.duration,
+            "warnings": list(self.warnings),
+            "whiskers": dict(self.whiskers),
+            "words": [
+                {**asdict(word), "phones": list(map(asdict, word.phones))} for word in speech.words
+            ],
+            "joins": [unit.start for unit in speech.units if unit.joined],
+            "units": list(map(self._describe, speech.units)),
+            "f0": {
+                "step": F0_STEP_SECONDS,
+                "predicted": _hertz(self.predicted_f0),
+                "realised": _hertz(self.realised_f0),
+            },
+        }
+
+    def to_html(self) -> str:
+        """One page that needs no other file and no network."""
+        return render_page(self.to_dict(), self.speech)
+
+    def _describe(self, unit: Unit) -> dict[str, Any]:
+        heard = [w for w in self.speech.words if w.start < unit.end and w.end > unit.start]
+        phones = [p for w in heard for p in w.phones if p.start < unit.end and p.end > unit.start]
+        return {
+            **asdict(unit),
+            "words": [word.text for word in heard],
+            "phones": [phone.phone for phone in phones],
+            "outliers": [
+                name for name, cost in unit.costs.items() if cost > self.whiskers.get(name, np.inf)
+            ],
+            "exclude": exclude_command(unit, None if self.folder == STARTER else self.folder),
+        }
+
+
+def exclude_command(unit: Unit, folder: Path | None) -> str:
+    """The line for a POSIX shell that rules `unit` out of the voice in `folder`."""
+    voice = ["--voice", str(folder)] if folder else []
+    end_of_options = ["--"] if unit.recording.startswith("-") else []
+    span = [f"{max(seconds, 0):.4f}" for seconds in (unit.source_start, unit.source_end)]
+    return shlex.join(["hybrid-tts", "exclude", *voice, *end_of_options, unit.recording, *span])
+
+
+def _hertz(track: np.ndarray) -> list[float | None]:
+    return [round(value, 1) or None for value in track.tolist()]
+
+
+def _heard_times(targets: Targets, sentence: Speech, start: float) -> np.ndarray:
+    """When each row (N,) of the targets sounds. Units keep their own periods, so time drifts."""
+    assert targets.utterance is not None and targets.state_ends is not None
+    ends = targets.state_ends[:, -1]
+    wanted, heard, row = [0.0], [start], 0
+    for word, timing in zip(targets.utterance.words, sentence.words, strict=True):
+        wanted.extend(ends[row : row + len(word.phones) + 1])
+        heard.extend([timing.start, *(phone.end for phone in timing.phones)])
+        row += len(word.phones) + word.pause
+    return np.interp(targets.times, [*wanted, ends[-1]], [*heard, start + sentence.duration])
+
+
+def _predicted_f0(sentences: Sequence[tuple[Targets, np.ndarray]], steps: int) -> np.ndarray:
+    times, track = np.arange(steps) * F0_STEP_SECONDS, np.zeros(steps)
+    for targets, heard in sentences:
+        voiced = np.interp(times, heard, targets.streams.voiced, left=0, right=0) > 0.5
+        track[voiced] = np.exp(np.interp(times[voiced], heard, targets.streams.log_f0))
+    return track
+
+
+def _sentences(voice: Voice, text: str) -> list[Utterance]:
+    if len(text) > MOST_CHARACTERS:
+        raise TextError(
+            f"the text has {len(text)} characters, past the limit of {MOST_CHARACTERS} for an "
+            "explanation; give a few sentences at a time"
+        )
+    sentences = list(voice._front_end.sentences(text))
+    phones = sum(len(word.phones) for sentence in sentences for word in sentence.words)
+    if phones > MOST_PHONES:
+        raise TextError(
+            f"the text is read as {phones} phones, past the limit of {MOST_PHONES} for an "
+            "explanation; give a few sentences at a time"
+        )
+    return sentences
+
+
+def explain(
+    voice: Voice, text: str, mode: str | None = None, overrides: Sequence[str] = ()
+) -> Explanation:
+    """Speak `text` as `voice.synthesize` does, and keep the reasons. Thread-safe."""
+    inventory, rate = voice._inventory, voice.sample_rate
+    pause = Speech(np.zeros(round(SENTENCE_PAUSE_SECONDS * rate), np.float32), rate)
+    pieces: list[Speech] = []
+    timed_targets = []
+    with collected_warnings() as warnings:
+        utterances = _sentences(voice, text)
+        engine = voice._engine(mode, overrides, natural=False)
+        for utterance in utterances:
+            if pieces:
+                pieces.append(pause)
+            start = sum(len(piece.audio) for piece in pieces) / rate
+            targets = predicted_targets(inventory, utterance)
+            pieces.append(join_speech(list(engine.speak(targets, start))))
+            timed_targets.append((targets, _heard_times(targets, pieces[-1], start)))
+    speech, speaker = join_speech(pieces), inventory.manifest.speaker
+    realised = track_f0(speech.audio, rate, floor=speaker.f0_floor, ceiling=speaker.f0_ceiling)
+    return Explanation(
+        text,
+        inventory.folder,
+        mode or inventory.manifest.mode,
+        tuple(overrides),
+        speech,
+        _predicted_f0(timed_targets, len(realised)),
+        realised,
+        engine.whiskers if speech.units else {},
+        tuple(warnings),
+    )
