@@ -2,3 +2,4 @@ sample_rate: null  # Hz; null takes the recordings' commonest rate
 f0_floor: null  # Hz; null finds the speaker's range
 f0_ceiling: null
 polarity: null  # 1 or -1; null finds it
+marker: residual  # what finds the pitch marks; reaper needs the reaper extra

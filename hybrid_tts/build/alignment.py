@@ -11,7 +11,8 @@ from hybrid_tts.align.model import Aligner
 from hybrid_tts.align.training import train_aligner
 from hybrid_tts.align.viterbi import align
 from hybrid_tts.build.analysis import Analysed
-from hybrid_tts.build.takes import require_some
+from hybrid_tts.build.pooling import POOL_VERSION, Pool, pooled_examples, training_share
+from hybrid_tts.build.takes import Take, require_some
 from hybrid_tts.build.workshop import Workshop
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.errors import CorpusError
@@ -38,30 +39,41 @@ class _Features(Sequence[np.ndarray]):
         return self._items[index].mfcc()
 
 
-def _content(items: Sequence[Analysed]) -> list[object]:
-    return [
-        (item.path.name, [(word.text, word.phones, word.alternatives) for word in words])
-        for item in items
-        for words in [item.take.utterance.words]
-    ]
+def _words(take: Take) -> list[object]:
+    return [(word.text, word.phones, word.alternatives) for word in take.utterance.words]
 
 
 def _trained_aligner(
-    items: Sequence[Analysed], phone_set: PhoneSet, settings: AlignSettings, workshop: Workshop
+    items: Sequence[Analysed],
+    pool: Pool,
+    rate: int,
+    phone_set: PhoneSet,
+    settings: AlignSettings,
+    workshop: Workshop,
 ) -> tuple[Aligner, str]:
     """The aligner, and a key that stands for it."""
     options = (settings.mixtures, settings.iterations, settings.max_minutes)
+    own = [(item.path.name, _words(item.take)) for item in items]
+    others = [(POOL_VERSION, [(take.digest, _words(take)) for take in takes]) for takes in pool]
     path = workshop.path(
-        "aligner", ".npz", ALIGNMENT_VERSION, options, phone_set.to_dict(), _content(items)
+        "aligner", ".npz", ALIGNMENT_VERSION, options, phone_set.to_dict(), own, *others
     )
     if not path.exists():
+        features: Sequence[np.ndarray] = _Features(items)
+        utterances = [item.take.utterance for item in items]
+        if pool:
+            share = training_share([item.take for item in items], settings.max_minutes)
+            features = [features[index] for index in share]
+            pooled = pooled_examples(pool, features, rate, workshop)
+            features = [*features, *(frames for frames, _ in pooled)]
+            utterances = [*(utterances[index] for index in share), *(words for _, words in pooled)]
         aligner = train_aligner(
-            _Features(items),
-            [item.take.utterance for item in items],
+            features,
+            utterances,
             phone_set,
             mixtures=settings.mixtures,
             iterations=settings.iterations,
-            max_minutes=settings.max_minutes,
+            max_minutes=settings.max_minutes * (1 + len(pool)),
             threads=workshop.jobs,
         )
         save_arrays(path, aligner.to_arrays())
@@ -70,9 +82,14 @@ def _trained_aligner(
 
 
 def label_takes(
-    items: Sequence[Analysed], phone_set: PhoneSet, settings: AlignSettings, workshop: Workshop
+    items: Sequence[Analysed],
+    pool: Pool,
+    rate: int,
+    phone_set: PhoneSet,
+    settings: AlignSettings,
+    workshop: Workshop,
 ) -> tuple[list[Labelled], list[Problem]]:
-    aligner, key = _trained_aligner(items, phone_set, settings, workshop)
+    aligner, key = _trained_aligner(items, pool, rate, phone_set, settings, workshop)
     takes = [(item.take.id, item.take.text, repr(item.take.utterance)) for item in items]
     path = workshop.path("labels", ".jsonl.gz", key, takes)
 
@@ -85,8 +102,8 @@ def label_takes(
         return Label(item.take.id, item.take.text, found.utterance, found.durations, *fit)
 
     if not path.exists():
-        with threadpool_limits(1), ThreadPoolExecutor(workshop.jobs) as pool:
-            made = list(track(pool.map(label, items), "aligning the recordings", len(items)))
+        with threadpool_limits(1), ThreadPoolExecutor(workshop.jobs) as threads:
+            made = list(track(threads.map(label, items), "aligning the recordings", len(items)))
         with replacing(path) as draft:
             write_labels(draft, filter(None, made))
     labels = {label.id: label for label in read_labels(path)}

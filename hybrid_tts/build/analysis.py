@@ -19,6 +19,7 @@ from hybrid_tts.dsp.epochs import find_marks
 from hybrid_tts.dsp.f0 import find_f0_range
 from hybrid_tts.dsp.marks import PitchMarks
 from hybrid_tts.dsp.polarity import find_polarity
+from hybrid_tts.dsp.reaper import find_reaper_marks
 from hybrid_tts.errors import AudioError, SettingsError
 from hybrid_tts.files import replacing, save_arrays
 from hybrid_tts.inventory.manifest import Speaker
@@ -27,6 +28,7 @@ from hybrid_tts.settings.build import AnalysisSettings
 ANALYSIS_VERSION = 1  # raise it when this stage would give other results
 SPEAKER_SAMPLE = 24  # recordings
 SPEAKER_RATE = 16000
+MARKERS = {"residual": find_marks, "reaper": find_reaper_marks}
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ def find_speaker(takes: Sequence[Take], settings: AnalysisSettings, workshop: Wo
     return speaker
 
 
-def _analyse(path: Path, rate: int, speaker: Speaker) -> dict[str, np.ndarray] | str:
+def _analyse(path: Path, rate: int, speaker: Speaker, marker: str) -> dict[str, np.ndarray] | str:
     """One recording's arrays, or why it has none."""
     try:
         samples = condition(*read_audio(path, rate)) * np.float32(speaker.polarity)
@@ -81,7 +83,7 @@ def _analyse(path: Path, rate: int, speaker: Speaker) -> dict[str, np.ndarray] |
         return str(error)
     if speech_level(samples, rate) < SILENT_LEVEL:
         return "the audio is silent"
-    marks = find_marks(samples, rate, floor=speaker.f0_floor, ceiling=speaker.f0_ceiling)
+    marks = MARKERS[marker](samples, rate, floor=speaker.f0_floor, ceiling=speaker.f0_ceiling)
     return {
         "samples": to_int16(samples),
         "positions": marks.positions,
@@ -91,16 +93,15 @@ def _analyse(path: Path, rate: int, speaker: Speaker) -> dict[str, np.ndarray] |
 
 
 def analyse_takes(
-    takes: Sequence[Take], rate: int, speaker: Speaker, workshop: Workshop
+    takes: Sequence[Take], rate: int, speaker: Speaker, marker: str, workshop: Workshop
 ) -> tuple[list[Analysed], list[Problem]]:
+    options = (rate, speaker) if marker == "residual" else (rate, speaker, marker)
     items = [
-        Analysed(
-            take, workshop.path("analysis", ".npz", ANALYSIS_VERSION, take.digest, rate, speaker)
-        )
+        Analysed(take, workshop.path("analysis", ".npz", ANALYSIS_VERSION, take.digest, *options))
         for take in takes
     ]
     missing = [item for item in items if not item.path.exists()]
-    calls = [(item.take.path, rate, speaker) for item in missing]
+    calls = [(item.take.path, rate, speaker, marker) for item in missing]
     problems = []
     results = workshop.map(_analyse, calls, f"analysing {len(calls)} recordings")
     for item, result in zip(missing, results, strict=True):

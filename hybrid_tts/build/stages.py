@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -11,11 +12,13 @@ from hybrid_tts.build.alignment import Labelled, drop_misfits, label_takes
 from hybrid_tts.build.analysis import analyse_takes, choose_rate, find_speaker
 from hybrid_tts.build.networks import held_out, train_networks, write_examples
 from hybrid_tts.build.packing import drafting, pack_files
+from hybrid_tts.build.pooling import gather_pool
 from hybrid_tts.build.report import BuildReport
 from hybrid_tts.build.takes import Take, gather_takes
 from hybrid_tts.build.workshop import Workshop
 from hybrid_tts.config import load_mode
 from hybrid_tts.corpus.types import Problem
+from hybrid_tts.dsp.reaper import load_reaper
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import FORMAT_VERSION, Manifest, Source, Speaker
@@ -37,14 +40,20 @@ class Aligned:
 
 
 def align_takes(takes: Sequence[Take], settings: Settings, workshop: Workshop) -> Aligned:
+    marker = settings.analysis.marker
+    if marker == "reaper":
+        load_reaper()  # a missing extra is reported before the slow work
+    pool = gather_pool(takes, settings.align)
     rate = choose_rate(takes, settings.analysis)
     with workshop.stage("speaker"):
         speaker = find_speaker(takes, settings.analysis, workshop)
         log.info("%d Hz; F0 from %g to %g Hz; polarity %+d", rate, *vars(speaker).values())
     with workshop.stage("analysis"):
-        analysed, unreadable = analyse_takes(takes, rate, speaker, workshop)
+        analysed, unreadable = analyse_takes(takes, rate, speaker, marker, workshop)
     with workshop.stage("alignment"):
-        labelled, too_short = label_takes(analysed, load_phone_set(), settings.align, workshop)
+        labelled, too_short = label_takes(
+            analysed, pool, rate, load_phone_set(), settings.align, workshop
+        )
     return Aligned(rate, speaker, labelled, unreadable + too_short)
 
 
@@ -54,6 +63,14 @@ def _sources(corpora: Sequence[Path], takes: Sequence[Take]) -> tuple[Source, ..
         Source(corpus.resolve().name, len(seconds), round(sum(seconds, 0.0), 1))
         for corpus, seconds in zip(corpora, lengths, strict=True)
     )
+
+
+def _recorded(settings: Settings) -> dict[str, Any]:
+    """The settings that a voice keeps: voices are shared, so none holds a path of the user's."""
+    kept = asdict(settings)
+    del kept["compute"]
+    kept["align"]["pool"] = [Path(path).expanduser().resolve().name for path in settings.align.pool]
+    return kept
 
 
 def run_stages(corpora: Sequence[Path], output: Path, settings: Settings) -> BuildReport:
@@ -85,8 +102,7 @@ def run_stages(corpora: Sequence[Path], output: Path, settings: Settings) -> Bui
                 sample_rate=aligned.rate,
                 frame_ms=settings.model.frame_ms,
                 feature_version=FEATURE_VERSION,
-                # Where it was built says nothing of a voice, and may name the user's folders.
-                settings={key: value for key, value in used.items() if key != "compute"},
+                settings=_recorded(settings),
                 distortion=networks.distortion,
                 phone_set=phone_set.to_dict(),
             )

@@ -87,7 +87,7 @@ def _closures(
     return _steady(peaks, pulses[peaks], lags, likenesses) / rate, lags == 0
 
 
-def _fill_unvoiced(closures: np.ndarray, opens: np.ndarray, length: int, rate: int) -> PitchMarks:
+def fill_unvoiced(closures: np.ndarray, opens: np.ndarray, length: int, rate: int) -> PitchMarks:
     """Marks at `closures` (samples), with unvoiced ones spread evenly between the runs."""
     positions, voiced = [0], [False]
 
@@ -123,4 +123,4 @@ def find_marks(samples: np.ndarray, rate: int, *, floor: float, ceiling: float) 
     """
     signal = remove_rumble(resample(samples, rate, ANALYSIS_RATE), ANALYSIS_RATE)
     seconds, opens = _closures(signal, floor, ceiling)
-    return _fill_unvoiced(np.rint(seconds * rate).astype(int), opens, len(samples), rate)
+    return fill_unvoiced(np.rint(seconds * rate).astype(int), opens, len(samples), rate)

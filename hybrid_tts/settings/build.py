@@ -11,10 +11,12 @@ class AnalysisSettings:
     f0_floor: float | None = between(50, 400)
     f0_ceiling: float | None = between(100, 1000)
     polarity: int | None = one_of(1, -1)
+    marker: str = one_of("residual", "reaper")
 
 
 @dataclass(frozen=True)
 class AlignSettings:
+    pool: tuple[str, ...]
     mixtures: int = between(1, 64)
     iterations: int = between(1, 50)
     max_minutes: float = between(0.1, 600)

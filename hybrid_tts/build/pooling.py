@@ -1,0 +1,116 @@
+"""Other speakers' recordings, which train the aligner and add nothing to the voice."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from hybrid_tts.align.mfcc import CEPSTRA, DIMENSIONS, is_blank, mfcc
+from hybrid_tts.align.subset import training_order
+from hybrid_tts.build.takes import Take, gather_takes
+from hybrid_tts.build.workshop import Workshop
+from hybrid_tts.dsp.audio import read_audio, speech_level
+from hybrid_tts.dsp.conditioning import SILENT_LEVEL, condition
+from hybrid_tts.errors import AudioError, CorpusError
+from hybrid_tts.files import save_arrays
+from hybrid_tts.settings.build import AlignSettings
+from hybrid_tts.text.utterance import Utterance
+
+POOL_VERSION = 1
+SPEECH_DB = -25.0  # frames above this, relative to the loud ones, describe a speaker
+
+Pool = Sequence[Sequence[Take]]  # a list for each speaker
+
+log = logging.getLogger(__name__)
+
+
+def training_share(takes: Sequence[Take], minutes: float) -> list[int]:
+    """Which of one speaker's takes train the aligner: at least one, and at most `minutes`."""
+    order = training_order([take.utterance for take in takes])
+    elapsed = np.cumsum([takes[index].seconds for index in order])
+    return order[: max(int(np.searchsorted(elapsed, 60 * minutes, "right")), 1)]
+
+
+def gather_pool(own: Sequence[Take], settings: AlignSettings) -> Pool:
+    """Up to `max_minutes` of each pooled corpus. No recording counts twice."""
+    seen, pool = {take.digest for take in own}, []
+    for folder in settings.pool:
+        try:
+            takes, problems = gather_takes([Path(folder).expanduser()])
+        except CorpusError as error:
+            raise CorpusError(f"align.pool: {error}") from error
+        for problem in problems:
+            log.warning("not pooling %s: %s", problem.id, problem.reason)
+        fresh = [take for take in takes if take.digest not in seen]
+        seen.update(take.digest for take in fresh)
+        if repeated := len(takes) - len(fresh):
+            log.warning("not pooling %d recordings of %s: already in use", repeated, folder)
+        if fresh:
+            pool.append([fresh[index] for index in training_share(fresh, settings.max_minutes)])
+    return pool
+
+
+def _features(path: Path, rate: int) -> np.ndarray | str:
+    """One recording's MFCCs, or why it has none."""
+    try:
+        samples = condition(*read_audio(path, rate))
+    except AudioError as error:
+        return str(error)
+    if speech_level(samples, rate) < SILENT_LEVEL:
+        return "the audio is silent"
+    return mfcc(samples, rate).astype(np.float16)
+
+
+def _speaker_features(
+    takes: Sequence[Take], rate: int, workshop: Workshop
+) -> list[tuple[np.ndarray, Utterance]]:
+    paths = [workshop.path("pool", ".npz", POOL_VERSION, take.digest, rate) for take in takes]
+    missing = {path: take for path, take in zip(paths, takes, strict=True) if not path.exists()}
+    calls = [(take.path, rate) for take in missing.values()]
+    results = workshop.map(_features, calls, f"analysing {len(calls)} pooled recordings")
+    for (path, take), result in zip(missing.items(), results, strict=True):
+        if isinstance(result, str):
+            log.warning("not pooling %s: %s", take.id, result)
+        else:
+            save_arrays(path, {"mfcc": result})
+    found = []
+    for path, take in zip(paths, takes, strict=True):
+        if path.exists():
+            with np.load(path) as stored:
+                found.append((stored["mfcc"].astype(np.float32), take.utterance))
+    return found
+
+
+def _moments(features: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    speech = np.concatenate([frames[frames[:, 0] > SPEECH_DB] for frames in features])
+    if len(speech) < 2:
+        return np.zeros(DIMENSIONS), np.ones(DIMENSIONS)
+    return speech.mean(axis=0, dtype=np.float64), speech.std(axis=0, dtype=np.float64) + 1e-6
+
+
+def match_speaker(features: Sequence[np.ndarray], own: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """One speaker's (T, 39) features, moved to the mean and spread of the speech in `own`.
+
+    The level is relative already, and digital silence must stay recognisable, so both are kept.
+    """
+    (mean, spread), (own_mean, own_spread) = _moments(features), _moments(own)
+    scale = own_spread / spread
+    shift = own_mean - mean * scale
+    scale[::CEPSTRA], shift[::CEPSTRA] = 1, 0
+    return [
+        np.where(is_blank(frames)[:, None], frames, frames * scale + shift).astype(np.float32)
+        for frames in features
+    ]
+
+
+def pooled_examples(
+    pool: Pool, own: Sequence[np.ndarray], rate: int, workshop: Workshop
+) -> list[tuple[np.ndarray, Utterance]]:
+    """The pool's features, at the voice's bandwidth and matched to its own, with their words."""
+    examples: list[tuple[np.ndarray, Utterance]] = []
+    for takes in pool:
+        if found := _speaker_features(takes, rate, workshop):
+            features, utterances = zip(*found, strict=True)
+            examples += zip(match_speaker(features, own), utterances, strict=True)
+    return examples
