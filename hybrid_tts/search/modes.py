@@ -5,10 +5,15 @@ from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.greedy import GreedySearch
 from hybrid_tts.search.selection import Search
 from hybrid_tts.settings.modes import GreedyMode, Mode
+from hybrid_tts.settings.phonetic import DiphoneMode, HalfphoneMode, NonuniformMode
 
 
 def make_search(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> Search:
     """Open the tables that `mode` needs, making those that are missing."""
     if isinstance(mode, GreedyMode):
         return GreedySearch(inventory, mode, natural_targets)
+    if isinstance(mode, HalfphoneMode | DiphoneMode | NonuniformMode):
+        from hybrid_tts.search.phonetic.searches import make_phonetic_search
+
+        return make_phonetic_search(inventory, mode, natural_targets)
     raise SettingsError(f"the mode {mode.name} selects no units; choose another")

@@ -1,0 +1,17 @@
+# Lambert, Breen, Eggleton, Cox and Milner.
+name: nonuniform
+alpha: 0.5  # weight of the join; the target has 1 - alpha
+candidates: 50  # the most of one kind for one target
+linguistic_weights:  # scaled to sum to one
+  context: 8  # the phones before and after the unit
+  stress: 10
+  syllable_position: 5
+  word_position: 5
+  phrase_position: 10
+  phrase_type: 2
+limits: []  # costs, such as join.f0, that may not pass their upper whisker in this voice
+render:
+  f0: unit  # keep the units' own F0; target imposes the predicted one
+  f0_smoothing: 4  # frames on each side of a join over which an F0 step is spread
+  cross_fade: 1  # frames on each side of a join that are mixed
+  envelope: 0  # how far each frame's spectral envelope moves toward the predicted one

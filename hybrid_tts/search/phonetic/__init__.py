@@ -1,0 +1,1 @@
+"""Searches whose units follow phone boundaries: halfphone, diphone and nonuniform."""
