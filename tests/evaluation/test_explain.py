@@ -1,0 +1,120 @@
+import json
+import logging
+import shlex
+import struct
+import zlib
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from html.parser import HTMLParser
+from threading import Barrier
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hybrid_tts.bundled import CONFIGS
+from hybrid_tts.evaluation.explain import exclude_command, explain
+from hybrid_tts.evaluation.explain_spectrogram import TOP_HZ, grey_png, spectrogram
+from hybrid_tts.evaluation.explain_warnings import collected_warnings
+
+TEXT = "We were away a year. Nine men ran along."
+MARKUP = "\"'></title></script><marquee>{{ 7 * 7 }} $(x)"
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.elements, self.text = [], []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        self.elements.append((tag, dict(attrs)))
+
+    def handle_data(self, data):
+        self.text.append(data)
+
+    def count(self, name):
+        return sum(name in attrs.get("class", "").split() for _, attrs in self.elements)
+
+
+@pytest.fixture(scope="module")
+def explanation(tiny_speaker):
+    return explain(tiny_speaker, TEXT)
+
+
+@pytest.mark.parametrize("mode", sorted(path.stem for path in CONFIGS.glob("mode/*.yaml")))
+def test_it_explains_the_very_speech_that_is_said(tiny_speaker, mode):
+    explained, said = explain(tiny_speaker, TEXT, mode), tiny_speaker.synthesize(TEXT, mode)
+    np.testing.assert_array_equal(explained.speech.audio, said.audio)
+    assert (explained.speech.units, explained.speech.words) == (said.units, said.words)
+    data, page = explained.to_dict(), Page(explained.to_html())
+    assert json.loads(json.dumps(data, allow_nan=False)) == data
+    assert page.count("unit") == page.count("play") == len(said.units)
+    joins = [tag for tag, attrs in page.elements if attrs.get("class") == "join" and tag == "path"]
+    assert len(joins) == sum(unit.joined for unit in said.units)
+
+
+def test_the_two_f0_tracks_agree_in_every_sentence(explanation):
+    tracks = np.array([explanation.predicted_f0, explanation.realised_f0])
+    for half in np.array_split(tracks, 2, axis=1):
+        predicted, realised = half[:, half.all(axis=0)]
+        assert len(predicted) > 50
+        assert 0 < np.median(np.abs(12 * np.log2(realised / predicted))) < 3
+
+
+def test_only_costs_above_their_whisker_are_flagged(explanation):
+    costs = [unit.costs["target"] for unit in explanation.speech.units]
+    strict = replace(explanation, whiskers={"target": sorted(costs)[-3]})
+    flagged = [unit["costs"]["target"] for unit in strict.to_dict()["units"] if unit["outliers"]]
+    assert sorted(flagged) == sorted(costs)[-2:]
+    assert Page(strict.to_html()).count("high") == 2
+
+
+def test_text_stays_text_and_nothing_is_fetched(explanation):
+    unit = replace(explanation.speech.units[0], recording=MARKUP)
+    speech = replace(explanation.speech, units=(unit,))
+    page = Page(replace(explanation, text=MARKUP, warnings=(MARKUP,), speech=speech).to_html())
+    assert "marquee" not in {tag for tag, _ in page.elements}
+    assert page.text.count(MARKUP) == 2
+    links = [attrs[key] for _, attrs in page.elements for key in ("src", "href") if key in attrs]
+    assert links and all(link.startswith("data:") for link in links)
+
+
+@given(st.text(min_size=1))
+def test_any_recording_id_is_one_argument(explanation, name):
+    words = shlex.split(exclude_command(replace(explanation.speech.units[0], recording=name), None))
+    assert words[2:-2] == (["--", name] if name.startswith("-") else [name])
+
+
+def test_warnings_reach_the_page(tiny_speaker):
+    explained = explain(tiny_speaker, "Hello 日本.")
+    [warning] = explained.warnings
+    assert "日本" in warning and warning in "".join(Page(explained.to_html()).text)
+
+
+def test_threads_keep_their_own_warnings():
+    together = Barrier(2)
+
+    def warn(message):
+        with collected_warnings() as messages:
+            together.wait()
+            logging.getLogger("hybrid_tts.synthesis.renderer").warning(message)
+            together.wait()
+        return messages
+
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(warn, "ab")) == [["a"], ["b"]]
+
+
+@given(st.integers(500, 7000), st.sampled_from([16000, 22050, 48000]))
+def test_a_tone_is_darkest_at_its_height(hertz, rate):
+    pixels = spectrogram(np.sin(2 * np.pi * hertz * np.arange(rate // 5) / rate), rate)
+    darkest = np.flatnonzero(pixels[:, 25] == pixels[:, 25].min()).mean()
+    assert TOP_HZ * (1 - darkest / (len(pixels) - 1)) == pytest.approx(hertz, abs=70)
+
+
+def test_the_png_holds_its_pixels():
+    png = grey_png(np.arange(6, dtype=np.uint8).reshape(2, 3))
+    assert struct.unpack(">II", png[16:24]) == (3, 2)
+    assert zlib.decompress(png[41:-16]) == bytes([0, 0, 1, 2, 0, 3, 4, 5])
