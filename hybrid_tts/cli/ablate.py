@@ -1,0 +1,69 @@
+"""`hybrid-tts ablate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hybrid_tts.cli import scoring_options as scoring
+from hybrid_tts.cli.options import OutFolder, Overrides, UsageError, VoiceFolder
+from hybrid_tts.extras import require
+
+
+def ablate(
+    arguments: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="[RECIPE] [KEY=A,B]...",
+            help="An experiment's name or YAML file, settings to sweep, or both.",
+        ),
+    ],
+    out_dir: OutFolder,
+    source: Annotated[
+        Path | None, typer.Option("--sentences", metavar="PATH", help=scoring.SENTENCES_HELP)
+    ] = None,
+    voice: VoiceFolder = None,
+    corpus: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="DIR", help="Build the voices from this corpus. May be repeated."),
+    ] = None,
+    build_recipe: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The recipe that --corpus is built with.")
+    ] = None,
+    overrides: Overrides = None,
+    first: scoring.First = None,
+    unpredictable: scoring.Unpredictable = None,
+    seed: scoring.Seed = None,
+    asr: scoring.Recogniser = "wav2vec2",
+    mos: scoring.PredictMos = True,
+    bfloat16: scoring.Bfloat16 = False,
+    jobs: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Conditions spoken at once. Default: one a core."),
+    ] = None,
+) -> None:
+    """Compare modes and settings. Run it again to resume."""
+    recipes = [argument for argument in arguments if "=" not in argument]
+    if len(recipes) > 1:
+        raise UsageError(f"{recipes[1]!r} is a second recipe; give one, and settings as KEY=A,B")
+    if voice and corpus:
+        raise UsageError("both --voice and --corpus were given; give only one of them")
+    if build_recipe and not corpus:
+        raise UsageError("--build-recipe needs recordings; give them with --corpus")
+    require("eval", "joblib", "jinja2", "matplotlib")
+
+    from hybrid_tts.evaluation.experiment import Experiment, load_experiment
+
+    sweep = [argument for argument in arguments if "=" in argument] + (overrides or [])
+    experiment = load_experiment(recipes[0]) if recipes else Experiment(description=" ".join(sweep))
+    sentences = scoring.choose_sentences(source, first, unpredictable, seed)
+
+    from hybrid_tts.evaluation.ablation import run_experiment
+    from hybrid_tts.evaluation.judges import Judges
+    from hybrid_tts.evaluation.results import text_table
+    from hybrid_tts.evaluation.voices import VoiceSource
+
+    voices = VoiceSource(voice, tuple(corpus or ()), build_recipe or "default")
+    judges = Judges(asr, mos, bfloat16)
+    print(text_table(run_experiment(experiment, sweep, voices, sentences, judges, out_dir, jobs)))
+    print(f"Plots, samples and tests: {out_dir / 'index.html'}")

@@ -1,0 +1,54 @@
+"""What is evaluated: sentences, and the files that speak them."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from hybrid_tts.corpus.layouts import AUDIO_SUFFIXES, load_corpus
+from hybrid_tts.errors import AudioError, TextError
+from hybrid_tts.text.reading import read_batch
+
+MAX_CHARACTERS = 400  # about what fits in the judges' 30 seconds
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Sentence:
+    id: str
+    text: str
+    recording: Path | None = None  # the speaker's own reading
+
+
+def load_sentences(source: Path, first: int | None = None) -> list[Sentence]:
+    """From a file of `id|text` lines, or from a corpus, which brings recordings with it."""
+    if source.is_dir():
+        corpus = load_corpus(source)
+        for problem in corpus.problems:
+            log.warning("%s is left out: %s", problem.id, problem.reason)
+        sentences = [Sentence(item.id, item.text, item.path) for item in corpus.recordings]
+    else:
+        sentences = [Sentence(name, text) for name, text in read_batch(source)]
+    for sentence in sentences[:first]:
+        where = f"{source}, id {sentence.id}"
+        if len(sentence.text) > MAX_CHARACTERS:
+            raise TextError(f"{where}: the text is over {MAX_CHARACTERS} characters; split it")
+        if not any(character.isalnum() for character in sentence.text):
+            raise TextError(f"{where}: the text has no words to score; remove it")
+    return sentences[:first]
+
+
+def find_audio(folder: Path, sentences: Sequence[Sentence]) -> list[Path]:
+    """Each sentence's file. A missing one is an error, since a part would not compare fairly."""
+    paths = []
+    for sentence in sentences:
+        candidates = (folder / f"{sentence.id}{suffix}" for suffix in AUDIO_SUFFIXES)
+        path = next((path for path in candidates if path.is_file()), None)
+        if path is None:
+            raise AudioError(
+                f"{folder} has no audio for {sentence.id}; add {sentence.id}.wav, "
+                "or score fewer sentences with --first"
+            )
+        paths.append(path)
+    return paths

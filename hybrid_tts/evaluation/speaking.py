@@ -1,0 +1,96 @@
+"""Speaking test sentences into a folder, and what can be measured only while doing so."""
+
+import logging
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from hybrid_tts.dsp.audio import read_audio, write_audio
+from hybrid_tts.errors import CorpusError, TextError
+from hybrid_tts.evaluation.measures import Score, Scores
+from hybrid_tts.evaluation.sentences import Sentence
+from hybrid_tts.evaluation.unit_statistics import unit_scores
+from hybrid_tts.files import make_folder
+from hybrid_tts.synthesis.speech import Speech
+from hybrid_tts.synthesis.voice import Voice
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A file that speaks a sentence, and what is known of it so far."""
+
+    sentence: Sentence
+    path: Path
+    scores: Scores = field(default_factory=dict)
+    heard: str | None = None
+
+
+def recording_of(sentence: Sentence) -> Path:
+    if sentence.recording is None:
+        raise CorpusError(
+            "natural speech and copy synthesis need recordings; "
+            "take the sentences from a held-out corpus folder"
+        )
+    return sentence.recording
+
+
+def warn_if_recorded(voice: Voice, sentences: Sequence[Sentence]) -> None:
+    """A voice can replay a sentence that it holds, which flatters every measure."""
+    held = {label.text.casefold() for label in voice._inventory.labels()}
+    if known := [sentence.id for sentence in sentences if sentence.text.casefold() in held]:
+        log.warning(
+            "the voice holds recordings of %d of the sentences, such as %s; "
+            "scores on them are too good",
+            len(known),
+            known[0],
+        )
+
+
+def copy_recordings(sentences: Iterable[Sentence], folder: Path) -> list[Sample]:
+    make_folder(folder)
+    samples = [Sample(sentence, folder / f"{sentence.id}.wav") for sentence in sentences]
+    for sample in samples:
+        write_audio(sample.path, *read_audio(recording_of(sample.sentence)))
+    return samples
+
+
+def speak_sentences(
+    voice: Voice,
+    sentences: Iterable[Sentence],
+    folder: Path,
+    *,
+    mode: str | None,
+    overrides: Sequence[str],
+    copy: bool,
+) -> list[Sample]:
+    """Write folder/ID.wav from each text, or with `copy` from each recording."""
+
+    def speak(sentence: Sentence) -> Speech:
+        if copy:
+            return voice.resynthesize(recording_of(sentence), mode, overrides=overrides)
+        try:
+            return voice.synthesize(sentence.text, mode, overrides=overrides)
+        except TextError as error:
+            raise TextError(f"sentence {sentence.id}: {error}") from error
+
+    # Whiskers describe predicted targets, so they say nothing of a copy's costs.
+    whiskers = {} if copy else voice._engine(mode, overrides, natural=False).whiskers
+    make_folder(folder)
+    samples: list[Sample] = []
+    for sentence in sentences:
+        if not samples:
+            speak(sentence)  # loading and compiling are no part of the speed
+        with threadpool_limits(1):
+            started = time.process_time()
+            speech = speak(sentence)
+            seconds = max(time.process_time() - started, 1e-4)  # some clocks tick coarsely
+        scores = unit_scores(speech, whiskers)
+        scores["speed"] = Score(speech.duration / seconds, seconds)
+        samples.append(Sample(sentence, folder / f"{sentence.id}.wav", scores))
+        speech.save(samples[-1].path)
+    return samples
