@@ -15,7 +15,7 @@ PHASE_SIZE = 45
 _PHASE_TOP_HZ = 4500.0
 _MEL_CORNER_HZ = 700.0
 _QUANTISATION_POWER = 1 / (12 * INT16_SCALE**2)
-_HANN_MEAN_SQUARE = 0.375
+HANN_MEAN_SQUARE = 0.375
 _BLOCK_FRAMES = 256
 
 
@@ -41,7 +41,7 @@ def _triangles(points: np.ndarray, knots: np.ndarray) -> NDArray[np.float64]:
     return np.array([np.interp(points, knots, row) for row in np.eye(len(knots))])
 
 
-def _band_centres(count: int, top: float) -> NDArray[np.float64]:
+def band_centres(count: int, top: float) -> NDArray[np.float64]:
     """(count,) Hz, evenly spaced in mels from 0 to `top`."""
     return _MEL_CORNER_HZ * np.expm1(np.linspace(0, np.log1p(top / _MEL_CORNER_HZ), count))
 
@@ -51,7 +51,7 @@ def _averaging_matrix(rate: int, bins: int, count: int, top: float) -> NDArray[n
     """(bins up to `top`, count) triangular means. A band narrower than a bin is interpolated."""
     frequencies = np.linspace(0, rate / 2, bins)
     frequencies = frequencies[frequencies <= top]
-    centres = _band_centres(count, top)
+    centres = band_centres(count, top)
     weights = _triangles(frequencies, centres).T
     narrow = np.gradient(centres) < frequencies[1]
     weights[:, narrow] = _triangles(centres[narrow], frequencies)
@@ -60,7 +60,7 @@ def _averaging_matrix(rate: int, bins: int, count: int, top: float) -> NDArray[n
 
 @lru_cache(maxsize=32)
 def _expanding_matrix(rate: int, size: int) -> NDArray[np.float32]:
-    centres = _band_centres(MAGNITUDE_SIZE, rate / 2)
+    centres = band_centres(MAGNITUDE_SIZE, rate / 2)
     return _triangles(np.fft.rfftfreq(size, 1 / rate), centres).astype(np.float32)
 
 
@@ -75,13 +75,26 @@ def compact_magnitude(
     """
     power = np.square(spectra.real) + np.square(spectra.imag)
     bands = power @ _averaging_matrix(rate, spectra.shape[1], MAGNITUDE_SIZE, rate / 2)
-    energy = _HANN_MEAN_SQUARE * np.maximum(np.add(before, after, dtype=np.float32), 1)
+    energy = HANN_MEAN_SQUARE * np.maximum(np.add(before, after, dtype=np.float32), 1)
     return (0.5 * np.log(bands / energy[:, None] + _QUANTISATION_POWER)).astype(np.float32)
 
 
 def expand_magnitude(values: np.ndarray, rate: int, size: int) -> NDArray[np.float32]:
     """(N, size // 2 + 1): `values` (N, 60) interpolated to FFT bins, still as logarithms."""
     return np.asarray(values, np.float32) @ _expanding_matrix(rate, size)
+
+
+@lru_cache(maxsize=32)
+def _phase_expanding_matrix(rate: int, size: int) -> NDArray[np.float32]:
+    frequencies, top = np.fft.rfftfreq(size, 1 / rate), min(_PHASE_TOP_HZ, rate / 2)
+    weights = _triangles(frequencies, band_centres(PHASE_SIZE, top)) * (frequencies <= top)
+    return weights.astype(np.float32)
+
+
+def expand_phase(real: np.ndarray, imaginary: np.ndarray, rate: int, size: int) -> np.ndarray:
+    """Phasors (N, size // 2 + 1) from the (N, 45) streams; 0 above the band that they cover."""
+    weights = _phase_expanding_matrix(rate, size)
+    return real @ weights + 1j * (imaginary @ weights)
 
 
 def _log_f0(marks: PitchMarks, rate: int) -> NDArray[np.float32]:

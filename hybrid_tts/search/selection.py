@@ -22,6 +22,7 @@ class Targets:
     natural: bool  # analysed from speech rather than predicted from text
     utterance: Utterance | None = None
     state_ends: np.ndarray | None = None  # (P, 5) seconds, for utterance.segments()
+    samples: np.ndarray | None = None  # the speech that natural targets were analysed from
 
     def __len__(self) -> int:
         return len(self.times)

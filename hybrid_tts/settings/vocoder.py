@@ -1,5 +1,25 @@
 """The modes that make speech from parameters alone."""
 
+from dataclasses import dataclass
+
+from hybrid_tts.schema import between, one_of
 from hybrid_tts.settings.modes import Mode
 
-VOCODER_MODES: dict[str, type[Mode]] = {}
+
+@dataclass(frozen=True)
+class VocoderMode(Mode):
+    postfilter: float = between(0, 2)
+    voiced_hz: float = between(500, 24000)
+
+
+@dataclass(frozen=True)
+class ParametricMode(VocoderMode):
+    phase: str = one_of("auto", "minimum")
+
+
+@dataclass(frozen=True)
+class WorldMode(VocoderMode):
+    pass
+
+
+VOCODER_MODES: dict[str, type[Mode]] = {"parametric": ParametricMode, "world": WorldMode}

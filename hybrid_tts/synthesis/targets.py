@@ -44,4 +44,5 @@ def natural_targets(inventory: Inventory, path: Path) -> Targets:
     samples *= find_polarity([samples], rate)
     floor, ceiling = find_f0_range([samples], rate)
     marks = find_marks(samples, rate, floor=floor, ceiling=ceiling)
-    return Targets(marks.positions / rate, compact_streams(samples, marks, rate), True)
+    streams = compact_streams(samples, marks, rate)
+    return Targets(marks.positions / rate, streams, True, samples=samples)

@@ -1,0 +1,54 @@
+"""The modes that speak from the targets alone, with no recorded frames."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hybrid_tts.dsp.envelope import sharpen
+from hybrid_tts.dsp.parametric import magphase_speech
+from hybrid_tts.errors import SettingsError
+from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.search.selection import Targets
+from hybrid_tts.settings.modes import Mode
+from hybrid_tts.settings.vocoder import ParametricMode, VocoderMode
+from hybrid_tts.synthesis.renderer import fade_edges, limit
+from hybrid_tts.synthesis.speech import Speech
+from hybrid_tts.synthesis.timings import word_timings
+
+
+@dataclass(frozen=True)
+class Vocoder:
+    mode: VocoderMode
+    rate: int
+    natural: bool  # natural spectra are not over-smooth, so they get no post-filter
+
+    @property
+    def whiskers(self) -> dict[str, float]:
+        return {}
+
+    def speak(self, targets: Targets, start: float) -> Iterator[Speech]:
+        audio = limit(fade_edges(self._samples(targets), self.rate, opening=True, closing=True))
+        words = word_timings(targets, targets.times, start + targets.times, 0, np.inf)
+        yield Speech(audio, self.rate, words, start=start)
+
+    def _samples(self, targets: Targets) -> np.ndarray:
+        mode, rate, streams = self.mode, self.rate, targets.streams
+        if not self.natural:
+            streams = replace(streams, magnitude=sharpen(streams.magnitude, mode.postfilter, rate))
+        if isinstance(mode, ParametricMode):
+            if mode.phase == "minimum":
+                nothing = streams.real[:, :0]
+                streams = replace(streams, real=nothing, imaginary=nothing)
+            return magphase_speech(targets.times, streams, rate, mode.voiced_hz)
+        from hybrid_tts.dsp.world import world_copy, world_speech
+
+        if targets.samples is not None:
+            return world_copy(targets.samples, targets.times, streams, rate)
+        return world_speech(targets.times, streams, rate, mode.voiced_hz)
+
+
+def make_vocoder(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> Vocoder:
+    if not isinstance(mode, VocoderMode):
+        raise SettingsError(f"{mode.name} is not a vocoder; choose parametric or world")
+    return Vocoder(mode, inventory.sample_rate, natural_targets)
