@@ -14,7 +14,7 @@ VOICING_PENALTY = 3.0  # several times an ordinary join
 SAMPLED_FRAMES = 4000
 
 _AROUND_CUT = np.array([-1, 0])
-# The magnitude stream's bands are evenly spaced in mels, so even triangles over them are mel filters.
+# The magnitude bands are evenly spaced in mels, so even triangles over them are mel filters.
 _SPACING = (MAGNITUDE_SIZE - 1) / (MEL_CHANNELS + 1)
 _OFFSETS = np.arange(MAGNITUDE_SIZE)[:, None] / _SPACING - np.arange(1, MEL_CHANNELS + 1)
 _FILTERS = np.maximum(1 - np.abs(_OFFSETS), 0).astype(np.float32)

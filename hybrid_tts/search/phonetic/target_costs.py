@@ -58,7 +58,7 @@ class LinguisticCost:
 
 
 class AcousticCost:
-    """The distance between halfphones, each as its first, middle and last frame and its duration."""
+    """The distance between halfphones: their first, middle and last frames, and durations."""
 
     def __init__(
         self,
