@@ -1,0 +1,9 @@
+title: Pooled alignment
+description: >-
+  An aligner trained on the speaker alone against one trained on other speakers too, after the
+  "Unit Selection Voice Report".
+sweep:
+  - mode=diphone
+conditions:  # needs --corpus, and 'align.pool=[OTHER_CORPUS]' on the command line
+  alone: ["align.pool=[]"]
+  pooled: ["align.pool=???"]
