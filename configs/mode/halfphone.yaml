@@ -1,12 +1,12 @@
 # Valentini-Botinhao, Watts, Espic and King (2018), section 2.4.
 name: halfphone
-alpha: 0.5  # weight of the join; the target has 1 - alpha
+alpha: 0.35  # weight of the join; the target has 1 - alpha
 gamma: 50  # candidates for each halfphone
 matched: true  # describe units by predicted features; false uses the natural ones
 backend: viterbi  # or wfst, which finds the same cost with kaldifst, more slowly
 target_weights: {f0: 1, magnitude: 1}  # each group is scaled to sum to one
 join_weights: {f0: 1, magnitude: 1, real: 1, imaginary: 1}
-duration_weight: 2  # of the log ratio of a unit's duration to its target's
+duration_weight: 4  # of the log ratio of a unit's duration to its target's
 limits: []  # costs, such as join.f0, that may not pass their upper whisker in this voice
 render:
   f0: unit  # keep the units' own F0; target imposes the predicted one

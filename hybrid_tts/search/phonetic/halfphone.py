@@ -15,7 +15,7 @@ from hybrid_tts.search.phonetic.wfst import shortest_path
 from hybrid_tts.search.selection import Limits
 from hybrid_tts.settings.phonetic import HalfphoneMode
 
-MOST_RANKED = 1000  # of one level of context, so that time does not grow with the voice
+MOST_RANKED = 5  # times gamma, of one level of context, so that time does not grow with the voice
 
 
 class HalfphoneSearch(PhoneticSearch):
@@ -38,7 +38,7 @@ class HalfphoneSearch(PhoneticSearch):
             matches = [rows[typical[rows]] for rows in matches]
         taken = []
         for rows in matches:
-            taken.append(rows[:: 1 + len(rows) // MOST_RANKED])
+            taken.append(rows[:: 1 + len(rows) // (MOST_RANKED * self._mode.gamma)])
             if len(rows) >= self._mode.gamma:
                 break
         pool, places = np.unique(np.concatenate(taken), return_index=True)
