@@ -20,13 +20,13 @@ _INK = "#1f5fa8"
 
 
 def _plot(measure: str, results: Sequence[Result]) -> str:
-    """Each sentence as a dot, under the mean and its interval. An SVG in a data address."""
+    """Each sentence as a dot, below the mean and its interval. An SVG in a data address."""
     shown = [result for result in results if measure in result.summary]
     figure = Figure(figsize=(5, 0.9 + 0.32 * len(shown)), layout="constrained")
     axes = figure.subplots()
     for row, result in enumerate(shown):
         values = [item.scores[measure].value for item in result.samples if measure in item.scores]
-        axes.plot(values, [row] * len(values), ".", color="0.5", alpha=0.35)
+        axes.plot(values, [row + 0.27] * len(values), ".", color="0.45", alpha=0.45)
         estimate = result.summary[measure]
         if estimate.low is not None and estimate.high is not None:
             axes.plot([estimate.low, estimate.high], [row, row], color=_INK, linewidth=2.5)

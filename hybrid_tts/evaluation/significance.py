@@ -11,6 +11,7 @@ from hybrid_tts.evaluation.measures import MEASURES
 from hybrid_tts.evaluation.results import Result
 
 LEVEL = 0.05
+EXACT_UP_TO = 50  # pairs that differ
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,16 @@ def signed_rank_p(differences: Sequence[float]) -> float:
     changed = [rounded for value in differences if (rounded := round(value, 9))]
     if not changed:
         return 1.0
-    untied = len(set(map(abs, changed))) == len(changed)
-    method = "exact" if untied and len(changed) <= 50 else "asymptotic"
-    return float(stats.wilcoxon(changed, method=method, correction=True).pvalue)
+    if len(changed) > EXACT_UP_TO:
+        return float(stats.wilcoxon(changed, method="asymptotic").pvalue)
+    # Word errors tie often. With ties SciPy is exact only by listing every pattern of signs.
+    ranks = np.rint(2 * stats.rankdata(np.abs(changed))).astype(int)  # doubled, so whole
+    chances = np.zeros(ranks.sum() + 1)  # of each sum of the positive ranks
+    chances[0] = 1
+    for rank in ranks:
+        chances = (chances + np.roll(chances, rank)) / 2
+    positive = ranks[np.array(changed) > 0].sum()
+    return min(1.0, 2 * float(chances[: min(positive, ranks.sum() - positive) + 1].sum()))
 
 
 def compare(results: Sequence[Result]) -> list[Comparison]:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from scipy import signal
+from scipy import signal, stats
 
 from hybrid_tts.dsp.audio import write_audio
 from hybrid_tts.errors import AudioError
@@ -46,6 +46,12 @@ def test_significance_on_worked_examples():
     assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
     assert signed_rank_p([1, 2, 3, 4, 5, 6, 0]) == pytest.approx(2 / 64)
     assert signed_rank_p([0, 0]) == 1
+
+
+@given(st.lists(st.sampled_from([-3, -2, -1, 1, 2, 3, 4]), min_size=2, max_size=6))
+def test_tied_differences_get_the_exact_p(differences):
+    exact = stats.wilcoxon(differences, method=stats.PermutationMethod()).pvalue
+    assert signed_rank_p(differences) == pytest.approx(exact)
 
 
 def result(name, values, text="Hello."):
