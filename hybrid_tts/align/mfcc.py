@@ -6,6 +6,7 @@ import numpy as np
 import scipy.fft
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import binary_opening
 
 from hybrid_tts.text.utterance import LABEL_RATE
 
@@ -18,6 +19,8 @@ _FFT_SIZE = 512
 _BANDS = 26
 _PRE_EMPHASIS = 0.97
 _FLOOR = 1e-7  # band power, relative to a loud frame's
+_QUIET_DB = 30
+_LONGEST_CLOSURE = 32  # frames
 _DELTA_REACH = 3  # frames either side
 
 
@@ -44,6 +47,14 @@ def is_blank(features: np.ndarray) -> np.ndarray:
     """Which of the (T, 39) frames are digital silence, as an editor or a noise gate leaves."""
     blank: np.ndarray = features[:, 0] < 10 * np.log10(_FLOOR) + 0.01
     return blank
+
+
+def is_long_quiet(features: np.ndarray) -> np.ndarray:
+    """Which of the (T, 39) frames are far below the speech for longer than a stop's closure."""
+    level = features[:, 0]
+    quiet = level < np.percentile(level, 90) - _QUIET_DB
+    long_quiet: np.ndarray = binary_opening(quiet, np.ones(_LONGEST_CLOSURE))
+    return long_quiet
 
 
 def _band_power(samples: np.ndarray, rate: int, count: int) -> np.ndarray:

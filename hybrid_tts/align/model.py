@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from hybrid_tts.align.mfcc import is_blank
+from hybrid_tts.align.mfcc import is_blank, is_long_quiet
 from hybrid_tts.text.utterance import STATES_PER_PHONE
 
 SILENT_STATE = 0  # every state of a silence or a pause shares this one mixture
 _BLANK_SPEECH_COST = 5.0  # per frame of digital silence that is given to a phone
+# Recordings may hold two kinds of silence, and without this the phones beside one would learn it.
+_QUIET_SPEECH_COST = 10.0
 _BLOCK = 256  # frames scored at once, which keeps the product in the processor's cache
 
 
@@ -48,6 +50,7 @@ class Aligner:
             block = matrix @ terms[start : start + _BLOCK].T
             scores[start : start + _BLOCK] = block.reshape(mixtures, count, -1).max(axis=0).T
         spoken = (np.arange(count) if states is None else states) != SILENT_STATE
+        scores[is_long_quiet(features)] -= _QUIET_SPEECH_COST * spoken
         scores[is_blank(features)] = -_BLANK_SPEECH_COST * spoken
         return scores
 

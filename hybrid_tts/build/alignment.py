@@ -22,7 +22,7 @@ from hybrid_tts.progress import track
 from hybrid_tts.settings.build import AlignSettings
 from hybrid_tts.text.phoneset import PhoneSet
 
-ALIGNMENT_VERSION = 1
+ALIGNMENT_VERSION = 2
 LEAST_SPREAD = 0.15  # of the scores; a very even corpus must not make ordinary takes look odd
 
 Labelled = tuple[Analysed, Label]
