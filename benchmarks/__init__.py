@@ -1,0 +1,1 @@
+"""Speed and size, measured. Run `python -m benchmarks.speed` or `benchmarks.scaling`."""

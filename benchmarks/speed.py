@@ -1,0 +1,104 @@
+"""Measure speed and size beside Piper, Festival HTS and Flite."""
+
+import argparse
+import sys
+import tempfile
+import textwrap
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from benchmarks import report
+from benchmarks.engines import TITLES, find_engine, measure_loaded, measure_process
+from benchmarks.processes import BenchmarkError
+from benchmarks.voices import cold_build, corpus_seconds, hours, voice_bytes
+from hybrid_tts.bundled import STARTER
+from hybrid_tts.inventory.inventory import Inventory
+
+PARTS = ("loaded", "process", "disk", "build")
+ROWS = {
+    "throughput": "Seconds of speech per CPU second",
+    "first_audio": "Wait for first audio, voice loaded, ms",
+    "process": "Whole process for one sentence, s",
+    "memory": "Peak memory of that process, MB",
+    "disk": "Voice on disk with its indexes, MB an hour",
+    "build_speed": "`build`, times faster than the recordings last",
+    "build_memory": "Peak memory of `build`, all processes, MB",
+}
+
+
+def speed_table(results: Mapping[str, Mapping[str, float]]) -> str:
+    def cell(engine: str, key: str) -> str:
+        value, piper = results[engine].get(key), results.get("piper", {}).get(key)
+        if value is None:
+            return "–"
+        ratio = f" ({report.number(value / piper)}×)" if piper and engine != "piper" else ""
+        return report.number(value) + ratio
+
+    keys = [key for key in ROWS if any(key in result for result in results.values())]
+    rows = [[ROWS[key], *(cell(engine, key) for engine in results)] for key in keys]
+    return report.table(["measure", *(TITLES[engine] for engine in results)], rows)
+
+
+def _measure_engine(
+    name: str, voice: Path, sentences: Sequence[str], parts: Sequence[str]
+) -> dict[str, float]:
+    print(f"Measuring {TITLES[name]}", file=sys.stderr)
+    engine = find_engine(name, voice)
+    loaded = measure_loaded(engine, sentences) if "loaded" in parts else {}
+    return loaded | (measure_process(engine, sentences[0]) if "process" in parts else {})
+
+
+def _measure(options: argparse.Namespace, scratch: Path) -> str:
+    sentences = report.read_sentences(options.sentences)
+    parts = [part for part in PARTS if part in options.only] or PARTS
+    peers = [name for name in TITLES if name in options.only] or list(TITLES)
+    ours: dict[str, float] = {}
+    results, notes = {"hybrid": ours}, []
+    voice = options.voice or STARTER
+    if options.corpus and "build" in parts:
+        built = options.keep or scratch / "voice"
+        seconds, build = corpus_seconds(options.corpus), cold_build(options.corpus, built)
+        ours.update(build_speed=seconds / build.seconds, build_memory=build.peak_mb)
+        voice = options.voice or built
+    elif options.keep or "build" in options.only:
+        raise BenchmarkError("no build would run; give --corpus, and name build in any --only")
+    elif "build" in parts:
+        notes.append("`build` was not measured: no `--corpus` was given.")
+    inventory = Inventory(voice)
+    size = voice_bytes(inventory)  # this also makes any missing table before the timed runs
+    if "disk" in parts:
+        ours["disk"] = size / 1e6 / hours(inventory)
+    if {"loaded", "process"} & set(parts):
+        ours |= _measure_engine("hybrid", voice, sentences, parts)
+        for name in (peer for peer in peers if peer != "hybrid"):
+            try:
+                results[name] = _measure_engine(name, voice, sentences, parts)
+            except BenchmarkError as error:
+                results[name] = {}
+                notes.append(f"{TITLES[name]} was not measured: {error}.")
+    method = (
+        f"The voice holds {60 * hours(inventory):.0f} minutes at {inventory.sample_rate} Hz and "
+        f"speaks {len(sentences)} sentences in `{inventory.manifest.mode}`. Brackets hold ratios "
+        "to Piper (en_US-ljspeech-medium); Festival and Flite use slt. Loaded, hybrid-tts and "
+        "Piper each get the better of one thread and their default threads. Waits and process "
+        "figures are medians. The peers are called a sentence at a time, so their wait is for the "
+        "whole sentence. Memory is resident memory."
+    )
+    return "\n\n".join([speed_table(results), textwrap.fill(method, 100), *notes])
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = report.common_parser("speed", __doc__)
+    add, source = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
+    add("--corpus", type=Path, metavar="DIR", help="also time a build from these recordings")
+    source("--voice", type=Path, metavar="DIR", help="default: the one built, or else the starter")
+    source("--keep", type=Path, metavar="DIR", help="keep the voice built, in this new folder")
+    add("--only", nargs="+", default=[], choices=[*PARTS, *TITLES], help="some parts or engines")
+    options = parser.parse_args(arguments)
+    with tempfile.TemporaryDirectory() as scratch:
+        page = report.FIGURES if options.write else None
+        return report.publish("speed", lambda: _measure(options, Path(scratch)), page)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
