@@ -10,8 +10,6 @@ import typer
 from hybrid_tts.cli.options import ModeName, Overrides, Text, TextFile, UsageError, VoiceFolder
 from hybrid_tts.cli.text_input import read_text
 from hybrid_tts.errors import TextError
-from hybrid_tts.files import make_folder
-from hybrid_tts.progress import track
 
 
 def say(
@@ -36,6 +34,10 @@ def say(
     out_dir: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The folder for --batch.")
     ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Most processes for --batch. Default: one a core."),
+    ] = None,
 ) -> None:
     """Speak text."""
     # Thread pools cost more to start than they save on one sentence. They size themselves
@@ -43,6 +45,8 @@ def say(
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
 
+    if batch is None and jobs is not None:
+        raise UsageError("--jobs shares out the lines of a batch; drop it, or give --batch")
     if batch is None and out_dir is None:
         _say_text(read_text(text, file), output, voice, mode, overrides or ())
     elif batch is None or out_dir is None:
@@ -50,7 +54,10 @@ def say(
     elif any(argument is not None for argument in (text, file, output)):
         raise UsageError("--batch reads its own text and names its own files; drop TEXT, -f and -o")
     else:
-        _say_batch(batch, out_dir, voice, mode, overrides or ())
+        from hybrid_tts.cli.batch import say_batch
+        from hybrid_tts.cli.batch_workers import Request
+
+        say_batch(Request(batch, voice, mode, tuple(overrides or ())), out_dir, jobs)
 
 
 def _say_text(
@@ -69,20 +76,3 @@ def _say_text(
         stream_to_stdout(voice.stream(text, mode=mode, overrides=overrides), voice.sample_rate)
     else:
         voice.synthesize(text, mode=mode, overrides=overrides).save(output)
-
-
-def _say_batch(
-    batch: Path, out_dir: Path, folder: Path | None, mode: str | None, overrides: Sequence[str]
-) -> None:
-    from hybrid_tts import Voice
-    from hybrid_tts.text.reading import read_batch
-
-    lines = read_batch(batch)
-    voice = Voice.load(folder)
-    make_folder(out_dir)
-    for name, text in track(lines, f"Speaking into {out_dir}"):
-        try:
-            speech = voice.synthesize(text, mode=mode, overrides=overrides)
-        except TextError as error:
-            raise TextError(f"{batch}, id {name}: {error}") from error
-        speech.save(out_dir / f"{name}.wav")

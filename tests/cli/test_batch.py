@@ -1,0 +1,95 @@
+import logging
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections import deque
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+from hybrid_tts.cli.batch import process_count
+from hybrid_tts.cli.batch_workers import Request, Workers
+from hybrid_tts.errors import HybridTTSError, TextError
+
+REQUEST = Request(Path("batch.txt"), None, None, ())
+
+
+def write_batch(count):
+    lines = (f"n{n}|The ferry leaves from gate {n} at noon.\n" for n in range(count))
+    Path("batch.txt").write_text("".join(lines))
+
+
+def test_only_a_large_batch_is_shared():
+    line = ("id", "A sentence of a rather ordinary length.")
+    assert process_count([line] * 10, 8) == 1
+    assert process_count([line] * 1000, 8) == 8
+    assert process_count([("id", "word " * 5000)] * 2, 8) == 2
+
+
+def test_jobs_do_not_change_the_files(run):
+    write_batch(60)
+    for jobs in "12":
+        assert run("say", "--batch", "batch.txt", "--out-dir", jobs, "--jobs", jobs).code == 0
+    one, two = ({path.name: path.read_bytes() for path in Path(jobs).iterdir()} for jobs in "12")
+    assert len(one) == 60
+    assert one == two
+    assert not multiprocessing.active_children()
+
+
+def test_a_worker_hands_back_samples_warnings_and_errors(caplog):
+    from hybrid_tts import Voice
+
+    line = ("good", "Hello 世界 there.")
+    with Workers(REQUEST, deque([[line], [("bad", "...")]]), 1) as workers:
+        spoken = []
+        with pytest.raises(TextError, match="id bad"):
+            while True:
+                spoken += workers.finished(wait=True)
+    assert any(record.levelno == logging.WARNING for record in caplog.records)
+    np.testing.assert_array_equal(spoken[0][1].audio, Voice.load().synthesize(line[1]).audio)
+
+
+def test_a_dead_worker_is_reported():
+    with Workers(REQUEST, deque([[("id", "Hello.")]]), 1) as workers:
+        multiprocessing.active_children()[0].kill()
+        with pytest.raises(HybridTTSError, match="--jobs 1"):
+            list(workers.finished(wait=True))
+
+
+def test_jobs_need_a_batch(refusal):
+    assert "--batch" in refusal("say", "Hello.", "--jobs", "2")
+
+
+def running(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
+@pytest.mark.parametrize("interrupt", [True, False])
+def test_stopping_leaves_no_process_and_no_traceback(run, interrupt):
+    write_batch(3000)
+    command = [sys.executable, "-m", "hybrid_tts", "say", "--batch", "batch.txt"]
+    command += ["--out-dir", "out", "--jobs", "2"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as process:
+        while process.poll() is None and not Path("out/n0.wav").exists():
+            time.sleep(0.01)
+        children = psutil.Process(process.pid).children()
+        if interrupt:
+            os.killpg(process.pid, signal.SIGINT)
+        else:
+            process.kill()
+        assert b"Traceback" not in process.stderr.read()
+    assert process.returncode == (130 if interrupt else -signal.SIGKILL)
+    assert children
+    deadline = time.monotonic() + 30
+    while any(map(running, children)):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
