@@ -93,7 +93,8 @@ def _cpu_seconds() -> float:
 
 def time_speaking(speak: Speak, sentences: Sequence[str]) -> dict[str, float]:
     sum(speak(WARM_UP))
-    speech, waits = 0.0, []
+    speech = 0.0
+    waits: list[float] = []
     cpu, end = _cpu_seconds(), time.perf_counter() + LEAST_SECONDS
     while not waits or time.perf_counter() < end:
         for sentence in sentences:
