@@ -4,6 +4,8 @@ Each subcommand is the function of its name in the module of its name. `--help` 
 so each imports the library inside its function.
 """
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -94,9 +96,17 @@ def _usage_message(error: typer.TyperException) -> str:
     return f"{error.format_message().rstrip('.')}; see '{command} --help'"
 
 
+def _spare_the_collector() -> None:
+    """Imports make many objects and little garbage, and exiting frees everything anyway."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit code."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:  # the process is ours
+        arguments = sys.argv[1:]
+        _spare_the_collector()
     try:
         with _logging_to_stderr():
             command = typer.main.get_command(_application(arguments))
