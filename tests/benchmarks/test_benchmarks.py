@@ -72,3 +72,10 @@ def test_a_copied_voice_can_be_searched(tiny_inventory, tmp_path):
     assert not np.array_equal(twice.recording(0)[0], twice.recording(1)[0])
     assert (np.diff(twice.frames.position) > 0).all()
     assert min(query_times([twice], "small_unit", ["The kettle is on."])) > 0
+
+
+def test_the_memory_of_a_tree_is_summed():
+    child = "import time; held = b'x' * 100_000_000; time.sleep(1)"
+    parent = "import subprocess, sys; held = b'x' * 100_000_000; subprocess.run(sys.argv[1:])"
+    tree = run([sys.executable, "-c", parent, sys.executable, "-c", child], whole_tree=True)
+    assert tree.peak_mb > 200
