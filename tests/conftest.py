@@ -38,6 +38,7 @@ def user_cache(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cache")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("HYBRID_TTS_CACHE", str(folder))
+        patch.setenv("HYBRID_TTS_DATA", str(tmp_path_factory.mktemp("data")))
         yield folder
 
 

@@ -1,5 +1,7 @@
 """Spectral envelopes, as the vocoders need them."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, band_centres
@@ -9,21 +11,30 @@ _UNTOUCHED_HZ, _SHARPENED_HZ = 200.0, 700.0
 _NOISE_ORDER = 8  # of the crossover from pulses to noise
 
 
-def sharpen(magnitude: np.ndarray, strength: float, rate: int) -> np.ndarray:
-    """Log magnitudes (N, 60) with deeper peaks and valleys, and each frame's power as it was.
-
-    A network predicts the mean of many spectra, which is flatter than any of them.
-    """
+@lru_cache(maxsize=8)
+def _detail_and_widths(rate: int) -> tuple[np.ndarray, np.ndarray]:
+    """The matrix (60, 60) that takes out a spectrum's peaks and valleys, and each band's Hz."""
     centres = band_centres(MAGNITUDE_SIZE, rate / 2)
     widths = np.gradient(centres)
     reach = _REACH_HZ / np.interp(_REACH_AT_HZ, centres, widths)  # bands
     bands = np.arange(MAGNITUDE_SIZE)
     smoothing = np.exp(-0.5 * ((bands[:, None] - bands) / reach) ** 2)
-    detail = magnitude - magnitude @ (smoothing / smoothing.sum(axis=0))
+    # The smallest weights would be denormal in single precision, and slow.
+    detail = (np.eye(MAGNITUDE_SIZE) - smoothing / smoothing.sum(axis=0)).round(9)
     # The lowest peak is the fundamental, not a formant.
-    sharp = magnitude + detail * np.interp(centres, [_UNTOUCHED_HZ, _SHARPENED_HZ], [0, strength])
+    detail *= np.interp(centres, [_UNTOUCHED_HZ, _SHARPENED_HZ], [0, 1])
+    return detail.astype(np.float32), widths.astype(np.float32)
+
+
+def sharpen(magnitude: np.ndarray, strength: float, rate: int) -> np.ndarray:
+    """Log magnitudes (N, 60) with deeper peaks and valleys, and each frame's power as it was.
+
+    A network predicts the mean of many spectra, which is flatter than any of them.
+    """
+    detail, widths = _detail_and_widths(rate)
+    sharp = magnitude + (magnitude @ detail) * np.float32(strength)
     gain = 0.5 * np.log((np.exp(2 * magnitude) @ widths) / (np.exp(2 * sharp) @ widths))
-    return (sharp + gain[:, None]).astype(np.float32)
+    return (sharp + gain[:, None]).astype(np.float32, copy=False)
 
 
 def minimum_phase(log_magnitude: np.ndarray) -> np.ndarray:

@@ -25,11 +25,15 @@ class Frames:
     marks: PitchMarks
 
 
-def fft_size(rate: int) -> int:
-    """The smallest length 2^k or 3 * 2^k that holds two of the longest periods."""
-    needed = 2 * math.ceil(MAX_PERIOD_SECONDS * rate)
+def fast_size(needed: int) -> int:
+    """The smallest length 2^k or 3 * 2^k of at least `needed`."""
     power = 1 << (needed - 1).bit_length()
     return power * 3 // 4 if power * 3 // 4 >= needed else power
+
+
+def fft_size(rate: int) -> int:
+    """The length that holds two of the longest periods."""
+    return fast_size(2 * math.ceil(MAX_PERIOD_SECONDS * rate))
 
 
 @lru_cache(maxsize=8)

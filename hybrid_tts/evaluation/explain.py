@@ -142,7 +142,7 @@ def explain(
             if pieces:
                 pieces.append(pause)
             start = sum(len(piece.audio) for piece in pieces) / rate
-            targets = predicted_targets(inventory, utterance)
+            targets = predicted_targets(inventory, utterance, engine.mode)
             pieces.append(join_speech(list(engine.speak(targets, start))))
             timed_targets.append((targets, _heard_times(targets, pieces[-1], start)))
     speech, speaker = join_speech(pieces), inventory.manifest.speaker

@@ -83,13 +83,14 @@ def natural_streams(inventory: Inventory, description: str) -> Iterator[Streams]
         yield compact_streams(*inventory.recording(index), inventory.sample_rate)
 
 
-def matched_streams(inventory: Inventory, description: str) -> Iterator[Streams]:
+def matched_streams(inventory: Inventory, description: str | None) -> Iterator[Streams]:
     """Each recording's streams as predicted at its natural durations, at its own marks.
 
     A recording without a transcript has no prediction, and stands for itself.
     """
     labels = inventory.labels()
-    for index in track(range(len(inventory.recordings)), description):
+    indexes = range(len(inventory.recordings))
+    for index in track(indexes, description) if description else indexes:
         samples, marks = inventory.recording(index)
         label = next(labels, None)
         if label is None:

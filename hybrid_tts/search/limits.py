@@ -9,9 +9,10 @@ from hybrid_tts.search.selection import Limits, Selection
 
 def past_limits(costs: Mapping[str, np.ndarray], limits: Limits) -> np.ndarray:
     """How many limits each candidate breaks. The costs' shapes must broadcast together."""
-    broken = np.zeros((), np.int64)
+    broken = np.zeros((), np.int8)
     for name, limit in limits.items():
-        broken = broken + (costs[name] > limit)
+        if name in costs:
+            broken = broken + (costs[name] > limit)
     return broken
 
 

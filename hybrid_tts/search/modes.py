@@ -2,14 +2,17 @@
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.search.beam import BeamSearch
 from hybrid_tts.search.greedy import GreedySearch
 from hybrid_tts.search.selection import Search
-from hybrid_tts.settings.modes import GreedyMode, Mode
+from hybrid_tts.settings.modes import BeamMode, GreedyMode, Mode
 from hybrid_tts.settings.phonetic import DiphoneMode, HalfphoneMode, NonuniformMode
 
 
 def make_search(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> Search:
     """Open the tables that `mode` needs, making those that are missing."""
+    if isinstance(mode, BeamMode):
+        return BeamSearch(inventory, mode, natural_targets)
     if isinstance(mode, GreedyMode):
         return GreedySearch(inventory, mode, natural_targets)
     if isinstance(mode, HalfphoneMode | DiphoneMode | NonuniformMode):

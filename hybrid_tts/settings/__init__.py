@@ -13,12 +13,12 @@ from hybrid_tts.settings.build import (
     ModelSettings,
     VoiceSettings,
 )
-from hybrid_tts.settings.modes import GreedyMode, Mode
+from hybrid_tts.settings.modes import BeamMode, GreedyMode, Mode
 from hybrid_tts.settings.phonetic import PHONETIC_MODES
 from hybrid_tts.settings.vocoder import VOCODER_MODES
 
 MODE_TYPES: dict[str, type[Mode]] = {
-    "small_unit": GreedyMode,
+    "small_unit": BeamMode,
     "small_unit_greedy": GreedyMode,
     **PHONETIC_MODES,
     **VOCODER_MODES,

@@ -41,6 +41,17 @@ class SelectionMode(Mode):
 
 
 @dataclass(frozen=True)
+class BeamMode(SelectionMode):
+    matched: bool
+    m: int = between(1, 32)
+    alpha: float = between(0, 1)
+    intonation: float = between(0, 3)
+    join_penalty: float = between(0, 1000)
+    candidates: int = between(1, 1024)
+    beam: int = between(1, 1024)
+
+
+@dataclass(frozen=True)
 class GreedyMode(SelectionMode):
     matched: bool
     exhaustive: bool

@@ -21,6 +21,9 @@ from hybrid_tts.synthesis.whiskers import WHISKER_VERSION, measure_whiskers
 
 class Engine(Protocol):
     @property
+    def mode(self) -> Mode: ...
+
+    @property
     def whiskers(self) -> dict[str, float]:
         """The value above which each of the units' costs is an outlier."""
 
@@ -30,7 +33,7 @@ class Engine(Protocol):
 
 class SelectionEngine:
     def __init__(self, inventory: Inventory, mode: SelectionMode, natural_targets: bool) -> None:
-        self._inventory, self._mode, self._natural = inventory, mode, natural_targets
+        self._inventory, self.mode, self._natural = inventory, mode, natural_targets
         self.search = make_search(inventory, mode, natural_targets=natural_targets)
         for name in mode.limits:
             if name not in self.whiskers:
@@ -43,16 +46,16 @@ class SelectionEngine:
     @cached_property
     def whiskers(self) -> dict[str, float]:
         def make() -> Blocks:
-            measured = measure_whiskers(self._inventory, self.search.select)
+            measured = measure_whiskers(self._inventory, self.mode, self.search.select)
             yield {name: np.array([value]) for name, value in measured.items()}
 
-        shape = (WHISKER_VERSION, replace(self._mode, limits=()), self._natural)
-        arrays = self._inventory.derived.get(f"{self._mode.name}_whiskers", shape, make)
+        shape = (WHISKER_VERSION, replace(self.mode, limits=()), self._natural)
+        arrays = self._inventory.derived.get(f"{self.mode.name}_whiskers", shape, make)
         return {name: float(values[0]) for name, values in arrays.items()}
 
     def speak(self, targets: Targets, start: float) -> Iterator[Speech]:
         pieces = self.search.select(targets, self._limits)
-        return render(self._inventory, pieces, targets, self._mode.render, start)
+        return render(self._inventory, pieces, targets, self.mode.render, start)
 
 
 def make_engine(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> Engine:

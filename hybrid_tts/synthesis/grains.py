@@ -1,34 +1,28 @@
-"""The spectra of planned frames: cut from the recordings, cross-faded and corrected."""
+"""The spectra of planned frames: cut from the recordings, cross-faded and placed."""
+
+from functools import lru_cache
 
 import numpy as np
 
 from hybrid_tts.dsp.audio import INT16_SCALE
-from hybrid_tts.dsp.magphase import fft_size, frame_spectra
-from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, compact_magnitude, expand_magnitude
+from hybrid_tts.dsp.magphase import fast_size, fft_size, frame_spectra
 from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.search.selection import Targets
-from hybrid_tts.settings.modes import RenderSettings
 from hybrid_tts.synthesis.plan import Plan
 
-LARGEST_CORRECTION = 2.0  # nepers; 17 dB
-_BANDS = np.arange(MAGNITUDE_SIZE)
-_SMOOTHING = np.exp(-0.5 * ((_BANDS[:, None] - _BANDS) / 1.5) ** 2).astype(np.float32)
-_SMOOTHING /= _SMOOTHING.sum(axis=0)
+RINGING_SECONDS = 0.002  # room on each side of a frame for the envelope correction to ring
+DELAY_STEPS = 16  # a sample
 
 
-def _cut(
-    inventory: Inventory, frames: np.ndarray, before: np.ndarray, after: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Spectra (F, bins) under windows that fit the output's gaps, and the windows' halves."""
-    table = inventory.frames
-    # A longer window than the recorded period would take in the next glottal pulse.
-    voiced = table.voiced[frames]
-    before = np.where(voiced, np.minimum(before, table.before[frames]), before)
-    after = np.where(voiced, np.minimum(after, table.after[frames]), after)
-    size = fft_size(inventory.sample_rate)
-    spectra = frame_spectra(inventory.audio, table.position[frames], before, after, size)
-    spectra *= np.float32(1 / INT16_SCALE)
-    return spectra, before, after
+def size_for(gaps: np.ndarray, rate: int) -> int:
+    """The shortest FFT that holds frames with these `gaps` in samples. High voices are cheaper."""
+    return min(fast_size(2 * (int(gaps.max()) + int(RINGING_SECONDS * rate))), fft_size(rate))
+
+
+@lru_cache(maxsize=32)
+def _delays(size: int) -> np.ndarray:
+    """(17, bins) factors that delay a frame by -0.5 to 0.5 samples, and bring int16 to ±1."""
+    turns = np.outer(np.linspace(-0.5, 0.5, DELAY_STEPS + 1), np.fft.rfftfreq(size))
+    return (np.exp(-2j * np.pi * turns) / INT16_SCALE).astype(np.complex64)
 
 
 def cross_fade(first: np.ndarray, second: np.ndarray, share: np.ndarray) -> np.ndarray:
@@ -36,29 +30,27 @@ def cross_fade(first: np.ndarray, second: np.ndarray, share: np.ndarray) -> np.n
     share = share[:, None]
     magnitude = np.abs(first) * (1 - share) + np.abs(second) * share
     mixed = first * (1 - share) + second * share
-    return mixed * (magnitude / (np.abs(mixed) + np.float32(1e-12)))
+    return mixed * (magnitude / (np.abs(mixed) + np.float32(1e-6)))
 
 
 def planned_spectra(
-    inventory: Inventory,
-    plan: Plan,
-    rows: slice,
-    gaps: np.ndarray,
-    targets: Targets,
-    settings: RenderSettings,
+    inventory: Inventory, plan: Plan, rows: slice, gaps: np.ndarray, late: np.ndarray, size: int
 ) -> np.ndarray:
-    """(F, bins) for `rows` of the plan. `gaps` (F + 1,) are the samples around their marks."""
-    rate = inventory.sample_rate
-    spectra, before, after = _cut(inventory, plan.frames[rows], gaps[:-1], gaps[1:])
-    mixed = np.flatnonzero(plan.mix[rows])
-    if len(mixed):
-        others = _cut(inventory, plan.partners[rows][mixed], gaps[mixed], gaps[mixed + 1])[0]
-        spectra[mixed] = cross_fade(spectra[mixed], others, plan.mix[rows][mixed])
-    if settings.envelope:
-        wanted = targets.streams.magnitude.take(
-            plan.target_rows[rows].astype(np.intp), 0, mode="clip"
-        )
-        error = (wanted - compact_magnitude(spectra, before, after, rate)) @ _SMOOTHING
-        gain = np.clip(settings.envelope * error, -LARGEST_CORRECTION, LARGEST_CORRECTION)
-        spectra *= np.exp(expand_magnitude(gain, rate, fft_size(rate)))
+    """(F, size // 2 + 1) for `rows` of the plan.
+
+    `gaps` (F + 1,) are the whole samples around their marks, and each mark truly falls `late` (F,)
+    of a sample after its own. Rounding that away would roughen a smoothed F0.
+    """
+    table, mix = inventory.frames, plan.mix[rows]
+    mixed = np.flatnonzero(mix)
+    frames = np.concatenate([plan.frames[rows], plan.partners[rows][mixed]])
+    places = np.concatenate([np.arange(len(mix)), mixed])
+    before, after, voiced = gaps[places], gaps[places + 1], table.voiced[frames]
+    # A longer window than the recorded period would take in the next glottal pulse.
+    np.minimum(before, table.before[frames], out=before, where=voiced)
+    np.minimum(after, table.after[frames], out=after, where=voiced)
+    cut = frame_spectra(inventory.audio, table.position[frames], before, after, size)
+    spectra = cut[: len(mix)]
+    spectra[mixed] = cross_fade(spectra[mixed], cut[len(mix) :], mix[mixed])
+    spectra *= _delays(size)[np.rint((late + 0.5) * DELAY_STEPS).astype(np.intp)]
     return spectra

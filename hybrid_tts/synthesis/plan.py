@@ -9,6 +9,10 @@ from hybrid_tts.inventory.inventory import Frames
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.modes import RenderSettings
 
+ENVELOPE_REACH = 4  # frames on each side over which the envelope correction is averaged
+_AROUND = np.arange(-1, 3)  # the four periods nearest a mark, by the frame that ends each
+_AROUND_WEIGHTS = np.array([0.5, 1, 1, 0.5])
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -24,7 +28,7 @@ class Plan:
 
 def lookahead(settings: RenderSettings) -> int:
     """How many later frames must be known before a frame's plan is final."""
-    return max(settings.cross_fade, settings.f0_smoothing) + 2
+    return max(settings.cross_fade, settings.f0_smoothing, ENVELOPE_REACH) + 2
 
 
 def _cross_fades(
@@ -46,16 +50,23 @@ def _cross_fades(
     return partners, mix
 
 
-def _smooth_steps(
-    periods: np.ndarray, periodic: np.ndarray, joins: np.ndarray, reach: int
+def _local_period(inventory: Frames, frames: np.ndarray) -> np.ndarray:
+    """The log of the period (J,) around voiced `frames`, without one period's jitter."""
+    near = np.clip(frames[:, None] + _AROUND, 1, len(inventory) - 1)
+    weights = (inventory.voiced[near] & inventory.voiced[near - 1]) * _AROUND_WEIGHTS
+    logs = np.log(np.maximum(inventory.before[near], 1), dtype=np.float64)
+    return (logs * weights).sum(axis=1) / weights.sum(axis=1)
+
+
+def _step_correction(
+    inventory: Frames, frames: np.ndarray, joins: np.ndarray, reach: int
 ) -> np.ndarray:
-    """Periods (F,) with the step at each voiced join spread over `reach` frames on each side."""
-    joins = joins[periodic[joins] & periodic[joins - 1]]
-    steps = np.zeros(len(periods))
-    steps[joins] = np.log(periods[joins] / periods[joins - 1])
+    """Logs (F,) that spread the F0 step at each voiced join over `reach` frames on each side."""
+    steps = np.zeros(len(frames))
+    sides = _local_period(inventory, np.concatenate([frames[joins] - 1, frames[joins - 1]]))
+    steps[joins] = sides[: len(joins)] - sides[len(joins) :]
     ramp = np.arange(1, reach + 1) / (2 * reach + 1)
-    correction = np.convolve(steps, np.concatenate([ramp, -ramp[::-1]]))[reach:][: len(periods)]
-    return periods * np.exp(correction * periodic)
+    return np.convolve(steps, np.concatenate([ramp, -ramp[::-1]]))[reach:][: len(frames)]
 
 
 def plan_frames(
@@ -70,12 +81,15 @@ def plan_frames(
 
     periods = inventory.before[frames].astype(np.float64)
     periodic = inventory.voiced[frames] & inventory.voiced[frames - 1]
+    own = periodic  # the frames that keep their recorded period
     if settings.f0 == "target":
         rows = np.minimum(target_rows.astype(np.intp), len(targets) - 1)
         imposed = periodic & targets.streams.voiced[rows]
         periods[imposed] = rate * np.exp(-targets.streams.log_f0[rows[imposed]])
+        own = periodic & ~imposed
     if settings.f0_smoothing:
-        periods = _smooth_steps(periods, periodic, joins, settings.f0_smoothing)
+        stepped = joins[own[joins] & own[joins - 1]]
+        periods *= np.exp(_step_correction(inventory, frames, stepped, settings.f0_smoothing) * own)
     periods = np.clip(periods, 1, MAX_PERIOD_SECONDS * rate)
     partners, mix = _cross_fades(inventory, frames, joins, settings.cross_fade)
     return Plan(frames, partners, mix, periods, target_rows, units)

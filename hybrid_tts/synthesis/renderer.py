@@ -7,9 +7,11 @@ import numpy as np
 
 from hybrid_tts.dsp.magphase import fft_size, overlap_add
 from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.inventory.sketches import sketch_table
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.modes import RenderSettings
-from hybrid_tts.synthesis.grains import planned_spectra
+from hybrid_tts.synthesis.correction import envelope_errors, gains
+from hybrid_tts.synthesis.grains import planned_spectra, size_for
 from hybrid_tts.synthesis.plan import lookahead, plan_frames
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.timings import unit_records, word_timings
@@ -51,6 +53,7 @@ def render(
     """The sentence in chunks, the first of which begins `start` seconds into the whole text."""
     rate = inventory.sample_rate
     half = fft_size(rate) // 2
+    sketches = sketch_table(inventory) if settings.envelope else None
     selected: list[Selection] = []
     pending = np.zeros(0, np.float32)  # from sample `sent` on; later frames still add to it
     done = sent = words_sent = units_sent = 0
@@ -61,8 +64,9 @@ def render(
         selection = Selection.joined(selected)
         final = selection.target_starts[-1] + selection.target_lengths[-1] >= len(targets)
         plan = plan_frames(inventory.frames, rate, selection, targets, settings)
-        edges = np.rint(np.cumsum([0, *plan.periods, plan.periods[-1]])).astype(np.int64)
-        marks, gaps = edges[1:-1], np.diff(edges)
+        exact = np.cumsum(np.concatenate([[0], plan.periods, plan.periods[-1:]]))
+        edges = np.rint(exact).astype(np.int64)
+        marks, gaps, late = edges[1:-1], np.diff(edges), (exact - edges)[1:-1]
         ready = len(marks) if final else len(marks) - lookahead(settings)
         if not final and (ready <= done or marks[ready] - half <= sent):
             continue
@@ -70,9 +74,12 @@ def render(
         pending = np.pad(pending, (0, marks[ready - 1] + half - sent - len(pending)))
         for first in range(done, ready, BLOCK_FRAMES):
             rows = slice(first, min(first + BLOCK_FRAMES, ready))
-            spectra = planned_spectra(
-                inventory, plan, rows, gaps[first : rows.stop + 1], targets, settings
-            )
+            around = gaps[first : rows.stop + 1]
+            size = size_for(around, rate)
+            spectra = planned_spectra(inventory, plan, rows, around, late[rows], size)
+            if sketches is not None:
+                errors = envelope_errors(sketches, plan, rows, targets, rate)
+                spectra *= gains(errors * np.float32(settings.envelope), rate, size)
             low, high = max(marks[first] - half, sent), marks[rows.stop - 1] + half
             pending[low - sent : high - sent] += overlap_add(spectra, marks[rows] - low, high - low)
         end = int(marks[-1] if final else marks[ready] - half)

@@ -8,7 +8,9 @@ from hybrid_tts.dsp.audio import audio_info, read_audio
 from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.errors import AudioError
 from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.models.trajectory import LOG_F0, VOICING, Trajectory
 from hybrid_tts.search.selection import Targets
+from hybrid_tts.settings.modes import BeamMode, Mode
 from hybrid_tts.text.features import linguistic_features
 from hybrid_tts.text.utterance import LABEL_RATE, Utterance
 
@@ -16,13 +18,23 @@ OPENING_SECONDS, CLOSING_SECONDS = 0.08, 0.15
 LONGEST_COPY_SECONDS = 600
 
 
-def predicted_targets(inventory: Inventory, utterance: Utterance) -> Targets:
+def _widen_melody(trajectory: Trajectory, factor: float) -> None:
+    """Scale log F0, in place, about its mean over the voiced frames."""
+    log_f0, voicing = trajectory.values[:, LOG_F0], trajectory.values[:, VOICING]
+    log_f0 += (factor - 1) * (log_f0 - np.average(log_f0, weights=voicing + 1e-6))
+
+
+def predicted_targets(
+    inventory: Inventory, utterance: Utterance, mode: Mode | None = None
+) -> Targets:
     features = linguistic_features(utterance, inventory.phone_set)
     durations = inventory.predictor.durations(features)
     # How long a recording's edges were is an accident of its editing.
     for row, seconds in ((0, OPENING_SECONDS), (-1, CLOSING_SECONDS)):
         durations[row] *= seconds * LABEL_RATE / durations[row].sum()
     trajectory = inventory.predictor.acoustics(features, durations)
+    if isinstance(mode, BeamMode):
+        _widen_melody(trajectory, mode.intonation)
     times = trajectory.mark_times()
     state_ends = np.cumsum(durations, dtype=np.float64).reshape(durations.shape) / LABEL_RATE
     return Targets(times, trajectory.at(times), False, utterance, state_ends)

@@ -63,7 +63,9 @@ class Voice:
                 pause = np.zeros(round(SENTENCE_PAUSE_SECONDS * rate), np.float32)
                 yield Speech(pause, rate, start=sent / rate)
                 sent += len(pause)
-            for chunk in engine.speak(predicted_targets(self._inventory, utterance), sent / rate):
+            for chunk in engine.speak(
+                predicted_targets(self._inventory, utterance, engine.mode), sent / rate
+            ):
                 sent += len(chunk.audio)
                 yield chunk
 

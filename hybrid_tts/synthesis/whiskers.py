@@ -11,6 +11,7 @@ import numpy as np
 from hybrid_tts.bundled import SCRIPT
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.selection import Selection, Targets
+from hybrid_tts.settings.modes import Mode
 from hybrid_tts.synthesis.targets import predicted_targets
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.utterance import Utterance, Word
@@ -43,12 +44,12 @@ def _unrecorded_sentences() -> Iterator[Utterance]:
 
 
 def measure_whiskers(
-    inventory: Inventory, select: Callable[[Targets], Iterable[Selection]]
+    inventory: Inventory, mode: Mode, select: Callable[[Targets], Iterable[Selection]]
 ) -> dict[str, float]:
     """Each cost's upper whisker, over sentences that are in no corpus."""
     pieces = [
         piece
         for utterance in _unrecorded_sentences()
-        for piece in select(predicted_targets(inventory, utterance))
+        for piece in select(predicted_targets(inventory, utterance, mode))
     ]
     return {name: upper_whisker(values) for name, values in Selection.joined(pieces).costs.items()}

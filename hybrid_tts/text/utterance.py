@@ -1,11 +1,20 @@
 """What the front end hands to the aligner and the networks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 SILENCE = "sil"
 PAUSE = "pau"
 STATES_PER_PHONE = 5
 LABEL_RATE = 200  # state durations are counted in frames of 5 ms
+
+
+@dataclass(frozen=True)
+class Prosody:
+    """How a word is delivered, on top of what the caller asks for the whole text."""
+
+    rate: float = 1.0
+    pitch: float = 0.0  # semitones
+    volume: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -17,6 +26,10 @@ class Word:
     pause: bool = False  # a pause follows; the last word has the closing silence instead
     span: tuple[int, int] = (0, 0)  # character offsets of its source in the original text
     alternatives: tuple[tuple[str, ...], ...] = ()  # other pronunciations, for the aligner
+    # Markup has no place in a recording's label, whose repr is part of cache keys.
+    prosody: Prosody = field(default=Prosody(), repr=False)
+    # The exact length of the pause after it; after the last word, of the gap to what follows.
+    pause_seconds: float | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -31,6 +44,10 @@ class Utterance:
     """A sentence to speak, or everything said in one recording."""
 
     words: tuple[Word, ...]
+    ends_paragraph: bool = field(default=False, repr=False)
+    opening_seconds: float = field(default=0.0, repr=False)  # extra silence before it
+    # Each a name, and the word that it stands before; len(words) is after the last.
+    marks: tuple[tuple[str, int], ...] = field(default=(), repr=False)
 
     def segments(self) -> list[Segment]:
         """Every phone in order, with a silence at each end and the pauses between words."""

@@ -30,8 +30,8 @@ def queries(tiny_inventory, sentences):
     greedy, asked = search(tiny_inventory), []
     nearest = greedy.nearest
 
-    def record(query, successor):
-        answer = nearest(query, successor)
+    def record(query, successor, limits):
+        answer = nearest(query, successor, limits)
         asked.append((query, successor, answer[0]))
         return answer
 

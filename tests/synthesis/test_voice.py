@@ -76,6 +76,8 @@ def test_every_setting_changes_the_audio(tiny_speaker, key):
     value = SETTINGS[key]
     if isinstance(value, bool | str):
         other = {True: "false", False: "true", "unit": "target", "target": "unit"}[value]
+    elif isinstance(value, tuple):
+        other = "[join.f0,join.magnitude]"
     elif isinstance(value, int):
         other = value + 2
     else:

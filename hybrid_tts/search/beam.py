@@ -1,0 +1,171 @@
+"""Beam search over small units, with candidates from FAISS.
+
+At each step of m frames a path either runs on in its recording, free of any join cost, or jumps to
+one of the units that FAISS finds near the coming targets. So units come out long where the
+recordings have what is wanted, and short where they do not.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hybrid_tts.errors import SettingsError
+from hybrid_tts.inventory.derived import Blocks
+from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.inventory.sketches import REMAINING, SKETCH_VERSION, sketch, sketch_table
+from hybrid_tts.search.index import INDEX_VERSION, UnitIndex, index_blocks
+from hybrid_tts.search.limits import past_limits, relaxation_notes
+from hybrid_tts.search.selection import NO_LIMITS, Limits, Selection, Targets, piece_ends
+from hybrid_tts.search.sketch_costs import SketchCosts, target_parts
+from hybrid_tts.settings.modes import BeamMode
+
+QUERY_OFFSETS = np.array([0, 4, 9])  # frames; past a unit's end, to find units that run on well
+INDEXED_EVERY = 2  # frames; the ones between would fill the shortlist with near copies
+DIMENSIONS, PROBES = 32, 6
+FIRST_PIECE_FRAMES, LAG_FRAMES = 42, 18
+PAST_A_LIMIT = np.float32(1e4)  # dearer than any honest step, so a limit gives way last
+
+
+@dataclass(frozen=True)
+class _Paths:
+    """The paths (B,) that survive one step, cheapest first."""
+
+    units: np.ndarray  # the first frame of each path's last unit
+    scores: np.ndarray
+    parents: np.ndarray  # rows of the step before
+    last_sketches: np.ndarray  # (B, 64)
+
+
+class BeamSearch:
+    def __init__(self, inventory: Inventory, mode: BeamMode, natural_targets: bool) -> None:
+        self._inventory, self._mode = inventory, mode
+        self._table, self._natural = sketch_table(inventory), natural_targets
+        matched = mode.matched and not natural_targets
+        self._costs = SketchCosts(mode, matched)
+        # One index serves every setting. The blend is near enough to natural targets, too.
+        weights = np.sqrt(np.sum(list(target_parts(True, 1).values()), axis=0))
+        self._indexed = np.flatnonzero(weights)
+        self._index_weights = weights[self._indexed]
+        shape = (INDEX_VERSION, SKETCH_VERSION, weights.tolist(), inventory.manifest.speaker)
+        self._index = UnitIndex(
+            inventory.derived.get("beam_index", shape, self._index_blocks), PROBES
+        )
+
+    def _keys(self, sketches: np.ndarray, starts: np.ndarray) -> np.ndarray:
+        """(U, D) vectors by which the stretches of `sketches` at `starts` (U,) are looked up."""
+        rows = sketches.take(starts[:, None] + QUERY_OFFSETS, axis=0, mode="clip")
+        return (rows[..., self._indexed] * self._index_weights).reshape(len(starts), -1)
+
+    def _index_blocks(self) -> Blocks:
+        units = np.flatnonzero(self._inventory.frames.remaining > QUERY_OFFSETS[-1])
+        return index_blocks(
+            units[::INDEXED_EVERY], lambda starts: self._keys(self._table, starts), DIMENSIONS
+        )
+
+    def _usable(self, units: np.ndarray) -> np.ndarray:
+        usable = (self._table[units, REMAINING] >= self._mode.m) & (units >= 0)
+        if len(self._inventory.excluded):
+            usable &= self._inventory.allows(units, self._mode.m)
+        return usable
+
+    def _candidates(self, sketches: np.ndarray, starts: np.ndarray) -> np.ndarray:
+        """(S, K) usable units for the steps whose targets begin at rows `starts` (S,)."""
+        found = self._index.nearest(self._keys(sketches, starts), self._mode.candidates)
+        if self._natural:  # such targets may be in the voice to the frame, yet not be indexed
+            beside = found[:, :4, None] + np.array([-1, 1])
+            found = np.hstack([found, beside.reshape(len(found), -1)])
+        usable = self._usable(found)
+        if usable.all():
+            return found
+        best = found[np.arange(len(found)), usable.argmax(axis=1)]
+        for step in np.flatnonzero(~usable.any(axis=1)):
+            best[step] = self._scan(sketches[starts[step]])
+        return np.where(usable, found, best[:, None])
+
+    def _scan(self, wanted: np.ndarray) -> int:
+        """A unit for one target sketch, for when all that FAISS offered is ruled out."""
+        units = np.arange(0, len(self._table), 1 + len(self._table) // 50_000)
+        units = units[self._usable(units)]
+        if not len(units):
+            raise SettingsError(
+                f"the voice has no {self._mode.m} usable frames in a row; "
+                "lower mode.m, or restore excluded units"
+            )
+        return int(units[(np.square(self._table[units] - wanted) @ self._costs.target).argmin()])
+
+    def _sketches(self, units: np.ndarray) -> np.ndarray:
+        """Float32 (..., offsets, 64) for `units` (...)."""
+        frames = units[..., None] + self._costs.offsets
+        return self._table.take(frames, axis=0, mode="clip").astype(np.float32)
+
+    def _advance(
+        self, trail: list[_Paths], found: np.ndarray, wanted: np.ndarray, limits: Limits
+    ) -> None:
+        """Add a step to `trail` for each row of candidates (S, K) and targets (S, offsets, 64)."""
+        m, costs, width = self._mode.m, self._costs, self._mode.beam
+        weights = costs.target_weights(wanted).reshape(len(wanted), -1)
+        # The squared distance to each candidate's predecessor, split into its three terms.
+        entries = self._table.take(found - 1, axis=0).astype(np.float32)
+        entry_terms = np.square(entries) @ costs.join + costs.penalty
+        cross_terms = (entries * (-2 * costs.join)).transpose(0, 2, 1)
+        excluding = len(self._inventory.excluded) > 0
+        for step, fresh in enumerate(found):
+            if trail:
+                before = trail[-1]
+                last = before.last_sketches
+                jumps = last @ cross_terms[step]
+                jumps += (np.square(last) @ costs.join + before.scores)[:, None]
+                if limits:
+                    joins = costs.join_costs(last[:, None], entries[step], np.ones(1, np.float32))
+                    jumps += PAST_A_LIMIT * past_limits(joins, limits)
+                runs = np.where(last[:, REMAINING] > m, before.scores, np.float32(np.inf))
+                units = np.concatenate([before.units + m, fresh])
+                scores = np.concatenate([runs, jumps.min(axis=0) + entry_terms[step]])
+                parents = np.concatenate([np.arange(len(last)), jumps.argmin(axis=0)])
+            else:
+                units, scores, parents = fresh, np.zeros(len(fresh), np.float32), fresh * 0
+            rows = self._sketches(units)
+            scores += np.square(rows - wanted[step]).reshape(len(units), -1) @ weights[step]
+            if limits:
+                scores += PAST_A_LIMIT * past_limits(costs.target_costs(rows, wanted[step]), limits)
+            if excluding:
+                scores[~self._inventory.allows(units, m)] = np.inf
+            kept = scores.argsort()[:width]
+            best = scores[kept[0]]
+            trail.append(_Paths(units[kept], scores[kept] - best, parents[kept], rows[kept, -1]))
+
+    @staticmethod
+    def _commit(trail: list[_Paths], first: int, end: int) -> np.ndarray:
+        """The best path's units for steps `first` to `end`. Paths that differ there are dropped."""
+        rows = np.arange(len(trail[-1].units))
+        for paths in reversed(trail[end:]):
+            rows = paths.parents[rows]
+        trail[-1].scores[rows != rows[0]] = np.inf
+        row, units = rows[0], []
+        for paths in reversed(trail[first:end]):
+            units.append(paths.units[row])
+            row = paths.parents[row]
+        return np.array(units[::-1])
+
+    def select(self, targets: Targets, limits: Limits = NO_LIMITS) -> Iterator[Selection]:
+        m, costs = self._mode.m, self._costs
+        sketches = sketch(targets.streams, self._inventory)
+        starts = np.arange(0, len(targets), m)
+        wanted = sketches.take(starts[:, None] + costs.offsets, axis=0, mode="clip")
+        trail: list[_Paths] = []
+        first, previous = 0, None
+        for end in piece_ends(len(starts), -(-FIRST_PIECE_FRAMES // m)):
+            ahead = slice(len(trail), end + -(-LAG_FRAMES // m))
+            if len(starts[ahead]):
+                self._advance(
+                    trail, self._candidates(sketches, starts[ahead]), wanted[ahead], limits
+                )
+            units = self._commit(trail, first, end)
+            lasts = np.append(units[0] if previous is None else previous + m, units[:-1] + m) - 1
+            paid = costs.target_costs(self._sketches(units), wanted[first:end])
+            paid |= costs.join_costs(self._table[lasts], self._table[units - 1], lasts != units - 1)
+            lengths = np.minimum(m, len(targets) - starts[first:end])
+            piece = Selection(units, lengths, starts[first:end], lengths, paid)
+            yield replace(piece, notes=relaxation_notes(piece, limits))
+            first, previous = end, units[-1]
