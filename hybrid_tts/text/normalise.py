@@ -24,6 +24,7 @@ class Token:
     is_letter: bool = False  # said by its name
     punctuation: str = ""
     pause: bool = False
+    paragraph: bool = False  # the last word of a paragraph
 
 
 def _punctuation(text: str, start: int, end: int) -> str:
