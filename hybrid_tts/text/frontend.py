@@ -1,12 +1,20 @@
 """English text to utterances."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
+from typing import cast
 
 from hybrid_tts.errors import TextError
+from hybrid_tts.text.cues import read_cues
 from hybrid_tts.text.homographs import choose_phones
-from hybrid_tts.text.normalise import Token, normalise
+from hybrid_tts.text.letters import with_letter_names
+from hybrid_tts.text.lexicon import Entry, Phones
+from hybrid_tts.text.overrides import entry_key
+from hybrid_tts.text.phrasing import phrase
 from hybrid_tts.text.pronounce import Pronouncer
+from hybrid_tts.text.script import Cue, Script, plain_script
 from hybrid_tts.text.sentences import split_sentences
+from hybrid_tts.text.ssml import read_ssml
 from hybrid_tts.text.utterance import Utterance, Word
 from hybrid_tts.text.wordclasses import word_class
 
@@ -14,47 +22,69 @@ from hybrid_tts.text.wordclasses import word_class
 class FrontEnd:
     """Safe to share between threads. Characters that cannot be spoken are logged as a warning."""
 
-    def __init__(self) -> None:
+    def __init__(self, lexicon: Mapping[str, Phones] = MappingProxyType({})) -> None:
         self._pronouncer = Pronouncer()
+        self._lexicon = {entry_key(word): phones for word, phones in lexicon.items()}
 
-    def sentences(self, text: str) -> Iterator[Utterance]:
-        """One utterance for each sentence, or piece of a very long one, made as it is asked for.
+    def sentences(
+        self, text: str, *, ssml: bool = False, lexicon: Mapping[str, Phones] | None = None
+    ) -> Iterator[Utterance]:
+        """One utterance for each sentence, or piece of a long one, made as it is asked for.
 
-        The first step raises TextError if nothing can be spoken.
+        `lexicon`, as load_lexicon gives it, wins over the front end's own. The first step raises
+        TextError if the markup is malformed or nothing can be spoken.
         """
-        for tokens in _speakable_sentences(text):
-            yield Utterance(tuple(self._words(tokens, with_alternatives=False)))
+        for sentence in self._sentences(read_ssml(text) if ssml else plain_script(text), lexicon):
+            for cues in phrase(sentence):
+                yield Utterance(
+                    tuple(self._words(cues, with_alternatives=False)),
+                    ends_paragraph=cues[-1].paragraph,
+                    opening_seconds=cues[0].opening_seconds,
+                    marks=tuple(_marks(cues)),
+                )
 
     def transcript(self, text: str) -> Utterance:
         """All that one recording says, with other pronunciations for the aligner to try."""
         return Utterance(
             tuple(
                 word
-                for tokens in _speakable_sentences(text)
-                for word in self._words(tokens, with_alternatives=True)
+                for cues in self._sentences(plain_script(text), None)
+                for word in self._words(cues, with_alternatives=True)
             )
         )
 
-    def _words(self, tokens: list[Token], *, with_alternatives: bool) -> Iterator[Word]:
-        entries = [self._pronouncer.entries(token) for token in tokens]
-        chosen = choose_phones(tokens, entries)
-        for token, options, phones in zip(tokens, entries, chosen, strict=True):
+    def _sentences(
+        self, script: Script, lexicon: Mapping[str, Phones] | None
+    ) -> Iterator[list[Cue]]:
+        lexicons = [each for each in (lexicon, self._lexicon) if each]
+        is_empty = True
+        for sentence in split_sentences(read_cues(script, lexicons)):
+            is_empty = False
+            yield with_letter_names(cast(list[Cue], sentence))
+        if is_empty:
+            raise TextError("There is nothing to speak; give some English words or numbers.")
+
+    def _words(self, cues: list[Cue], *, with_alternatives: bool) -> Iterator[Word]:
+        entries = [
+            (Entry(cue.phones),) if cue.phones else self._pronouncer.entries(cue) for cue in cues
+        ]
+        chosen = choose_phones(cues, entries)
+        for cue, options, phones in zip(cues, entries, chosen, strict=True):
             others = (entry.phones for entry in options if entry.phones != phones)
             yield Word(
-                text=token.text,
-                phones=phones,
-                pos="content" if token.is_letter else word_class(token.text),
-                punctuation=token.punctuation,
-                pause=token.pause,
-                span=token.span,
+                text=cue.text,
+                phones=cue.phones or phones,
+                pos="content" if cue.is_letter else word_class(cue.text),
+                punctuation=cue.punctuation,
+                pause=cue.pause,
+                span=cue.span,
                 alternatives=tuple(dict.fromkeys(others)) if with_alternatives else (),
+                prosody=cue.prosody,
+                pause_seconds=cue.pause_seconds,
             )
 
 
-def _speakable_sentences(text: str) -> Iterator[list[Token]]:
-    sentences = split_sentences(normalise(text))
-    first = next(sentences, None)
-    if first is None:
-        raise TextError("There is nothing to speak; give some English words or numbers.")
-    yield first
-    yield from sentences
+def _marks(cues: list[Cue]) -> Iterator[tuple[str, int]]:
+    for index, cue in enumerate(cues):
+        yield from ((name, index) for name in cue.marks_before)
+        yield from ((name, index + 1) for name in cue.marks_after)

@@ -21,7 +21,9 @@ class Pronouncer:
     def entries(self, token: Token) -> tuple[Entry, ...]:
         """At least one entry, the usual one first."""
         if token.is_letter:
-            return (Entry(self._spell(token.text)),)
+            letters, _, clitic = token.text.partition("'")
+            spelled = (Entry(self._spell(letters)),)
+            return _inflect(spelled, "'" + clitic) if token.text.endswith(CLITICS) else spelled
         return self._entries(token.text, token.written)
 
     def _find(self, word: str, written: str) -> tuple[Entry, ...]:
