@@ -53,7 +53,7 @@ def two_digits(number: int) -> list[str]:
 
 
 def year(number: int) -> list[str]:
-    if number % 1000 < 10:
+    if number < 100 or number % 1000 < 10:
         return cardinal(number)
     century, rest = divmod(number, 100)
     return cardinal(century) + (two_digits(rest) if rest else ["hundred"])
@@ -64,3 +64,19 @@ def plural(words: list[str]) -> list[str]:
     if last.endswith("y"):
         return [*rest, last[:-1] + "ies"]
     return [*rest, last + ("es" if last.endswith("x") else "s")]
+
+
+def label(written: str) -> list[str]:
+    """A number that names something, as of a room or a model: 747 is "seven forty seven"."""
+    if len(written) > 4 or written[0] == "0":
+        return digits(written)
+    return year(int(written))
+
+
+def fraction(numerator: int, denominator: int) -> list[str]:
+    name = {2: ["half"], 4: ["quarter"]}.get(denominator) or ordinal(str(denominator))
+    if len(name) == 2 and name[0] == "one":
+        name = name[1:]
+    if numerator != 1:
+        name = ["halves"] if denominator == 2 else plural(name)
+    return cardinal(numerator) + name

@@ -1,0 +1,1 @@
+"""Normalisation rules, one kind of written token in each module."""

@@ -1,0 +1,65 @@
+"""What a rule is, and the pieces that rules share.
+
+A rule reads plain text (see cleaning.py). It returns lower-case words, single capitals for letters
+said by name and PAUSE after a word, or None to leave the text to later rules. It may look only a
+bounded way beyond what it consumes, so that reading takes linear time.
+"""
+
+import re
+import string
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+Match = re.Match[str]
+Reading = list[str] | None
+
+PAUSE = ","
+DIGITS, LETTERS, CAPITALS = string.digits, string.ascii_letters, string.ascii_uppercase
+WHOLE = r"(?:\d{1,3}(?:,\d{3}){1,12}(?!\d)|\d{1,40}+)"
+NUMBER = rf"(?:{WHOLE}(?:\.\d{{1,200}}+)?|(?<![\w.])\.\d{{1,200}}+)"
+END = r"(?![A-Za-z0-9])"
+_OPENERS = (
+    "The|A|An|I|It|Its|He|She|We|They|You|This|That|These|Those|There|Then|But|And|So|In|If|What"
+    "|When|Where|Why|How|Who|My|Our|His|Her|Their|Your|Please|Now|However|After|Is|Are|Do|Did|Yes"
+)
+# An abbreviation keeps its full stop, unless that also ends the sentence.
+OWN_STOP = rf"""(?:\.(?!\.|["')]{{0,3}}(?: ?\Z| "?(?:{_OPENERS})\b(?!\.))))?"""
+# For one that seldom stands before a name, any capital opens a new sentence.
+INNER_STOP = r"""(?:\.(?= ?[,;:?!/–-]|\)? [a-z\d($&]| (?:Ltd|Inc|Apt|Suite|[NS][EW])\b))?"""
+
+
+@dataclass(frozen=True)
+class Rule:
+    starts: str  # the characters that a match can begin with
+    pattern: str
+    read: Callable[[Match], Reading]
+
+    @cached_property
+    def compiled(self) -> re.Pattern[str]:
+        return re.compile(self.pattern, re.ASCII)
+
+
+def says(starts: str, pattern: str, words: str) -> Rule:
+    return Rule(starts, pattern, lambda _: words.split())
+
+
+def before(match: Match, width: int = 30) -> str:
+    return match.string[max(match.start() - width, 0) : match.start()]
+
+
+def after(match: Match, width: int = 30) -> str:
+    return match.string[match.end() : match.end() + width]
+
+
+def follows(match: Match, pattern: str) -> bool:
+    """Whether the text before the match ends in these words, in any case, and perhaps a space."""
+    return bool(re.search(rf"\b(?:{pattern})[.:]? ?\Z", before(match).lower()))
+
+
+def precedes(match: Match, pattern: str) -> bool:
+    return bool(re.match(pattern, after(match)))
+
+
+def spell(letters: str) -> list[str]:
+    return [letter for letter in letters.upper() if letter.isalpha()]
