@@ -8,6 +8,7 @@ from hybrid_tts.text.rules.rule import (
     Reading,
     Rule,
     after,
+    follows,
     precedes,
 )
 from hybrid_tts.text.vocabulary import table

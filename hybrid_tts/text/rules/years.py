@@ -22,7 +22,8 @@ _CUES = (
 )
 _COUNTS = (
     "about|over|under|nearly|almost|only|than|least|most|approximately|approx|total of|exactly"
-    "|costs?|equals|plus|minus|times|pages?|(?:total|sum|count|score|answer|price|population) (?:is|was|of)"
+    "|costs?|equals|plus|minus|times|pages?"
+    "|(?:total|sum|count|score|answer|price|population) (?:is|was|of)"
 )
 _COUNTED = (
     r" (?:people|men|women|children|feet|million|billion|percent|more|other|[-+=×*]"
