@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,14 @@ from hybrid_tts.errors import TextError
 from hybrid_tts.evaluation.explain_page import render_page
 from hybrid_tts.evaluation.explain_warnings import collected_warnings
 from hybrid_tts.search.selection import Targets
+from hybrid_tts.synthesis.shaping import pitch_shifts
 from hybrid_tts.synthesis.speech import Speech, Unit, join_speech
-from hybrid_tts.synthesis.targets import predicted_targets
-from hybrid_tts.synthesis.voice import SENTENCE_PAUSE_SECONDS, Voice
-from hybrid_tts.text.utterance import Utterance
+from hybrid_tts.synthesis.voice import Voice
 
 FORMAT_VERSION = 1
 MOST_CHARACTERS = 1000
 MOST_PHONES = 1200  # digits and symbols grow when read out
+MOST_SECONDS = 240
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,44 +108,43 @@ def _predicted_f0(sentences: Sequence[tuple[Targets, np.ndarray]], steps: int) -
     times, track = np.arange(steps) * F0_STEP_SECONDS, np.zeros(steps)
     for targets, heard in sentences:
         voiced = np.interp(times, heard, targets.streams.voiced, left=0, right=0) > 0.5
-        track[voiced] = np.exp(np.interp(times[voiced], heard, targets.streams.log_f0))
+        log_f0 = targets.streams.log_f0
+        if targets.shaping:
+            log_f0 = log_f0 + pitch_shifts(targets.shaping, np.arange(len(targets)), log_f0)
+        track[voiced] = np.exp(np.interp(times[voiced], heard, log_f0))
     return track
 
 
-def _sentences(voice: Voice, text: str) -> list[Utterance]:
-    if len(text) > MOST_CHARACTERS:
-        raise TextError(
-            f"the text has {len(text)} characters, past the limit of {MOST_CHARACTERS} for an "
-            "explanation; give a few sentences at a time"
-        )
-    sentences = list(voice._front_end.sentences(text))
-    phones = sum(len(word.phones) for sentence in sentences for word in sentence.words)
-    if phones > MOST_PHONES:
-        raise TextError(
-            f"the text is read as {phones} phones, past the limit of {MOST_PHONES} for an "
-            "explanation; give a few sentences at a time"
-        )
-    return sentences
-
-
 def explain(
-    voice: Voice, text: str, mode: str | None = None, overrides: Sequence[str] = ()
+    voice: Voice,
+    text: str,
+    mode: str | None = None,
+    overrides: Sequence[str] = (),
+    **options: Any,
 ) -> Explanation:
     """Speak `text` as `voice.synthesize` does, and keep the reasons. Thread-safe."""
+    remedy = "for an explanation; give a few sentences at a time"
+    if len(text) > MOST_CHARACTERS:
+        raise TextError(
+            f"the text has {len(text)} characters, past the limit of {MOST_CHARACTERS} {remedy}"
+        )
     inventory, rate = voice._inventory, voice.sample_rate
-    pause = Speech(np.zeros(round(SENTENCE_PAUSE_SECONDS * rate), np.float32), rate)
     pieces: list[Speech] = []
-    timed_targets = []
+    timed_targets, phones = [], 0
     with collected_warnings() as warnings:
-        utterances = _sentences(voice, text)
+        narration = voice._narrate(text, mode, overrides=overrides, **options)
+        for _, group in groupby(narration, lambda pair: id(pair[0])):
+            pairs = list(group)
+            pieces.append(sentence := join_speech([chunk for _, chunk in pairs]))
+            if targets := pairs[0][0]:
+                timed_targets.append((targets, _heard_times(targets, sentence, sentence.start)))
+            phones += sum(len(word.phones) for word in sentence.words)
+            if phones > MOST_PHONES or sentence.start + sentence.duration > MOST_SECONDS:
+                raise TextError(
+                    f"the speech is past the limit of {MOST_PHONES} phones or {MOST_SECONDS} "
+                    f"seconds {remedy}"
+                )
         engine = voice._engine(mode, overrides, natural=False)
-        for utterance in utterances:
-            if pieces:
-                pieces.append(pause)
-            start = sum(len(piece.audio) for piece in pieces) / rate
-            targets = predicted_targets(inventory, utterance, engine.mode)
-            pieces.append(join_speech(list(engine.speak(targets, start))))
-            timed_targets.append((targets, _heard_times(targets, pieces[-1], start)))
     speech, speaker = join_speech(pieces), inventory.manifest.speaker
     realised = track_f0(speech.audio, rate, floor=speaker.f0_floor, ceiling=speaker.f0_ceiling)
     return Explanation(

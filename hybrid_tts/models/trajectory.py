@@ -51,9 +51,9 @@ class Trajectory:
             imaginary=rows[:, IMAGINARY],
         )
 
-    def mark_times(self, pitch_factor: float = 1.0) -> np.ndarray:
+    def mark_times(self) -> np.ndarray:
         """Seconds (N,) of marks one period apart where voiced, and 5 ms apart elsewhere."""
-        f0 = np.clip(np.exp(self.values[:, LOG_F0]) * pitch_factor, 1 / MAX_PERIOD_SECONDS, 1000)
+        f0 = np.clip(np.exp(self.values[:, LOG_F0]), 1 / MAX_PERIOD_SECONDS, 1000)
         rate = np.where(self.values[:, VOICING] > 0.5, f0, UNVOICED_RATE)
         step = self.frame_ms / 1000
         cycles = np.concatenate([[0], np.cumsum(rate * step, dtype=np.float64)])

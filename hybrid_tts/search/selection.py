@@ -14,6 +14,17 @@ NO_LIMITS: Limits = {}
 
 
 @dataclass(frozen=True)
+class Shaping:
+    """What is done to the speech after selection, a row (N,) for each target."""
+
+    rate: np.ndarray
+    shift: np.ndarray  # added to log F0
+    gain: np.ndarray
+    melody: np.ndarray  # a log F0 to follow, before the shift
+    hold: np.ndarray  # how firmly to follow it, from 0 to 1
+
+
+@dataclass(frozen=True)
 class Targets:
     """What one sentence should sound like, a row (N,) for each pitch mark."""
 
@@ -23,6 +34,7 @@ class Targets:
     utterance: Utterance | None = None
     state_ends: np.ndarray | None = None  # (P, 5) seconds, for utterance.segments()
     samples: np.ndarray | None = None  # the speech that natural targets were analysed from
+    shaping: Shaping | None = None
 
     def __len__(self) -> int:
         return len(self.times)

@@ -52,5 +52,6 @@ def planned_spectra(
     cut = frame_spectra(inventory.audio, table.position[frames], before, after, size)
     spectra = cut[: len(mix)]
     spectra[mixed] = cross_fade(spectra[mixed], cut[len(mix) :], mix[mixed])
+    np.conjugate(spectra, out=spectra, where=plan.mirrored[rows, None])
     spectra *= _delays(size)[np.rint((late + 0.5) * DELAY_STEPS).astype(np.intp)]
     return spectra

@@ -8,6 +8,7 @@ from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS
 from hybrid_tts.inventory.inventory import Frames
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.modes import RenderSettings
+from hybrid_tts.synthesis.shaping import pitch_shifts, respace
 
 ENVELOPE_REACH = 4  # frames on each side over which the envelope correction is averaged
 _AROUND = np.arange(-1, 3)  # the four periods nearest a mark, by the frame that ends each
@@ -24,11 +25,8 @@ class Plan:
     periods: np.ndarray  # samples since the previous mark; may be fractional
     target_rows: np.ndarray  # the fractional row of the targets that the frame stands for
     units: np.ndarray  # the row of the selection that it comes from
-
-
-def lookahead(settings: RenderSettings) -> int:
-    """How many later frames must be known before a frame's plan is final."""
-    return max(settings.cross_fade, settings.f0_smoothing, ENVELOPE_REACH) + 2
+    mirrored: np.ndarray  # played backwards, so that repeated noise does not buzz
+    settled: int  # how many frames no later unit can change
 
 
 def _cross_fades(
@@ -90,6 +88,19 @@ def plan_frames(
     if settings.f0_smoothing:
         stepped = joins[own[joins] & own[joins - 1]]
         periods *= np.exp(_step_correction(inventory, frames, stepped, settings.f0_smoothing) * own)
-    periods = np.clip(periods, 1, MAX_PERIOD_SECONDS * rate)
     partners, mix = _cross_fades(inventory, frames, joins, settings.cross_fade)
-    return Plan(frames, partners, mix, periods, target_rows, units)
+    settled = len(frames) - max(settings.cross_fade, settings.f0_smoothing) - 1
+    columns = [frames, partners, mix, periods, target_rows, units]
+    mirrored = np.zeros(len(frames), bool)
+    if shaping := targets.shaping:
+        rows = target_rows.astype(np.intp)
+        shifts = pitch_shifts(shaping, rows, np.log(rate / np.maximum(periods, 1))) * periodic
+        sources, periods = respace(periods, shifts, shaping.rate[rows])
+        columns = [column[sources] for column in columns]
+        repeats = np.arange(len(sources)) - np.searchsorted(sources, sources)
+        mirrored = (repeats % 2 == 1) & ~inventory.voiced[frames[sources]]
+        settled = int(np.searchsorted(sources, settled))
+    frames, partners, mix, _, target_rows, units = columns
+    periods = np.clip(periods, 1, MAX_PERIOD_SECONDS * rate)
+    settled -= ENVELOPE_REACH + 1
+    return Plan(frames, partners, mix, periods, target_rows, units, mirrored, settled)

@@ -12,7 +12,7 @@ from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.modes import RenderSettings
 from hybrid_tts.synthesis.correction import envelope_errors, gains
 from hybrid_tts.synthesis.grains import planned_spectra, size_for
-from hybrid_tts.synthesis.plan import lookahead, plan_frames
+from hybrid_tts.synthesis.plan import plan_frames
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.timings import unit_records, word_timings
 
@@ -67,7 +67,7 @@ def render(
         exact = np.cumsum(np.concatenate([[0], plan.periods, plan.periods[-1:]]))
         edges = np.rint(exact).astype(np.int64)
         marks, gaps, late = edges[1:-1], np.diff(edges), (exact - edges)[1:-1]
-        ready = len(marks) if final else len(marks) - lookahead(settings)
+        ready = len(marks) if final else plan.settled
         if not final and (ready <= done or marks[ready] - half <= sent):
             continue
 
@@ -80,6 +80,8 @@ def render(
             if sketches is not None:
                 errors = envelope_errors(sketches, plan, rows, targets, rate)
                 spectra *= gains(errors * np.float32(settings.envelope), rate, size)
+            if targets.shaping:
+                spectra *= targets.shaping.gain[plan.target_rows[rows].astype(np.intp), None]
             low, high = max(marks[first] - half, sent), marks[rows.stop - 1] + half
             pending[low - sent : high - sent] += overlap_add(spectra, marks[rows] - low, high - low)
         end = int(marks[-1] if final else marks[ready] - half)

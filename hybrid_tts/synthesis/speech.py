@@ -43,6 +43,14 @@ class Unit:
     costs: Mapping[str, float]
 
 
+@dataclass(frozen=True)
+class Mark:
+    """When an SSML mark is reached."""
+
+    name: str
+    time: float
+
+
 @dataclass(frozen=True, eq=False)
 class Speech:
     """Float32 mono samples. All times are seconds from the start of the whole text.
@@ -55,14 +63,15 @@ class Speech:
     words: tuple[WordTiming, ...] = ()
     units: tuple[Unit, ...] = ()
     start: float = 0.0
+    marks: tuple[Mark, ...] = ()
 
     @property
     def duration(self) -> float:
         return len(self.audio) / self.sample_rate
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write WAV, FLAC, Ogg or MP3, by the extension."""
-        write_audio(Path(path), self.audio, self.sample_rate)
+    def save(self, path: str | PathLike[str], sample_rate: int | None = None) -> None:
+        """Write WAV, FLAC, Ogg or MP3, by the extension, at the voice's rate or another."""
+        write_audio(Path(path), self.audio, self.sample_rate, sample_rate)
 
 
 def join_speech(chunks: Sequence[Speech]) -> Speech:
@@ -71,4 +80,6 @@ def join_speech(chunks: Sequence[Speech]) -> Speech:
         chunks[0].sample_rate,
         tuple(word for chunk in chunks for word in chunk.words),
         tuple(unit for chunk in chunks for unit in chunk.units),
+        chunks[0].start,
+        tuple(mark for chunk in chunks for mark in chunk.marks),
     )

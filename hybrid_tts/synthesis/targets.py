@@ -1,5 +1,6 @@
 """Targets for a search: predicted from text, or taken from speech."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +12,15 @@ from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.models.trajectory import LOG_F0, VOICING, Trajectory
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings.modes import BeamMode, Mode
+from hybrid_tts.synthesis.delivery import Delivery
+from hybrid_tts.synthesis.shaping import make_shaping, prepare_rise, rises
 from hybrid_tts.text.features import linguistic_features
-from hybrid_tts.text.utterance import LABEL_RATE, Utterance
+from hybrid_tts.text.utterance import LABEL_RATE, STATES_PER_PHONE, Utterance, Word
 
-OPENING_SECONDS, CLOSING_SECONDS = 0.08, 0.15
+EDGE_SECONDS = (0.08, 0.15)  # how long a recording's edges were is an accident of its editing
+OWN_PAUSE_SECONDS = (0.15, 0.4)
+SHORTEST_SILENCE = 0.025
+PLAIN = Delivery()
 LONGEST_COPY_SECONDS = 600
 
 
@@ -24,20 +30,52 @@ def _widen_melody(trajectory: Trajectory, factor: float) -> None:
     log_f0 += (factor - 1) * (log_f0 - np.average(log_f0, weights=voicing + 1e-6))
 
 
+def _without_empty_pauses(utterance: Utterance, delivery: Delivery) -> Utterance:
+    def is_empty(word: Word) -> bool:
+        asked = delivery.comma_pause if word.pause_seconds is None else word.pause_seconds
+        return word.pause and asked is not None and asked < SHORTEST_SILENCE
+
+    words = tuple(
+        replace(word, pause=False) if is_empty(word) else word for word in utterance.words
+    )
+    return replace(utterance, words=words)
+
+
+def _set_silences(
+    durations: np.ndarray, utterance: Utterance, delivery: Delivery, edges: tuple[float, float]
+) -> None:
+    """Give the silences in `durations` (P, 5) their lengths in the output, in place."""
+    lengths, row = {0: edges[0], len(durations) - 1: edges[1]}, 0
+    for word in utterance.words[:-1]:
+        row += len(word.phones) + word.pause
+        if word.pause:
+            own = float(np.clip(durations[row].sum() / LABEL_RATE, *OWN_PAUSE_SECONDS))
+            usual = (own if delivery.comma_pause is None else delivery.comma_pause) / delivery.rate
+            lengths[row] = usual if word.pause_seconds is None else word.pause_seconds
+    for row, seconds in lengths.items():
+        durations[row] = max(seconds, SHORTEST_SILENCE) * LABEL_RATE / STATES_PER_PHONE
+
+
 def predicted_targets(
-    inventory: Inventory, utterance: Utterance, mode: Mode | None = None
+    inventory: Inventory,
+    utterance: Utterance,
+    mode: Mode | None = None,
+    delivery: Delivery = PLAIN,
+    edges: tuple[float, float] = EDGE_SECONDS,
 ) -> Targets:
+    """`edges` are the seconds of silence before and after the words."""
+    utterance = _without_empty_pauses(utterance, delivery)
     features = linguistic_features(utterance, inventory.phone_set)
     durations = inventory.predictor.durations(features)
-    # How long a recording's edges were is an accident of its editing.
-    for row, seconds in ((0, OPENING_SECONDS), (-1, CLOSING_SECONDS)):
-        durations[row] *= seconds * LABEL_RATE / durations[row].sum()
+    _set_silences(durations, utterance, delivery, edges)
+    state_ends = np.cumsum(durations, dtype=np.float64).reshape(durations.shape) / LABEL_RATE
     trajectory = inventory.predictor.acoustics(features, durations)
     if isinstance(mode, BeamMode):
         _widen_melody(trajectory, mode.intonation)
+    rise = prepare_rise(trajectory, utterance, state_ends[:, -1]) if rises(utterance) else None
     times = trajectory.mark_times()
-    state_ends = np.cumsum(durations, dtype=np.float64).reshape(durations.shape) / LABEL_RATE
-    return Targets(times, trajectory.at(times), False, utterance, state_ends)
+    shaping = make_shaping(utterance, state_ends[:, -1], times, delivery, rise)
+    return Targets(times, trajectory.at(times), False, utterance, state_ends, shaping=shaping)
 
 
 def natural_targets(inventory: Inventory, path: Path) -> Targets:

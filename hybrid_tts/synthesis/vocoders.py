@@ -6,15 +6,32 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hybrid_tts.dsp.envelope import sharpen
+from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS, UNVOICED_PERIOD_SECONDS
 from hybrid_tts.dsp.parametric import magphase_speech
+from hybrid_tts.dsp.streams import Streams
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings.modes import Mode
 from hybrid_tts.settings.vocoder import ParametricMode, VocoderMode
 from hybrid_tts.synthesis.renderer import fade_edges, limit
+from hybrid_tts.synthesis.shaping import pitch_shifts, respace
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.timings import word_timings
+
+
+def _shaped(targets: Targets) -> tuple[Targets, np.ndarray, np.ndarray | None]:
+    """Targets at the rate and pitch asked for; each row's time in the plain ones, and its gain."""
+    if not (shaping := targets.shaping):
+        return targets, targets.times, None
+    streams = targets.streams
+    shifts = pitch_shifts(shaping, np.arange(len(targets)), streams.log_f0)
+    periods = np.diff(targets.times, prepend=-UNVOICED_PERIOD_SECONDS)
+    rows, periods = respace(periods, shifts * streams.voiced, shaping.rate)
+    streams = replace(streams, log_f0=(streams.log_f0 + shifts).astype(np.float32))
+    streams = Streams(**{name: values[rows] for name, values in vars(streams).items()})
+    times = np.cumsum(np.minimum(periods, MAX_PERIOD_SECONDS))
+    return Targets(times - times[0], streams, False), targets.times[rows], shaping.gain[rows]
 
 
 @dataclass(frozen=True)
@@ -28,8 +45,12 @@ class Vocoder:
         return {}
 
     def speak(self, targets: Targets, start: float) -> Iterator[Speech]:
-        audio = limit(fade_edges(self._samples(targets), self.rate, opening=True, closing=True))
-        words = word_timings(targets, targets.times, start + targets.times, 0, np.inf)
+        shaped, wanted, gains = _shaped(targets)
+        samples = self._samples(shaped)
+        if gains is not None:
+            samples *= np.interp(np.arange(len(samples)) / self.rate, shaped.times, gains)
+        audio = limit(fade_edges(samples, self.rate, opening=True, closing=True))
+        words = word_timings(targets, wanted, start + shaped.times, 0, np.inf)
         yield Speech(audio, self.rate, words, start=start)
 
     def _samples(self, targets: Targets) -> np.ndarray:

@@ -1,28 +1,45 @@
 """The voice that users load and speak with."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
+from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Any, TypedDict, Unpack
 
 from hybrid_tts.bundled import STARTER
 from hybrid_tts.config import load_mode
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import damaged
+from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings import with_changes
 from hybrid_tts.settings.modes import Mode
+from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.synthesis.engine import Engine, make_engine
+from hybrid_tts.synthesis.narration import narrate
 from hybrid_tts.synthesis.speech import Speech, join_speech
-from hybrid_tts.synthesis.targets import natural_targets, predicted_targets
+from hybrid_tts.synthesis.targets import natural_targets
 from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.user_lexicon import load_lexicon
 
-SENTENCE_PAUSE_SECONDS = 0.2
 ENGINES_KEPT = 8
+LEXICON_NAME = "lexicon.txt"
+
+Lexicon = str | PathLike[str] | Mapping[str, Any]
+
+
+class Options(TypedDict, total=False):
+    rate: float  # 0.5 to 3
+    pitch: float  # semitones, -6 to 6
+    volume: float  # 0 to 4
+    comma_pause: float | None  # seconds
+    sentence_pause: float | None
+    paragraph_pause: float | None
+    lexicon: Lexicon | None  # a file, or words and their phones
+    ssml: bool
+    overrides: Sequence[str]
 
 
 class Voice:
@@ -34,7 +51,10 @@ class Voice:
 
     def __init__(self, inventory: Inventory) -> None:
         self._inventory = inventory
-        self._front_end = FrontEnd()
+        stored = inventory.folder / LEXICON_NAME
+        if stored.is_symlink():
+            raise damaged(inventory.folder, f"{LEXICON_NAME} is a link")
+        self._front_end = FrontEnd(load_lexicon(stored) if stored.exists() else {})
         self._engines: dict[object, Engine] = {}
         self._lock = threading.Lock()
 
@@ -47,27 +67,30 @@ class Voice:
     def sample_rate(self) -> int:
         return self._inventory.sample_rate
 
-    def synthesize(
-        self, text: str, mode: str | None = None, *, overrides: Sequence[str] = ()
-    ) -> Speech:
-        return join_speech(list(self.stream(text, mode, overrides=overrides)))
+    def synthesize(self, text: str, mode: str | None = None, **options: Unpack[Options]) -> Speech:
+        return join_speech(list(self.stream(text, mode, **options)))
 
     def stream(
-        self, text: str, mode: str | None = None, *, overrides: Sequence[str] = ()
+        self, text: str, mode: str | None = None, **options: Unpack[Options]
     ) -> Iterator[Speech]:
         """Speech in chunks, each as soon as it is ready. Joined, they equal `synthesize`."""
-        rate, sent = self.sample_rate, 0
-        for utterance in self._front_end.sentences(text):
-            engine = self._engine(mode, overrides, natural=False)
-            if sent:
-                pause = np.zeros(round(SENTENCE_PAUSE_SECONDS * rate), np.float32)
-                yield Speech(pause, rate, start=sent / rate)
-                sent += len(pause)
-            for chunk in engine.speak(
-                predicted_targets(self._inventory, utterance, engine.mode), sent / rate
-            ):
-                sent += len(chunk.audio)
-                yield chunk
+        return (chunk for _, chunk in self._narrate(text, mode, **options))
+
+    def _narrate(
+        self,
+        text: str,
+        mode: str | None,
+        *,
+        lexicon: Lexicon | None = None,
+        ssml: bool = False,
+        overrides: Sequence[str] = (),
+        **controls: Any,
+    ) -> Iterator[tuple[Targets | None, Speech]]:
+        delivery = Delivery(**controls)
+        words = None if lexicon is None else load_lexicon(lexicon)
+        utterances = self._front_end.sentences(text, ssml=ssml, lexicon=words)
+        engine = partial(self._engine, mode, overrides, natural=False)
+        return narrate(self._inventory, utterances, engine, delivery)
 
     def resynthesize(
         self, path: str | PathLike[str], mode: str | None = None, *, overrides: Sequence[str] = ()
