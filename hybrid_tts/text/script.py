@@ -20,7 +20,7 @@ class Cue(Token):
     """A token, with what the caller asked of it."""
 
     phones: Phones = ()
-    prosody: Prosody = Prosody()
+    prosody: Prosody = field(default=Prosody())
     pause_seconds: float | None = None
     opening_seconds: float = 0.0
     marks_before: tuple[str, ...] = ()

@@ -161,9 +161,8 @@ class _Reader:
         is_same_kind = (last + text[:1]).isalpha() or (last + text[:1]).isdigit()
         follows_stand_in = self._text.length == self._stand_in_end
         is_plural = re.match(r"s\b", text) and not follows_stand_in
-        if self._after_tag and is_same_kind and not is_plural:
-            self._separate(" ")
-        elif follows_stand_in and text[:1].isalnum():
+        splits_words = self._after_tag and is_same_kind and not is_plural
+        if splits_words or (follows_stand_in and text[:1].isalnum()):
             self._separate(" ")
         self._after_tag = False
         for match in _WORDS.finditer(text):

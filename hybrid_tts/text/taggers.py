@@ -65,8 +65,7 @@ def tag_parts_of_speech(words: Sequence[str]) -> list[str]:
     return _PARTS_OF_SPEECH.tag(items)
 
 
-def letters_to_sounds(word: str) -> Phones:
-    """Guess a lower-case word's phones. If any is a vowel, just one has primary stress."""
+def letter_attributes(word: str) -> list[_Attributes]:
     items = [
         {"bias": 1.0}
         | {
@@ -76,11 +75,19 @@ def letters_to_sounds(word: str) -> Phones:
         for index in range(len(word))
     ]
     items[0]["begin"] = items[-1]["end"] = 1.0
+    return items
+
+
+def letters_to_sounds(word: str) -> Phones:
+    """Guess a lower-case word's phones."""
+    labels = _LETTER_TO_SOUND.tag(letter_attributes(word))
+    return phones_of_labels([b64decode(label).decode() for label in labels])
+
+
+def phones_of_labels(labels: Sequence[str]) -> Phones:
+    """From each letter's IPA symbols. If any is a vowel, just one has primary stress."""
     phones = [
-        IPA_TO_ARPABET[symbol]
-        for label in _LETTER_TO_SOUND.tag(items)
-        for symbol in b64decode(label).decode().split("|")
-        if symbol != "_"
+        IPA_TO_ARPABET[symbol] for label in labels for symbol in label.split("|") if symbol != "_"
     ]
     vowels = [i for i, phone in enumerate(phones) if phone[-1].isdigit()]
     primary = min(vowels, key=lambda i: ("120".index(phones[i][-1]), phones[i] == "ah0"), default=0)

@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from os import PathLike
@@ -68,7 +69,7 @@ def _entry(word: object, value: object, where: str) -> tuple[str, Phones]:
         if not 0 < len(PART.findall(key)) <= MAX_PARTS:
             raise ValueError(f"an entry must have 1 to {MAX_PARTS} words and signs")
         if isinstance(value, str):
-            return key, _pronunciation(value.strip())
+            return key, _pronunciation(unicodedata.normalize("NFC", value.strip()))
         return key, read_arpabet(" ".join(map(str, value)))
     except (ValueError, TextError) as error:
         raise TextError(f"{where}: {str(error).partition(';')[0]}; {_REMEDY}.") from None
@@ -93,23 +94,40 @@ def _fields(line: str) -> tuple[str, str]:
     return word.strip(), " ".join(columns) if all(map(is_phone, columns)) else columns[0]
 
 
+def _is_header(word: str, value: str) -> bool:
+    return bool(_WORD_HEADING.fullmatch(word.lower()) and _PHONES_HEADING.match(value.lower()))
+
+
 def _rows(path: Path) -> Iterator[tuple[str, str, str]]:
     """Each entry's word, pronunciation and place."""
-    rows = []
+    rows, lines = [], []
     text = _INVISIBLE.sub("", read_text_file(path, MAX_LEXICON_BYTES))
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         where = f"{path}, line {number}"
-        is_comment = _COMMENT.match(line) and not re.match(r'"#\S*"\t\S', line)
+        is_comment = _COMMENT.match(line) and not re.match(r'".+"\t\S', line)
         if is_comment or not line.strip(',;|\t" '):
             continue
         if len(line) > _MAX_LINE:
             raise TextError(f"{where}: the line is longer than {_MAX_LINE} characters; {_REMEDY}.")
-        rows.append((*_fields(line), where))
+        if line.count('"') % 2:
+            raise TextError(
+                f"{where}: a quotation mark is not closed; keep each entry on one line."
+            )
+        word, value = _fields(line)
+        is_reversed = len(word) > 2 and word[0] == word[-1] == "/"
+        rows.append((value, word, where) if is_reversed else (word, value, where))
+        lines.append(line)
     for index, (word, value, _) in enumerate(rows[:4]):
-        if _WORD_HEADING.fullmatch(word.lower()) and _PHONES_HEADING.match(value.lower()):
+        if _is_header(value, word):
+            raise TextError(f"{rows[index][2]}: the columns are reversed; put the word first.")
+        if _is_header(word, value):
             for *_, where in rows[:index]:
                 logger.warning("%s: skipped, as a title above the header.", where)
             return iter(rows[index + 1 :])
+    if not rows:
+        logger.warning("%s has no entries.", path)
+    elif len(rows) > 2 and "\t" not in lines[0] and all("\t" in line for line in lines[2:]):
+        logger.warning("%s: read as an entry; if it is a title, begin it with #.", rows[0][2])
     return iter(rows)
 
 

@@ -1,0 +1,83 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hybrid_tts.errors import TextError
+from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.user_lexicon import load_lexicon, write_lexicon
+
+FRONT_END = FrontEnd()
+KEY = ("k", "iy1")
+
+
+def words(text, front_end=FRONT_END, **options):
+    return [word for each in front_end.sentences(text, **options) for word in each.words]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "quay k iy1",
+        ";;; note\r\nQUAY  K IY1\r\nQUAY(2)  K EY1\r\n",
+        "quay\tk iy # note",
+        'Word;Phones\n;\n"quay";"k iy1";a note',
+        "quay,k,iy1,,",
+        "quay | /kiː/",
+        "quay = key",
+    ],
+)
+def test_file_forms(tmp_path, content, encoding):
+    (tmp_path / "words").write_bytes(content.encode(encoding))
+    assert load_lexicon(tmp_path / "words") == {"quay": KEY}
+
+
+@pytest.mark.parametrize("line", ["quay", "quay k iy7", "quay k iy zz", "quay /k!/", "q " * 600])
+def test_errors_name_the_line(tmp_path, line):
+    (tmp_path / "words").write_text(f"# note\n{line}")
+    with pytest.raises(TextError, match="line 2"):
+        load_lexicon(tmp_path / "words")
+
+
+def test_written_lexicons_read_back(tmp_path):
+    lexicon = dict.fromkeys(["c#", "#1", "a, b", '5"', "zoë", "word", "=", "//"], KEY)
+    lexicon["hiss"] = ("s",)
+    write_lexicon(tmp_path / "words", lexicon)
+    assert load_lexicon(tmp_path / "words") == lexicon
+
+
+@pytest.mark.parametrize(
+    "word", ["SQL", "C++", "R2D2", "Dr.", "Zoë", "New York", "tomato", "the", ".NET", "AT&T"]
+)
+def test_entries_win_in_any_case_and_carry_to_possessives(word):
+    text = f"Ask {word.upper()} about {word.lower()}'s old {word} again."
+    spoken = words(text, lexicon=load_lexicon({word: "k iy"}))
+    assert [w.phones for w in spoken[1::2]] == [KEY, (*KEY, "z"), KEY]
+    assert text[slice(*spoken[5].span)] == word
+    assert [w.punctuation for w in spoken] == [""] * 6 + ["."]
+
+
+def test_an_entry_is_not_part_of_a_longer_word():
+    assert words("I don't donate.", lexicon={"don": KEY}) == words("I don't donate.")
+
+
+def test_the_call_wins_over_the_voice():
+    front_end = FrontEnd({"SQL": KEY, "quay": KEY})
+    spoken = words("SQL quay", front_end, lexicon={"sql": ("ow1",)})
+    assert [w.phones for w in spoken] == [("ow1",), KEY]
+
+
+def test_inline_phones(caplog):
+    spoken = words("Say [[K IY1]] or [[wiki page]].")
+    assert (spoken[1].phones, spoken[1].span) == (KEY, (4, 13))
+    assert [w.text for w in spoken[2:]] == ["or", "wiki", "page"]
+    assert "[[wiki page]]" in caplog.text
+
+
+@given(st.text("ab+.'é1 /@-\n[]", max_size=20), st.text("ab+.'é1", min_size=1, max_size=3))
+def test_any_entry_in_any_text(text, word):
+    text = f"go {text} {word}"
+    for spoken in words(text, lexicon=load_lexicon({word: "k iy"})):
+        assert spoken.phones
+        assert "zorbly" not in spoken.text
+        assert 0 <= spoken.span[0] < spoken.span[1] <= len(text)
