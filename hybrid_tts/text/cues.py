@@ -55,7 +55,7 @@ def _words(script: Script, lexicons: Lexicons) -> Iterator[Cue]:
     masked = _masked(text, overrides)
     waiting = deque(merge(script.settled, overrides, key=lambda settled: settled.span))
     for token in normalise(masked.text):
-        cue = Cue(**vars(token) | {"span": masked.source_span(token.span)})
+        cue = replace(Cue(**vars(token)), span=masked.source_span(token.span))
         while waiting and waiting[0].span[1] <= cue.span[0]:
             waiting.popleft()
         is_stand_in = cue.text.partition("'")[0] == STAND_IN

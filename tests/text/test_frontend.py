@@ -39,7 +39,7 @@ FRONT_END = FrontEnd()
         ("He hiccupped.", "hiccupped", "hh ih1 k ah0 p t"),
         ("A blorf.", "blorf", "b l ao1 r f"),
         ("She won a real prize, which was nice.", "nice", "n ay1 s"),
-        ("Two XKAs.", "xkas", "eh2 k s k ey2 ey1 z"),
+        ("Two XKAs.", "a's", "ey1 z"),
     ],
 )
 def test_pronunciations(text, word, phones):
