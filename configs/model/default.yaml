@@ -4,6 +4,7 @@ optimiser: adamw  # or sgd
 frame_ms: 10
 phase: false  # also predict the real and imaginary streams
 validation: 0.03  # share of the sentences held out
+warm_start_minutes: 30  # a shorter corpus starts from the starter voice's networks
 seed: 0
 duration:
   phone_layers: 0  # layers at the phone rate, below the others

@@ -40,6 +40,11 @@ class Analysed:
         with np.load(self.path) as stored:
             return stored["samples"], PitchMarks(stored["positions"], stored["voiced"])
 
+    def offset(self) -> float:
+        """Seconds into the original file at which the audio starts; negative where it was padded."""
+        with np.load(self.path) as stored:
+            return float(stored.get("offset", 0.0))
+
     def mfcc(self) -> np.ndarray:
         with np.load(self.path) as stored:
             return stored["mfcc"].astype(np.float32)

@@ -15,11 +15,13 @@ import numpy as np
 from hybrid_tts.build.alignment import Labelled
 from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.workshop import Workshop
+from hybrid_tts.bundled import STARTER
 from hybrid_tts.cache import cache_key
 from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.files import save_arrays
 from hybrid_tts.inventory.labels import Label
+from hybrid_tts.inventory.manifest import read_manifest
 from hybrid_tts.models.distortion import measure_distortion
 from hybrid_tts.models.examples import Examples
 from hybrid_tts.models.predictor import Predictor
@@ -102,19 +104,32 @@ def _run_trainer(job: dict[str, object]) -> None:
         )
 
 
+def _starting_points(examples: Sequence[Path], model: ModelSettings) -> dict[str, str]:
+    """The starter voice's networks, if the corpus is too short to teach every sound in context."""
+    minutes = 0.0
+    for example in Examples(examples, model.frame_ms):
+        minutes += len(example.acoustic) * model.frame_ms / 60_000
+        if minutes >= model.warm_start_minutes:
+            return {}
+    files = read_manifest(STARTER).files
+    return {name: str(STARTER / getattr(files, name).name) for name in ("duration", "acoustic")}
+
+
 def train_networks(
     examples: Sequence[Path], validates: Sequence[bool], model: ModelSettings, workshop: Workshop
 ) -> Networks:
     training = [path for path, held in zip(examples, validates, strict=True) if not held]
     validation = [path for path, held in zip(examples, validates, strict=True) if held]
     common = (NETWORK_VERSION, model.kind, model.optimiser, model.seed, [p.name for p in training])
+    starts = _starting_points(training, model)
+    origins = [Path(path).name for path in starts.values()]  # each names its own checksum
     paths = {
-        name: workshop.path("networks", ".onnx", name, common, getattr(model, name))
+        name: workshop.path("networks", ".onnx", name, common, getattr(model, name), *origins)
         for name in ("duration", "acoustic")
     }
     if missing := {name: str(path) for name, path in paths.items() if not path.exists()}:
         job = {"model": asdict(model), "threads": workshop.jobs, "outputs": missing}
-        _run_trainer({**job, "examples": list(map(str, training))})
+        _run_trainer({**job, "starts": starts, "examples": list(map(str, training))})
     duration, acoustic = paths["duration"], paths["acoustic"]
     predictor = Predictor(duration.read_bytes(), acoustic.read_bytes(), model.frame_ms)
     distortion = {

@@ -32,7 +32,8 @@ def main() -> int:
             with FileLock(path.with_suffix(".lock")):
                 if not path.exists():  # another build may have trained it meanwhile
                     checkpoint = path.with_suffix(".checkpoint")
-                    network = train_network(examples, model, name == "acoustic", checkpoint)
+                    start = Path(job["starts"][name]) if job["starts"] else None
+                    network = train_network(examples, model, name == "acoustic", checkpoint, start)
                     with replacing(path) as draft:
                         draft.write_bytes(network)
                     os.unlink(checkpoint)

@@ -21,6 +21,7 @@ from hybrid_tts.models.examples import (
 )
 from hybrid_tts.models.networks import InNaturalUnits, Network
 from hybrid_tts.models.trajectory import LOG_F0, MAGNITUDE, VOICING
+from hybrid_tts.models.warm_start import warm_start
 from hybrid_tts.progress import track
 from hybrid_tts.settings.build import ModelSettings
 
@@ -100,11 +101,12 @@ def _export(model: InNaturalUnits, batch: Batch) -> bytes:
 
 
 def train_network(
-    examples: Examples, model: ModelSettings, framed: bool, checkpoint: Path
+    examples: Examples, model: ModelSettings, framed: bool, checkpoint: Path, start: Path | None
 ) -> bytes:
     """Train the acoustic network (`framed`) or the duration network, and return it as ONNX.
 
     Every epoch is saved to `checkpoint`, and training goes on from there if that exists.
+    Otherwise it begins from the exported network `start`, or from nothing.
     """
     settings = model.acoustic if framed else model.duration
     device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
@@ -112,6 +114,8 @@ def train_network(
     torch.manual_seed(model.seed)
     inputs = examples[0].linguistic.shape[1]
     network = Network(inputs, len(mean), settings, model.kind, framed).to(device)
+    if start is not None:
+        warm_start(network, start)
     optimiser: torch.optim.Optimizer
     if model.optimiser == "sgd":
         optimiser = torch.optim.SGD(network.parameters(), momentum=SGD_MOMENTUM)

@@ -44,6 +44,7 @@ class ModelSettings:
     optimiser: str = one_of("sgd", "adamw")
     frame_ms: int = one_of(5, 10)
     validation: float = between(0.001, 0.5)
+    warm_start_minutes: float = between(0, 100_000)
     seed: int = between(0, 2**31)
 
 
