@@ -119,3 +119,20 @@ def _by_stem(files: Iterable[Path], suffixes: tuple[str, ...]) -> dict[str, Path
 def _recording(name: str, audio: Path, text: str) -> Recording | Problem:
     text = " ".join(text.split())
     return Recording(name, audio, text) if text else Problem(name, "empty transcript")
+
+
+def list_audio(folder: Path | str) -> Corpus:
+    """Every audio file in and below a folder, with empty text."""
+    root = Path(folder)
+    if not root.is_dir():
+        raise CorpusError(f"{root} is not a folder; give a folder of WAV, FLAC, Ogg or MP3 files")
+    found: dict[str, Recording] = {}
+    problems = []
+    for place, files in _walk(root):
+        for stem, file in _by_stem(files, AUDIO_SUFFIXES).items():
+            name = "-".join((*place.relative_to(root).parts, stem))
+            if found.setdefault(name, Recording(name, file, "")).path != file:
+                problems.append(Problem(name, f"{file} has the same id as another recording"))
+    if not found:
+        raise CorpusError(f"{root} holds no audio; give a folder of WAV, FLAC, Ogg or MP3 files")
+    return Corpus(root, tuple(found[name] for name in sorted(found)), tuple(problems))

@@ -1,0 +1,24 @@
+"""`hybrid-tts check`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hybrid_tts.cli.options import Overrides
+
+
+def check(
+    corpus: Annotated[
+        Path,
+        typer.Argument(metavar="CORPUS", help="A folder of recordings, or their transcript table."),
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the whole report as JSON.")] = False,
+    overrides: Overrides = None,
+) -> None:
+    """Report what a corpus covers, and which recordings a build would leave out."""
+    from hybrid_tts.build.check import check_corpus
+
+    report = check_corpus(corpus, overrides or ())
+    print(json.dumps(report.to_dict(), indent=2) if as_json else report.summary())
