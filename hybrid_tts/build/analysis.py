@@ -14,7 +14,7 @@ from hybrid_tts.build.takes import Take, require_some
 from hybrid_tts.build.workshop import Workshop
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.dsp.audio import read_audio, speech_level, to_int16
-from hybrid_tts.dsp.conditioning import SILENT_LEVEL, condition
+from hybrid_tts.dsp.conditioning import SILENT_LEVEL, condition, fit_edges
 from hybrid_tts.dsp.epochs import find_marks
 from hybrid_tts.dsp.f0 import find_f0_range
 from hybrid_tts.dsp.marks import PitchMarks
@@ -25,9 +25,10 @@ from hybrid_tts.files import replacing, save_arrays
 from hybrid_tts.inventory.manifest import Speaker
 from hybrid_tts.settings.build import AnalysisSettings
 
-ANALYSIS_VERSION = 1  # raise it when this stage would give other results
+ANALYSIS_VERSION = 2  # raise it when this stage would give other results
 SPEAKER_SAMPLE = 24  # recordings
 SPEAKER_RATE = 16000
+SAME_RANGE = 0.25  # how far the log of an F0 limit may move before recordings are marked again
 MARKERS = {"residual": find_marks, "reaper": find_reaper_marks}
 
 
@@ -43,7 +44,7 @@ class Analysed:
     def offset(self) -> float:
         """Seconds into the original file at which the audio starts; negative where it was padded."""
         with np.load(self.path) as stored:
-            return float(stored.get("offset", 0.0))
+            return float(stored["offset"])
 
     def mfcc(self) -> np.ndarray:
         with np.load(self.path) as stored:
@@ -53,6 +54,29 @@ class Analysed:
 def choose_rate(takes: Sequence[Take], settings: AnalysisSettings) -> int:
     commonest = Counter(take.rate for take in takes).most_common(1)[0][0]
     return settings.sample_rate or min(max(commonest, 8000), 48000)
+
+
+def _settled_range(
+    takes: Sequence[Take], found: tuple[int, int], workshop: Workshop
+) -> tuple[int, int]:
+    """The F0 range that these recordings were marked with before, if it is near the one `found`.
+
+    Every added recording moves the range a little, and would have all the others analysed again.
+    """
+    digests = sorted({take.digest for take in takes})
+    paths = [workshop.path("range", ".json", digest) for digest in digests]
+    earlier: Counter[tuple[int, int]] = Counter()
+    for path in paths:
+        with suppress(OSError, ValueError):
+            floor, ceiling = json.loads(path.read_bytes())
+            if np.abs(np.log(np.divide((floor, ceiling), found))).max() < SAME_RANGE:
+                earlier[floor, ceiling] += 1
+    settled = earlier.most_common(1)[0][0] if earlier else found
+    if earlier[settled] < len(paths):
+        for path in paths:
+            with replacing(path) as draft:
+                draft.write_text(json.dumps(settled))
+    return settled
 
 
 def find_speaker(takes: Sequence[Take], settings: AnalysisSettings, workshop: Workshop) -> Speaker:
@@ -67,6 +91,7 @@ def find_speaker(takes: Sequence[Take], settings: AnalysisSettings, workshop: Wo
         with replacing(path) as draft:
             draft.write_text(json.dumps([round(float(value)) for value in found]))
     floor, ceiling, polarity = json.loads(path.read_text())
+    floor, ceiling = _settled_range(takes, (floor, ceiling), workshop)
     chosen = {key: value for key, value in vars(settings).items() if key in Speaker.__annotations__}
     speaker = replace(
         Speaker(float(floor), float(ceiling), polarity),
@@ -80,17 +105,23 @@ def find_speaker(takes: Sequence[Take], settings: AnalysisSettings, workshop: Wo
     return speaker
 
 
-def _analyse(path: Path, rate: int, speaker: Speaker, marker: str) -> dict[str, np.ndarray] | str:
+def _analyse(
+    path: Path, rate: int, floor: float, ceiling: float, polarity: int | None, marker: str
+) -> dict[str, np.ndarray] | str:
     """One recording's arrays, or why it has none."""
     try:
-        samples = condition(*read_audio(path, rate)) * np.float32(speaker.polarity)
+        samples = condition(*read_audio(path, rate))
     except AudioError as error:
         return str(error)
     if speech_level(samples, rate) < SILENT_LEVEL:
         return "the audio is silent"
-    marks = MARKERS[marker](samples, rate, floor=speaker.f0_floor, ceiling=speaker.f0_ceiling)
+    # Takes from two sittings, or two microphones, may be opposite ways up.
+    samples *= polarity or find_polarity([samples], rate)
+    samples, start = fit_edges(samples, rate)
+    marks = MARKERS[marker](samples, rate, floor=floor, ceiling=ceiling)
     return {
         "samples": to_int16(samples),
+        "offset": np.array(start / rate),
         "positions": marks.positions,
         "voiced": marks.voiced,
         "mfcc": mfcc(samples, rate).astype(np.float16),
@@ -98,15 +129,21 @@ def _analyse(path: Path, rate: int, speaker: Speaker, marker: str) -> dict[str, 
 
 
 def analyse_takes(
-    takes: Sequence[Take], rate: int, speaker: Speaker, marker: str, workshop: Workshop
+    takes: Sequence[Take],
+    rate: int,
+    speaker: Speaker,
+    marker: str,
+    workshop: Workshop,
+    polarity: int | None = None,
 ) -> tuple[list[Analysed], list[Problem]]:
-    options = (rate, speaker) if marker == "residual" else (rate, speaker, marker)
+    """With no `polarity`, each recording's own is found."""
+    options = (rate, speaker.f0_floor, speaker.f0_ceiling, polarity, marker)
     items = [
         Analysed(take, workshop.path("analysis", ".npz", ANALYSIS_VERSION, take.digest, *options))
         for take in takes
     ]
     missing = [item for item in items if not item.path.exists()]
-    calls = [(item.take.path, rate, speaker, marker) for item in missing]
+    calls = [(item.take.path, *options) for item in missing]
     problems = []
     results = workshop.map(_analyse, calls, f"analysing {len(calls)} recordings")
     for item, result in zip(missing, results, strict=True):

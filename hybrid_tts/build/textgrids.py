@@ -31,5 +31,7 @@ def write_textgrids(corpus: Path, out_dir: Path, overrides: Sequence[str] = ()) 
         log.warning("check %s: %s", problem.id, problem.reason)
     for item, label in aligned.labelled:
         alignment = Alignment(label.utterance, label.durations, label.score, label.phone_scores)
-        write_textgrid(out_dir / f"{label.id}.TextGrid", alignment, item.take.seconds)
+        write_textgrid(
+            out_dir / f"{label.id}.TextGrid", alignment, item.take.seconds, item.offset()
+        )
     return len(aligned.labelled)

@@ -7,6 +7,7 @@ from hybrid_tts.dsp.audio import remove_rumble, speech_level
 SPEECH_LEVEL = 0.08  # RMS, -22 dB from full scale
 HIGHEST_PEAK = 0.95
 SILENT_LEVEL = 1e-4
+SHORTEST_EDGE, LONGEST_EDGE = 0.05, 0.4  # seconds of silence
 
 
 def condition(samples: np.ndarray, rate: int) -> np.ndarray:
@@ -16,3 +17,34 @@ def condition(samples: np.ndarray, rate: int) -> np.ndarray:
     if level < SILENT_LEVEL:
         return samples
     return samples * np.float32(min(SPEECH_LEVEL / level, HIGHEST_PEAK / np.abs(samples).max()))
+
+
+def fit_edges(samples: np.ndarray, rate: int) -> tuple[np.ndarray, int]:
+    """Levelled samples with some silence at each end, but not much; and where they now start.
+
+    That start, in samples of the original, is negative where silence was added.
+    """
+    block = rate // 100
+    blocks = samples[: len(samples) // block * block].reshape(-1, block).std(axis=1)
+    if not len(blocks) or not blocks.any():
+        return samples, 0
+    # Above the room's noise, unless there is too little silence to tell what that is.
+    level = speech_level(samples, rate)
+    threshold = np.clip(3 * np.percentile(blocks, 10), level * 0.02, level * 0.1)
+    sound = np.flatnonzero(blocks > threshold)
+    if not len(sound):
+        return samples, 0
+    first, last = int(sound[0]) * block, (int(sound[-1]) + 1) * block
+    longest, shortest = int(LONGEST_EDGE * rate), int(SHORTEST_EDGE * rate)
+    start = max(0, first - longest)
+    kept = samples[start : last + longest].copy()
+    # Digital silence would leave the aligner nothing to learn silence from.
+    hush = np.random.default_rng(0).normal(0, SILENT_LEVEL, 2 * shortest).astype(np.float32)
+    fade = np.linspace(0, 1, block // 2, dtype=np.float32)
+    if len(samples) - last < shortest:
+        kept[-len(fade) :] *= fade[::-1]
+        kept = np.concatenate([kept, hush])
+    if first < shortest:
+        kept[: len(fade)] *= fade
+        kept, start = np.concatenate([hush, kept]), -len(hush)
+    return kept, start
