@@ -23,4 +23,4 @@ acoustic:
   learning_rate: 0.003
   batch_size: 1536  # frames
   epochs: 16
-  min_steps: 1500
+  min_steps: 400
