@@ -1,4 +1,4 @@
-sample_rate: null  # Hz; null takes the recordings' commonest rate
+sample_rate: null  # Hz; null takes the recordings' commonest rate, up to 24000
 f0_floor: null  # Hz; null finds the speaker's range
 f0_ceiling: null
 polarity: null  # 1 or -1; null finds it

@@ -29,6 +29,8 @@ ANALYSIS_VERSION = 2  # raise it when this stage would give other results
 SPEAKER_SAMPLE = 24  # recordings
 SPEAKER_RATE = 16000
 SAME_RANGE = 0.25  # how far the log of an F0 limit may move before recordings are marked again
+# Above this, mel bands go on sound that says nothing, and the voice is larger and less clear.
+HIGHEST_CHOSEN_RATE = 24000
 MARKERS = {"residual": find_marks, "reaper": find_reaper_marks}
 
 
@@ -53,7 +55,7 @@ class Analysed:
 
 def choose_rate(takes: Sequence[Take], settings: AnalysisSettings) -> int:
     commonest = Counter(take.rate for take in takes).most_common(1)[0][0]
-    return settings.sample_rate or min(max(commonest, 8000), 48000)
+    return settings.sample_rate or min(max(commonest, 8000), HIGHEST_CHOSEN_RATE)
 
 
 def _settled_range(
