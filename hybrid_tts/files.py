@@ -2,7 +2,10 @@
 
 import hashlib
 import os
+import platform
+import time
 import uuid
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,11 +13,17 @@ from typing import Any
 
 from hybrid_tts.errors import OutputError
 
+ABANDONED_SECONDS = 24 * 3600
+
+
+def _partial_prefix() -> str:
+    return f".partial-{zlib.crc32(platform.node().encode()):08x}-"
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a path beside `path`, with the same suffix, and rename it over `path` on success."""
-    draft = path.parent / f".partial-{uuid.uuid4().hex}{path.suffix}"
+    draft = path.parent / f"{_partial_prefix()}{os.getpid()}-{uuid.uuid4().hex}{path.suffix}"
     try:
         draft.touch()
         yield draft
@@ -26,6 +35,26 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _is_abandoned(path: Path) -> bool:
+    writer = path.name.removeprefix(_partial_prefix()).partition("-")[0]
+    if os.name == "posix" and writer.isdecimal():
+        try:
+            os.kill(int(writer), 0)  # sends nothing; only asks whether the process exists
+        except ProcessLookupError:
+            return True
+        except (PermissionError, OverflowError):
+            pass
+    return time.time() - path.stat().st_mtime > ABANDONED_SECONDS
+
+
+def remove_partials(folder: Path) -> None:
+    """Delete what killed processes were writing with `replacing`. Live ones keep theirs."""
+    for path in folder.glob(".partial-*"):
+        with suppress(OSError):
+            if _is_abandoned(path):
+                path.unlink()
 
 
 def make_folder(path: Path) -> None:

@@ -8,9 +8,10 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from hybrid_tts.build.alignment import Labelled
+from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.networks import Networks
 from hybrid_tts.errors import OutputError
-from hybrid_tts.files import make_folder
+from hybrid_tts.files import make_folder, remove_partials
 from hybrid_tts.inventory.derived import DERIVED_NAME
 from hybrid_tts.inventory.labels import write_labels
 from hybrid_tts.inventory.manifest import MANIFEST_NAME, Files
@@ -43,6 +44,7 @@ def drafting(folder: Path) -> Iterator[Path]:
         with FileLock(folder / LOCK_NAME, timeout=0):
             try:
                 shutil.rmtree(draft, ignore_errors=True)
+                remove_partials(folder)
                 draft.mkdir()
                 yield draft
             finally:
@@ -63,13 +65,21 @@ def drafting(folder: Path) -> Iterator[Path]:
 
 
 def pack_files(
-    draft: Path, labelled: Sequence[Labelled], networks: Networks, rate: int, encoding: str
+    draft: Path,
+    labelled: Sequence[Labelled],
+    untranscribed: Sequence[Analysed],
+    networks: Networks | None,
+    rate: int,
+    encoding: str,
 ) -> Files:
+    items = [*(item for item, _ in labelled), *untranscribed]
     recordings = (
-        MarkedAudio(item.take.id, item.take.source, *item.audio(), 0.0)
-        for item, _ in track(labelled, "writing the voice")
+        MarkedAudio(item.take.id, item.take.source, *item.audio(), item.take.start + item.offset())
+        for item in track(items, "writing the voice")
     )
     audio, marks, listing = write_recordings(draft, recordings, rate, encoding)
+    if networks is None:
+        return Files(audio, marks, listing, None, None, None)
     write_labels(draft / "labels.jsonl.gz", (label for _, label in labelled))
     return Files(
         audio,

@@ -16,6 +16,7 @@ class BuildReport:
     left_out: tuple[Problem, ...]  # each with an `id` and a `reason`
     distortion: Mapping[str, Mapping[str, float]]  # by "training" and "validation"
     stage_seconds: Mapping[str, float]
+    untranscribed_minutes: float = 0.0  # a part of `minutes`
 
     def summary(self) -> str:
         stages = ", ".join(f"{name} {seconds:.0f}" for name, seconds in self.stage_seconds.items())
@@ -23,6 +24,8 @@ class BuildReport:
             f"Built {self.path} from {self.recordings} recordings ({self.minutes:.1f} minutes) "
             f"in {sum(self.stage_seconds.values()):.0f} s: {stages}."
         ]
+        if self.untranscribed_minutes:
+            lines += [f"{self.untranscribed_minutes:.1f} of those minutes have no transcript."]
         if self.left_out:
             lines += ["", f"Left out ({len(self.left_out)}):"]
             lines += [f"  {problem.id}: {problem.reason}" for problem in self.left_out]

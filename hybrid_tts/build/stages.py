@@ -9,12 +9,13 @@ from typing import Any
 import yaml
 
 from hybrid_tts.build.alignment import Labelled, drop_misfits, label_takes
-from hybrid_tts.build.analysis import analyse_takes, choose_rate, find_speaker
-from hybrid_tts.build.networks import held_out, train_networks, write_examples
+from hybrid_tts.build.analysis import Analysed, analyse_takes, choose_rate, find_speaker
+from hybrid_tts.build.networks import Networks, held_out, train_networks, write_examples
 from hybrid_tts.build.packing import drafting, pack_files
 from hybrid_tts.build.pooling import gather_pool
 from hybrid_tts.build.report import BuildReport
-from hybrid_tts.build.takes import Take, gather_takes
+from hybrid_tts.build.takes import Take, gather_takes, require_enough, without_repeats
+from hybrid_tts.build.untranscribed import gather_untranscribed
 from hybrid_tts.build.workshop import Workshop
 from hybrid_tts.config import load_mode
 from hybrid_tts.corpus.types import Problem
@@ -24,6 +25,7 @@ from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import FORMAT_VERSION, Manifest, Source, Speaker
 from hybrid_tts.inventory.writer import OPUS_RATES, publish, write_manifest
 from hybrid_tts.settings import Settings, changes
+from hybrid_tts.settings.phonetic import DiphoneMode, HalfphoneMode, NonuniformMode
 from hybrid_tts.synthesis.engine import make_engine
 from hybrid_tts.text.features import FEATURE_VERSION
 from hybrid_tts.text.phoneset import load_phone_set
@@ -39,22 +41,86 @@ class Aligned:
     problems: list[Problem]
 
 
-def align_takes(takes: Sequence[Take], settings: Settings, workshop: Workshop) -> Aligned:
-    marker = settings.analysis.marker
-    if marker == "reaper":
+@dataclass(frozen=True)
+class Material:
+    """What goes into a voice."""
+
+    rate: int
+    speaker: Speaker
+    labelled: list[Labelled]
+    untranscribed: list[Analysed]
+    networks: Networks | None
+    problems: list[Problem]
+
+
+def _analysed(
+    takes: Sequence[Take], settings: Settings, workshop: Workshop
+) -> tuple[int, Speaker, list[Analysed], list[Problem]]:
+    if settings.analysis.marker == "reaper":
         load_reaper()  # a missing extra is reported before the slow work
-    pool = gather_pool(takes, settings.align)
     rate = choose_rate(takes, settings.analysis)
     with workshop.stage("speaker"):
         speaker = find_speaker(takes, settings.analysis, workshop)
         log.info("%d Hz; F0 from %g to %g Hz; polarity %+d", rate, *vars(speaker).values())
     with workshop.stage("analysis"):
-        analysed, unreadable = analyse_takes(takes, rate, speaker, marker, workshop)
+        return rate, speaker, *analyse_takes(takes, rate, speaker, settings.analysis, workshop)
+
+
+def align_takes(takes: Sequence[Take], settings: Settings, workshop: Workshop) -> Aligned:
+    pool = gather_pool(takes, settings.align)
+    rate, speaker, analysed, unreadable = _analysed(takes, settings, workshop)
     with workshop.stage("alignment"):
         labelled, too_short = label_takes(
             analysed, pool, rate, load_phone_set(), settings.align, workshop
         )
     return Aligned(rate, speaker, labelled, unreadable + too_short)
+
+
+def _check_rate(takes: Sequence[Take], settings: Settings) -> None:
+    if settings.voice.audio == "opus" and choose_rate(takes, settings.analysis) not in OPUS_RATES:
+        raise SettingsError(f"Opus needs analysis.sample_rate to be one of {OPUS_RATES}")
+
+
+def _from_corpora(
+    corpora: Sequence[Path], untranscribed: Sequence[Path], settings: Settings, workshop: Workshop
+) -> Material:
+    """Rate, speaker and networks come from the corpora alone, so more audio retrains nothing."""
+    with workshop.stage("corpus"):
+        takes, problems = gather_takes(corpora)
+        takes, repeats = without_repeats(takes)
+        problems += repeats
+        require_enough(takes, problems)
+        _check_rate(takes, settings)
+        extra, unusable = gather_untranscribed(untranscribed, len(corpora), takes, workshop)
+    aligned = align_takes(takes, settings, workshop)
+    rate, speaker, model = aligned.rate, aligned.speaker, settings.model
+    labelled, misfits = drop_misfits(aligned.labelled, settings.align.drop_below)
+    problems += [*aligned.problems, *misfits]
+    require_enough([item.take for item, _ in labelled], problems)
+    with workshop.stage("analysis"):
+        # Led by a take that is known to be usable, since none of the others need be.
+        led = [labelled[0][0].take, *extra]
+        analysed, silent = analyse_takes(led, rate, speaker, settings.analysis, workshop)
+    with workshop.stage("features"):
+        examples = write_examples(labelled, load_phone_set(), rate, model, workshop)
+    with workshop.stage("networks"):
+        validates = held_out([label for _, label in labelled], model.validation)
+        networks = train_networks(examples, validates, model, workshop)
+    return Material(rate, speaker, labelled, analysed[1:], networks, problems + unusable + silent)
+
+
+def _from_audio(folders: Sequence[Path], settings: Settings, workshop: Workshop) -> Material:
+    if isinstance(settings.mode, DiphoneMode | HalfphoneMode | NonuniformMode):
+        raise SettingsError(
+            f"the mode {settings.mode.name} needs transcripts; add a corpus, or use mode=small_unit"
+        )
+    with workshop.stage("corpus"):
+        takes, problems = gather_untranscribed(folders, 0, (), workshop)
+        require_enough(takes, problems)
+        _check_rate(takes, settings)
+    rate, speaker, analysed, silent = _analysed(takes, settings, workshop)
+    require_enough([item.take for item in analysed], problems + silent)
+    return Material(rate, speaker, [], analysed, None, problems + silent)
 
 
 def _sources(corpora: Sequence[Path], takes: Sequence[Take]) -> tuple[Source, ...]:
@@ -73,48 +139,45 @@ def _recorded(settings: Settings) -> dict[str, Any]:
     return kept
 
 
-def run_stages(corpora: Sequence[Path], output: Path, settings: Settings) -> BuildReport:
-    workshop, phone_set = Workshop(settings.compute), load_phone_set()
-    with workshop.stage("corpus"):
-        takes, problems = gather_takes(corpora)
-    if settings.voice.audio == "opus" and choose_rate(takes, settings.analysis) not in OPUS_RATES:
-        raise SettingsError(f"Opus needs analysis.sample_rate to be one of {OPUS_RATES}")
-    used = asdict(settings)
+def run_stages(
+    corpora: Sequence[Path], output: Path, settings: Settings, untranscribed: Sequence[Path] = ()
+) -> BuildReport:
+    workshop, used = Workshop(settings.compute), asdict(settings)
     with drafting(output) as draft:
         log.info("settings:\n%s", yaml.safe_dump(used, sort_keys=False, default_flow_style=None))
-        aligned = align_takes(takes, settings, workshop)
-        labelled, misfits = drop_misfits(aligned.labelled, settings.align.drop_below)
-        with workshop.stage("features"):
-            examples = write_examples(labelled, phone_set, aligned.rate, settings.model, workshop)
-        with workshop.stage("networks"):
-            validates = held_out([label for _, label in labelled], settings.model.validation)
-            networks = train_networks(examples, validates, settings.model, workshop)
+        if untranscribed and not corpora:
+            made = _from_audio(untranscribed, settings, workshop)
+        else:
+            made = _from_corpora(corpora, untranscribed, settings, workshop)
+        labelled, extra, networks = made.labelled, made.untranscribed, made.networks
+        takes = [*(item.take for item, _ in labelled), *(item.take for item in extra)]
         with workshop.stage("voice"):
             manifest = Manifest(
                 format_version=FORMAT_VERSION,
                 description=settings.voice.description,
                 licence=settings.voice.licence,
-                sources=_sources(corpora, [item.take for item, _ in labelled]),
-                speaker=aligned.speaker,
+                sources=_sources([*corpora, *untranscribed], takes),
+                speaker=made.speaker,
                 mode=settings.mode.name,
                 mode_changes=changes(settings.mode, load_mode(settings.mode.name)),
-                files=pack_files(draft, labelled, networks, aligned.rate, settings.voice.audio),
-                sample_rate=aligned.rate,
+                files=pack_files(draft, labelled, extra, networks, made.rate, settings.voice.audio),
+                sample_rate=made.rate,
                 frame_ms=settings.model.frame_ms,
                 feature_version=FEATURE_VERSION,
                 settings=_recorded(settings),
-                distortion=networks.distortion,
-                phone_set=phone_set.to_dict(),
+                distortion=networks.distortion if networks else {},
+                phone_set=load_phone_set().to_dict(),
             )
             write_manifest(draft, manifest)
         with workshop.stage("index"):
-            make_engine(Inventory(draft), settings.mode, natural_targets=False)
+            make_engine(Inventory(draft), settings.mode, natural_targets=networks is None)
         publish(draft, output, manifest)
     return BuildReport(
         output,
-        len(labelled),
+        len(takes),
         sum(source.seconds for source in manifest.sources) / 60,
-        (*problems, *aligned.problems, *misfits),
-        networks.distortion,
+        tuple(made.problems),
+        manifest.distortion,
         workshop.seconds,
+        sum(item.take.seconds for item in extra) / 60,
     )

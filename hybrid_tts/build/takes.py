@@ -14,6 +14,11 @@ from hybrid_tts.progress import track
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.utterance import Utterance
 
+LONGEST_SECONDS = 120  # aligning takes memory in proportion to seconds times phones
+LONGEST_TRANSCRIPT = 3000  # characters
+FEWEST_RECORDINGS, FEWEST_SECONDS = 2, 5
+NAMED_PROBLEMS = 3
+
 
 @dataclass(frozen=True)
 class Take:
@@ -25,12 +30,48 @@ class Take:
     rate: int
     text: str
     utterance: Utterance
+    start: float = 0.0  # seconds into the user's file, for a piece that was cut from it
+
+
+def _left_out(problems: Sequence[Problem]) -> str:
+    named = [f"{problem.id}: {problem.reason}" for problem in problems[-NAMED_PROBLEMS:]]
+    if len(problems) > NAMED_PROBLEMS:
+        named.append(f"and {len(problems) - NAMED_PROBLEMS} more")
+    return f" (left out: {' | '.join(named)})" if named else ""
 
 
 def require_some(kept: Sequence[object], problems: Sequence[Problem]) -> None:
     if not kept:
-        example = f" ({problems[-1].id}: {problems[-1].reason})" if problems else ""
-        raise CorpusError(f"none of the recordings can be used{example}")
+        raise CorpusError(f"none of the recordings can be used{_left_out(problems)}")
+
+
+def require_enough(takes: Sequence[Take], problems: Sequence[Problem]) -> None:
+    require_some(takes, problems)
+    seconds = sum(take.seconds for take in takes)
+    fewest = FEWEST_RECORDINGS if takes[0].text else 1
+    if len(takes) < fewest or seconds < FEWEST_SECONDS:
+        raise CorpusError(
+            f"too little can be used: {seconds:.1f} s in {len(takes)} of the recordings"
+            f"{_left_out(problems)}; a voice needs at least {FEWEST_SECONDS} s in {fewest} or more"
+        )
+
+
+def without_repeats(takes: Sequence[Take]) -> tuple[list[Take], list[Problem]]:
+    """Keep the first of the takes that have the same audio and the same text."""
+    first: dict[tuple[str, str], Take] = {}
+    problems = []
+    for take in takes:
+        if (kept := first.setdefault((take.digest, take.text), take)) is not take:
+            problems.append(Problem(take.id, f"the same audio is in use as {kept.id}"))
+    return list(first.values()), problems
+
+
+def read_header(path: Path, longest: float) -> tuple[float, int]:
+    """A file's seconds and rate, if it lasts no more than `longest` seconds."""
+    seconds, rate = audio_info(path)
+    if seconds > longest:
+        raise AudioError(f"it lasts {seconds:.0f} s, past the limit of {longest:g} s; cut it up")
+    return seconds, rate
 
 
 def gather_takes(corpora: Sequence[Path]) -> tuple[list[Take], list[Problem]]:
@@ -44,7 +85,12 @@ def gather_takes(corpora: Sequence[Path]) -> tuple[list[Take], list[Problem]]:
         for recording in track(corpus.recordings, f"reading {corpus.path.resolve().name}"):
             name = recording.id if uses[recording.id] == 1 else f"{source + 1}:{recording.id}"
             try:
-                seconds, rate = audio_info(recording.path)
+                seconds, rate = read_header(recording.path, LONGEST_SECONDS)
+                if len(recording.text) > LONGEST_TRANSCRIPT:
+                    raise TextError(
+                        f"its transcript has {len(recording.text)} characters, past the limit of "
+                        f"{LONGEST_TRANSCRIPT}; cut the recording up"
+                    )
                 utterance = front_end.transcript(recording.text)
                 digest = file_digest(recording.path)
             except (AudioError, TextError, OSError) as error:
@@ -54,7 +100,7 @@ def gather_takes(corpora: Sequence[Path]) -> tuple[list[Take], list[Problem]]:
                     Take(
                         name,
                         source,
-                        recording.path,
+                        recording.path.absolute(),
                         digest,
                         seconds,
                         rate,

@@ -1,8 +1,6 @@
 """Where a build keeps finished work, and how it shares that work out."""
 
 import logging
-import os
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,8 +9,12 @@ from typing import Any, TypeVar
 
 import joblib
 
+from hybrid_tts.build.sharing import check_compute, share
+from hybrid_tts.build.sharing import exit_with_parent as exit_with_parent
+from hybrid_tts.build.soundness import is_damaged
 from hybrid_tts.cache import cache_folder, cache_key
-from hybrid_tts.files import make_folder
+from hybrid_tts.errors import OutputError
+from hybrid_tts.files import make_folder, remove_partials
 from hybrid_tts.progress import track
 from hybrid_tts.settings.build import ComputeSettings
 
@@ -22,17 +24,6 @@ FEWEST_SHARED_TASKS = 48  # fewer are done before worker processes would have st
 log = logging.getLogger(__name__)
 
 
-def exit_with_parent(parent: int) -> None:
-    """End this process when its parent has gone, so that a killed build leaves none behind."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
 class Workshop:
     """Each result is a file named by everything it depends on, and appears whole or not at all.
 
@@ -40,21 +31,39 @@ class Workshop:
     """
 
     def __init__(self, compute: ComputeSettings) -> None:
+        check_compute(compute)
         chosen = compute.work_dir
-        self.folder = Path(chosen).expanduser().absolute() if chosen else cache_folder() / "build"
+        self.folder = Path(chosen).expanduser() if chosen else cache_folder() / "build"
+        self.folder = self.folder.absolute()
         self.jobs: int = compute.jobs or joblib.cpu_count()
         self.seconds: dict[str, float] = {}
+        self._compute = compute
+        self._swept: set[str] = set()
 
     def path(self, kind: str, suffix: str, *depends_on: object) -> Path:
+        """Where a result belongs. If a file is there, it is sound."""
         make_folder(self.folder / kind)
-        return self.folder / kind / f"{cache_key(*depends_on)}{suffix}"
+        if kind not in self._swept:
+            self._swept.add(kind)
+            remove_partials(self.folder / kind)
+        path = self.folder / kind / f"{cache_key(*depends_on)}{suffix}"
+        for file in (path, path.with_suffix(".checkpoint")):
+            if is_damaged(file):
+                log.warning("%s is damaged, and is made again", file)
+                try:
+                    file.unlink(missing_ok=True)
+                except OSError as error:
+                    raise OutputError(
+                        f"cannot replace the damaged {file}: {error.strerror}; delete it"
+                    ) from error
+        return path
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
         log.info("stage: %s", name)
         started = time.perf_counter()
         yield
-        self.seconds[name] = time.perf_counter() - started
+        self.seconds[name] = self.seconds.get(name, 0.0) + time.perf_counter() - started
 
     def map(
         self, task: Callable[..., Result], calls: Sequence[tuple[Any, ...]], description: str
@@ -62,12 +71,9 @@ class Workshop:
         """The results of `task(*call)` for each call, in order."""
         if not calls:
             return
-        if self.jobs == 1 or len(calls) < FEWEST_SHARED_TASKS:
+        few = self.jobs == 1 or len(calls) < FEWEST_SHARED_TASKS
+        if few and self._compute.backend == "local":
             yield from (task(*call) for call in track(calls, description))
-            return
-        with joblib.parallel_config(
-            "loky", inner_max_num_threads=1, initializer=exit_with_parent, initargs=(os.getpid(),)
-        ):
-            parallel = joblib.Parallel(self.jobs, return_as="generator", max_nbytes=None)
-            results = parallel(joblib.delayed(task)(*call) for call in calls)
-        yield from track(results, description, len(calls))
+        else:
+            results = share(task, calls, self._compute, [self.folder])
+            yield from track(results, description, len(calls))

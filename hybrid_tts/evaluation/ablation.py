@@ -2,17 +2,17 @@
 
 import json
 import logging
-import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, replace
 from itertools import islice
 from pathlib import Path
 
-import joblib
 from filelock import FileLock, Timeout
 
-from hybrid_tts.build.workshop import exit_with_parent
+from hybrid_tts.build.sharing import check_compute, share
+from hybrid_tts.config import compose_settings
 from hybrid_tts.errors import OutputError
 from hybrid_tts.evaluation.conditions import plan_conditions
 from hybrid_tts.evaluation.experiment import Experiment
@@ -27,6 +27,7 @@ from hybrid_tts.evaluation.speaking import Sample, recording_of, warn_if_recorde
 from hybrid_tts.evaluation.voices import VoiceSource, prepare_voices
 from hybrid_tts.files import make_folder, replacing
 from hybrid_tts.progress import track
+from hybrid_tts.settings.build import ComputeSettings
 from hybrid_tts.synthesis.voice import Voice
 
 CONDITIONS_VERSION = 1
@@ -54,7 +55,7 @@ def _claimed(home: Path) -> Iterator[None]:
         ) from None
 
 
-def _speak(runs: Sequence[Run], jobs: int | None) -> list[list[Sample]]:
+def _speak(runs: Sequence[Run], compute: ComputeSettings) -> list[list[Sample]]:
     earlier = [run.finished() for run in runs]
     due = [run for run, samples in zip(runs, earlier, strict=True) if samples is None]
     log.info("%d of %d conditions are already spoken", len(runs) - len(due), len(runs))
@@ -62,11 +63,9 @@ def _speak(runs: Sequence[Run], jobs: int | None) -> list[list[Sample]]:
         return [samples or [] for samples in earlier]
     for folder in dict.fromkeys(run.voice for run in due if run.voice):
         warn_if_recorded(Voice.load(folder), due[0].sentences)
-    with joblib.parallel_config(
-        "loky", inner_max_num_threads=1, initializer=exit_with_parent, initargs=(os.getpid(),)
-    ):
-        parallel = joblib.Parallel(min(jobs or joblib.cpu_count(), len(due)), return_as="generator")
-        outputs = parallel(joblib.delayed(run.perform)() for run in due)
+    needed = {due[0].home, *(run.voice for run in due if run.voice)}
+    needed.update(sentence.recording for sentence in due[0].sentences if sentence.recording)
+    outputs = share(Run.perform, [(run,) for run in due], compute, sorted(needed))
     fresh = iter(list(track(outputs, "speaking", len(due))))
     return [samples or next(fresh) for samples in earlier]
 
@@ -101,6 +100,13 @@ def run_experiment(
     jobs: int | None = None,
 ) -> list[Result]:
     """Run what `home` does not yet hold, and write the report of all the conditions there."""
+    placing = [item for item in arguments if re.match(r"\+*compute[.=]", item)]
+    compute = compose_settings(source.recipe, placing).compute
+    compute = replace(compute, jobs=jobs or compute.jobs)
+    check_compute(compute)
+    if not source.corpora:  # there is no build to hand them to
+        arguments = [item for item in arguments if item not in placing]
+    sentences = [replace(s, recording=s.recording and s.recording.absolute()) for s in sentences]
     conditions = plan_conditions(experiment, arguments, source.default_mode())
     models, home = judges.models(), home.absolute()
     if any(condition.speech != "tts" for condition in conditions):
@@ -108,7 +114,7 @@ def run_experiment(
     with _claimed(home):
         voices = prepare_voices(source, conditions, home / "voices")
         runs = [Run(item, voices.get(item.name), sentences, home) for item in conditions]
-        spoken = [sample for samples in _speak(runs, jobs) for sample in samples]
+        spoken = [sample for samples in _speak(runs, compute) for sample in samples]
         _write_conditions(home / "conditions.json", experiment.title, runs)
         judged = iter(with_verdicts(spoken, judges))
         results = [Result(item.name, list(islice(judged, len(sentences)))) for item in conditions]

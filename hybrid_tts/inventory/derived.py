@@ -103,6 +103,8 @@ class Derived:
             with FileLock(self._home / f".{name}.lock"):
                 if found := self._find(entry):  # another process made it meanwhile
                     return found
+                for abandoned in self._home.glob(f".{name}-*.partial"):
+                    shutil.rmtree(abandoned, ignore_errors=True)
                 _write(self._home / entry, make())
                 _evict(self._home, name)
                 if made := _open(self._home / entry):

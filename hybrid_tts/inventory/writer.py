@@ -1,11 +1,12 @@
 """Writing a voice's files, and putting them in place of an older voice in one step."""
 
 import json
+import logging
 import os
 import re
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -22,6 +23,8 @@ from hybrid_tts.inventory.manifest import MANIFEST_NAME, Manifest, StoredFile
 OPUS_RATES = (8000, 12000, 16000, 24000, 48000)
 OPUS_COMPRESSION = 0.785  # libsndfile's scale; about 60 kbit/s
 VOICE_FILE = re.compile(r"(audio|marks|recordings|labels|duration|acoustic)-[0-9a-f]{12}\.[a-z.]+")
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -88,17 +91,43 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
         os.fsync(file.fileno())
 
 
+def _sync_folder(folder: Path) -> None:
+    """Make the renames so far outlast a power cut, where the system can."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 def publish(draft: Path, folder: Path, manifest: Manifest) -> None:
     """Move the voice in `draft` into `folder`. Until voice.json is replaced, the old one stands."""
     names = {file.name for file in manifest.files.present()}
-    for name in names:
-        os.replace(draft / name, folder / name)
-    write_manifest(folder, manifest)
-    for path in folder.iterdir():
-        if VOICE_FILE.fullmatch(path.name) and path.name not in names:
-            path.unlink()
-    if (folder / DERIVED_NAME).exists():
-        (folder / DERIVED_NAME).rename(draft / "outdated")
-    if (draft / DERIVED_NAME).exists():
-        (draft / DERIVED_NAME).rename(folder / DERIVED_NAME)
-    shutil.rmtree(draft)
+    added = [folder / name for name in names if not (folder / name).exists()]
+    write_manifest(draft, manifest)
+    try:
+        for name in names:
+            os.replace(draft / name, folder / name)
+        _sync_folder(folder)
+        os.replace(draft / MANIFEST_NAME, folder / MANIFEST_NAME)
+    except OSError as error:
+        for path in added:
+            with suppress(OSError):
+                path.unlink()
+        raise OutputError(
+            f"cannot put the voice in {folder}: {error.strerror or error}; "
+            "choose a writable place with room"
+        ) from error
+    _sync_folder(folder)
+    try:
+        for path in folder.iterdir():
+            if VOICE_FILE.fullmatch(path.name) and path.name not in names:
+                path.unlink()
+        if (folder / DERIVED_NAME).exists():
+            (folder / DERIVED_NAME).rename(draft / "outdated")
+        if (draft / DERIVED_NAME).exists():
+            (draft / DERIVED_NAME).rename(folder / DERIVED_NAME)
+        shutil.rmtree(draft)
+    except OSError as error:  # the new voice is whole, and makes the tables that it lacks
+        log.warning("the voice is built, but older files remain in %s: %s", folder, error)

@@ -52,6 +52,8 @@ class ModelSettings:
 class ComputeSettings:
     work_dir: str | None
     jobs: int | None = between(1, 1024)
+    backend: str = one_of("local", "dask", default="local")
+    address: str | None = None
 
 
 @dataclass(frozen=True)
