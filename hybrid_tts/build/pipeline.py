@@ -1,14 +1,29 @@
 """From corpora to a voice, stage by stage."""
 
+import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from hybrid_tts.build.report import BuildReport
 from hybrid_tts.config import compose_settings
 from hybrid_tts.extras import require
+from hybrid_tts.settings import Settings
 
 Folder = str | PathLike[str]
+log = logging.getLogger(__name__)
+
+
+def _paths(folders: Folder | Sequence[Folder]) -> list[Path]:
+    return [Path(each) for each in ([folders] if isinstance(folders, str | PathLike) else folders)]
+
+
+def build_settings(recipe: str, overrides: Sequence[str]) -> Settings:
+    """The settings of a build, once it is known that its packages are installed."""
+    settings = compose_settings(recipe, overrides)
+    require("train", "torch", "onnx", "joblib")
+    return settings
 
 
 def build_voice(
@@ -17,15 +32,22 @@ def build_voice(
     *,
     recipe: str = "default",
     overrides: Sequence[str] = (),
+    untranscribed: Folder | Sequence[Folder] = (),
 ) -> BuildReport:
     """Build a voice in `output` from one speaker's corpora. Finished stages are not run again.
 
     `recipe` is a bundled recipe's name or the path of a YAML file, and `overrides` are Hydra
-    overrides such as `["model.acoustic.epochs=30"]`.
+    overrides such as `["model.acoustic.epochs=30"]`. With no corpora, a recipe that names a
+    download builds from that. `untranscribed` folders add audio that has no text.
     """
-    settings = compose_settings(recipe, overrides)
-    require("train", "torch", "onnx", "joblib")
+    settings, folders = build_settings(recipe, overrides), _paths(corpora)
     from hybrid_tts.build.stages import run_stages
+    from hybrid_tts.corpus.download import fetch_corpus
 
-    folders = [corpora] if isinstance(corpora, str | PathLike) else corpora
-    return run_stages([Path(folder) for folder in folders], Path(output), settings)
+    if settings.download and folders:
+        log.warning("the corpus given replaces the recipe's download, under the recipe's licence")
+    elif settings.download:
+        folders = [fetch_corpus(settings.download)]
+    # A voice keeps its settings and is shared, and a mirror's address may be private.
+    settings = replace(settings, download=None)
+    return run_stages(folders, Path(output), settings, _paths(untranscribed))

@@ -6,22 +6,69 @@ from typing import Annotated
 import typer
 
 from hybrid_tts.cli.options import Overrides
+from hybrid_tts.errors import SettingsError
 
 
 def build(
     corpora: Annotated[
-        list[Path],
-        typer.Argument(metavar="CORPUS...", help="Folders of one speaker's recordings and text."),
-    ],
+        list[Path] | None,
+        typer.Argument(metavar="[CORPUS]...", help="Folders of one speaker's recordings and text."),
+    ] = None,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="The new voice's folder.")
-    ],
+        Path | None, typer.Option("--output", "-o", metavar="DIR", help="The new voice's folder.")
+    ] = None,
     recipe: Annotated[
         str, typer.Option(metavar="NAME", help="A recipe's name, or the path of your own YAML.")
     ] = "default",
+    untranscribed: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="DIR", help="More of the speaker, with no text. May be repeated."),
+    ] = None,
+    transcribe: Annotated[
+        bool,
+        typer.Option(
+            "--transcribe",
+            help="Each CORPUS is audio with no text: cut and transcribe it into OUTPUT-corpus.",
+        ),
+    ] = False,
+    transcribe_to: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Transcribe into this folder. With no -o, stop there."),
+    ] = None,
+    asr: Annotated[
+        str | None,
+        typer.Option(
+            metavar="MODEL", help="The model that transcribes; openai/whisper-small by default."
+        ),
+    ] = None,
     overrides: Overrides = None,
 ) -> None:
     """Build a voice from recordings. Run it again to resume."""
-    from hybrid_tts import build_voice
+    from hybrid_tts.build.pipeline import build_settings, build_voice
 
-    print(build_voice(corpora, output, recipe=recipe, overrides=overrides or ()).summary())
+    if output is None and (transcribe_to is None or untranscribed):
+        raise SettingsError("the voice has no folder; name one with --output (-o)")
+    if transcribe and output and not transcribe_to:
+        transcribe_to = Path(f"{output.resolve()}-corpus")
+    if transcribe_to:
+        from hybrid_tts.evaluation import transcription
+
+        if output:
+            build_settings(recipe, overrides or ())  # a typo should not wait for Whisper
+            if transcribe_to.resolve().is_relative_to(output.resolve()):
+                raise SettingsError("a voice's folder cannot hold a corpus; change --transcribe-to")
+        transcription.transcribe(corpora or [], transcribe_to, asr or "whisper")
+        corpora = [transcribe_to]
+    elif asr:
+        raise SettingsError("--asr chooses the model for --transcribe; add that, or leave it out")
+    if output is None:
+        print(transcribe_to)
+        return
+    report = build_voice(
+        corpora or [],
+        output,
+        recipe=recipe,
+        overrides=overrides or (),
+        untranscribed=untranscribed or (),
+    )
+    print(report.summary())

@@ -13,6 +13,7 @@ from hybrid_tts.settings.build import (
     ModelSettings,
     VoiceSettings,
 )
+from hybrid_tts.settings.download import DownloadSettings
 from hybrid_tts.settings.modes import BeamMode, GreedyMode, Mode
 from hybrid_tts.settings.phonetic import PHONETIC_MODES
 from hybrid_tts.settings.vocoder import VOCODER_MODES
@@ -72,3 +73,4 @@ class Settings:
     compute: ComputeSettings
     voice: VoiceSettings
     mode: Mode = field(metadata={"read": mode_from_dict})
+    download: DownloadSettings | None = None

@@ -1,0 +1,52 @@
+"""`hybrid-tts script`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def script(
+    texts: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[TEXT_FILE]...", help="Text to choose from; else the shipped script."
+        ),
+    ] = None,
+    strategy: Annotated[
+        str, typer.Option(metavar="NAME", help="coverage (diphones, then phrases) or rarity.")
+    ] = "coverage",
+    sentences: Annotated[
+        int | None, typer.Option(metavar="N", help="How many to choose; 600 with no budget.")
+    ] = None,
+    minutes: Annotated[
+        float | None, typer.Option(metavar="N", help="Choose about this many minutes of speech.")
+    ] = None,
+    top_up: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="CORPUS", help="Choose what these recordings lack. May be repeated."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="A new file for the id|text lines."),
+    ] = None,
+) -> None:
+    """Choose the sentences to record."""
+    from hybrid_tts.corpus.script import design_script
+    from hybrid_tts.corpus.script_selection import Budget
+    from hybrid_tts.errors import OutputError
+    from hybrid_tts.files import make_folder, replacing
+
+    # Another script under the same ids would mislabel whatever was recorded from this one.
+    if output and output.exists():
+        raise OutputError(f"{output} exists; name a new file, or remove it first")
+    design = design_script(texts or [], strategy, Budget(sentences, minutes), top_up or [])
+    lines = "".join(f"{name}|{text}\n" for name, text in design.lines)
+    if output:
+        make_folder(output.parent)
+        with replacing(output) as draft:
+            draft.write_text(lines, "utf-8")
+    else:
+        sys.stdout.write(lines)
+    print(design.report, file=sys.stderr)

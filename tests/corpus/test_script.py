@@ -1,0 +1,92 @@
+import textwrap
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hybrid_tts.bundled import SCRIPT
+from hybrid_tts.cli.main import main
+from hybrid_tts.corpus.script import design_script
+from hybrid_tts.corpus.script_candidates import filter_sentences, find_sentences
+from hybrid_tts.corpus.script_selection import STRATEGIES, Budget, at_random, make_prompt
+from hybrid_tts.text.frontend import FrontEnd
+
+LINES = SCRIPT.read_text("utf-8").splitlines()[:150]
+SENTENCES = [
+    "Mr. Brown sold the old boat.",
+    '"Who bought it?" she asked him.',
+    "Nobody knows that.",
+]
+
+
+@pytest.fixture(scope="module")
+def pool():
+    front_end = FrontEnd()
+    return [make_prompt(line, front_end.transcript(line)) for line in LINES]
+
+
+@pytest.fixture
+def text(tmp_path):
+    (tmp_path / "text.txt").write_text("\n".join(LINES), "utf-16")
+    return tmp_path / "text.txt"
+
+
+def diphones(prompts):
+    return {diphone for prompt in prompts for diphone in prompt.diphones}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        " ".join(SENTENCES),
+        textwrap.fill(" ".join(SENTENCES), 17),
+        "\n".join(SENTENCES),
+        "\n".join(f"a{n}|{line}" for n, line in enumerate(SENTENCES)),
+    ],
+)
+def test_layout_does_not_matter(content):
+    assert list(find_sentences(content)) == SENTENCES
+
+
+def test_filters():
+    good = "The dog ran across the road."
+    bad = ["Too short.", "He paid 5 pounds for it.", "no capital starts this one here."]
+    kept, faults = filter_sentences([good, good, "The zxqvish dog ran away fast.", *bad])
+    assert kept == [good]
+    assert list(faults.values()) == [1] * 5
+    assert filter_sentences(["The zxqvish dog ran away fast."] * 20)[0]
+
+
+@given(st.lists(st.sampled_from([*SENTENCES, "\n", " ", "|", "é", '"', "3.", "# ", "-\n", "_"])))
+def test_whatever_passes_fits_on_a_metadata_line(parts):
+    for sentence in filter_sentences(find_sentences("".join(parts)))[0]:
+        assert sentence.isascii() and not set(sentence) & set("|\n")
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_strategies_beat_chance_and_use_each_sentence_once(pool, strategy):
+    order, budget = list(STRATEGIES[strategy](pool, [])), Budget(minutes=2)
+    assert sorted(prompt.text for prompt in order) == sorted(LINES)
+    assert 110 < sum(prompt.seconds for prompt in budget.spend(order)) <= 120
+    assert len(diphones(budget.spend(order))) > len(diphones(budget.spend(at_random(pool))))
+
+
+def test_a_script_is_a_corpus_that_can_be_topped_up(text, tmp_path):
+    metadata = tmp_path / "corpus" / "metadata.csv"
+    command = ["script", str(text), "--sentences", "20", "-o", str(metadata)]
+    assert main(command) == 0
+    first = dict(line.split("|") for line in metadata.read_text().splitlines())
+    for name in first:
+        (metadata.parent / f"{name}.wav").touch()
+    more = dict(design_script([text], "coverage", Budget(10), [metadata.parent]).lines)
+    whole = design_script([text], "coverage", Budget(30)).lines
+    assert [*first.items(), *more.items()] == list(whole)
+    assert main(command) == 2
+
+
+@pytest.mark.parametrize(
+    "options", ["--minutes nan", "--sentences 0", "--sentences 1 --minutes 1", "--strategy x"]
+)
+def test_mistakes(options, capsys):
+    assert main(["script", *options.split()]) == 2
+    assert capsys.readouterr().err.count("\n") == 1
