@@ -53,7 +53,14 @@ class Material:
     problems: list[Problem]
 
 
-def _analysed(
+def _analyse(
+    takes: Sequence[Take], rate: int, speaker: Speaker, settings: Settings, workshop: Workshop
+) -> tuple[list[Analysed], list[Problem]]:
+    chosen = settings.analysis
+    return analyse_takes(takes, rate, speaker, chosen.marker, workshop, chosen.polarity)
+
+
+def _measure_and_analyse(
     takes: Sequence[Take], settings: Settings, workshop: Workshop
 ) -> tuple[int, Speaker, list[Analysed], list[Problem]]:
     if settings.analysis.marker == "reaper":
@@ -63,12 +70,12 @@ def _analysed(
         speaker = find_speaker(takes, settings.analysis, workshop)
         log.info("%d Hz; F0 from %g to %g Hz; polarity %+d", rate, *vars(speaker).values())
     with workshop.stage("analysis"):
-        return rate, speaker, *analyse_takes(takes, rate, speaker, settings.analysis, workshop)
+        return rate, speaker, *_analyse(takes, rate, speaker, settings, workshop)
 
 
 def align_takes(takes: Sequence[Take], settings: Settings, workshop: Workshop) -> Aligned:
     pool = gather_pool(takes, settings.align)
-    rate, speaker, analysed, unreadable = _analysed(takes, settings, workshop)
+    rate, speaker, analysed, unreadable = _measure_and_analyse(takes, settings, workshop)
     with workshop.stage("alignment"):
         labelled, too_short = label_takes(
             analysed, pool, rate, load_phone_set(), settings.align, workshop
@@ -100,7 +107,7 @@ def _from_corpora(
     with workshop.stage("analysis"):
         # Led by a take that is known to be usable, since none of the others need be.
         led = [labelled[0][0].take, *extra]
-        analysed, silent = analyse_takes(led, rate, speaker, settings.analysis, workshop)
+        analysed, silent = _analyse(led, rate, speaker, settings, workshop)
     with workshop.stage("features"):
         examples = write_examples(labelled, load_phone_set(), rate, model, workshop)
     with workshop.stage("networks"):
@@ -118,7 +125,7 @@ def _from_audio(folders: Sequence[Path], settings: Settings, workshop: Workshop)
         takes, problems = gather_untranscribed(folders, 0, (), workshop)
         require_enough(takes, problems)
         _check_rate(takes, settings)
-    rate, speaker, analysed, silent = _analysed(takes, settings, workshop)
+    rate, speaker, analysed, silent = _measure_and_analyse(takes, settings, workshop)
     require_enough([item.take for item in analysed], problems + silent)
     return Material(rate, speaker, [], analysed, None, problems + silent)
 
