@@ -1,5 +1,6 @@
 """The alignment stage: train an aligner on the corpus, then label every recording."""
 
+import logging
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -11,6 +12,7 @@ from hybrid_tts.align.model import Aligner
 from hybrid_tts.align.training import train_aligner
 from hybrid_tts.align.viterbi import align
 from hybrid_tts.build.analysis import Analysed
+from hybrid_tts.build.check_matching import MOSTLY_WRONG, can_judge, mostly_wrong
 from hybrid_tts.build.pooling import POOL_VERSION, Pool, pooled_examples, training_share
 from hybrid_tts.build.takes import Take, require_some
 from hybrid_tts.build.workshop import Workshop
@@ -26,6 +28,8 @@ ALIGNMENT_VERSION = 2
 LEAST_SPREAD = 0.15  # of the scores; a very even corpus must not make ordinary takes look odd
 
 Labelled = tuple[Analysed, Label]
+
+log = logging.getLogger(__name__)
 
 
 class _Features(Sequence[np.ndarray]):
@@ -108,7 +112,7 @@ def label_takes(
             write_labels(draft, filter(None, made))
     labels = {label.id: label for label in read_labels(path)}
     problems = [
-        Problem(item.take.id, "the audio is too short for its transcript")
+        Problem(item.take.id, "the audio is too short for its transcript", "mismatch")
         for item in items
         if item.take.id not in labels
     ]
@@ -121,12 +125,17 @@ def drop_misfits(
     labelled: Sequence[Labelled], deviations: float
 ) -> tuple[list[Labelled], list[Problem]]:
     """Leave out the takes whose score lies more than `deviations` robust deviations too low."""
+    labels = [label for _, label in labelled]
+    if not can_judge(labels):
+        return list(labelled), []
+    if mostly_wrong(labels):
+        log.warning(MOSTLY_WRONG)
     scores = np.array([label.score for _, label in labelled])
     usual = np.median(scores)
     lowest = usual - deviations * max(1.4826 * np.median(np.abs(scores - usual)), LEAST_SPREAD)
     reason = "the transcript fits the audio badly (score {:.1f}, where {:.1f} is usual)"
     return [pair for pair in labelled if pair[1].score >= lowest], [
-        Problem(label.id, reason.format(label.score, usual))
+        Problem(label.id, reason.format(label.score, usual), "mismatch")
         for _, label in labelled
         if label.score < lowest
     ]

@@ -14,7 +14,9 @@ def check(
         Path,
         typer.Argument(metavar="CORPUS", help="A folder of recordings, or their transcript table."),
     ],
-    as_json: Annotated[bool, typer.Option("--json", help="Print the whole report as JSON.")] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the whole report as JSON.")
+    ] = False,
     overrides: Overrides = None,
 ) -> None:
     """Report what a corpus covers, and which recordings a build would leave out."""

@@ -1,138 +1,201 @@
 """Recognise how a folder of recordings is laid out, and pair its audio with its text."""
 
-import os
+import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from hybrid_tts.corpus.transcripts import Entry, parse_festvox, parse_lj_speech
-from hybrid_tts.corpus.types import Corpus, Problem, Recording
+from hybrid_tts.corpus.audio_files import (
+    AUDIO_SUFFIXES,
+    AudioFiles,
+    by_stem,
+    folded,
+    long_id,
+    split_name,
+    walk,
+)
+from hybrid_tts.corpus.transcripts import read_listing
+from hybrid_tts.corpus.types import Corpus, Entry, Problem, Recording
 from hybrid_tts.errors import CorpusError, TextError
 from hybrid_tts.text.reading import read_text_file
 
-AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")  # the earlier wins where a take has several
+__all__ = ["AUDIO_SUFFIXES", "list_audio", "load_corpus", "survey_corpus"]
+
 TEXT_SUFFIXES = (".txt", ".lab")
-_LISTINGS = (
-    ("etc/txt.done.data", parse_festvox),
-    ("txt.done.data", parse_festvox),
-    ("metadata.csv", parse_lj_speech),
-)
-_AUDIO_FOLDERS = ("wav", "wavs", ".")
+MAX_TRANSCRIPT_BYTES = 64 * 2**10
+_TABLE_SUFFIXES = (".csv", ".tsv", ".psv", ".tab", ".txt", ".data")
+_USUAL_LISTINGS = ("etc/txt.done.data", "txt.done.data", "metadata.csv")
 _REMEDY = (
     "give a folder of WAV, FLAC, Ogg or MP3 files with a .txt beside each, "
-    "a metadata.csv of id|text lines, or Festvox's etc/txt.done.data"
+    "a CSV or TSV table of file names and text, or Festvox's etc/txt.done.data"
 )
+
+Found = Recording | Problem
+Folders = list[list[Path]]  # the files of each folder
+
+log = logging.getLogger(__name__)
 
 
 def load_corpus(path: Path | str) -> Corpus:
-    """Pair recordings with transcripts, without opening the audio.
+    """Pair recordings with transcripts, without opening the audio. `path` is a folder or a table.
 
     What cannot be paired is listed in `problems`, for the caller to report.
     """
-    root = Path(path)
-    try:
-        if not root.is_dir():
-            fault = "is not a folder" if root.exists() else "does not exist"
-            raise CorpusError(f"the corpus {root} {fault}; {_REMEDY}")
-        found = sorted(_pair(root), key=lambda item: item.id)
-    except OSError as error:
+    corpus = survey_corpus(path)
+    if not corpus.recordings:
+        first = corpus.problems[0]
         raise CorpusError(
-            f"cannot read {error.filename or root}: {error.strerror}; check its permissions"
-        ) from error
-    recordings = tuple(item for item in found if isinstance(item, Recording))
-    problems = tuple(item for item in found if isinstance(item, Problem))
-    if not recordings:
-        example = f" ({problems[0].id}: {problems[0].reason})" if problems else ""
-        raise CorpusError(f"the corpus {root} has no transcribed recordings{example}; {_REMEDY}")
-    return Corpus(root, recordings, problems)
+            f"the corpus {path} has no transcribed recordings ({first.id}: {first.reason}); "
+            + _REMEDY
+        )
+    return corpus
 
 
-def _pair(root: Path) -> Iterator[Recording | Problem]:
-    for name, parse in _LISTINGS:
-        if (root / name).is_file():
-            try:
-                content = read_text_file(root / name)
-            except TextError as error:
-                raise CorpusError(str(error)) from error
-            return _pair_listed(root, parse(content))
-    return _pair_beside(root)
-
-
-def _pair_listed(root: Path, entries: Iterable[Entry]) -> Iterator[Recording | Problem]:
-    audio: dict[str, Path] = {}
-    for folder in (root / name for name in _AUDIO_FOLDERS):
-        if folder.is_dir():
-            audio = _by_stem(folder.iterdir(), AUDIO_SUFFIXES) | audio
-    texts = defaultdict(set)
-    for entry in entries:
-        if isinstance(entry, Problem):
-            yield entry
-        else:
-            texts[entry[0]].add(entry[1])
-    for name in audio.keys() - texts.keys():
-        yield Problem(name, "no transcript")
-    for name, versions in texts.items():
-        if name not in audio:
-            yield Problem(name, "no audio file")
-        elif len(versions) > 1:
-            yield Problem(name, "listed more than once, with different texts")
-        else:
-            yield _recording(name, audio[name], versions.pop())
-
-
-def _pair_beside(root: Path) -> Iterator[Recording | Problem]:
-    taken = set()
-    for folder, files in _walk(root):
-        audio, texts = _by_stem(files, AUDIO_SUFFIXES), _by_stem(files, TEXT_SUFFIXES)
-        for stem in sorted(audio.keys() | texts.keys()):
-            name = "-".join((*folder.relative_to(root).parts, stem))
-            if stem not in audio:
-                yield Problem(name, "no audio file")
-            elif stem not in texts:
-                yield Problem(name, "no transcript")
-            elif name in taken:
-                yield Problem(name, f"{audio[stem]} has the same id as another recording")
-            else:
-                taken.add(name)
-                try:
-                    yield _recording(name, audio[stem], read_text_file(texts[stem]))
-                except TextError as error:
-                    yield Problem(name, str(error))
-
-
-def _walk(root: Path) -> Iterator[tuple[Path, list[Path]]]:
-    def fail(error: OSError) -> None:
-        raise error
-
-    for folder, children, names in os.walk(root, onerror=fail):
-        children[:] = sorted(child for child in children if not child.startswith("."))
-        yield Path(folder), [Path(folder, name) for name in names]
-
-
-def _by_stem(files: Iterable[Path], suffixes: tuple[str, ...]) -> dict[str, Path]:
-    # Hidden files include the "._take.wav" that macOS leaves beside each real one.
-    wanted = [f for f in files if f.suffix.lower() in suffixes and not f.name.startswith(".")]
-    wanted.sort(key=lambda file: (suffixes.index(file.suffix.lower()), file.name), reverse=True)
-    return {file.stem: file for file in wanted}
-
-
-def _recording(name: str, audio: Path, text: str) -> Recording | Problem:
-    text = " ".join(text.split())
-    return Recording(name, audio, text) if text else Problem(name, "empty transcript")
+def survey_corpus(path: Path | str) -> Corpus:
+    """As `load_corpus`, but a corpus of nothing but problems is returned too."""
+    path = Path(path)
+    with _reading(path):
+        table = path if path.is_file() and path.suffix.lower() not in AUDIO_SUFFIXES else None
+        if not table and not path.is_dir():
+            fault = "is not a folder or a table" if path.exists() else "does not exist"
+            raise CorpusError(f"the corpus {path} {fault}; {_REMEDY}")
+        root = table.absolute().parent if table else path
+        if table and root.name == "etc":
+            root = root.parent
+        corpus = _corpus(root, _pair(root, table))
+    if not corpus.recordings and not corpus.problems:
+        raise CorpusError(f"the corpus {path} has no transcribed recordings; {_REMEDY}")
+    return corpus
 
 
 def list_audio(folder: Path | str) -> Corpus:
     """Every audio file in and below a folder, with empty text."""
-    root = Path(folder)
-    if not root.is_dir():
-        raise CorpusError(f"{root} is not a folder; give a folder of WAV, FLAC, Ogg or MP3 files")
-    found: dict[str, Recording] = {}
+    root, remedy = Path(folder), "give a folder of WAV, FLAC, Ogg or MP3 files"
+    with _reading(root):
+        if not root.is_dir():
+            raise CorpusError(f"{root} is not a folder; {remedy}")
+        files = _audio(files for _, files in walk(root))
+    if not files:
+        raise CorpusError(f"{root} holds no audio; {remedy}")
+    return _corpus(root, (Recording(long_id(root, file), file, "") for file in files))
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise CorpusError(
+            f"cannot read {error.filename or path}: {error.strerror}; check its permissions"
+        ) from error
+
+
+def _audio(folders: Iterable[list[Path]]) -> list[Path]:
+    return [file for files in folders for file in by_stem(files, AUDIO_SUFFIXES).values()]
+
+
+def _corpus(root: Path, found: Iterable[Found]) -> Corpus:
+    recordings: dict[str, Recording] = {}
     problems = []
-    for place, files in _walk(root):
-        for stem, file in _by_stem(files, AUDIO_SUFFIXES).items():
-            name = "-".join((*place.relative_to(root).parts, stem))
-            if found.setdefault(name, Recording(name, file, "")).path != file:
-                problems.append(Problem(name, f"{file} has the same id as another recording"))
-    if not found:
-        raise CorpusError(f"{root} holds no audio; give a folder of WAV, FLAC, Ogg or MP3 files")
-    return Corpus(root, tuple(found[name] for name in sorted(found)), tuple(problems))
+    for item in sorted(found, key=lambda item: item.id):
+        if isinstance(item, Problem):
+            problems.append(item)
+        elif recordings.setdefault(item.id, item) is not item:
+            reason = f"{item.path} has the same id as another recording"
+            problems.append(Problem(item.id, reason, "ambiguous"))
+    return Corpus(root, tuple(recordings.values()), tuple(problems))
+
+
+def _pair(root: Path, table: Path | None) -> Iterable[Found]:
+    folders = [files for _, files in walk(root)]
+    audio = AudioFiles(root, _audio(folders))
+    named = {file.relative_to(root).as_posix().lower(): file for files in folders for file in files}
+    usual = next((named[name] for name in _USUAL_LISTINGS if name in named), None)
+    if listing := table or usual:
+        if entries := read_listing(listing, audio):
+            return _pair_listed(entries, audio)
+        reason = f"no row names an audio file in {root}, followed or preceded by its text"
+        log.warning("%s: %s", listing, reason)
+        unpaired = _pair_listed([], audio) if table else _pair_beside(root, folders)
+        return [Problem(listing.name, reason, "missing"), *unpaired]
+    beside = list(_pair_beside(root, folders))
+    paired = sum(isinstance(item, Recording) for item in beside)
+    if 2 * paired <= len(list(audio)):
+        entries = _other_tables(named.values(), audio)
+        if len(entries) > paired:
+            return _pair_listed(entries, audio)
+    return beside
+
+
+def _other_tables(files: Iterable[Path], audio: AudioFiles) -> list[Entry]:
+    """The entries of every table that names audio, such as a train.csv and a test.csv."""
+    entries: list[Entry] = []
+    earlier: dict[Path, tuple[Path, list[str]]] = {}
+    for table in files:
+        is_text = table.suffix.lower() == ".txt"
+        if table.suffix.lower() not in _TABLE_SUFFIXES or (is_text and audio.find(table.stem)):
+            continue
+        own = read_listing(table, audio)
+        for name, text in (entry for entry in own if not isinstance(entry, Problem)):
+            for file in audio.find(name):
+                other, words = earlier.setdefault(file, (table, text.split()))
+                if other != table and words != text.split():
+                    raise CorpusError(
+                        f"{other} and {table} give {file.name} different texts; "
+                        "name the table to use in place of the folder"
+                    )
+        entries += own
+    return entries
+
+
+def _pair_listed(entries: Iterable[Entry], audio: AudioFiles) -> Iterator[Found]:
+    texts: dict[Path, set[str]] = defaultdict(set)
+    for entry in dict.fromkeys(entries):
+        if isinstance(entry, Problem):
+            yield entry
+            continue
+        name, text = entry
+        files, stem = audio.find(name), split_name(name)[1] or name
+        if len(files) == 1:
+            texts[files[0]].add(" ".join(text.split()))
+        elif files:
+            reason = f"could be {files[0]} or {files[1]}; write its folder and exact name"
+            yield Problem(stem, reason, "ambiguous")
+        else:
+            yield Problem(stem, "no audio file", "missing")
+    for file in audio:
+        versions = texts.get(file, set())
+        if len(versions) > 1:
+            yield Problem(
+                audio.id(file), "listed more than once, with different texts", "ambiguous"
+            )
+        elif versions:
+            yield _recording(audio.id(file), file, versions.pop())
+        else:
+            yield Problem(audio.id(file), "no transcript", "no_transcript")
+
+
+def _pair_beside(root: Path, folders: Folders) -> Iterator[Found]:
+    for files in folders:
+        audio, texts = by_stem(files, AUDIO_SUFFIXES), by_stem(files, TEXT_SUFFIXES)
+        spare = {
+            folded(split_name(stem)[1]): file for stem, file in texts.items() if stem not in audio
+        }
+        for stem, file in audio.items():
+            name = long_id(root, file)
+            if not (text := texts.get(stem) or spare.pop(folded(stem), None)):
+                yield Problem(name, "no transcript", "no_transcript")
+                continue
+            try:
+                yield _recording(name, file, read_text_file(text, MAX_TRANSCRIPT_BYTES))
+            except TextError as error:
+                yield Problem(name, str(error), "bad_transcript")
+        for file in spare.values():
+            yield Problem(long_id(root, file), "no audio file", "missing")
+
+
+def _recording(name: str, audio: Path, text: str) -> Found:
+    if text := " ".join(text.split()):
+        return Recording(name, audio, text)
+    return Problem(name, "empty transcript", "no_transcript")

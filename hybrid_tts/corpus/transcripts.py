@@ -1,35 +1,41 @@
-"""Parsers for files that list transcripts. Each yields (id, text), or a problem, for a line."""
+"""Files that list transcripts. Each parser yields (name of the audio, text), or a problem."""
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
-from hybrid_tts.corpus.types import Problem
+from hybrid_tts.corpus.audio_files import AudioFiles
+from hybrid_tts.corpus.tables import parse_table
+from hybrid_tts.corpus.types import Entry, Problem
+from hybrid_tts.errors import CorpusError, TextError
+from hybrid_tts.text.reading import read_text_file
 
-Entry = tuple[str, str] | Problem
-
+MAX_LISTING_BYTES = 16 * 2**20
+MAX_LISTING_LINES = 200_000
 _FESTVOX_LINE = re.compile(r'\(\s*([^\s"]+)\s+"(.*)"\s*\)')
+_FESTVOX_OPENING = re.compile(r'^[^\S\n]*\([^\S\n]*[^\s"]+[^\S\n]+"', re.MULTILINE)
+
+
+def read_listing(path: Path, audio: AudioFiles) -> list[Entry]:
+    """A Festvox file's or a table's entries; none if it has no column that names the audio."""
+    try:
+        content = read_text_file(path, MAX_LISTING_BYTES).rstrip()
+    except TextError as error:
+        raise CorpusError(str(error)) from error
+    if content.count("\n") >= MAX_LISTING_LINES:
+        raise CorpusError(f"{path} has more than {MAX_LISTING_LINES:,} lines; split the corpus")
+    if path.suffix == ".data" or _FESTVOX_OPENING.search(content[:1000]):
+        return list(parse_festvox(content))
+    try:
+        return list(parse_table(content, audio.closeness))
+    except CorpusError as error:
+        raise CorpusError(f"{path}: {error}") from error
 
 
 def parse_festvox(content: str) -> Iterator[Entry]:
     """Lines of `( id "text" )`, in which a backslash escapes a quote or a backslash."""
-    for place, line in _lines(content):
-        if match := _FESTVOX_LINE.fullmatch(line):
+    for number, line in enumerate(content.split("\n"), start=1):
+        if match := _FESTVOX_LINE.fullmatch(line.strip()):
             yield match[1], re.sub(r'\\(["\\])', r"\1", match[2])
-        else:
-            yield Problem(place, 'not of the form ( id "text" )')
-
-
-def parse_lj_speech(content: str) -> Iterator[Entry]:
-    """Lines of `id|text` or `id|text|text with numbers written out`. Quotes are plain text."""
-    for place, line in _lines(content):
-        name, *texts = (field.strip() for field in line.split("|"))
-        if name and texts:
-            yield name, next((text for text in reversed(texts) if text), "")
-        else:
-            yield Problem(place, "not of the form id|text")
-
-
-def _lines(content: str) -> Iterator[tuple[str, str]]:
-    for number, line in enumerate(re.split(r"\r\n?|\n", content), start=1):
-        if line.strip():
-            yield f"line {number}", line.strip()
+        elif line.strip():
+            yield Problem(f"line {number}", 'not of the form ( id "text" )', "bad_row")

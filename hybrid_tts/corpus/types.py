@@ -17,6 +17,7 @@ class Problem:
 
     id: str
     reason: str
+    kind: str = "unusable"  # one of those that docs/corpora.md lists
 
 
 @dataclass(frozen=True)
@@ -24,3 +25,6 @@ class Corpus:
     path: Path
     recordings: tuple[Recording, ...]  # sorted by id
     problems: tuple[Problem, ...] = ()  # sorted by id
+
+
+Entry = tuple[str, str] | Problem  # a transcript file's line: the audio's name, and its text

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.corpus.transcripts import parse_festvox, parse_lj_speech
+from hybrid_tts.corpus.layouts import list_audio, load_corpus
+from hybrid_tts.corpus.transcripts import MAX_LISTING_BYTES, parse_festvox
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.errors import CorpusError
 
@@ -76,8 +76,53 @@ def test_festvox_text_survives_escaping(text):
 
 
 @given(st.lists(st.text('ab|()"\\ ').filter(str.strip)))
-def test_every_line_is_an_entry_or_a_problem(lines):
-    for parse in (parse_festvox, parse_lj_speech):
-        entries = list(parse("\n".join(lines)))
-        assert len(entries) == len(lines)
-        assert all(isinstance(entry, Problem) or entry[0] for entry in entries)
+def test_every_festvox_line_is_an_entry_or_a_problem(lines):
+    entries = list(parse_festvox("\n".join(lines)))
+    assert len(entries) == len(lines)
+    assert all(isinstance(entry, Problem) or entry[0] for entry in entries)
+
+
+def pairs(path):
+    return [(r.id, r.text) for r in load_corpus(path).recordings]
+
+
+@pytest.mark.parametrize("name", ["007", "7", "7.0", "007.WAV", "wavs/007.wav", "C:\\me\\007.wav"])
+def test_an_id_may_be_written_in_many_ways(tmp_path, name):
+    lay_out(tmp_path, {"Mes phrases.csv": f"{name};One.", "prises é/007.flac": ""})
+    assert pairs(tmp_path) == pairs(tmp_path / "Mes phrases.csv") == [("007", "One.")]
+
+
+def test_case_and_composition_do_not_matter(tmp_path):
+    lay_out(tmp_path, {"t.tsv": "CAF\u00c9\tOne.", "cafe\u0301.wav": ""})
+    assert pairs(tmp_path) == [("caf\u00e9", "One.")]
+
+
+def test_an_id_needs_its_folder_where_two_files_fit(tmp_path):
+    lay_out(tmp_path, {"t.csv": "mon/1,One.\n1,Two.", "mon/1.wav": "", "tue/1.wav": ""})
+    assert pairs(tmp_path) == [("mon-1", "One.")]
+    assert [p.kind for p in load_corpus(tmp_path).problems] == ["ambiguous", "no_transcript"]
+
+
+def test_an_id_stays_inside_the_corpus(tmp_path):
+    listing = f"a|One.\n../b.wav|Two.\n{tmp_path}/b|Two."
+    lay_out(tmp_path, {"c/metadata.csv": listing, "c/a.wav": "", "b.wav": ""})
+    assert pairs(tmp_path / "c") == [("a", "One.")]
+
+
+def test_tables_are_joined_unless_they_disagree(tmp_path):
+    lay_out(tmp_path, {"x.csv": "a,One.", "y.csv": "b,Two.", "a.wav": "", "b.wav": ""})
+    assert pairs(tmp_path) == [("a", "One."), ("b", "Two.")]
+    with pytest.raises(CorpusError, match="name the table"):
+        load_corpus(lay_out(tmp_path, {"z.csv": "a,Three."}))
+
+
+def test_a_huge_table_is_refused(tmp_path):
+    with (tmp_path / "metadata.csv").open("wb") as file:
+        file.truncate(MAX_LISTING_BYTES + 1)
+    with pytest.raises(CorpusError, match="larger than"):
+        load_corpus(tmp_path)
+
+
+def test_audio_is_listed_without_text(tmp_path):
+    corpus = list_audio(lay_out(tmp_path, {"a.wav": "", "a.txt": "One.", "x/b.mp3": ""}))
+    assert [(r.id, r.text) for r in corpus.recordings] == [("a", ""), ("x-b", "")]

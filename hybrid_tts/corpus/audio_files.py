@@ -1,0 +1,107 @@
+"""The audio files of a corpus, and the ways in which a transcript may name one."""
+
+import os
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
+from operator import eq
+from pathlib import Path
+
+AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")  # the earlier wins where a take has several
+_USUAL_FOLDERS = (("wav",), ("wavs",), ())  # in order of preference
+_EXTENSION = re.compile(r"\.(wav|flac|ogg|mp3)$", re.IGNORECASE)
+_WHOLE_NUMBER = re.compile(r"'?0*([0-9]+)(?:[.,]0+)?")
+
+
+def composed(name: str) -> str:
+    return unicodedata.normalize("NFC", name)
+
+
+def folded(name: str) -> str:
+    return composed(name).casefold().strip()
+
+
+def walk(root: Path) -> Iterator[tuple[Path, list[Path]]]:
+    """Each folder once, with its files. Hidden ones, such as macOS's "._take.wav", are left out."""
+
+    def fail(error: OSError) -> None:
+        if Path(error.filename).name not in ("lost+found", "System Volume Information"):
+            raise error
+
+    seen = set(root.resolve().parents)
+    for name, children, files in os.walk(root, onerror=fail, followlinks=True):
+        folder = Path(name)
+        if folder.resolve() in seen:
+            children.clear()
+            continue
+        seen.add(folder.resolve())
+        children[:] = sorted(child for child in children if not child.startswith("."))
+        yield folder, [folder / file for file in sorted(files) if not file.startswith((".", "~$"))]
+
+
+def by_stem(files: Iterable[Path], suffixes: tuple[str, ...]) -> dict[str, Path]:
+    wanted = [file for file in files if file.suffix.lower() in suffixes]
+    wanted.sort(key=lambda file: (suffixes.index(file.suffix.lower()), file.name), reverse=True)
+    return {composed(file.stem): file for file in wanted}
+
+
+def long_id(root: Path, file: Path) -> str:
+    """The file's folders and stem, joined by hyphens."""
+    return composed("-".join((*file.parent.relative_to(root).parts, file.stem)))
+
+
+def split_name(name: str) -> tuple[list[str], str]:
+    """The folders and the stem of a name that may be a path of any system."""
+    *folders, stem = re.split(r"[/\\]+", composed(name.strip()))
+    return folders, _EXTENSION.sub("", stem)
+
+
+def _loose(stem: str) -> str:
+    """What is left of a name once a spreadsheet has taken it for a number, or changed its case."""
+    number = _WHOLE_NUMBER.fullmatch(stem.strip())
+    return number[1] if number else folded(stem)
+
+
+class AudioFiles:
+    """Names are looked up among the files that were found, so none can lead out of the corpus."""
+
+    def __init__(self, root: Path, files: Iterable[Path]) -> None:
+        self._root = root
+        self._folders = {
+            file: tuple(map(folded, file.parent.relative_to(root).parts)) for file in files
+        }
+        self._stems = Counter(composed(file.stem) for file in self._folders)
+        self._alike: dict[str, list[Path]] = defaultdict(list)
+        for file in self._folders:
+            self._alike[_loose(file.stem)].append(file)
+
+    def __iter__(self) -> Iterator[Path]:
+        return iter(self._folders)
+
+    def find(self, name: str) -> list[Path]:
+        """The files that fit the name best: none, one, or several where it is ambiguous."""
+        folders, stem = split_name(name)
+        files = self._alike.get(_loose(stem), []) if stem else []
+        if len(files) < 2:
+            return files
+        wanted = [folded(folder) for folder in reversed(folders)]
+
+        def fit(file: Path) -> tuple[int, bool, int]:
+            own = self._folders[file]
+            shared = sum(takewhile(bool, map(eq, wanted, reversed(own))))
+            place = _USUAL_FOLDERS.index(own) if own in _USUAL_FOLDERS else len(_USUAL_FOLDERS)
+            return shared, composed(file.stem) == stem, -place
+
+        best = max(map(fit, files))
+        return [file for file in files if fit(file) == best]
+
+    def closeness(self, name: str) -> int:
+        """2 if the name is a file's, 1 if it is but for case or leading zeros, otherwise 0."""
+        stem = split_name(name)[1]
+        return 2 if stem in self._stems else int(bool(stem) and _loose(stem) in self._alike)
+
+    def id(self, file: Path) -> str:
+        stem = composed(file.stem)
+        return stem if self.find(file.name) == [file] else long_id(self._root, file)

@@ -1,0 +1,83 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+import soundfile
+
+from hybrid_tts.build import check
+from hybrid_tts.build.check_sound import measure_sound
+from hybrid_tts.cli.main import main
+from hybrid_tts.corpus.layouts import load_corpus
+from hybrid_tts.errors import MissingExtraError
+
+RATE = 16000
+
+
+def burst(noise=1e-4):
+    time = np.arange(2 * RATE) / RATE
+    voice = sum(np.sin(2 * np.pi * 131 * k * time) / k for k in range(1, 9))
+    envelope = np.clip(1 - np.abs(time - 1) / 0.6, 0, None)
+    return 0.3 * voice * envelope + np.random.default_rng(0).normal(0, noise, len(time))
+
+
+def report_of(folder, capsys):
+    assert main(["check", str(folder), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_a_wholly_broken_corpus_still_gets_a_report(tmp_path, capsys):
+    (tmp_path / "metadata.csv").write_text("junk|One.\nlost|Two.\nmute|Three.\nlong|Four.")
+    (tmp_path / "junk.wav").write_text("not audio")
+    soundfile.write(tmp_path / "mute.wav", np.zeros(RATE), RATE)
+    soundfile.write(tmp_path / "long.flac", np.zeros(8000 * 900, np.int16), 8000)
+    report = report_of(tmp_path, capsys)
+    kinds = {problem["id"]: problem["kind"] for problem in report["problems"]}
+    assert kinds == {"junk": "unreadable", "lost": "missing", "mute": "silent", "long": "too_long"}
+    assert [item["text"] for item in report["utterances"]] == ["One.", "Four.", "Three."]
+    assert main(["check", str(tmp_path)]) == 0
+    assert "mute: the audio is silent" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("has_extra", [True, False])
+def test_one_file_is_measured_but_not_matched(tmp_path, capsys, monkeypatch, has_extra):
+    def missing(*_):
+        raise MissingExtraError("this needs the train extra")
+
+    if not has_extra:
+        monkeypatch.setattr(check, "require", missing)
+    soundfile.write(tmp_path / "a.wav", burst(), RATE)
+    (tmp_path / "a.txt").write_text("A blorf.")
+    summary = report_of(tmp_path, capsys)["summary"]
+    assert (summary["usable_seconds"], summary["matching"]) == (2, "not checked")
+    assert ("train extra" in summary["matching_note"]) != has_extra
+    assert summary["unknown_words"] == {"blorf": 1}
+    assert "zh" in summary["missing_phones"]
+
+
+def test_clipping_and_noise_are_measured(tmp_path):
+    def measure(samples):
+        soundfile.write(tmp_path / "a.wav", samples, RATE)
+        return measure_sound("a", tmp_path / "a.wav")
+
+    assert measure(burst()).clipped < 0.001 < measure(np.clip(burst(), -0.2, 0.2)).clipped
+    assert measure(burst(1e-3)).snr_db - measure(burst(1e-2)).snr_db == pytest.approx(20, abs=1)
+
+
+@pytest.mark.parametrize("shifted", [False, True])
+def test_wrong_transcripts_are_noticed_in_real_speech(corpora, tmp_path, capsys, shifted):
+    recordings = load_corpus(corpora / "arctic_slt").recordings[:40]
+    texts = [recording.text for recording in recordings]
+    alike = min(range(1, 40), key=lambda index: abs(len(texts[index]) - len(texts[0])))
+    if shifted:
+        texts = texts[1:] + texts[:1]
+    else:
+        texts[0], texts[alike] = texts[alike], texts[0]
+    for recording, text in zip(recordings, texts, strict=True):
+        shutil.copy(recording.path, tmp_path)
+        (tmp_path / f"{recording.id}.txt").write_text(text)
+    report = report_of(tmp_path, capsys)
+    assert report["summary"]["matching"] == ("suspect" if shifted else "checked")
+    if not shifted:
+        found = [(problem["id"], problem["kind"]) for problem in report["problems"]]
+        assert found == [(recordings[index].id, "mismatch") for index in (0, alike)]
