@@ -26,7 +26,11 @@ def test_the_report_gives_the_distortion_of_networks_that_learned(tiny_build):
 
 @pytest.mark.parametrize(
     ("rate", "recipe", "overrides"),
-    [(8000, "quick", ["voice.audio=opus"]), (22050, "paper", SHRUNK_PAPER), (48000, "quick", [])],
+    [
+        (8000, "quick", ["voice.audio=opus"]),
+        (22050, "paper", SHRUNK_PAPER),
+        (48000, "quick", ["analysis.sample_rate=48000"]),
+    ],
 )
 def test_other_rates_and_recipes_speak(make_corpus, tmp_path, rate, recipe, overrides):
     overrides = ["compute.jobs=1", "model.acoustic.min_steps=30", *overrides]
