@@ -1,60 +1,98 @@
-"""Speech to standard output, or to the loudspeaker."""
+"""Speech to a file, to standard output or to the loudspeaker, chunk by chunk."""
 
 import logging
 import shutil
-import struct
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import chain
 from pathlib import Path
+from typing import IO
 
-from hybrid_tts.cli.options import UsageError
-from hybrid_tts.dsp.audio import to_int16
+import numpy as np
+
+from hybrid_tts.dsp.audio_writer import AudioWriter, audio_file, to_int16
 from hybrid_tts.errors import OutputError
-from hybrid_tts.synthesis.speech import Speech
 
 log = logging.getLogger(__name__)
 
 FALLBACK_FILE = Path("speech.wav")
-PLAYERS = (
-    ("afplay",),
-    ("pw-play",),
+PIPE_PLAYERS = (
     ("paplay",),
     ("aplay", "-q"),
-    ("play", "-q"),
-    ("ffplay", "-nodisp", "-autoexit", "-loglevel", "error"),
+    ("play", "-q", "-t", "wav", "-"),
+    ("ffplay", "-nodisp", "-autoexit", "-loglevel", "error", "-i", "-"),
 )
-_UNKNOWN_SIZE = 0xFFFFFFFF  # readers take this to mean "until the stream ends"
+FILE_PLAYERS = (("afplay",), ("pw-play",))
+
+Blocks = Iterable[np.ndarray]
 
 
-def _streaming_header(sample_rate: int) -> bytes:
-    """The header of a mono 16-bit WAV whose length is not known yet."""
-    size = struct.pack("<I", _UNKNOWN_SIZE)
-    layout = struct.pack("<IHHIIHH", 16, 1, 1, sample_rate, 2 * sample_rate, 2, 16)
-    return b"RIFF" + size + b"WAVEfmt " + layout + b"data" + size
+def save(blocks: Blocks, path: Path, rate: int, sample_rate: int | None) -> None:
+    with audio_file(path, rate, sample_rate) as writer:
+        for block in blocks:
+            writer.write(block)
 
 
-def stream_to_stdout(chunks: Iterable[Speech], sample_rate: int) -> None:
-    if sys.stdout.isatty():
-        raise UsageError("-o - would write audio to the terminal; pipe it, or name a file")
-    # The header waits for the first chunk, so that refused text writes nothing.
-    header = _streaming_header(sample_rate)
-    for chunk in chunks:
+def _stream(blocks: Blocks, sink: IO[bytes], rate: int, sample_rate: int | None) -> None:
+    with AudioWriter(sink, "wav", rate, sample_rate) as writer:
+        for block in blocks:
+            writer.write(block)
+
+
+def stream_to_stdout(blocks: Blocks, rate: int, sample_rate: int | None) -> None:
+    try:
+        _stream(blocks, sys.stdout.buffer, rate, sample_rate)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise OutputError(
+            f"cannot write to standard output: {error.strerror}; send it to a place with room"
+        ) from error
+
+
+def _from_the_start(rest: Iterator[np.ndarray], spool: IO[bytes]) -> Iterator[np.ndarray]:
+    """What an earlier player was given, and then the rest, which is kept for the next."""
+    spool.seek(0)
+    for data in iter(partial(spool.read, 1 << 16), b""):
+        yield np.frombuffer(data, np.int16)
+    for block in rest:
+        spool.write(to_int16(block).tobytes())
+        yield to_int16(block)
+
+
+def _installed(players: Iterable[Sequence[str]]) -> Iterator[list[str]]:
+    return ([program, *flags] for name, *flags in players if (program := shutil.which(name)))
+
+
+def _play_stream(command: list[str], blocks: Blocks, rate: int, sample_rate: int | None) -> bool:
+    """Whether it played. An installed player may still have no sound device."""
+    with tempfile.TemporaryFile() as complaints:
+        player = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=complaints
+        )
+        assert player.stdin
         try:
-            sys.stdout.buffer.write(header + to_int16(chunk.audio).astype("<i2").tobytes())
-            sys.stdout.buffer.flush()
+            _stream(blocks, player.stdin, rate, sample_rate)
+            player.stdin.close()
+            player.wait()
         except BrokenPipeError:
-            raise
-        except OSError as error:
-            raise OutputError(
-                f"cannot write to standard output: {error.strerror}; send it to a place with room"
-            ) from error
-        header = b""
+            return False
+        finally:
+            player.kill()
+            player.wait()
+            with suppress(OSError):
+                player.stdin.close()
+        # ffplay exits 0 even with no device; its error output is the only sign.
+        complaints.seek(0)
+        is_mute = Path(command[0]).stem == "ffplay" and b"SDL" in complaints.read(1 << 16)
+        return player.returncode == 0 and not is_mute
 
 
-def _play(path: Path) -> bool:
-    """Whether a player played the file. An installed one may still have no sound device."""
+def _play_file(path: Path) -> bool:
     if sys.platform == "win32":
         import winsound
 
@@ -63,21 +101,21 @@ def _play(path: Path) -> bool:
         except RuntimeError:
             return False
         return True
-    for name, *flags in PLAYERS:
-        if program := shutil.which(name):
-            command = [program, *flags, str(path)]
-            done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
-            # ffplay exits 0 even with no device; its error output is the only sign.
-            if done.returncode == 0 and not (name == "ffplay" and done.stderr):
-                return True
-    return False
+    run = partial(subprocess.run, stdin=subprocess.DEVNULL, capture_output=True)
+    return any(run([*command, str(path)]).returncode == 0 for command in _installed(FILE_PLAYERS))
 
 
-def play_or_save(speech: Speech) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / FALLBACK_FILE
-        speech.save(path)
-        if _play(path):
-            return
-    speech.save(FALLBACK_FILE)
+def play_or_save(blocks: Blocks, rate: int, sample_rate: int | None) -> None:
+    rest = iter(blocks)
+    rest = chain([next(rest)], rest)  # refused text starts no player
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as spool:
+        for command in _installed(PIPE_PLAYERS):
+            if _play_stream(command, _from_the_start(rest, spool), rate, sample_rate):
+                return
+        if sys.platform == "win32" or any(_installed(FILE_PLAYERS)):
+            path = Path(folder) / FALLBACK_FILE
+            save(_from_the_start(rest, spool), path, rate, sample_rate)
+            if _play_file(path):
+                return
+        save(_from_the_start(rest, spool), FALLBACK_FILE, rate, sample_rate)
     log.info("Found no working audio player, so wrote %s", FALLBACK_FILE)

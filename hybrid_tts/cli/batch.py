@@ -10,7 +10,7 @@ from hybrid_tts.cli.batch_workers import Line, Request, Spoken, Workers
 from hybrid_tts.files import make_folder
 from hybrid_tts.progress import track
 from hybrid_tts.synthesis.voice import Voice
-from hybrid_tts.text.reading import read_batch
+from hybrid_tts.text.batch_file import read_batch
 
 CHARACTERS_A_PROCESS = 1000  # about what is spoken in the time that a worker takes to start
 CHARACTERS_A_PORTION = 120  # enough to hide the cost of handing it over
@@ -23,7 +23,7 @@ def say_batch(request: Request, out_dir: Path, jobs: int | None) -> None:
     with closing(_speak_all(voice, request, lines, process_count(lines, jobs))) as results:
         # Only this process writes, so a worker can be stopped at any moment.
         for name, speech in track(results, f"Speaking into {out_dir}", len(lines)):
-            speech.save(out_dir / f"{name}.wav")
+            speech.save(out_dir / f"{name}.wav", request.sample_rate)
 
 
 def process_count(lines: Sequence[Line], jobs: int | None) -> int:
@@ -49,7 +49,7 @@ def _speak_all(
     """Every line's speech, in the order in which it is finished."""
     if processes > 1:
         # Makes any missing table, and refuses bad settings, once and before the workers start.
-        next(voice.stream("Ah.", request.mode, overrides=request.overrides))
+        next(voice.stream("Ah.", request.mode, **request.options))
     waiting = deque(_portions(lines))
     due = len(lines)
     with Workers(request, waiting, processes - 1) as workers:

@@ -17,7 +17,7 @@ from queue import SimpleQueue
 
 from hybrid_tts.errors import HybridTTSError, TextError
 from hybrid_tts.synthesis.speech import Speech
-from hybrid_tts.synthesis.voice import Voice
+from hybrid_tts.synthesis.voice import Options, Voice
 
 Line = tuple[str, str]  # id, text
 Spoken = tuple[str, Speech]
@@ -29,12 +29,13 @@ class Request:
     batch: Path
     voice: Path | None
     mode: str | None
-    overrides: tuple[str, ...]
+    options: Options
+    sample_rate: int | None = None
 
     def speak(self, voice: Voice, line: Line) -> Spoken:
         name, text = line
         try:
-            speech = voice.synthesize(text, self.mode, overrides=self.overrides)
+            speech = voice.synthesize(text, self.mode, **self.options)
         except TextError as error:
             raise TextError(f"{self.batch}, id {name}: {error}") from error
         return name, Speech(speech.audio, speech.sample_rate)

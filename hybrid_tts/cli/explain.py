@@ -7,7 +7,22 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import ModeName, Overrides, Text, TextFile, UsageError, VoiceFolder
+from hybrid_tts.cli.options import (
+    CommaPause,
+    LexiconFile,
+    ModeName,
+    Overrides,
+    ParagraphPause,
+    Pitch,
+    Rate,
+    SentencePause,
+    Ssml,
+    Text,
+    TextFile,
+    UsageError,
+    VoiceFolder,
+    Volume,
+)
 from hybrid_tts.cli.text_input import read_text
 from hybrid_tts.files import replacing
 
@@ -34,6 +49,14 @@ def explain(
     voice: VoiceFolder = None,
     mode: ModeName = None,
     overrides: Overrides = None,
+    rate: Rate = 1.0,
+    pitch: Pitch = 0.0,
+    volume: Volume = 1.0,
+    comma_pause: CommaPause = None,
+    sentence_pause: SentencePause = None,
+    paragraph_pause: ParagraphPause = None,
+    lexicon: LexiconFile = None,
+    ssml: Ssml = False,
 ) -> None:
     """Show how text is spoken: every unit, join and cost, on one page."""
     from hybrid_tts import Voice
@@ -42,7 +65,20 @@ def explain(
     if as_json and str(output) == "-":
         raise UsageError("--json and -o - both use standard output; give -o a file's name")
     text = read_text(text, file)
-    explanation = make_explanation(Voice.load(voice), text, mode, overrides or ())
+    explanation = make_explanation(
+        Voice.load(voice),
+        text,
+        mode,
+        overrides or (),
+        rate=rate,
+        pitch=pitch,
+        volume=volume,
+        comma_pause=comma_pause,
+        sentence_pause=sentence_pause,
+        paragraph_pause=paragraph_pause,
+        lexicon=lexicon,
+        ssml=ssml,
+    )
     if str(output) == "-":
         typer.echo(explanation.to_html().encode(), nl=False)
     elif output is not None or not as_json:

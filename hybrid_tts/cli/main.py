@@ -17,6 +17,7 @@ from typing import Annotated
 
 import typer
 
+from hybrid_tts.cli.dashes import with_text_last
 from hybrid_tts.errors import HybridTTSError
 
 PROGRAM = "hybrid-tts"
@@ -102,14 +103,23 @@ def _spare_the_collector() -> None:
     atexit.register(gc.freeze)
 
 
+def _print_in_any_locale() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = "utf-8" if stream.encoding == "ascii" else stream.encoding
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit code."""
     if arguments is None:  # the process is ours
         arguments = sys.argv[1:]
         _spare_the_collector()
+        _print_in_any_locale()
     try:
         with _logging_to_stderr():
             command = typer.main.get_command(_application(arguments))
+            arguments = with_text_last(command, arguments)
             code = command.main(arguments, prog_name=PROGRAM, standalone_mode=False)
         sys.stdout.flush()
     except HybridTTSError as error:

@@ -33,3 +33,19 @@ Overrides = Annotated[
 OutFolder = Annotated[
     Path, typer.Option("--out-dir", metavar="DIR", help="The folder to write into.")
 ]
+Rate = Annotated[float, typer.Option("--rate", metavar="FACTOR", help="Speed, 0.5 to 3.")]
+Pitch = Annotated[float, typer.Option("--pitch", metavar="SEMITONES", help="Pitch shift, -6 to 6.")]
+Volume = Annotated[float, typer.Option("--volume", metavar="FACTOR", help="Loudness, 0 to 4.")]
+CommaPause = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Up to 10. Default: the voice's own.")
+]
+SentencePause = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Up to 10. Default: 0.45.")
+]
+ParagraphPause = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Up to 10. Default: 0.9.")
+]
+LexiconFile = Annotated[
+    Path | None, typer.Option("--lexicon", metavar="FILE", help="Your own pronunciations.")
+]
+Ssml = Annotated[bool, typer.Option("--ssml", help="Read the text as SSML.")]

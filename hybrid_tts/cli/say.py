@@ -1,15 +1,28 @@
 """`hybrid-tts say`."""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import ModeName, Overrides, Text, TextFile, UsageError, VoiceFolder
-from hybrid_tts.cli.text_input import read_text
-from hybrid_tts.errors import TextError
+from hybrid_tts.cli.options import (
+    CommaPause,
+    LexiconFile,
+    ModeName,
+    Overrides,
+    ParagraphPause,
+    Pitch,
+    Rate,
+    SentencePause,
+    Ssml,
+    Text,
+    TextFile,
+    UsageError,
+    VoiceFolder,
+    Volume,
+)
+from hybrid_tts.cli.text_input import read_passages
 
 
 def say(
@@ -27,6 +40,21 @@ def say(
     voice: VoiceFolder = None,
     mode: ModeName = None,
     overrides: Overrides = None,
+    rate: Rate = 1.0,
+    pitch: Pitch = 0.0,
+    volume: Volume = 1.0,
+    comma_pause: CommaPause = None,
+    sentence_pause: SentencePause = None,
+    paragraph_pause: ParagraphPause = None,
+    lexicon: LexiconFile = None,
+    ssml: Ssml = False,
+    timings: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write timings: .json, .srt, .vtt or .TextGrid."),
+    ] = None,
+    sample_rate: Annotated[
+        int | None, typer.Option(metavar="HZ", help="Of the audio. Default: the voice's own.")
+    ] = None,
     batch: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Speak each line of id|text to DIR/id.wav."),
@@ -47,32 +75,41 @@ def say(
 
     if batch is None and jobs is not None:
         raise UsageError("--jobs shares out the lines of a batch; drop it, or give --batch")
-    if batch is None and out_dir is None:
-        _say_text(read_text(text, file), output, voice, mode, overrides or ())
-    elif batch is None or out_dir is None:
+    if (batch is None) != (out_dir is None):
         raise UsageError("--batch and --out-dir go together; give both, or -o for a single file")
-    elif any(argument is not None for argument in (text, file, output)):
+    if batch is not None and any(argument is not None for argument in (text, file, output)):
         raise UsageError("--batch reads its own text and names its own files; drop TEXT, -f and -o")
-    else:
+    if batch is not None and timings is not None:
+        raise UsageError("--timings describes one audio file; drop it, or speak without --batch")
+
+    from hybrid_tts.dsp.audio_writer import check_sample_rate
+    from hybrid_tts.synthesis.delivery import Delivery
+    from hybrid_tts.synthesis.voice import Options
+    from hybrid_tts.text.user_lexicon import load_lexicon
+
+    # Checked now, since the first text may be long in coming.
+    Delivery(rate, pitch, volume, comma_pause, sentence_pause, paragraph_pause)
+    if sample_rate is not None:
+        check_sample_rate(sample_rate)
+    options = Options(
+        rate=rate,
+        pitch=pitch,
+        volume=volume,
+        comma_pause=comma_pause,
+        sentence_pause=sentence_pause,
+        paragraph_pause=paragraph_pause,
+        lexicon=None if lexicon is None else load_lexicon(lexicon),
+        ssml=ssml,
+        overrides=tuple(overrides or ()),
+    )
+    if batch is not None and out_dir is not None:
         from hybrid_tts.cli.batch import say_batch
         from hybrid_tts.cli.batch_workers import Request
 
-        say_batch(Request(batch, voice, mode, tuple(overrides or ())), out_dir, jobs)
-
-
-def _say_text(
-    text: str, output: Path | None, folder: Path | None, mode: str | None, overrides: Sequence[str]
-) -> None:
-    if not text.strip():
-        raise TextError("the text is empty; give some as an argument, with -f or on standard input")
-
-    from hybrid_tts import Voice
-    from hybrid_tts.cli.audio_output import play_or_save, stream_to_stdout
-
-    voice = Voice.load(folder)
-    if output is None:
-        play_or_save(voice.synthesize(text, mode=mode, overrides=overrides))
-    elif str(output) == "-":
-        stream_to_stdout(voice.stream(text, mode=mode, overrides=overrides), voice.sample_rate)
+        say_batch(Request(batch, voice, mode, options, sample_rate), out_dir, jobs)
     else:
-        voice.synthesize(text, mode=mode, overrides=overrides).save(output)
+        from hybrid_tts.cli.speaking import Destination, say_text
+
+        destination = Destination(output, timings, sample_rate)
+        destination.check(file)
+        say_text(read_passages(text, file, whole=ssml), voice, mode, options, destination)

@@ -1,22 +1,53 @@
-"""Text from the argument, a file or standard input."""
+"""Text from the argument, a file or standard input, with its line ends as they were given."""
 
+import os
+import re
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from hybrid_tts.cli.options import UsageError
+from hybrid_tts.errors import TextError
+
+
+def _uses_standard_input(text: str | None, file: Path | None) -> bool:
+    if text is not None and file is not None:
+        raise UsageError("both TEXT and -f were given; give only one of them")
+    if text is not None or (file is not None and str(file) != "-"):
+        return False
+    if sys.stdin is None:
+        raise UsageError("standard input is closed; give the text as an argument or with -f")
+    return True
+
+
+def _prompt() -> None:
+    if sys.stdin.isatty():
+        print("Type the text, then Ctrl-D (Ctrl-Z and Enter on Windows).", file=sys.stderr)
 
 
 def read_text(text: str | None, file: Path | None) -> str:
-    from hybrid_tts.text.reading import decode_text, read_text_file
+    from hybrid_tts.text.reading import MAX_TEXT_BYTES, decode_text, read_text_file
 
-    if text is not None and file is not None:
-        raise UsageError("both TEXT and -f were given; give only one of them")
-    if text is not None:
-        return text
-    if file is not None and str(file) != "-":
-        return read_text_file(file)
-    if sys.stdin is None:
-        raise UsageError("standard input is closed; give the text as an argument or with -f")
-    if sys.stdin.isatty():
-        print("Type the text, then Ctrl-D (Ctrl-Z and Enter on Windows).", file=sys.stderr)
-    return decode_text(sys.stdin.buffer.read(), "standard input")
+    if _uses_standard_input(text, file):
+        _prompt()
+        data = sys.stdin.buffer.read(MAX_TEXT_BYTES + 1)
+        if len(data) > MAX_TEXT_BYTES:
+            raise TextError(f"standard input is larger than {MAX_TEXT_BYTES:,} bytes; split it")
+        return decode_text(data, "standard input", as_given=True)
+    if text is None:
+        return read_text_file(str(file), as_given=True)
+    if re.search("[\udc80-\udcff]", text):  # bytes that the locale could not decode
+        return decode_text(os.fsencode(text), "the text", as_given=True)
+    return text
+
+
+def read_passages(text: str | None, file: Path | None, *, whole: bool) -> str | Iterable[str]:
+    """The text; or its passages as they arrive, if it is still being written."""
+    if whole or not _uses_standard_input(text, file):
+        return read_text(text, file)
+    if sys.stdin.seekable() and not sys.stdin.isatty():
+        return read_text(text, file)
+    from hybrid_tts.cli.arriving import arriving_passages
+
+    _prompt()
+    return arriving_passages(sys.stdin.fileno())

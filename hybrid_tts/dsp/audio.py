@@ -9,18 +9,11 @@ import soundfile
 import soxr
 from numpy.typing import NDArray
 
-from hybrid_tts.errors import AudioError, OutputError
-from hybrid_tts.files import replacing
+from hybrid_tts.dsp.audio_writer import INT16_SCALE as INT16_SCALE
+from hybrid_tts.dsp.audio_writer import audio_file
+from hybrid_tts.dsp.audio_writer import to_int16 as to_int16
+from hybrid_tts.errors import AudioError
 
-INT16_SCALE = 32768.0
-_ENCODINGS = {
-    ".wav": ("WAV", "PCM_16"),
-    ".flac": ("FLAC", "PCM_16"),
-    ".ogg": ("OGG", "VORBIS"),
-    ".mp3": ("MP3", "MPEG_LAYER_III"),
-}
-_MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
-_WRITE_BLOCK = 1 << 15
 _RUMBLE_HZ = 40.0
 _LEVEL_BLOCK_SECONDS = 0.02
 _ACTIVE_MARGIN_DB = 16.0
@@ -68,39 +61,15 @@ def resample(samples: np.ndarray, from_rate: int, to_rate: int) -> NDArray[np.fl
     return samples if from_rate == to_rate else soxr.resample(samples, from_rate, to_rate)
 
 
-def to_int16(samples: np.ndarray) -> NDArray[np.int16]:
-    """Round to 16 bits, clipping at full scale. Samples that are int16 already pass through."""
-    if samples.dtype == np.int16:
-        return samples
-    return np.clip(np.rint(samples * INT16_SCALE), -INT16_SCALE, INT16_SCALE - 1).astype(np.int16)
-
-
-def write_audio(path: Path | str, samples: np.ndarray, rate: int) -> None:
-    """Write mono audio in the format that the extension names.
+def write_audio(
+    path: Path | str, samples: np.ndarray, rate: int, sample_rate: int | None = None
+) -> None:
+    """Write mono audio of `rate` Hz in the extension's format, resampled to any `sample_rate`.
 
     MP3 has only some rates; any other is raised to the next one that it has.
     """
-    path = Path(path)
-    if path.suffix.lower() not in _ENCODINGS:
-        raise OutputError(
-            f"cannot tell the audio format of {path}; end the name with {', '.join(_ENCODINGS)}"
-        )
-    container, encoding = _ENCODINGS[path.suffix.lower()]
-    pcm = to_int16(samples)
-    if container == "MP3" and rate not in _MP3_RATES:
-        allowed = next((option for option in _MP3_RATES if option > rate), _MP3_RATES[-1])
-        pcm, rate = to_int16(resample(pcm / INT16_SCALE, rate, allowed)), allowed
-    with replacing(path) as draft:
-        try:
-            with soundfile.SoundFile(draft, "w", rate, 1, encoding, format=container) as file:
-                # The Vorbis encoder overflows the stack when given minutes of audio at once.
-                for start in range(0, len(pcm), _WRITE_BLOCK):
-                    file.write(pcm[start : start + _WRITE_BLOCK])
-        except soundfile.SoundFileError as error:
-            cause = str(getattr(error, "error_string", error)).rstrip(".")
-            raise OutputError(
-                f"cannot write {path}: {cause}; choose a writable place with room"
-            ) from error
+    with audio_file(Path(path), rate, sample_rate) as writer:
+        writer.write(samples)
 
 
 def remove_rumble(samples: np.ndarray, rate: int) -> NDArray[np.float32]:

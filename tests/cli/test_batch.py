@@ -16,7 +16,7 @@ from hybrid_tts.cli.batch import process_count
 from hybrid_tts.cli.batch_workers import Request, Workers
 from hybrid_tts.errors import HybridTTSError, TextError
 
-REQUEST = Request(Path("batch.txt"), None, None, ())
+REQUEST = Request(Path("batch.txt"), None, None, {})
 
 
 def write_batch(count):

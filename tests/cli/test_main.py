@@ -41,10 +41,10 @@ def test_usage_mistakes(refusal, arguments, hint):
 
 
 def test_ctrl_c_exits_130_quietly(run, monkeypatch):
-    def interrupt(*_):
+    def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("hybrid_tts.cli.say.read_text", interrupt)
+    monkeypatch.setattr("hybrid_tts.cli.say.read_passages", interrupt)
     result = run("say")
     assert (result.code, result.err) == (130, "")
 

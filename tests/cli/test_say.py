@@ -1,4 +1,5 @@
 import io
+import json
 import os
 import subprocess
 import sys
@@ -51,23 +52,26 @@ def test_batch(run, spoken):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has a built-in player")
-@pytest.mark.parametrize("player", ["working", "broken", "absent"])
+@pytest.mark.parametrize("player", ["pipe", "file", "none"])
 def test_plays_or_else_writes_a_file(run, spoken, monkeypatch, player):
-    copy = "import shutil, sys; shutil.copy(sys.argv[1], 'heard.wav')"
-    players = {
-        "working": [(sys.executable, "-c", copy)],
-        "broken": [(sys.executable, "-c", "raise SystemExit(1)")],
-        "absent": [("no-such-player",)],
+    scripts = {
+        "pipe": "import sys; open('heard.wav', 'wb').write(sys.stdin.buffer.read())",
+        "file": "import shutil, sys; shutil.copy(sys.argv[1], 'heard.wav')",
     }
-    monkeypatch.setattr("hybrid_tts.cli.audio_output.PLAYERS", players[player])
+    failing = [("no-such-player",), (sys.executable, "-c", "raise SystemExit(1)")]
+    for kind, script in scripts.items():
+        working = [(sys.executable, "-c", script)] if kind == player else []
+        name = f"hybrid_tts.cli.audio_output.{kind.upper()}_PLAYERS"
+        monkeypatch.setattr(name, failing + working)
     result = run("say", TEXT)
-    played = player == "working"
+    played = player != "none"
     np.testing.assert_array_equal(samples("heard.wav" if played else "speech.wav"), spoken)
     assert ("speech.wav" in result.err) == Path("speech.wav").exists() == (not played)
 
 
 def test_a_closed_pipe_ends_quietly(spoken):
     command = [sys.executable, "-m", "hybrid_tts", "say", f"{TEXT} " * 20, "-o", "-"]
+    command += ["--timings", "unfinished.json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         assert process.stdout.read(4) == b"RIFF"
         process.stdout.close()
@@ -103,3 +107,54 @@ def test_unwritable_output(refusal, output):
 def test_mistyped_settings(refusal):
     assert "alpha" in refusal("say", "Hi.", "--set", "mode.alhpa=0.3", "-o", "out.wav")
     assert "small_unit" in refusal("say", "Hi.", "--mode", "smal_unit", "-o", "out.wav")
+
+
+@pytest.mark.parametrize(
+    "flags",
+    ["--rate 1.5", "--pitch -3", "--volume 0.5", "--sentence-pause 2", "--sample-rate 8000"],
+)
+def test_a_flag_does_the_same_alone_and_in_a_batch(run, spoken, flags):
+    Path("batch.txt").write_text(f"one|{TEXT}\n")
+    run("say", TEXT, *flags.split(), "-o", "alone.wav")
+    run("say", "--batch", "batch.txt", *flags.split(), "--out-dir", "out")
+    assert not np.array_equal(samples("alone.wav"), spoken)
+    np.testing.assert_allclose(samples("out/one.wav"), samples("alone.wav"), atol=1)
+
+
+def test_timings_point_into_the_file_as_it_was_saved(run):
+    text = "One\r\ntwo.\r\n\r\nThree."
+    Path("text.txt").write_bytes(text.encode("utf-8-sig"))
+    run("say", "-f", "text.txt", "-o", "out.flac", "--timings", "out.json")
+    timings = json.loads(Path("out.json").read_text())
+    written = [text[word["text_start"] : word["text_end"]] for word in timings["words"]]
+    assert written == ["One", "two", "Three"]
+    assert timings["duration"] == pytest.approx(soundfile.info("out.flac").duration, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    ["--timings a.txt", "--timings no/a.srt", "-o a.aac", "--rate 9", "--sample-rate 0"],
+)
+def test_bad_flags_are_refused_before_any_speech(refusal, monkeypatch, flags):
+    monkeypatch.setattr("hybrid_tts.Voice.stream", None)
+    assert refusal("say", TEXT, "-o", "out.wav", *flags.split())
+    assert not os.listdir()
+
+
+def test_a_pipe_is_spoken_as_it_arrives(spoken):
+    command = [sys.executable, "-m", "hybrid_tts", "say", "-o", "-", "--timings", "live.json"]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    first, rest = "Hello\nthere.\n", "Good day.\n"
+    with subprocess.Popen(command, bufsize=0, **pipes) as process:
+        process.stdin.write(first.encode())
+        audio = process.stdout.read(4)
+        process.stdin.write(b"...\n")
+        process.stdin.write(rest.encode())
+        audio += process.communicate()[0]
+    timings = json.loads(Path("live.json").read_text())
+    text = first + "...\n" + rest
+    written = [text[word["text_start"] : word["text_end"]] for word in timings["words"]]
+    assert written == ["Hello", "there", "Good", "day"]
+    assert len(samples(io.BytesIO(audio))) / soundfile.info("spoken.wav").samplerate == (
+        pytest.approx(timings["duration"], abs=1e-3)
+    )

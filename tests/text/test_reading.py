@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.errors import TextError
-from hybrid_tts.text.reading import decode_text, read_batch, read_text_file
+from hybrid_tts.text.batch_file import read_batch
+from hybrid_tts.text.reading import TextDecoder, decode_text, read_text_file
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
@@ -44,3 +45,47 @@ def test_any_bytes_give_clean_text_or_a_text_error(data):
     except TextError:
         return
     assert not set(text) & set("\r\0\ufeff")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@given(size=st.integers(1, 9))
+def test_pieces_decode_as_the_whole(encoding, size):
+    text = "A “naïve” café\r\ncosts €5 ½, señor"
+    data, decoder = text.encode(encoding), TextDecoder("input")
+    pieces = [decoder.decode(data[at : at + size]) for at in range(0, len(data), size)]
+    assert "".join(pieces) + decoder.decode(b"", final=True) == text
+
+
+def test_a_stray_byte_spoils_nothing_else(caplog):
+    assert decode_text("café\nit".encode() + b"\x92s", "input") == "café\nit’s"
+    assert "line 2" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("It’s a café", "gbk"),
+        ("Say 你好世界", "gbk"),
+        ("It’s here", "shift_jis"),
+        ("It’s a café", "mac_roman"),
+        ("A café here", "cp850"),
+        ("Say привет", "cp1251"),
+    ],
+)
+def test_other_code_pages_are_refused(text, encoding):
+    with pytest.raises(TextError, match=r"line 2.*save it as UTF-8"):
+        decode_text(f"Fine.\n{text}".encode(encoding), "input")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        'My lines\nID|Text\na|Say "hi"\n||\n',
+        '# a note\n"a"|"Say ""hi"""|\n',
+        '\x1b[32ma\x1b[0m|Say "hi"\n\x1a',
+        'a\tSay "hi"\n',
+    ],
+)
+def test_batch_from_a_spreadsheet_or_a_terminal(tmp_path, content):
+    (tmp_path / "batch.txt").write_text(content)
+    assert read_batch(tmp_path / "batch.txt") == [("a", 'Say "hi"')]
