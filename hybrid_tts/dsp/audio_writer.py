@@ -101,6 +101,8 @@ class _Wav:
 def _possible_rate(format: str, rate: int) -> int:
     if format == "mp3":
         return next((option for option in _MP3_RATES if option >= rate), _MP3_RATES[-1])
+    if format == "flac" and rate > 0xFFFF:  # its frames state a higher rate in tens of Hz
+        return rate + -rate % 10
     return min(rate, _HIGHEST_OGG_RATE) if format == "ogg" else rate
 
 

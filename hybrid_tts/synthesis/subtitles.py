@@ -71,13 +71,14 @@ class SubtitleCutter:
     def _cut_before(self, word: WordTiming) -> int | None:
         """Where a new cue starts, if it should. Never inside one written word, such as "$4.50"."""
         between = self._written(self._reached, word.text_start)
+        is_parted = self._ssml and re.search("</?[ps]>", between)
         if self._ssml:
             between = _TAG.sub(lambda tag: " " * len(tag[0]), between)
         if not (closing := _UP_TO_LAST_SPACE.match(between)):
             return None
         length, pause = len(self._readable(word.text_end)), word.start - self._words[-1].end
         before = self._written(self._reached - 1, self._reached) + between
-        ends_sentence = re.search(r"[.?!…\r\n]", before)
+        ends_sentence = is_parted or re.search(r"[.?!…\r\n]", before)
         ends_clause = length > _SHORTEST_CLAUSE and re.search("[,;:—]", before)
         # The last word of a clause is not left to flash by on its own.
         closes = re.search("[.?!,;:]", self._written(word.text_end - 1, word.text_end + 2))

@@ -84,6 +84,8 @@ def test_other_code_pages_are_refused(text, encoding):
         '# a note\n"a"|"Say ""hi"""|\n',
         '\x1b[32ma\x1b[0m|Say "hi"\n\x1a',
         'a\tSay "hi"\n',
+        'text;notes;id\n"Say ""hi""";"x;y";a\n',
+        'id,text\na,Say "hi"\n',
     ],
 )
 def test_batch_from_a_spreadsheet_or_a_terminal(tmp_path, content):
