@@ -1,6 +1,5 @@
 """Recognise how a folder of recordings is laid out, and pair its audio with its text."""
 
-import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -26,6 +25,7 @@ TEXT_SUFFIXES = (".txt", ".lab")
 MAX_TRANSCRIPT_BYTES = 64 * 2**10
 _TABLE_SUFFIXES = (".csv", ".tsv", ".psv", ".tab", ".txt", ".data")
 _USUAL_LISTINGS = ("etc/txt.done.data", "txt.done.data", "metadata.csv")
+_NO_ROWS = "no row has both an audio file's name and text; check the names, and save it as UTF-8"
 _REMEDY = (
     "give a folder of WAV, FLAC, Ogg or MP3 files with a .txt beside each, "
     "a CSV or TSV table of file names and text, or Festvox's etc/txt.done.data"
@@ -33,8 +33,6 @@ _REMEDY = (
 
 Found = Recording | Problem
 Folders = list[list[Path]]  # the files of each folder
-
-log = logging.getLogger(__name__)
 
 
 def load_corpus(path: Path | str) -> Corpus:
@@ -44,7 +42,7 @@ def load_corpus(path: Path | str) -> Corpus:
     """
     corpus = survey_corpus(path)
     if not corpus.recordings:
-        first = corpus.problems[0]
+        first = min(corpus.problems, key=lambda problem: problem.kind == "no_transcript")
         raise CorpusError(
             f"the corpus {path} has no transcribed recordings ({first.id}: {first.reason}); "
             + _REMEDY
@@ -113,18 +111,19 @@ def _pair(root: Path, table: Path | None) -> Iterable[Found]:
     named = {file.relative_to(root).as_posix().lower(): file for files in folders for file in files}
     usual = next((named[name] for name in _USUAL_LISTINGS if name in named), None)
     if listing := table or usual:
-        if entries := read_listing(listing, audio):
+        if entries := read_listing(listing, audio, is_certain=True):
             return _pair_listed(entries, audio)
-        reason = f"no row names an audio file in {root}, followed or preceded by its text"
-        log.warning("%s: %s", listing, reason)
         unpaired = _pair_listed([], audio) if table else _pair_beside(root, folders)
-        return [Problem(listing.name, reason, "missing"), *unpaired]
+        return [Problem(listing.name, _NO_ROWS, "bad_row"), *unpaired]
     beside = list(_pair_beside(root, folders))
     paired = sum(isinstance(item, Recording) for item in beside)
     if 2 * paired <= len(list(audio)):
         entries = _other_tables(named.values(), audio)
         if len(entries) > paired:
             return _pair_listed(entries, audio)
+        if not paired:
+            tables = [file for file in named.values() if file.suffix.lower() in (".csv", ".tsv")]
+            beside += [Problem(file.name, _NO_ROWS, "bad_row") for file in tables]
     return beside
 
 

@@ -111,6 +111,9 @@ def _text_columns(rows: list[Row], ids: int, separator: str) -> list[int]:
     def is_alike(column: int) -> bool:
         return 2 * sum(word in known for word in words[column]) > len(words[column])
 
+    def most_digits_first(column: int) -> tuple[bool, int]:
+        return not any(map(str.isdigit, "".join(filled[column]))), column
+
     rivals = [c for c in sorted(filled) if c == main or 2 * weight[c] >= weight[main] > 0]
     if separator == "|" and ids == 0 and max(filled) == 2:  # LJ Speech's or Piper's three columns
         return sorted({*rivals, *filter(is_alike, filled)})
@@ -120,7 +123,7 @@ def _text_columns(rows: list[Row], ids: int, separator: str) -> list[int]:
             f"columns {one} and {other} could both be the transcript; "
             'add a header row that calls one of them "text"'
         )
-    return rivals
+    return sorted(rivals, key=most_digits_first)
 
 
 def _warn_of_speakers(rows: list[Row]) -> None:

@@ -12,12 +12,15 @@ from hybrid_tts.text.reading import read_text_file
 
 MAX_LISTING_BYTES = 16 * 2**20
 MAX_LISTING_LINES = 200_000
-_FESTVOX_LINE = re.compile(r'\(\s*([^\s"]+)\s+"(.*)"\s*\)')
+_FESTVOX_LINE = re.compile(r'\(([^"]*[^\s"])\s+"(.*)"\s*\)')
 _FESTVOX_OPENING = re.compile(r'^[^\S\n]*\([^\S\n]*[^\s"]+[^\S\n]+"', re.MULTILINE)
 
 
-def read_listing(path: Path, audio: AudioFiles) -> list[Entry]:
-    """A Festvox file's or a table's entries; none if it has no column that names the audio."""
+def read_listing(path: Path, audio: AudioFiles, *, is_certain: bool = False) -> list[Entry]:
+    """A Festvox file's or a table's entries; none if it has no column that names the audio.
+
+    A file that `is_certain` to list transcripts keeps its `id|text` lines even then.
+    """
     try:
         content = read_text_file(path, MAX_LISTING_BYTES).rstrip()
     except TextError as error:
@@ -27,7 +30,11 @@ def read_listing(path: Path, audio: AudioFiles) -> list[Entry]:
     if path.suffix == ".data" or _FESTVOX_OPENING.search(content[:1000]):
         return list(parse_festvox(content))
     try:
-        return list(parse_table(content, audio.closeness))
+        entries = list(parse_table(content, audio.closeness))
+        if is_certain and not entries:
+            names = {line.partition("|")[0] for line in content.split("\n") if "|" in line}
+            entries = list(parse_table(content, lambda cell: int(cell in names)))
+        return entries
     except CorpusError as error:
         raise CorpusError(f"{path}: {error}") from error
 
@@ -36,6 +43,6 @@ def parse_festvox(content: str) -> Iterator[Entry]:
     """Lines of `( id "text" )`, in which a backslash escapes a quote or a backslash."""
     for number, line in enumerate(content.split("\n"), start=1):
         if match := _FESTVOX_LINE.fullmatch(line.strip()):
-            yield match[1], re.sub(r'\\(["\\])', r"\1", match[2])
+            yield match[1].strip(), re.sub(r'\\(["\\])', r"\1", match[2])
         elif line.strip():
             yield Problem(f"line {number}", 'not of the form ( id "text" )', "bad_row")

@@ -126,3 +126,10 @@ def test_a_huge_table_is_refused(tmp_path):
 def test_audio_is_listed_without_text(tmp_path):
     corpus = list_audio(lay_out(tmp_path, {"a.wav": "", "a.txt": "One.", "x/b.mp3": ""}))
     assert [(r.id, r.text) for r in corpus.recordings] == [("a", ""), ("x-b", "")]
+
+
+def test_a_table_that_names_no_audio_is_blamed(tmp_path):
+    with pytest.raises(CorpusError, match=r"t\.csv: no row"):
+        load_corpus(lay_out(tmp_path, {"t.csv": "x,One.", "a.wav": ""}))
+    with pytest.raises(CorpusError, match="x: no audio file"):
+        load_corpus(lay_out(tmp_path, {"metadata.csv": "x|One."}))

@@ -20,6 +20,7 @@ def parse(content):
     [
         f"a1|{ONE}\na2|{TWO}",
         f"a1|Well, it is 1.|{ONE}\na2|{TWO}|",
+        f"{ONE}|Well, it is 1.|a1\n{TWO}|{TWO}|a2",
         f"a1|Mary Ann|{ONE}\na2|Mary Ann|{TWO}",
         f"a1|{ONE}|mary\na2|{TWO}|mary",
         f"a1,{ONE}\na2,{TWO}",
