@@ -27,7 +27,7 @@ CLOSED_PIPE = 1  # what typer exits with when the pipe closes inside a command
 
 COMMANDS = (
     *("say", "resynth", "text", "info", "script", "check", "build", "align"),
-    *("explain", "exclude", "evaluate", "ablate"),
+    *("explain", "exclude", "evaluate", "ablate", "serve", "listen"),
 )
 
 
