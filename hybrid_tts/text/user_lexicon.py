@@ -131,15 +131,21 @@ def _rows(path: Path) -> Iterator[tuple[str, str, str]]:
     return iter(rows)
 
 
+class _Loaded(dict[str, Phones]):
+    """A lexicon that has been checked, and need not be again for each line of a batch."""
+
+
 def load_lexicon(
     source: str | PathLike[str] | Mapping[str, str | Sequence[str]],
 ) -> dict[str, Phones]:
     """Lower-case words and their phones. Raises TextError, naming the line or the word."""
+    if isinstance(source, _Loaded):
+        return source
     if isinstance(source, Mapping):
-        return dict(
+        return _Loaded(
             _entry(word, value, f"The lexicon's {word!r:.40}") for word, value in source.items()
         )
-    lexicon: dict[str, Phones] = {}
+    lexicon = _Loaded()
     for word, value, where in _rows(Path(source)):
         key, phones = _entry(_VARIANT.sub("", word), value, where)
         if _VARIANT.search(word):
