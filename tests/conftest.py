@@ -22,6 +22,16 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+# Without these, Chromium calls its maker's servers while the tests run.
+CHROMIUM_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+]
+
 
 @pytest.fixture(scope="session")
 def corpora():
@@ -92,3 +102,22 @@ def tiny_inventory(tiny_voice):
 def tiny_speaker(tiny_voice):
     """`tiny_voice`, loaded."""
     return Voice.load(tiny_voice)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium, driven by Playwright.
+
+    Playwright keeps an asyncio loop running in the main thread, so the browser lives for one
+    module only, and tests in that module cannot call `asyncio.run`.
+    """
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        stop("put chromium on PATH to test the pages")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+        yield browser
+        browser.close()
