@@ -112,7 +112,8 @@ def gather_untranscribed(
 ) -> tuple[list[Take], list[Problem]]:
     """Takes with no words. None repeats the audio or the id of another, or of one in `used`."""
     owners, names = {take.digest: take.id for take in used}, {take.id for take in used}
-    takes, problems = [], []
+    takes: list[Take] = []
+    problems: list[Problem] = []
     for source, folder in enumerate(folders, first_source):
         corpus = list_audio(folder)
         problems += corpus.problems
