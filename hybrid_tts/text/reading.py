@@ -37,7 +37,7 @@ def _encoding(opening: bytes) -> str:
     for mark, encoding in _MARKS:
         if opening.startswith(mark):
             return encoding
-    if b"\0" in opening:  # in UTF-16, the high byte of each Latin letter
+    if opening.count(0) > len(opening) // 16:  # in UTF-16, the high byte of each Latin letter
         return "utf-16-le" if opening[1::2].count(0) > opening[::2].count(0) else "utf-16-be"
     return "utf-8"
 
