@@ -1,0 +1,140 @@
+"""`hybrid-tts listen`."""
+
+import json
+import logging
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import typer
+
+from hybrid_tts.cli.options import Overrides, UsageError, VoiceFolder
+from hybrid_tts.extras import require
+from hybrid_tts.files import replacing
+
+TestFolder = Annotated[Path, typer.Argument(metavar="TEST", help="The test's folder.")]
+
+log = logging.getLogger(__name__)
+listen = typer.Typer(help="Run a listening test in a browser.", rich_markup_mode=None)
+
+
+@listen.command()
+def create(
+    kind: Annotated[
+        str,
+        typer.Argument(
+            metavar="KIND", help="mushra, mos, preference, ranking, transcription or artefacts."
+        ),
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="TEST", help="A new folder.")],
+    sources: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="SOURCE...",
+            help="An ablation's output, or a folder of audio for each system. "
+            "With none, --voice speaks --sentences.",
+        ),
+    ] = None,
+    sentences: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="A file of id|text lines, or a corpus.")
+    ] = None,
+    systems: Annotated[
+        list[str] | None,
+        typer.Option("--system", metavar="NAME", help="Take only this one. May be repeated."),
+    ] = None,
+    reference: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="MUSHRA's reference. Default: the natural speech."),
+    ] = None,
+    first: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Take the first N sentences.")
+    ] = None,
+    practice: Annotated[
+        int, typer.Option(metavar="N", min=0, help="The first N sentences are not analysed.")
+    ] = 0,
+    voice: VoiceFolder = None,
+    modes: Annotated[
+        list[str] | None,
+        typer.Option("--mode", metavar="MODE", help="Speak in this mode. May be repeated."),
+    ] = None,
+    overrides: Overrides = None,
+) -> None:
+    """Make a test from an ablation, from folders of audio, or from a voice."""
+    if sources and (voice or modes or overrides):
+        raise UsageError("SOURCE is speech that exists; drop it, or drop --voice, --mode and --set")
+
+    from hybrid_tts.evaluation.sentences import load_sentences
+    from hybrid_tts.listening.creation import check_request, create_study
+    from hybrid_tts.listening.sources import read_sources, speak
+
+    check_request(kind, output)
+    chosen = load_sentences(sentences, first) if sentences else None
+    with TemporaryDirectory() as scratch:
+        if not sources:
+            if not chosen:
+                raise UsageError("there is nothing to hear; give SOURCE, or --sentences to speak")
+            sources = speak(voice, modes or (), overrides or (), chosen, Path(scratch))
+        material = read_sources(sources, chosen, systems or (), first)
+        study = create_study(kind, material, output, reference, practice)
+    log.info(
+        "Wrote %s (systems: %d, sentences: %d). Start it with: hybrid-tts listen serve %s",
+        *(output, len(study.systems), len(study.sentences), output),
+    )
+
+
+@listen.command()
+def serve(
+    folder: TestFolder,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 5001,
+) -> None:
+    """Serve a test to listeners, until Ctrl-C."""
+    require("serve", "fastapi", "uvicorn")
+    from hybrid_tts.listening.serving import serve_study
+
+    serve_study(folder, host, port)
+
+
+@listen.command()
+def export(
+    folder: TestFolder,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="CSV", help="The file.")] = Path(
+        "answers.csv"
+    ),
+) -> None:
+    """Write every answer as CSV."""
+    from hybrid_tts.listening.export import export_answers
+
+    log.info("Wrote %s (rows: %d).", output, export_answers(folder, output))
+
+
+@listen.command()
+def analyse(
+    folder: TestFolder,
+    page: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="PAGE", help="Also write a page with box plots."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    reference_score: Annotated[
+        int,
+        typer.Option(
+            metavar="SCORE", min=0, max=100, help="MUSHRA: a hidden reference below this is a miss."
+        ),
+    ] = 90,
+    reference_misses: Annotated[
+        int,
+        typer.Option(
+            metavar="PERCENT", min=0, max=100, help="Leave out listeners who miss more than this."
+        ),
+    ] = 15,
+) -> None:
+    """Summarise the answers, and test the differences."""
+    from hybrid_tts.listening.analysis import analyse_study
+
+    report = analyse_study(folder, reference_score, reference_misses)
+    if page:
+        with replacing(page) as draft:
+            draft.write_text(report.to_html(), encoding="utf-8")
+        log.info("Wrote %s; open it in a browser.", page)
+    print(json.dumps(report.to_dict(), indent=2, allow_nan=False) if as_json else report.to_text())

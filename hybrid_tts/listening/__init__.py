@@ -1,0 +1,1 @@
+"""Listening tests: making them, serving them, and analysing the answers."""

@@ -1,0 +1,167 @@
+"""The routes that the listeners' page calls. No reply names a system or a cost."""
+
+import json
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+from fastapi import Depends, FastAPI, HTTPException, Request, Response
+from fastapi.responses import JSONResponse
+from starlette.requests import ClientDisconnect
+
+from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.listening.answers import fault
+from hybrid_tts.listening.blinding import disguised_wav
+from hybrid_tts.listening.store import OPEN_REFERENCE, Clip, Store
+from hybrid_tts.listening.study import ListeningError, Study, clip_path, load_study
+
+MOST_BODY_BYTES = 16_384
+STATIC = Path(__file__).parent / "static"
+_FILES = {"index.html": "text/html", "page.css": "text/css"} | dict.fromkeys(
+    ["page.js", "kinds.js", "player.js", "dom.js"], "text/javascript"
+)
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+}
+
+log = logging.getLogger(__name__)
+
+
+async def _json_object(request: Request) -> dict[str, Any]:
+    # Another site's page cannot send this type without the browser asking us first.
+    if request.headers.get("content-type", "").partition(";")[0] != "application/json":
+        raise HTTPException(415, "send application/json")
+    body = b""
+    try:
+        async for chunk in request.stream():
+            if len(body := body + chunk) > MOST_BODY_BYTES:
+                raise HTTPException(413, f"send {MOST_BODY_BYTES} bytes at most")
+        data = json.loads(body)
+    except (ValueError, RecursionError, ClientDisconnect):
+        data = None
+    if not isinstance(data, dict):
+        raise HTTPException(400, "send a JSON object")
+    return data
+
+
+Body = Annotated[dict[str, Any], Depends(_json_object)]
+
+
+def _rated(clips: Sequence[Clip], screen: int) -> list[Clip]:
+    return [clip for clip in clips if clip.screen == screen and clip.position != OPEN_REFERENCE]
+
+
+def _next_screen(clips: Sequence[Clip]) -> int:
+    waiting = (c.screen for c in clips if c.position != OPEN_REFERENCE and not c.answered)
+    return next(waiting, clips[-1].screen + 1)
+
+
+def _view(study: Study, clips: Sequence[Clip]) -> dict[str, Any]:
+    """All that a listener's browser learns about the next screen."""
+    screen = _next_screen(clips)
+    view: dict[str, Any] = {"screen": screen, "screens": clips[-1].screen + 1}
+    if not (rated := _rated(clips, screen)):
+        return view
+    first = rated[0]
+    view |= {"clips": [clip.token for clip in rated], "practice": first.sentence < study.practice}
+    if study.kind == "mushra":
+        view["reference"] = next(clip.token for clip in clips if clip.screen == screen)
+    elif study.kind == "transcription":
+        view["played"] = bool(first.played)
+    elif study.kind == "artefacts":
+        view["words"] = [
+            {
+                "text": word.text,
+                "phones": [[p.phone, round(p.start, 2), round(p.end, 2)] for p in word.phones],
+            }
+            for word in study.sentences[first.sentence].timings[first.system].words
+        ]
+    return view
+
+
+def _check_audio(folder: Path, study: Study) -> None:
+    for sentence in range(len(study.sentences)):
+        for system in range(len(study.systems)):
+            if not (path := clip_path(folder, sentence, system)).is_file():
+                raise ListeningError(f"{path} is missing; copy the test's whole folder")
+
+
+def make_app(folder: Path) -> FastAPI:
+    study = load_study(folder)
+    _check_audio(folder, study)
+    store = Store(folder, study)
+    store.prepare()
+    app = FastAPI(openapi_url=None)
+
+    def clips_of(listener: str) -> list[Clip]:
+        if not (clips := store.clips_of(listener)):
+            raise HTTPException(404, "this test has no such listener")
+        return clips
+
+    def playable(token: str) -> Clip:
+        if not (clip := store.clip(token)):
+            raise HTTPException(404, "this test has no such sample")
+        if study.kind == "transcription" and (clip.played or clip.answered):
+            raise HTTPException(410, "this sentence has been played")
+        return clip
+
+    def reply(data: object, status: int = 200) -> Response:
+        return JSONResponse(data, status, _HEADERS)
+
+    @app.exception_handler(HybridTTSError)
+    def unavailable(_: Request, error: HybridTTSError) -> Response:
+        log.error("%s", error)  # its path would give the system away
+        return reply({"detail": "the test's files cannot be used; tell its organiser"}, 503)
+
+    @app.get("/api/test")
+    def describe() -> Response:
+        return reply({"kind": study.kind})
+
+    @app.post("/api/listeners")
+    def start(_: Body) -> Response:
+        if not (token := store.add_listener()):
+            raise HTTPException(409, "this test is full")
+        return reply({"listener": token}, 201)
+
+    @app.get("/api/listeners/{listener}")
+    def resume(listener: str) -> Response:
+        return reply(_view(study, clips_of(listener)))
+
+    @app.post("/api/listeners/{listener}")
+    def answer(listener: str, body: Body) -> Response:
+        clips, screen = clips_of(listener), body.get("screen")
+        if type(screen) is not int or not (rated := _rated(clips, screen)):
+            raise HTTPException(422, "there is no such screen")
+        if screen > _next_screen(clips):
+            raise HTTPException(409, "answer the earlier screens first")
+        if reason := fault(study, rated, body.get("values")):
+            raise HTTPException(422, reason)
+        store.answer(rated, body["values"])
+        return resume(listener)
+
+    @app.get("/api/clips/{token}")
+    def audio(token: str) -> Response:
+        clip = playable(token)
+        wav = disguised_wav(clip_path(folder, clip.sentence, clip.system), token)
+        return Response(wav, headers=_HEADERS, media_type="audio/wav")
+
+    @app.post("/api/clips/{token}")
+    def played(token: str, _: Body) -> Response:
+        """Apart from fetching it, so that a broken download does not use up the one hearing."""
+        store.mark_played(playable(token))
+        return reply({})
+
+    @app.get("/")
+    def page() -> Response:
+        return static("index.html")
+
+    @app.get("/static/{name}")
+    def static(name: str) -> Response:
+        if name not in _FILES:
+            raise HTTPException(404, "there is no such file")
+        return Response((STATIC / name).read_bytes(), headers=_HEADERS, media_type=_FILES[name])
+
+    return app

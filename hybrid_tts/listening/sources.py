@@ -1,0 +1,117 @@
+"""Where a test's speech comes from: ablations, folders of audio, or a voice."""
+
+import json
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from hybrid_tts.corpus.layouts import AUDIO_SUFFIXES
+from hybrid_tts.evaluation.sentences import Sentence, find_audio, load_sentences
+from hybrid_tts.listening.study import ListeningError, read_versioned
+from hybrid_tts.progress import track
+from hybrid_tts.schema import suggestion
+
+CONDITIONS = "conditions.json"
+CONDITIONS_VERSION = 1
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Material:
+    sentences: Sequence[Sentence]
+    audio: Mapping[str, Sequence[Path]]  # by system, in the order of the sentences
+    natural: str | None
+
+
+@dataclass(frozen=True)
+class _System:
+    name: str
+    folder: Path
+    is_natural: bool = False
+
+
+def _read_ablation(folder: Path) -> tuple[list[_System], list[Sentence]]:
+    remedy = "run `hybrid-tts ablate` again"
+    data = read_versioned(folder / CONDITIONS, CONDITIONS_VERSION, remedy)
+    try:
+        return [
+            _System(str(item["name"]), folder / item["audio"], item["speech"] == "natural")
+            for item in data["conditions"]
+        ], [Sentence(str(item["id"]), str(item["text"])) for item in data["sentences"]]
+    except (KeyError, TypeError) as error:
+        raise ListeningError(f"{folder / CONDITIONS} is damaged; {remedy}") from error
+
+
+def _shared_sentences(folders: Sequence[Path]) -> list[Sentence]:
+    for folder in folders:
+        if (folder / "sentences.txt").is_file():
+            return load_sentences(folder / "sentences.txt")
+    stems = [
+        {path.stem for path in folder.glob("[!.]*") if path.suffix in AUDIO_SUFFIXES}
+        for folder in folders
+    ]
+    shared = set.intersection(*stems)
+    if not shared:
+        raise ListeningError("no audio file is in every folder; give each one ID.wav a sentence")
+    if others := sorted(set.union(*stems) - shared):
+        log.warning("left out, as not in every folder: %s (%d)", ", ".join(others[:5]), len(others))
+    return [Sentence(stem, "") for stem in sorted(shared)]
+
+
+def read_sources(
+    sources: Sequence[Path],
+    sentences: Sequence[Sentence] | None = None,
+    only: Sequence[str] = (),
+    first: int | None = None,
+) -> Material:
+    """An ablation gives a system for each condition; any other folder is a system of its name."""
+    systems: list[_System] = []
+    for source in sources:
+        if not source.is_dir():
+            raise ListeningError(f"{source} is no folder; give an ablation's, or one of audio")
+        if (source / CONDITIONS).exists():
+            conditions, spoken = _read_ablation(source)
+            systems += conditions
+            sentences = sentences or spoken
+        else:
+            systems.append(_System(source.resolve().name, source))
+    for name in only:
+        if name not in (names := [system.name for system in systems]):
+            raise ListeningError(f"there is no system {name}; {suggestion(name, names)}")
+    systems = [system for system in systems if not only or system.name in only]
+    if not systems:
+        raise ListeningError("there is no system to hear; give a folder of audio")
+    names = [system.name for system in systems]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise ListeningError(f"two systems are called {twice[0]}; rename a folder, or drop one")
+    sentences = (sentences or _shared_sentences([system.folder for system in systems]))[:first]
+    return Material(
+        sentences,
+        {system.name: find_audio(system.folder, sentences) for system in systems},
+        next((system.name for system in systems if system.is_natural), None),
+    )
+
+
+def speak(
+    voice: Path | None,
+    modes: Sequence[str],
+    overrides: Sequence[str],
+    sentences: Sequence[Sentence],
+    scratch: Path,
+) -> list[Path]:
+    """Make a folder for each mode, with `ID.wav` and its explanation `ID.json`."""
+    from hybrid_tts.evaluation.explain import explain
+    from hybrid_tts.synthesis.voice import Voice
+
+    speaker, folders = Voice.load(voice), []
+    wanted: Sequence[str | None] = modes or [None]
+    for mode in dict.fromkeys(speaker._mode(mode, overrides).name for mode in wanted):
+        folders.append(folder := scratch / mode)
+        folder.mkdir()
+        for sentence in track(sentences, f"speaking in {mode}"):
+            explanation = explain(speaker, sentence.text, mode, overrides)
+            explanation.speech.save(folder / f"{sentence.id}.wav")
+            (folder / f"{sentence.id}.json").write_text(json.dumps(explanation.to_dict()))
+    return folders

@@ -1,0 +1,104 @@
+"""A listening test on disk: `test.json`, and a file for each sentence and system."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from hybrid_tts.errors import HybridTTSError, SettingsError
+from hybrid_tts.schema import between, from_dict, one_of
+
+FORMAT_VERSION = 1
+MANIFEST = "test.json"
+KINDS = ("mushra", "mos", "preference", "ranking", "transcription", "artefacts")
+
+
+class ListeningError(HybridTTSError):
+    """A listening test that cannot be made, opened or answered."""
+
+
+@dataclass(frozen=True)
+class Phone:
+    phone: str
+    start: float  # seconds
+    end: float
+    outliers: tuple[str, ...]  # the costs that lie above their whiskers here
+
+
+@dataclass(frozen=True)
+class Word:
+    text: str
+    phones: tuple[Phone, ...]
+
+
+@dataclass(frozen=True)
+class Timing:
+    """One system's reading of a sentence."""
+
+    words: tuple[Word, ...]
+    costs: tuple[str, ...]
+
+    @property
+    def phones(self) -> list[Phone]:
+        return [phone for word in self.words for phone in word.phones]
+
+
+@dataclass(frozen=True)
+class Item:
+    id: str
+    text: str  # empty where it is not known
+    timings: tuple[Timing, ...] = ()  # one for each system, when artefacts are marked
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    id: str  # random; it seeds the orders, and never reaches a browser
+    kind: str = one_of(*KINDS)
+    systems: tuple[str, ...]
+    sentences: tuple[Item, ...]
+    reference: str | None = None
+    practice: int = between(0, 10_000, 0)  # this many of the first sentences
+
+
+def clip_path(folder: Path, sentence: int, system: int) -> Path:
+    return folder / "audio" / f"{sentence}-{system}.flac"
+
+
+def read_versioned(path: Path, version: int, remedy: str) -> dict[str, Any]:
+    """A JSON object, without its `format_version`, which may be no later than `version`."""
+    try:
+        data = json.loads(path.read_bytes())
+        is_newer = data.pop("format_version") > version
+    except OSError as error:
+        raise ListeningError(f"cannot read {path}: {error.strerror}; {remedy}") from error
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        raise ListeningError(f"{path} is damaged or of another kind; {remedy}") from error
+    if is_newer:
+        raise ListeningError(f"{path} is of a newer format; upgrade hybrid-tts")
+    return data
+
+
+def save_study(study: Study, folder: Path) -> None:
+    data = {"format_version": FORMAT_VERSION, **asdict(study)}
+    (folder / MANIFEST).write_text(json.dumps(data, indent=1), encoding="utf-8")
+
+
+def _is_consistent(study: Study) -> bool:
+    timings = len(study.systems) if study.kind == "artefacts" else 0
+    return (
+        len(set(study.systems)) == len(study.systems) >= (2 if study.kind == "preference" else 1)
+        and study.practice < len(study.sentences)
+        and (study.kind != "mushra" or study.reference in study.systems)
+        and all(len(item.timings) == timings for item in study.sentences)
+    )
+
+
+def load_study(folder: Path) -> Study:
+    path, remedy = folder / MANIFEST, "give a folder as `hybrid-tts listen create` made it"
+    try:
+        study = from_dict(Study, read_versioned(path, FORMAT_VERSION, remedy))
+    except SettingsError as error:
+        raise ListeningError(f"{path} is damaged ({str(error):.100}); {remedy}") from error
+    if not _is_consistent(study):
+        raise ListeningError(f"{path} contradicts itself; {remedy}")
+    return study
