@@ -9,7 +9,7 @@ from pathlib import Path
 import torch
 from filelock import FileLock
 
-from hybrid_tts.build.workshop import exit_with_parent
+from hybrid_tts.build.sharing import exit_with_parent
 from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.files import replacing
 from hybrid_tts.models.examples import Examples

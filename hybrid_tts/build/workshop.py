@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 import joblib
 
 from hybrid_tts.build.sharing import check_compute, share
-from hybrid_tts.build.sharing import exit_with_parent as exit_with_parent
 from hybrid_tts.build.soundness import is_damaged
 from hybrid_tts.cache import cache_folder, cache_key
 from hybrid_tts.errors import OutputError

@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 import torch
 
-from hybrid_tts.build.workshop import exit_with_parent
+from hybrid_tts.build.sharing import exit_with_parent
 from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.evaluation.judge_models import load_mos_predictor, load_recogniser, prepared
 from hybrid_tts.files import replacing

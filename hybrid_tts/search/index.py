@@ -11,6 +11,7 @@ from hybrid_tts.progress import track
 
 INDEX_VERSION = 1
 MOST_CELLS = 2048  # capped, so that indexing time grows no faster than the voice
+FULL_CELL = 400  # units; a voice with fuller cells probes fewer, so that queries stay quick
 TRAINING_UNITS_A_CELL = 32
 BLOCK_UNITS = 8192
 
@@ -79,6 +80,8 @@ class UnitIndex:
                 self._index.invlists.add_entries(cell, len(units), *pointers)
             first += size
         self._index.ntotal = first
+        if first > FULL_CELL * self._index.nlist:
+            self._index.max_codes = 3 * FULL_CELL * probes // 2
 
     def nearest(self, queries: np.ndarray, count: int) -> np.ndarray:
         """(Q, count) units near `queries` (Q, D), nearest first; -1 where there are too few."""
