@@ -1,0 +1,55 @@
+"""`hybrid-tts serve`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hybrid_tts.cli.options import UsageError
+from hybrid_tts.extras import require
+
+KEY_VARIABLE = "HYBRID_TTS_API_KEY"
+
+
+def serve(
+    voices: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--voice",
+            metavar="DIR",
+            help="A voice's folder. May be repeated; the first is the default. "
+            "Default: the starter voice.",
+        ),
+    ] = None,
+    host: Annotated[
+        str, typer.Option("--host", metavar="ADDRESS", help="The address to listen on.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, help="For HTTP; 0 takes a free one.")
+    ] = 5000,
+    wyoming_port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, max=65535, help="Also serve Wyoming, which has no key."),
+    ] = None,
+    api_key: Annotated[
+        str | None,
+        typer.Option(metavar="KEY", envvar=KEY_VARIABLE, help="Ask HTTP clients for this key."),
+    ] = None,
+) -> None:
+    """Serve voices to a browser and to OpenAI, Piper, MaryTTS and Wyoming clients."""
+    require("serve", "fastapi", "uvicorn", "wyoming")
+    # An empty variable is most likely a secret that failed to load, and typer would drop it.
+    key = os.environ.get(KEY_VARIABLE) if api_key is None else api_key
+    if key is not None and not (key and all("!" <= character <= "~" for character in key)):
+        raise UsageError(
+            "the API key is empty or has characters other than visible ASCII; "
+            f"correct --api-key or {KEY_VARIABLE}, or remove it"
+        )
+    # Requests share the cores between them. The pools size themselves when numpy loads.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+
+    from hybrid_tts.server.running import run
+
+    run(voices or [], host, port, wyoming_port, key)

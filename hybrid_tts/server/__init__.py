@@ -1,0 +1,1 @@
+"""Voices served over HTTP and Wyoming, as thin adapters over one synthesis call."""

@@ -1,0 +1,46 @@
+"""The HTTP application: every protocol's routes behind one guard."""
+
+from fastapi import FastAPI, Request, Response
+from starlette.exceptions import HTTPException
+
+from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.server.guard import Guard
+from hybrid_tts.server.limits import as_refusal
+from hybrid_tts.server.marytts_routes import marytts_routes, marytts_voices, wants_marytts_voices
+from hybrid_tts.server.messages import error_reply, json_reply
+from hybrid_tts.server.openai_routes import openai_routes
+from hybrid_tts.server.page_routes import page_routes
+from hybrid_tts.server.piper_routes import piper_routes, piper_voices
+from hybrid_tts.server.service import Service
+
+
+async def _refuse(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        reply = error_reply(f"{error.detail}; check the address and method", error.status_code)
+        reply.headers.update(error.headers or {})
+        return reply
+    refusal = as_refusal(error)
+    return error_reply(str(refusal), refusal.status, refusal.field)
+
+
+def make_app(service: Service, key: str | None = None, *, shows_paths: bool = False) -> FastAPI:
+    # FastAPI's own documentation pages load scripts from elsewhere.
+    app = FastAPI(openapi_url=None, redirect_slashes=False)
+    app.add_middleware(Guard, service=service, key=key)
+    for kind in (HTTPException, HybridTTSError):
+        app.add_exception_handler(kind, _refuse)
+    for routes in (openai_routes, piper_routes, marytts_routes):
+        app.include_router(routes(service))
+    app.include_router(page_routes(service, shows_paths))
+
+    @app.get("/voices")
+    async def voices(request: Request) -> Response:
+        if wants_marytts_voices(request):
+            return marytts_voices(service)
+        return json_reply(piper_voices(service))
+
+    @app.api_route("/health", methods=["GET", "HEAD"])
+    async def health() -> Response:
+        return json_reply({"status": "ok"})
+
+    return app

@@ -1,0 +1,55 @@
+"""Request bodies and replies that the HTTP routes share."""
+
+import json
+from typing import Any, TypeVar
+
+from fastapi import Request, Response
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from hybrid_tts.server.encoding import whole_wav
+from hybrid_tts.server.limits import Refusal
+from hybrid_tts.server.service import Order, Service
+from hybrid_tts.synthesis.speech import Speech
+
+_ERROR_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
+_ERROR_CODES = {401: "invalid_api_key", 413: "body_too_large", 503: "server_busy"}
+
+
+class Body(BaseModel):
+    """Other programs' clients send fields that mean nothing here, so those are ignored."""
+
+    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False)
+
+
+Shape = TypeVar("Shape", bound=Body)
+
+
+async def read_json(request: Request, shape: type[Shape]) -> Shape:
+    """Whatever the Content-Type, since Piper's clients often send none."""
+    try:
+        return shape.model_validate_json(await request.body())
+    except ValidationError as error:
+        first = error.errors()[0]
+        field = str(first["loc"][0])[:60] if first["loc"] else None
+        message = f"{field or 'the body'}: {first['msg']}; correct the request's JSON"
+        raise Refusal(message, field=field) from None
+
+
+def json_reply(data: Any, status: int = 200) -> Response:
+    """In ASCII, since a folder's name need not be valid Unicode."""
+    return Response(json.dumps(data), status, _ERROR_HEADERS.get(status), "application/json")
+
+
+def error_reply(message: str, status: int, field: str | None = None) -> Response:
+    """OpenAI's shape, on every route."""
+    kind = "server_error" if status >= 500 else "invalid_request_error"
+    error = {"message": message, "type": kind, "param": field, "code": _ERROR_CODES.get(status)}
+    return json_reply({"error": error}, status)
+
+
+async def all_speech(service: Service, order: Order) -> list[Speech]:
+    return [chunk async for chunk in await service.speak(order, iter)]
+
+
+async def wav_reply(service: Service, order: Order) -> Response:
+    return Response(whole_wav(await all_speech(service, order)), media_type="audio/wav")

@@ -1,0 +1,73 @@
+"""OpenAI's speech API."""
+
+import re
+from functools import partial
+from typing import Literal
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import StreamingResponse
+
+from hybrid_tts.server.encoding import MEDIA_TYPES, streamed
+from hybrid_tts.server.limits import Refusal
+from hybrid_tts.server.messages import Body, json_reply, read_json
+from hybrid_tts.server.service import Order, Service
+from hybrid_tts.synthesis.delivery import RANGES
+
+_STOCK_MODELS = re.compile(r"hybrid-tts|tts-1[\w-]*|gpt-[\w.-]+-tts[\w-]*")
+
+
+class _CustomVoice(Body):
+    id: str
+
+
+class _SpeechBody(Body):
+    input: str
+    model: str | None = None
+    voice: str | _CustomVoice | None = None
+    response_format: str | None = None
+    speed: float | None = None
+    stream_format: Literal["audio"] | None = None
+
+
+def _mode(service: Service, model: str | None) -> str | None:
+    if model in service.modes:
+        return model
+    if not model or _STOCK_MODELS.fullmatch(model):
+        return None
+    known = ", ".join(service.modes)
+    raise Refusal(f"unknown model {model!r:.60}; use tts-1 or a mode: {known}", 404, "model")
+
+
+def _rate(speed: float | None) -> float:
+    low, high = RANGES["rate"]
+    if speed is not None and not low <= speed <= high:
+        raise Refusal(f"speed must be between {low} and {high} here, not {speed}", field="speed")
+    return speed or 1.0
+
+
+def openai_routes(service: Service) -> APIRouter:
+    router = APIRouter(prefix="/v1")
+
+    @router.post("/audio/speech")
+    async def speech(request: Request) -> Response:
+        body = await read_json(request, _SpeechBody)
+        format = body.response_format or "mp3"
+        if format not in MEDIA_TYPES:
+            raise Refusal(
+                f"this server cannot write {format!r:.40}; use {', '.join(MEDIA_TYPES)}",
+                field="response_format",
+            )
+        voice = body.voice.id if isinstance(body.voice, _CustomVoice) else body.voice
+        order = Order(body.input, voice, _mode(service, body.model), _rate(body.speed))
+        pieces = await service.speak(order, partial(streamed, format))
+        return StreamingResponse(pieces, media_type=MEDIA_TYPES[format])
+
+    @router.get("/models")
+    async def models() -> Response:
+        listed = [
+            {"id": name, "object": "model", "created": 0, "owned_by": "hybrid-tts"}
+            for name in ("tts-1", *service.modes)
+        ]
+        return json_reply({"object": "list", "data": listed})
+
+    return router

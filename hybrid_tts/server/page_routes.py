@@ -1,0 +1,120 @@
+"""The web page's files, and the calls that it makes."""
+
+import base64
+import hashlib
+from dataclasses import replace
+from pathlib import Path
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import HTMLResponse
+from pydantic import ConfigDict
+
+from hybrid_tts.bundled import STARTER
+from hybrid_tts.evaluation import explain as explaining
+from hybrid_tts.server.encoding import whole_wav
+from hybrid_tts.server.limits import MOST_CHARACTERS, Refusal
+from hybrid_tts.server.messages import Body, all_speech, json_reply, read_json
+from hybrid_tts.server.service import Order, Service
+from hybrid_tts.synthesis.speech import Speech
+
+PAGE = Path(__file__).with_name("page")
+_EXPLANATION_SCRIPT = Path(explaining.__file__).with_name("templates") / "explain.js"
+_FILE_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+_WORD_FIELDS = ("text", "start", "end", "text_start", "text_end")
+
+
+class _SpeakBody(Body):
+    model_config = ConfigDict(extra="forbid")
+
+    text: str
+    voice: str | None = None
+    mode: str | None = None
+    rate: float = 1.0
+    pitch: float = 0.0
+    ssml: bool = False
+
+
+def _policy() -> str:
+    """An explanation that the page opens inherits this, and has inline styles and one script."""
+    script = _EXPLANATION_SCRIPT.read_text("utf-8").removesuffix("\n")  # as Jinja includes it
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return (
+        f"default-src 'none'; script-src 'self' 'sha256-{digest}'; "
+        "style-src 'self' 'unsafe-inline'; img-src 'self' data:; media-src blob: data:; "
+        "connect-src 'self'; frame-src blob:; base-uri 'none'; form-action 'none'; "
+        "frame-ancestors 'self'"
+    )
+
+
+def _speech_reply(chunks: list[Speech]) -> Response:
+    words = [word for chunk in chunks for word in chunk.words]
+    return json_reply(
+        {
+            "audio": base64.b64encode(whole_wav(chunks)).decode(),
+            "duration": sum(len(chunk.audio) for chunk in chunks) / chunks[0].sample_rate,
+            "words": [{name: getattr(word, name) for name in _WORD_FIELDS} for word in words],
+        }
+    )
+
+
+def _explanation(service: Service, order: Order, shows_paths: bool) -> bytes:
+    voice, mode = service.check(order), order.mode or None
+    explanation = explaining.explain(
+        voice, order.text, mode, rate=order.rate, pitch=order.pitch, ssml=order.ssml
+    )
+    if not shows_paths and explanation.folder != STARTER:
+        name = next(name for name, each in service.voices.items() if each is voice)
+        explanation = replace(explanation, folder=Path(name))
+    return explanation.to_html().encode(errors="replace")
+
+
+def page_routes(service: Service, shows_paths: bool) -> APIRouter:
+    router = APIRouter()
+    headers = {
+        "Content-Security-Policy": _policy(),
+        "X-Content-Type-Options": "nosniff",
+        "Cache-Control": "no-cache",
+    }
+
+    @router.api_route("/page/{name}", methods=["GET", "HEAD"])
+    async def file(name: str) -> Response:
+        for path in PAGE.glob("*"):
+            if path.name == name and path.suffix in _FILE_TYPES:
+                return Response(path.read_bytes(), 200, headers, _FILE_TYPES[path.suffix])
+        raise Refusal("the page has no such file; start from /", 404)
+
+    @router.api_route("/", methods=["GET", "HEAD"])
+    async def index() -> Response:
+        return await file("index.html")
+
+    @router.get("/api/voices")
+    async def voices() -> Response:
+        listed = [
+            {"name": name, "sample_rate": each["sample_rate"], "description": each["description"]}
+            for name, each in service.details.items()
+        ]
+        return json_reply(
+            {
+                "voices": listed,
+                "default": service.default,
+                "modes": service.modes,
+                "max_characters": MOST_CHARACTERS,
+            }
+        )
+
+    @router.post("/api/speak")
+    async def speak(request: Request) -> Response:
+        order = Order(**dict(await read_json(request, _SpeakBody)))
+        return _speech_reply(await all_speech(service, order))
+
+    @router.post("/api/explain")
+    async def explain(request: Request) -> Response:
+        order = Order(**dict(await read_json(request, _SpeakBody)))
+        return HTMLResponse(await service.run(lambda: _explanation(service, order, shows_paths)))
+
+    return router

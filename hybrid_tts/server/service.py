@@ -1,0 +1,138 @@
+"""The one synthesis call behind every protocol."""
+
+import asyncio
+import os
+import re
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from hybrid_tts.config import mode_names
+from hybrid_tts.errors import VoiceError
+from hybrid_tts.server import limits
+from hybrid_tts.server.limits import Refusal
+from hybrid_tts.synthesis.delivery import Delivery
+from hybrid_tts.synthesis.speech import Speech
+from hybrid_tts.synthesis.voice import Voice
+
+Item = TypeVar("Item")
+
+# Synthesis mostly holds the interpreter's lock. The second thread keeps one slow step, such as
+# a mode's first use, from holding everyone up.
+WORKERS = 2
+_STOCK_VOICES = re.compile(
+    r"default"
+    r"|alloy|ash|ballad|cedar|coral|echo|fable|marin|nova|onyx|sage|shimmer|verse"  # OpenAI
+    r"|en_[A-Z]{2}-\w+-(x_low|low|medium|high)"  # Piper
+    r"|(cmu-(slt|bdl|rms)|dfki-(prudence|poppy|obadiah|spike))(-hsmm)?"  # MaryTTS
+)
+
+
+@dataclass(frozen=True)
+class Order:
+    """All that a client can choose. Overrides and lexicon files are left out on purpose."""
+
+    text: str
+    voice: str | None = None
+    mode: str | None = None
+    rate: float = 1.0
+    pitch: float = 0.0
+    ssml: bool = False
+
+
+def load_voices(folders: Sequence[Path]) -> dict[str, Voice]:
+    """Each voice under its folder's name; the starter if there is no folder."""
+    voices = {}
+    for folder in folders:
+        name = Path(os.path.abspath(folder)).name
+        if name in voices:
+            raise VoiceError(f"two voices are named {name!r}; rename one's folder, or link to it")
+        voices[name] = Voice.load(folder)
+    return voices or {"starter": Voice.load()}
+
+
+class Service:
+    """Voices by name, the first being the default. Use it from one event loop."""
+
+    def __init__(self, voices: Mapping[str, Voice]) -> None:
+        self.voices = dict(voices)
+        self.default = next(iter(voices))
+        self.details = {name: voice.info() for name, voice in voices.items()}
+        usual = self.details[self.default]["mode"]
+        self.modes = sorted(mode_names(), key=lambda mode: mode != usual)
+        self.active = 0
+        self._workers = ThreadPoolExecutor(WORKERS, "synthesis")
+
+    def warm(self) -> None:
+        for voice in self.voices.values():
+            voice.synthesize("Ready, 1.")
+
+    def close(self) -> None:
+        self._workers.shutdown(cancel_futures=True)
+
+    def voice(self, name: str | None) -> Voice:
+        if name in self.voices:
+            return self.voices[name]
+        if not name or _STOCK_VOICES.fullmatch(name):
+            return self.voices[self.default]
+        raise Refusal(f"unknown voice {name!r:.60}; use {', '.join(self.voices)}", field="voice")
+
+    @contextmanager
+    def place(self) -> Iterator[None]:
+        """A place in the queue, held until the reply is sent."""
+        if self.active >= limits.MOST_REQUESTS:
+            raise Refusal(f"the server is busy with {self.active} requests; try again soon", 503)
+        self.active += 1
+        try:
+            yield
+        finally:
+            self.active -= 1
+
+    async def run(self, work: Callable[[], Item]) -> Item:
+        return await asyncio.get_running_loop().run_in_executor(self._workers, work)
+
+    def check(self, order: Order) -> Voice:
+        """The order's voice, unless anything in the whole order is wrong. Call it in `run`."""
+        limits.check_length(order.text)
+        voice = self.voice(order.voice)
+        if order.mode and order.mode not in self.modes:
+            known = ", ".join(self.modes)
+            raise Refusal(f"unknown mode {order.mode!r:.60}; use {known}", field="mode")
+        delivery = Delivery(order.rate, order.pitch)
+        limits.check_duration(voice._front_end.sentences(order.text, ssml=order.ssml), delivery)
+        return voice
+
+    async def speak(
+        self, order: Order, convert: Callable[[Iterator[Speech]], Iterator[Item]]
+    ) -> AsyncIterator[Item]:
+        """The converted speech. Bad orders fail here, before a reply has begun.
+
+        Each piece is made only when it is asked for, so requests take turns, and work stops
+        when the asking does.
+        """
+
+        def pieces() -> Iterator[Item]:
+            yield from convert(
+                self.check(order).stream(
+                    order.text,
+                    order.mode or None,
+                    rate=order.rate,
+                    pitch=order.pitch,
+                    ssml=order.ssml,
+                )
+            )
+
+        source = pieces()
+
+        def advance() -> Item | None:
+            return next(source, None)
+
+        async def onwards(piece: Item | None) -> AsyncIterator[Item]:
+            while piece is not None:
+                yield piece
+                piece = await self.run(advance)
+
+        return onwards(await self.run(advance))

@@ -1,0 +1,134 @@
+"""The Wyoming protocol, which Home Assistant speaks."""
+
+import asyncio
+import logging
+import socket
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from dataclasses import replace
+from functools import partial
+
+from wyoming.audio import AudioChunk, AudioStart, AudioStop
+from wyoming.error import Error
+from wyoming.event import Event, async_write_event
+from wyoming.ping import Pong
+from wyoming.tts import SynthesizeStopped
+
+from hybrid_tts.errors import HybridTTSError, TextError
+from hybrid_tts.server import limits
+from hybrid_tts.server.arriving_text import finished_length
+from hybrid_tts.server.encoding import pcm_bytes
+from hybrid_tts.server.limits import Refusal, as_refusal
+from hybrid_tts.server.service import Order, Service
+from hybrid_tts.server.wyoming_events import description, order_of, read_event, text_of
+from hybrid_tts.synthesis.delivery import SENTENCE_PAUSE
+from hybrid_tts.synthesis.targets import EDGE_SECONDS
+
+log = logging.getLogger(__name__)
+
+_WIDTH, _CHANNELS = 2, 1
+_CHUNK_BYTES = 4096
+_GAP_SECONDS = max(SENTENCE_PAUSE - sum(EDGE_SECONDS), 0)
+
+
+class _Conversation:
+    def __init__(self, service: Service, writer: asyncio.StreamWriter) -> None:
+        self._service, self._writer = service, writer
+        self._unspoken: Order | None = None  # set from synthesize-start to synthesize-stop
+        self._is_sounding = False
+
+    async def send(self, event: Event) -> None:
+        async with asyncio.timeout(limits.STALL_SECONDS):
+            await async_write_event(event, self._writer)
+
+    async def answer(self, event: Event) -> None:
+        match event.type, self._unspoken:
+            case "describe", _:
+                await self.send(description(self._service))
+            case "ping", _:
+                await self.send(Pong(event.data.get("text")).event())
+            # Within a stream it repeats the whole text, for servers that cannot stream.
+            case "synthesize", None:
+                await self._finish(order_of(event, text_of(event)))
+            case "synthesize-start", None:
+                self._unspoken = order_of(event, "")
+                self._service.voice(self._unspoken.voice)
+            case "synthesize-chunk", Order() as order:
+                await self._add(replace(order, text=order.text + text_of(event)))
+            case "synthesize-stop", Order() as order:
+                self._unspoken = None
+                await self._finish(order)
+                await self.send(SynthesizeStopped().event())
+            case "synthesize-start" | "synthesize-chunk" | "synthesize-stop", _:
+                raise Refusal(f"{event.type} is out of order; send start, chunks, then stop")
+
+    async def _add(self, order: Order) -> None:
+        limits.check_length(order.text)
+        voice, cut = self._service.voice(order.voice), 0
+        if not order.ssml:  # markup can be read only whole
+            cut = await self._service.run(partial(finished_length, voice, order.text))
+        self._unspoken = replace(order, text=order.text[cut:])
+        if cut:
+            await self._speak(replace(order, text=order.text[:cut]))
+
+    async def _finish(self, order: Order) -> None:
+        try:
+            await self._speak(order)
+        except TextError as error:
+            if not self._is_sounding:
+                raise
+            log.warning("The end of a Wyoming stream was not spoken: %s", error)
+        self._is_sounding = False
+        await self.send(AudioStop().event())
+
+    async def _speak(self, order: Order) -> None:
+        rate = self._service.voice(order.voice).sample_rate
+        with self._service.place():
+            chunks = await self._service.speak(order, iter)
+            if self._is_sounding:
+                await self._send_audio(bytes(_WIDTH * round(_GAP_SECONDS * rate)), rate)
+            else:
+                await self.send(AudioStart(rate, _WIDTH, _CHANNELS).event())
+            self._is_sounding = True
+            async for chunk in chunks:
+                await self._send_audio(pcm_bytes(chunk.audio), rate)
+
+    async def _send_audio(self, audio: bytes, rate: int) -> None:
+        for start in range(0, len(audio), _CHUNK_BYTES):
+            piece = audio[start : start + _CHUNK_BYTES]
+            await self.send(AudioChunk(rate, _WIDTH, _CHANNELS, piece).event())
+
+
+@asynccontextmanager
+async def serving_wyoming(service: Service, listener: socket.socket) -> AsyncIterator[None]:
+    """An error is sent as an event, and ends its connection, so that no client is left waiting."""
+    connections: set[asyncio.Task[None]] = set()
+
+    async def converse(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        conversation = _Conversation(service, writer)
+        try:
+            with suppress(EOFError, OSError):  # the client left or stalled
+                try:
+                    if len(connections) > limits.MOST_WYOMING_CONNECTIONS:
+                        raise Refusal("the server has too many connections; try again soon", 503)
+                    while True:
+                        await conversation.answer(await read_event(reader))
+                except HybridTTSError as error:
+                    refusal = as_refusal(error)
+                    message = str(refusal).encode(errors="replace").decode()
+                    await conversation.send(Error(message, str(refusal.status)).event())
+        finally:
+            writer.close()
+
+    def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        connections.add(task := asyncio.create_task(converse(reader, writer)))
+        task.add_done_callback(connections.discard)
+
+    server = await asyncio.start_server(accept, sock=listener, limit=limits.MOST_BODY_BYTES)
+    try:
+        yield
+    finally:
+        server.close()
+        for connection in connections:
+            connection.cancel()
+        await asyncio.gather(*connections, return_exceptions=True)
