@@ -44,7 +44,7 @@ class Analysed:
             return stored["samples"], PitchMarks(stored["positions"], stored["voiced"])
 
     def offset(self) -> float:
-        """Seconds into the original file at which the audio starts; negative where it was padded."""
+        """Seconds into the original file at which the audio starts; negative if padded."""
         with np.load(self.path) as stored:
             return float(stored["offset"])
 

@@ -65,7 +65,9 @@ def test_a_plan_holds_the_selected_frames(tiny_inventory, recorded, spans, setti
 
 
 @given(spans=SPANS, settings=SETTINGS)
-def test_rendering_piece_by_piece_changes_next_to_nothing(tiny_inventory, recorded, spans, settings):
+def test_rendering_piece_by_piece_changes_next_to_nothing(
+    tiny_inventory, recorded, spans, settings
+):
     pieces, targets = pieces_and_targets(tiny_inventory, recorded, spans)
     parted, whole = (
         join_speech(list(render(tiny_inventory, parts, targets, settings, 0.0)))
