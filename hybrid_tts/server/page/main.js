@@ -85,7 +85,7 @@ function showSettings() {
   byId("count").textContent = `${limit + excess} of ${limit} characters`;
   byId("text").setAttribute("aria-invalid", excess > 0);
   const voice = catalogue.voices.find(({ name }) => name === byId("voice").value);
-  const facts = [`${voice.sample_rate / 1000} kHz`, voice.description];
+  const facts = [`This voice speaks at ${voice.sample_rate / 1000} kHz`, voice.description];
   byId("about-voice").textContent = facts.filter(Boolean).join(" · ");
 }
 

@@ -1,0 +1,226 @@
+"""The page at /, in Chromium, against a real server."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import pytest
+import soundfile
+from playwright.sync_api import expect
+
+from hybrid_tts.cli.serve import KEY_VARIABLE
+
+KEY = "open-sesame"
+PATIENCE_MS = 120_000
+FAILED_REQUEST = "Failed to load resource"
+RECORD_LIT_WORDS = """() => {
+    window.lit = [];
+    new MutationObserver(() => {
+        for (const card of document.querySelectorAll(".result")) {
+            const word = [...card.querySelectorAll(".lit")].map((x) => x.textContent).join("");
+            if (word) lit.push([card.ariaLabel, word]);
+        }
+    }).observe(document.querySelector("#results"), {subtree: true, attributeFilter: ["class"]});
+}"""
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@contextmanager
+def serving(voice, *flags):
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    command = ["serve", "--voice", str(voice), "--host", "127.0.0.1", "--port", str(port), *flags]
+    environment = {name: value for name, value in os.environ.items() if name != KEY_VARIABLE}
+    process = subprocess.Popen([sys.executable, "-m", "hybrid_tts", *command], env=environment)
+    try:
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while True:
+            assert process.poll() is None and time.monotonic() < deadline, "no server started"
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}/"
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def visiting(browser, address):
+    """Open the page, and fail on any script error, breach of the policy or outside request."""
+    requests, errors = [], []
+    with browser.new_context() as context:
+        context.set_default_timeout(PATIENCE_MS)
+        context.on("request", lambda request: requests.append(request.url))
+        context.on("weberror", lambda error: errors.append(str(error.error)))
+        context.on("console", lambda line: line.type == "error" and errors.append(line.text))
+        page = context.new_page()
+        page.errors = errors
+        page.goto(address)
+        yield page
+    assert [url for url in requests if not url.startswith((address, "blob:", "data:"))] == []
+    assert errors == []
+
+
+def forgive_failed_requests(page):
+    """Chromium logs every refusal as an error, even one that the page handles."""
+    page.errors[:] = [error for error in page.errors if not error.startswith(FAILED_REQUEST)]
+
+
+@pytest.fixture(scope="module")
+def address(browser, tiny_voice):
+    with serving(tiny_voice) as address:
+        yield address
+
+
+@pytest.fixture
+def page(browser, address):
+    with visiting(browser, address) as page:
+        expect(page.locator("#count")).to_contain_text("characters")
+        yield page
+
+
+def speak(page, text):
+    page.get_by_label("Text", exact=True).fill(text)
+    page.keyboard.press("Control+Enter")
+    expect(page.get_by_role("status")).to_contain_text("Ready")
+
+
+def tab_to(page, selector):
+    for _ in range(25):
+        page.keyboard.press("Tab")
+        if page.locator(f"{selector}:focus-visible").count():
+            return
+    pytest.fail(f"Tab never reaches {selector}")
+
+
+def wait_for_the_end(page):
+    page.locator("audio").last.evaluate(
+        "audio => audio.ended || new Promise((done) => audio.onended = done)"
+    )
+
+
+def test_the_keyboard_alone_sets_speaks_downloads_and_explains(page, tiny_voice, tiny_speaker):
+    tab_to(page, "#text")
+    page.keyboard.press("Control+A")
+    page.keyboard.type("Good morning.")
+    tab_to(page, "#voice")
+    tab_to(page, "#mode")
+    page.keyboard.type("halfphone")
+    tab_to(page, "#rate")
+    page.keyboard.press("Home")
+    tab_to(page, "#pitch")
+    page.keyboard.press("End")
+    expect(page.locator("#pitch")).to_have_attribute("aria-valuetext", "+6 semitones")
+    tab_to(page, "#speak")
+    with page.expect_request("**/api/speak") as sent:
+        page.keyboard.press("Enter")
+    settings = {"mode": "halfphone", "rate": 0.5, "pitch": 6}
+    body = {"text": "Good morning.", "voice": tiny_voice.name, "ssml": False, **settings}
+    assert sent.value.post_data_json == body
+    expect(page.get_by_role("status")).to_contain_text("Ready")
+
+    tab_to(page, ".download")
+    with page.expect_download() as download:
+        page.keyboard.press("Enter")
+    assert download.value.suggested_filename == f"{tiny_voice.name}-halfphone.wav"
+    expected = tiny_speaker.synthesize("Good morning.", **settings)
+    assert soundfile.info(download.value.path()).frames == len(expected.audio)
+
+    tab_to(page, ".explain")
+    with page.context.expect_page() as opened:
+        page.keyboard.press("Enter")
+    explanation = opened.value
+    expect(explanation.locator("blockquote")).to_have_text("Good morning.")
+    expect(page.get_by_role("link", name="Open the explanation")).to_be_focused()
+    # It inherits this page's policy, under which its script, style and sound must all work.
+    explanation.wait_for_load_state()
+    explanation.get_by_role("button", name="Play unit 2", exact=True).press("Enter")
+    expect(explanation.locator("#chosen")).to_contain_text("To exclude unit 2")
+    expect(explanation.locator("#timeline")).to_have_css("overflow-x", "auto")
+    expect(explanation.locator("audio")).to_have_js_property("readyState", 4)
+
+
+def test_words_light_up_in_the_users_own_text(page):
+    text = "😀😀 Pay <b>now</b>\n$25 today."
+    page.evaluate(RECORD_LIT_WORDS)
+    speak(page, text)
+    wait_for_the_end(page)
+    assert page.locator(".transcript").text_content() == text
+    assert page.locator(".transcript b").count() == 0
+    expect(page.locator(".lit")).to_have_count(0)
+    words = dict.fromkeys(word for _, word in page.evaluate("lit"))
+    assert [word for word in words if word in ("Pay", "$25", "today")] == ["Pay", "$25", "today"]
+
+
+def test_two_modes_stand_side_by_side_and_play_in_turn(page):
+    page.evaluate(RECORD_LIT_WORDS)
+    page.get_by_label("Compare with").select_option("halfphone")
+    speak(page, "Morning.")
+    wait_for_the_end(page)
+    assert page.evaluate("lit") == [["small_unit", "Morning"], ["halfphone", "Morning"]]
+    left, right = (card.bounding_box() for card in page.locator(".result").all())
+    assert left["y"] == right["y"] and left["x"] + left["width"] < right["x"]
+
+
+def test_it_fits_a_phone_in_light_and_dark(page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.get_by_label("Compare with").select_option("halfphone")
+    speak(page, "Hello" + "." * 150)
+    backgrounds = set()
+    for scheme in ("light", "dark"):
+        page.emulate_media(color_scheme=scheme)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        backgrounds.add(page.evaluate("getComputedStyle(document.body).backgroundColor"))
+    assert len(backgrounds) == 2
+    assert page.locator("input, select, textarea").evaluate_all(
+        "controls => controls.every((control) => control.labels.length === 1)"
+    )
+
+
+def test_a_slow_request_says_so_and_can_be_cancelled(page):
+    page.route("**/api/speak", lambda route: None)
+    page.keyboard.press("Control+Enter")
+    expect(page.get_by_role("status")).to_contain_text("half a minute")
+    expect(page.locator("#results")).to_have_attribute("aria-busy", "true")
+    page.get_by_role("button", name="Cancel").press("Enter")
+    expect(page.get_by_role("status")).to_have_text("Cancelled.")
+    expect(page.get_by_role("button", name="Speak")).to_be_focused()
+    expect(page.get_by_role("alert")).to_be_empty()
+
+
+def test_errors_are_shown_and_then_cleared(page, address):
+    def refused(text, message):
+        page.locator("#text").fill(text)
+        page.keyboard.press("Control+Enter")
+        expect(page.get_by_role("alert")).to_contain_text(message)
+        expect(page.get_by_role("button", name="Cancel")).to_be_hidden()
+
+    limit = page.request.get(f"{address}api/voices").json()["max_characters"]
+    refused("  ", "Type some text")
+    refused("a" * (limit + 1), f"Shorten it to {limit}")
+    page.get_by_label("Read as SSML").check()
+    refused("<speak>Hello</oops>", "SSML")
+    page.route("**/api/speak", lambda route: route.abort(), times=1)
+    refused("<speak>Hello</speak>", "does not answer")
+    speak(page, "<speak>Hello</speak>")
+    expect(page.get_by_role("alert")).to_be_empty()
+    forgive_failed_requests(page)
+
+
+def test_it_asks_for_the_key(browser, tiny_voice):
+    with serving(tiny_voice, "--api-key", KEY) as address, visiting(browser, address) as page:
+        for key, message in [("wrong", "Enter the"), ("ключ", "refused"), (KEY, "ASCII")]:
+            expect(page.get_by_role("alert")).to_contain_text(message)
+            expect(page.get_by_label("API key")).to_be_focused()
+            page.keyboard.type(key)
+            page.keyboard.press("Enter")
+        expect(page.locator("#voice")).to_have_value(tiny_voice.name)
+        expect(page.get_by_label("API key")).to_be_hidden()
+        speak(page, "Hello.")
+        forgive_failed_requests(page)
