@@ -3,6 +3,7 @@
 import hashlib
 import os
 import platform
+import tempfile
 import time
 import uuid
 import zlib
@@ -20,6 +21,12 @@ def _partial_prefix() -> str:
     return f".partial-{zlib.crc32(platform.node().encode()):08x}-"
 
 
+def _unwritable(path: Path, error: OSError) -> OutputError:
+    return OutputError(
+        f"cannot write {path}: {error.strerror or error}; choose a writable place with room"
+    )
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a path beside `path`, with the same suffix, and rename it over `path` on success."""
@@ -29,12 +36,19 @@ def replacing(path: Path) -> Iterator[Path]:
         yield draft
         os.replace(draft, path)
     except OSError as error:
-        raise OutputError(
-            f"cannot write {path}: {error.strerror or error}; choose a writable place with room"
-        ) from error
+        raise _unwritable(path, error) from error
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def require_writable(path: Path) -> None:
+    """Raise now if `path`'s folder takes no files, rather than after slow work."""
+    try:
+        with tempfile.TemporaryFile(dir=path.parent):
+            pass
+    except OSError as error:
+        raise _unwritable(path, error) from error
 
 
 def _is_abandoned(path: Path) -> bool:

@@ -18,6 +18,7 @@ from hybrid_tts.build.takes import Take, gather_takes, require_enough, without_r
 from hybrid_tts.build.untranscribed import gather_untranscribed
 from hybrid_tts.build.workshop import Workshop
 from hybrid_tts.config import load_mode
+from hybrid_tts.corpus.layouts import load_corpus
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.dsp.reaper import load_reaper
 from hybrid_tts.errors import SettingsError
@@ -150,6 +151,8 @@ def run_stages(
     corpora: Sequence[Path], output: Path, settings: Settings, untranscribed: Sequence[Path] = ()
 ) -> BuildReport:
     workshop, used = Workshop(settings.compute), asdict(settings)
+    for corpus in corpora:
+        load_corpus(corpus)  # a wrong or empty folder is refused before anything is said or made
     with drafting(output) as draft:
         log.info("settings:\n%s", yaml.safe_dump(used, sort_keys=False, default_flow_style=None))
         if untranscribed and not corpora:

@@ -13,6 +13,7 @@ from hybrid_tts.cli.options import UsageError
 from hybrid_tts.cli.passages import EMPTY, noting, speak_passages, with_progress
 from hybrid_tts.dsp.audio_writer import audio_format
 from hybrid_tts.errors import OutputError, TextError
+from hybrid_tts.files import require_writable
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.timing_files import Timings, timings_file
 from hybrid_tts.synthesis.voice import Options, Voice
@@ -34,6 +35,8 @@ class Destination:
         elif self.audio is not None:
             audio_format(self.audio)
         for path in (self.audio, self.timings):
+            if path and str(path) != "-":
+                require_writable(path)
             try:
                 is_folder = path and path.is_dir()
                 is_source = path and source and path.samefile(source)
