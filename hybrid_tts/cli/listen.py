@@ -128,11 +128,16 @@ def analyse(
             metavar="PERCENT", min=0, max=100, help="Leave out listeners who miss more than this."
         ),
     ] = 15,
+    drop_screens: Annotated[
+        bool,
+        typer.Option("--drop-screens", help="Leave out screens where the reference was beaten."),
+    ] = False,
 ) -> None:
     """Summarise the answers, and test the differences."""
     from hybrid_tts.listening.analysis import analyse_study
+    from hybrid_tts.listening.screening import Screening
 
-    report = analyse_study(folder, reference_score, reference_misses)
+    report = analyse_study(folder, Screening(reference_score, reference_misses, drop_screens))
     if page:
         with replacing(page) as draft:
             draft.write_text(report.to_html(), encoding="utf-8")

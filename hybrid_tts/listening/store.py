@@ -55,6 +55,7 @@ class Store:
     def _transaction(self, *, write: bool = False) -> Iterator[sqlite3.Connection]:
         try:
             with closing(sqlite3.connect(self._path, timeout=20)) as database, database:
+                database.row_factory = sqlite3.Row
                 database.execute("BEGIN IMMEDIATE" if write else "BEGIN")
                 yield database
         except sqlite3.Error as error:
@@ -66,7 +67,7 @@ class Store:
         version = database.execute("PRAGMA user_version").fetchone()[0]
         if version > FORMAT_VERSION:
             raise ListeningError(f"{self._path} is of a newer format; upgrade hybrid-tts")
-        if version and database.execute("SELECT id FROM study").fetchone() != (self._study.id,):
+        if version and database.execute("SELECT id FROM study").fetchone()[0] != self._study.id:
             raise ListeningError(f"{self._path} belongs to another test; move it back there")
         return bool(version)
 
@@ -103,7 +104,7 @@ class Store:
         query = f"SELECT * FROM clips WHERE {condition} ORDER BY listener, screen, position"
         with self._transaction() as database:
             rows = database.execute(query, values).fetchall() if self._is_prepared(database) else []
-        return [Clip(*row[:7], json.loads(row[7] or "null"), row[8]) for row in rows]  # type: ignore[call-arg]
+        return [Clip(**dict(row) | {"answer": json.loads(row["answer"] or "null")}) for row in rows]
 
     def clips_of(self, listener_token: str) -> list[Clip]:
         return self._clips(

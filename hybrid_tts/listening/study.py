@@ -98,7 +98,7 @@ def load_study(folder: Path) -> Study:
     try:
         study = from_dict(Study, read_versioned(path, FORMAT_VERSION, remedy))
     except SettingsError as error:
-        raise ListeningError(f"{path} is damaged ({str(error):.100}); {remedy}") from error
+        raise ListeningError(f"{path} is damaged ({error!s:.100}); {remedy}") from error
     if not _is_consistent(study):
         raise ListeningError(f"{path} contradicts itself; {remedy}")
     return study
