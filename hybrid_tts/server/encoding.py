@@ -39,6 +39,9 @@ class _Outbox(io.BytesIO):
         self.taken += len(fresh)
         return fresh
 
+    def close(self) -> None:
+        """The encoder of an abandoned reply may be collected after this, and still writes."""
+
 
 class _Pipe(io.BytesIO):
     def seekable(self) -> bool:
@@ -76,7 +79,8 @@ def _compressed(blocks: Iterable[np.ndarray], format: str) -> Iterator[bytes]:
     with soundfile.SoundFile(outbox, "w", STREAM_RATE, 1, **_CODECS[format]) as encoder:
         for block in blocks:
             encoder.write(to_int16(block))
-            yield outbox.take()
+            # libsndfile cannot read FLAC whose header lacks the length, so that is held back.
+            yield b"" if format == "flac" else outbox.take()
     yield outbox.take()
 
 

@@ -1,0 +1,117 @@
+import asyncio
+import json
+import socket
+
+import pytest
+from wyoming.client import AsyncTcpClient
+from wyoming.info import Describe, Info
+from wyoming.tts import (
+    Synthesize,
+    SynthesizeChunk,
+    SynthesizeStart,
+    SynthesizeStop,
+    SynthesizeVoice,
+)
+
+from hybrid_tts.server.arriving_text import finished_length
+from hybrid_tts.server.encoding import pcm_bytes
+
+
+def talk(served, *steps):
+    """Send each step that is an event; a string waits for an event of that type."""
+
+    async def converse():
+        heard = []
+        async with asyncio.timeout(30), AsyncTcpClient("127.0.0.1", served.wyoming_port) as client:
+            for step in steps:
+                if not isinstance(step, str):
+                    await client.write_event(step.event())
+                    continue
+                heard.append(await client.read_event())
+                while heard[-1].type != step:
+                    heard.append(await client.read_event())
+        return heard
+
+    return asyncio.run(converse())
+
+
+def audio(events):
+    return b"".join(event.payload or b"" for event in events)
+
+
+def test_describe(served):
+    (program,) = Info.from_event(talk(served, Describe(), "info")[0]).tts
+    assert program.supports_synthesize_streaming
+    assert [voice.name for voice in program.voices] == ["tiny"]
+
+
+def test_synthesize_twice(served, tiny_speaker):
+    steps = [Synthesize("Hello there.", SynthesizeVoice("tiny")), "audio-stop"]
+    heard = talk(served, *steps, *steps)
+    assert (heard[0].type, heard[0].data["rate"]) == ("audio-start", 16000)
+    assert audio(heard) == 2 * pcm_bytes(tiny_speaker.synthesize("Hello there.").audio)
+
+
+def test_a_stream_is_spoken_early_and_once(served, tiny_speaker):
+    pieces = ["Dr. Smi", "th is here. He ", "has come."]
+    heard = talk(
+        served,
+        *(SynthesizeStart(), *map(SynthesizeChunk, pieces[:2]), "audio-chunk"),
+        *(SynthesizeChunk(pieces[2]), Synthesize("".join(pieces)), SynthesizeStop()),
+        "synthesize-stopped",
+    )
+    kinds = [event.type for event in heard if event.type != "audio-chunk"]
+    assert kinds == ["audio-start", "audio-stop", "synthesize-stopped"]
+    whole = tiny_speaker.synthesize("".join(pieces))
+    assert len(audio(heard)) / 2 == pytest.approx(len(whole.audio), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("finished", "rest"),
+    [
+        ("", "Ask Dr. Smith about "),
+        ("", "It costs 3.5"),
+        ("", "... ... ... "),
+        ("One. Two! ", '"Three and fo'),
+        ("Go now. ", "$5 is "),
+    ],
+)
+def test_only_finished_sentences_are_cut_off(tiny_speaker, finished, rest):
+    assert finished_length(tiny_speaker, finished + rest) == len(finished)
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        Synthesize(" "),
+        Synthesize("a" * 4097),
+        Synthesize("a", SynthesizeVoice("nobody")),
+        Synthesize(5),
+        SynthesizeStop(),
+    ],
+)
+def test_bad_requests_get_an_error_and_no_audio(served, step):
+    assert len(talk(served, step, "error")) == 1
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        b"hello",
+        b"[]",
+        b"{}",
+        b'{"type": "synthesize", "data": 1}',
+        b'{"type": "synthesize", "data": {"text": "a", "voice": "b"}}',
+        b'{"type": "synthesize", "data_length": 1000000000}',
+        b'{"type": "synthesize", "payload_length": "1"}',
+    ],
+)
+def test_malformed_events(served, line):
+    with socket.create_connection(("127.0.0.1", served.wyoming_port), timeout=30) as connection:
+        connection.sendall(line + b"\n")
+        assert json.loads(connection.makefile("rb").readline())["type"] == "error"
+
+
+def test_a_client_that_leaves_stops_its_work(served, endless, until):
+    talk(served, Synthesize("On."), "audio-chunk")
+    until(lambda: not served.service.active)
