@@ -168,7 +168,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add = parser.add_argument
     add("--voice", type=Path, default=STARTER, metavar="DIR", help="default: the starter")
     add("--requests", type=int, default=2000, metavar="N", help="a quarter of them are streamed")
-    add("--piper-requests", type=int, default=96, metavar="N")
+    add("--piper-requests", type=int, default=64, metavar="N")
     options = parser.parse_args(arguments)
     if options.requests < 8 or options.piper_requests < 4:
         parser.error("give at least 8 requests, and 4 for Piper")

@@ -23,7 +23,8 @@ MEDIA_TYPES = {
 _CODECS: dict[str, dict[str, Any]] = {
     # A stream has no header to state its length, which players then work out from the bit rate.
     "mp3": {"format": "MP3", "bitrate_mode": "CONSTANT", "compression_level": 0.6},
-    "opus": {"format": "OGG", "subtype": "OPUS"},
+    # About 55 kbit/s, which takes less than half the time to encode that the default 35 does.
+    "opus": {"format": "OGG", "subtype": "OPUS", "compression_level": 0.8},
     "flac": {"format": "FLAC", "subtype": "PCM_16"},
 }
 
