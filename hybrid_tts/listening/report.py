@@ -8,12 +8,15 @@ from typing import Any
 import jinja2
 
 FORMAT_VERSION = 1
+LEAST_P = 1e-9  # Tukey's p is integrated numerically, and rounds to 0 not far below this
 TEMPLATE = Path(__file__).parent / "templates" / "report.html"
 
 
 def _cell(column: str, value: object) -> str:
+    if isinstance(value, float) and column in ("p", "p_holm"):
+        return f"{value:.3g}" if value >= LEAST_P else f"<{LEAST_P:g}"
     if isinstance(value, float):
-        return f"{value:.3g}" if column in ("p", "p_holm") else f"{round(value, 3):g}"
+        return f"{round(value, 3):g}"
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "-" if value is None else str(value)
