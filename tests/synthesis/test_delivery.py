@@ -17,8 +17,12 @@ def starter():
     return Voice.load()
 
 
+def track(speech):
+    return track_f0(speech.audio, speech.sample_rate, floor=50, ceiling=400)
+
+
 def semitones(speech):
-    f0 = track_f0(speech.audio, speech.sample_rate, floor=50, ceiling=400)
+    f0 = track(speech)
     return 12 * np.log2(f0[f0 > 0])
 
 
@@ -36,7 +40,9 @@ def test_rate_pitch_and_volume_act_in_every_mode(tiny_speaker, mode):
         assert plain.duration / speak(rate=rate).duration == pytest.approx(rate, rel=0.08)
     for pitch in (-3, 6):
         shifted = speak(pitch=pitch)
-        moved = np.median(semitones(shifted)) - np.median(semitones(plain))
+        before, after = (f0[: len(track(plain)) - 20] for f0 in map(track, (plain, shifted)))
+        both = (before > 0) & (after > 0)
+        moved = 12 * np.log2(np.median(after[both] / before[both]))
         assert moved == pytest.approx(pitch, abs=0.7)
         assert shifted.duration == pytest.approx(plain.duration, rel=0.03)
     assert speak(volume=0.5).audio.std() == pytest.approx(plain.audio.std() / 2, rel=0.02)
