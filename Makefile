@@ -30,7 +30,7 @@ wheel-check: $(VENV)/.dev
 lock:
 	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
 	$(PYTHON) -m venv "$$scratch"; \
-	"$$scratch/bin/python" $(PIP) install -e ".[dev]" $(TORCH); \
+	"$$scratch/bin/python" $(PIP) install -e ".[dev,reaper]" $(TORCH); \
 	"$$scratch/bin/python" $(PIP) freeze --exclude-editable > "$$scratch/pins"; \
 	{ echo '# Constraints for development and CI. Regenerate with `make lock`.'; \
 	  sed -n '/==/{s/+.*//;p;}' "$$scratch/pins"; } > $(LOCK)

@@ -54,7 +54,8 @@ class Budget:
     def spend(self, prompts: Iterable[Prompt]) -> list[Prompt]:
         if self.minutes is None:
             return list(islice(prompts, self.sentences or DEFAULT_SENTENCES))
-        chosen, seconds = [], 0.0
+        chosen: list[Prompt] = []
+        seconds = 0.0
         for prompt in prompts:
             seconds += prompt.seconds
             if seconds > 60 * self.minutes and chosen:

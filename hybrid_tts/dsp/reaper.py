@@ -33,7 +33,8 @@ def load_reaper() -> Callable[..., tuple[np.ndarray, ...]]:
     """pyreaper's compiled entry point, without its `__init__`, which needs pkg_resources."""
     require("reaper", "pyreaper")
     package = importlib.util.find_spec("pyreaper")
-    spec = PathFinder.find_spec("pyreaper.creaper", package and package.submodule_search_locations)
+    folders = package.submodule_search_locations if package else None
+    spec = PathFinder.find_spec("pyreaper.creaper", folders)
     if spec is None or spec.loader is None:
         raise MissingExtraError("pyreaper has no compiled part for this Python; install it again")
     module = importlib.util.module_from_spec(spec)

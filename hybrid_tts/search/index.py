@@ -49,8 +49,9 @@ def index_blocks(
     sample = sample @ axes
     clustering = faiss.Kmeans(axes.shape[1], cells, niter=8, seed=1, min_points_per_centroid=1)
     clustering.train(sample)
+    centroids = np.asarray(clustering.centroids)
     ranges = np.concatenate([sample.min(axis=0), np.ptp(sample, axis=0) + 1e-6])
-    index = _empty_index(clustering.centroids, ranges)
+    index = _empty_index(centroids, ranges)
     cell_of = np.empty(len(units), np.uint16)
     codes = np.empty((len(units), axes.shape[1]), np.uint8)
     for first in track(range(0, len(units), BLOCK_UNITS), "indexing the voice's units"):
@@ -59,7 +60,7 @@ def index_blocks(
         cell_of[block] = index.quantizer.assign(projected, 1)[:, 0]
         codes[block] = index.sq.compute_codes(projected)
     sizes = np.bincount(cell_of, minlength=cells)
-    yield {"axes": axes, "centroids": clustering.centroids, "ranges": ranges, "sizes": sizes}
+    yield {"axes": axes, "centroids": centroids, "ranges": ranges, "sizes": sizes}
     order = np.argsort(cell_of, kind="stable")
     for first in range(0, len(units), BLOCK_UNITS):
         rows = order[first : first + BLOCK_UNITS]

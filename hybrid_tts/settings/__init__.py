@@ -35,7 +35,7 @@ def mode_from_dict(data: Any) -> Mode:
 
 def flatten(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested groups as one dictionary with dotted keys."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in data.items():
         is_group = isinstance(value, Mapping)
         flat |= flatten(value, f"{prefix}{name}.") if is_group else {prefix + name: value}

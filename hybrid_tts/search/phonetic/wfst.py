@@ -19,7 +19,7 @@ def _target_arcs(lattice: Lattice, labels: list[np.ndarray]) -> Iterator[Arcs]:
 
 def _join_arcs(lattice: Lattice, labels: list[np.ndarray]) -> Iterator[Arcs]:
     """J's state is the label of the last unit, or 0 before the first."""
-    arrivals = defaultdict(list)
+    arrivals: dict[int, list[tuple[np.ndarray, np.ndarray]]] = defaultdict(list)
     for column, own in zip(lattice.columns, labels, strict=True):
         if column.first == lattice.columns[0].first:
             yield np.array(0), own, own, np.array(0.0)
