@@ -9,7 +9,7 @@ target_weights: {f0: 1, magnitude: 1}  # each group is scaled to sum to one
 join_weights: {f0: 1, magnitude: 1, real: 1, imaginary: 1}
 limits: []  # costs, such as join.f0, that may not pass their upper whisker in this voice
 render:
-  f0: unit  # keep the units' own F0; target imposes the predicted one
-  f0_smoothing: 0  # frames on each side of a join over which an F0 step is spread
+  f0: target  # impose the predicted F0, as the authors' code does; unit keeps the recorded one
+  f0_smoothing: 0  # frames on each side of a join over which a step in the recorded F0 is spread
   cross_fade: 1  # frames on each side of a join that are mixed
   envelope: 0  # how far each frame's spectral envelope moves toward the predicted one

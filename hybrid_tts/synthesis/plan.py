@@ -83,7 +83,10 @@ def plan_frames(
     if settings.f0 == "target":
         rows = np.minimum(target_rows.astype(np.intp), len(targets) - 1)
         imposed = periodic & targets.streams.voiced[rows]
-        periods[imposed] = rate * np.exp(-targets.streams.log_f0[rows[imposed]])
+        wanted = np.exp(-targets.streams.log_f0)
+        if targets.natural:  # its own marks, so that a recording of the voice comes back whole
+            wanted = np.diff(targets.times, prepend=0)
+        periods[imposed] = rate * wanted[rows[imposed]]
         own = periodic & ~imposed
     if settings.f0_smoothing:
         stepped = joins[own[joins] & own[joins - 1]]

@@ -59,7 +59,8 @@ def test_words_are_in_order_and_point_into_the_text(speech):
 
 
 def test_units_can_be_found_in_the_corpus(tiny_speaker, tiny_corpus):
-    speech = tiny_speaker.synthesize(TEXT, PUBLISHED, overrides=["mode.render.cross_fade=0"])
+    untouched = ["mode.render.cross_fade=0", "mode.render.f0=unit"]
+    speech = tiny_speaker.synthesize(TEXT, PUBLISHED, overrides=untouched)
     likeness = []
     for unit in speech.units:
         source = soundfile.read(tiny_corpus / f"{unit.recording}.wav")[0]
@@ -82,8 +83,12 @@ def test_every_setting_changes_the_audio(tiny_speaker, key):
         other = value + 2
     else:
         other = value / 10 if value else 0.5
-    changed = tiny_speaker.synthesize(TEXT, PUBLISHED, overrides=[f"{key}={other}"])
-    assert not np.array_equal(changed.audio, tiny_speaker.synthesize(TEXT, PUBLISHED).audio)
+    base = ["mode.render.f0=unit"] if key.endswith("f0_smoothing") else []
+    changed, usual = (
+        tiny_speaker.synthesize(TEXT, PUBLISHED, overrides=overrides).audio
+        for overrides in ([*base, f"{key}={other}"], base)
+    )
+    assert not np.array_equal(changed, usual)
 
 
 @pytest.mark.parametrize(
