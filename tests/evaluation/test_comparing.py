@@ -92,7 +92,7 @@ def test_ablate_resumes_and_redoes_only_what_changed(command, tiny_voice, tmp_pa
     (tmp_path / "text.txt").write_text("a|Another one.\n")
     assert "0 of 2 conditions" in ablate("mode.m=4,12")
     assert not (tmp_path / "o/audio/m=4/b.wav").exists()
-    assert "0 of 2 conditions" in ablate("mode.m=4,12", "mode.render.f0=target")
+    assert "0 of 2 conditions" in ablate("mode.m=4,12", "mode.render.f0=unit")
 
 
 def test_ablate_builds_once_for_each_build_setting(command, tiny_corpus, tiny_voice, tmp_path):
