@@ -13,9 +13,14 @@ from hybrid_tts.dsp.audio import read_audio, to_int16, write_audio
 from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS, PitchMarks
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.labels import Label, write_labels
-from hybrid_tts.inventory.writer import MarkedAudio, seal, write_manifest, write_recordings
+from hybrid_tts.inventory.writer import (
+    MarkedAudio,
+    rename_by_digest,
+    write_manifest,
+    write_recordings,
+)
 
-MOST_STRETCH = 0.05
+MAX_STRETCH = 0.05
 NOISE = 3e-4  # of full scale
 
 
@@ -37,7 +42,7 @@ def copy_corpus(corpus: Path, folder: Path, copies: int, minutes: float | None) 
         samples, rate = read_audio(recording.path)
         seconds += len(samples) / rate
         for copy in range(copies):
-            stretch = 1 + random.uniform(-MOST_STRETCH, MOST_STRETCH)
+            stretch = 1 + random.uniform(-MAX_STRETCH, MAX_STRETCH)
             audio = perturb(samples, stretch, random) if copy else samples
             write_audio(folder / f"{copy}-{recording.id}.wav", audio, rate)
             (folder / f"{copy}-{recording.id}.txt").write_text(recording.text, "utf-8")
@@ -69,7 +74,7 @@ def copy_voice(voice: Inventory, folder: Path, copies: int) -> None:
             for copy in range(copies):
                 name, audio, stretch = f"{copy}-{stored.id}", samples, 1.0
                 if copy:
-                    stretch += random.uniform(0, np.clip(room, 0, MOST_STRETCH))
+                    stretch += random.uniform(0, np.clip(room, 0, MAX_STRETCH))
                     audio = to_int16(perturb(samples / np.float32(32768), stretch, random))
                 if index < len(originals):
                     labels.append(_stretched_label(originals[index], name, stretch))
@@ -81,5 +86,5 @@ def copy_voice(voice: Inventory, folder: Path, copies: int) -> None:
     files = replace(voice.manifest.files, audio=audio, marks=marks, recordings=listing)
     for network in filter(None, (files.duration, files.acoustic)):
         shutil.copyfile(voice.folder / network.name, folder / network.name)
-    files = replace(files, labels=seal(folder / "labels.jsonl.gz"))
+    files = replace(files, labels=rename_by_digest(folder / "labels.jsonl.gz"))
     write_manifest(folder, replace(voice.manifest, files=files))

@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterator, Sequence
 import psutil
 
 Speak = Callable[[str], Iterator[float]]  # yields the seconds of speech in each chunk
-LEAST_SECONDS = 2.0  # quick engines repeat the text for this long
+MIN_SECONDS = 2.0  # quick engines repeat the text for this long
 WARM_UP = "This sentence only warms things up."
 FESTIVAL_VOICE = "(voice_cmu_us_slt_arctic_hts)"
 
@@ -95,7 +95,7 @@ def time_speaking(speak: Speak, sentences: Sequence[str]) -> dict[str, float]:
     sum(speak(WARM_UP))
     speech = 0.0
     waits: list[float] = []
-    cpu, end = _cpu_seconds(), time.perf_counter() + LEAST_SECONDS
+    cpu, end = _cpu_seconds(), time.perf_counter() + MIN_SECONDS
     while not waits or time.perf_counter() < end:
         for sentence in sentences:
             start = time.perf_counter()

@@ -11,8 +11,8 @@ import psutil
 
 from benchmarks.processes import ROOT, BenchmarkError
 from hybrid_tts import HybridTTSError
-from hybrid_tts.files import replacing
-from hybrid_tts.text.reading import read_text_file
+from hybrid_tts.system.files import replacing
+from hybrid_tts.textio.decoding import read_text_file
 
 FIGURES = ROOT / "docs" / "figures.md"
 SENTENCES = Path(__file__).with_name("sentences.txt")

@@ -24,13 +24,13 @@ import psutil
 from benchmarks import report
 from benchmarks.engines import _piper_model
 from benchmarks.processes import BenchmarkError, _environment
-from hybrid_tts.bundled import STARTER
+from hybrid_tts.system.bundled import STARTER
 
 HOST = "127.0.0.1"
 CLIENTS = 16
 FORMATS = ("mp3", "opus", "flac", "wav", "pcm")
 PATIENCE_SECONDS = 120
-MOST_GROWTH = 1.1
+MAX_GROWTH = 1.1
 
 Call = tuple[str, str]  # a route and a JSON body
 
@@ -117,7 +117,7 @@ def faults(result: dict[str, float]) -> list[str]:
     found = {
         f"{errors} requests failed": errors,
         f"{unlike} replies differed": unlike,
-        f"memory grew from {early:.0f} to {late:.0f} MB": late > MOST_GROWTH * early,
+        f"memory grew from {early:.0f} to {late:.0f} MB": late > MAX_GROWTH * early,
     }
     return [fault for fault, is_found in found.items() if is_found]
 

@@ -11,8 +11,8 @@ from benchmarks import report
 from benchmarks.engines import TITLES, find_engine, measure_loaded, measure_process
 from benchmarks.processes import BenchmarkError
 from benchmarks.voices import cold_build, corpus_seconds, hours, voice_bytes
-from hybrid_tts.bundled import STARTER
 from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.system.bundled import STARTER
 
 PARTS = ("loaded", "process", "disk", "build")
 ROWS = {

@@ -20,8 +20,8 @@ from numpy.typing import NDArray
 from piper import PiperConfig, PiperVoice, SynthesisConfig
 
 from hybrid_tts.errors import OutputError
-from hybrid_tts.files import make_folder, replacing
-from hybrid_tts.progress import track
+from hybrid_tts.system.files import make_folder, replacing
+from hybrid_tts.system.progress import track
 
 MODEL_REPOSITORY = "rhasspy/piper-voices"
 MODEL_FILE = "en/en_US/john/medium/en_US-john-medium.onnx"

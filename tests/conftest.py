@@ -9,8 +9,8 @@ import soxr
 from hypothesis import HealthCheck, settings
 
 from hybrid_tts import Voice, build_voice
-from hybrid_tts.bundled import STARTER
 from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.system.bundled import STARTER
 
 settings.register_profile(
     "quick",

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.bundled import RECIPES
-from hybrid_tts.config import compose_settings, load_mode, mode_names
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings import Settings
+from hybrid_tts.settings.compose import compose_settings, load_mode, mode_names
+from hybrid_tts.system.bundled import RECIPES
 
 GREEDY = "small_unit_greedy"
 
@@ -39,7 +39,7 @@ def test_overrides_apply():
 
 
 def test_a_plain_mode_does_not_import_hydra():
-    script = f"import sys, hybrid_tts.config as c; c.load_mode({GREEDY!r}); print(*sys.modules)"
+    script = f"import sys, hybrid_tts.settings.compose as c; c.load_mode({GREEDY!r}); print(*sys.modules)"
     assert "hydra" not in subprocess.check_output([sys.executable, "-c", script], text=True).split()
 
 

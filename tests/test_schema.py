@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.cache import cache_key
-from hybrid_tts.config import load_mode
 from hybrid_tts.errors import OutputError, SettingsError
-from hybrid_tts.files import replacing
-from hybrid_tts.schema import between, from_dict, one_of
 from hybrid_tts.settings import changes, with_changes
+from hybrid_tts.settings.compose import load_mode
+from hybrid_tts.settings.schema import between, from_dict, one_of
+from hybrid_tts.system.cache import cache_key
+from hybrid_tts.system.files import replacing
 
 
 @dataclass(frozen=True)

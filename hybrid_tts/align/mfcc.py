@@ -20,7 +20,7 @@ _BANDS = 26
 _PRE_EMPHASIS = 0.97
 _FLOOR = 1e-7  # band power, relative to a loud frame's
 _QUIET_DB = 30
-_LONGEST_CLOSURE = 32  # frames
+_MAX_CLOSURE = 32  # frames
 _DELTA_REACH = 3  # frames either side
 
 
@@ -53,7 +53,7 @@ def is_long_quiet(features: np.ndarray) -> np.ndarray:
     """Which of the (T, 39) frames are far below the speech for longer than a stop's closure."""
     level = features[:, 0]
     quiet = level < np.percentile(level, 90) - _QUIET_DB
-    long_quiet: np.ndarray = binary_opening(quiet, np.ones(_LONGEST_CLOSURE))
+    long_quiet: np.ndarray = binary_opening(quiet, np.ones(_MAX_CLOSURE))
     return long_quiet
 
 

@@ -9,7 +9,7 @@ from praatio.data_classes.textgrid import Textgrid
 from praatio.utilities.constants import Interval
 
 from hybrid_tts.align.viterbi import Alignment
-from hybrid_tts.files import replacing
+from hybrid_tts.system.files import replacing
 from hybrid_tts.text.utterance import LABEL_RATE
 
 

@@ -17,7 +17,7 @@ from hybrid_tts.align.model import SILENT_STATE, Aligner
 from hybrid_tts.align.subset import training_order
 from hybrid_tts.align.viterbi import best_path, check_fit
 from hybrid_tts.errors import CorpusError, SettingsError
-from hybrid_tts.progress import track
+from hybrid_tts.system.progress import track
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.utterance import LABEL_RATE, PAUSE, SILENCE, STATES_PER_PHONE, Utterance
 
@@ -27,8 +27,8 @@ log = logging.getLogger(__name__)
 # parameters cannot learn the errors of the first guess, so they are freed a few at a time.
 _OPENING = [(1, True)] + [(2, True)] * 4 + [(2, False)] * 2 + [(3, False)]
 _OPENING_FRAMES = 6 * 60 * LABEL_RATE  # so few parameters need no more
-_SHORTEST_SOUND = 6  # frames, in the first guess
-_SHORTEST_GAP = 30
+_MIN_SOUND = 6  # frames, in the first guess
+_MIN_GAP = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,10 +123,8 @@ def _first_guess(example: _Example) -> np.ndarray:
     """Each audible frame's state: silence where long quiet, and the phones evenly elsewhere."""
     level = example.features[:, 0]
     quiet, loud = np.percentile(level[example.audible], [2, 90])
-    sound = binary_opening(
-        level > max(quiet + (loud - quiet) / 4, loud - 30), np.ones(_SHORTEST_SOUND)
-    )
-    sound |= binary_closing(sound, np.ones(_SHORTEST_GAP))
+    sound = binary_opening(level > max(quiet + (loud - quiet) / 4, loud - 30), np.ones(_MIN_SOUND))
+    sound |= binary_closing(sound, np.ones(_MIN_GAP))
     sound[:STATES_PER_PHONE] = sound[-STATES_PER_PHONE:] = False
     spoken = example.graph.states[example.graph.pronunciations == 0]
     states = np.full(len(level), SILENT_STATE, np.int32)

@@ -12,20 +12,20 @@ from hybrid_tts.align.model import Aligner
 from hybrid_tts.align.training import train_aligner
 from hybrid_tts.align.viterbi import align
 from hybrid_tts.build.analysis import Analysed
-from hybrid_tts.build.check_matching import MOSTLY_WRONG, can_judge, mostly_wrong
+from hybrid_tts.build.check.matching import MOSTLY_WRONG, can_judge, mostly_wrong
 from hybrid_tts.build.pooling import POOL_VERSION, Pool, pooled_examples, training_share
+from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.takes import Take, require_some
-from hybrid_tts.build.workshop import Workshop
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.errors import CorpusError
-from hybrid_tts.files import replacing, save_arrays
 from hybrid_tts.inventory.labels import Label, read_labels, write_labels
-from hybrid_tts.progress import track
 from hybrid_tts.settings.build import AlignSettings
+from hybrid_tts.system.files import replacing, save_arrays
+from hybrid_tts.system.progress import track
 from hybrid_tts.text.phoneset import PhoneSet
 
 ALIGNMENT_VERSION = 2
-LEAST_SPREAD = 0.15  # of the scores; a very even corpus must not make ordinary takes look odd
+MIN_SPREAD = 0.15  # of the scores; a very even corpus must not make ordinary takes look odd
 
 Labelled = tuple[Analysed, Label]
 
@@ -53,13 +53,13 @@ def _trained_aligner(
     rate: int,
     phone_set: PhoneSet,
     settings: AlignSettings,
-    workshop: Workshop,
+    cache: StageCache,
 ) -> tuple[Aligner, str]:
     """The aligner, and a key that stands for it."""
     options = (settings.mixtures, settings.iterations, settings.max_minutes)
     own = [(item.path.name, _words(item.take)) for item in items]
     others = [(POOL_VERSION, [(take.digest, _words(take)) for take in takes]) for takes in pool]
-    path = workshop.path(
+    path = cache.path(
         "aligner", ".npz", ALIGNMENT_VERSION, options, phone_set.to_dict(), own, *others
     )
     if not path.exists():
@@ -68,7 +68,7 @@ def _trained_aligner(
         if pool:
             share = training_share([item.take for item in items], settings.max_minutes)
             features = [features[index] for index in share]
-            pooled = pooled_examples(pool, features, rate, workshop)
+            pooled = pooled_examples(pool, features, rate, cache)
             features = [*features, *(frames for frames, _ in pooled)]
             utterances = [*(utterances[index] for index in share), *(words for _, words in pooled)]
         aligner = train_aligner(
@@ -78,7 +78,7 @@ def _trained_aligner(
             mixtures=settings.mixtures,
             iterations=settings.iterations,
             max_minutes=settings.max_minutes * (1 + len(pool)),
-            threads=workshop.jobs,
+            threads=cache.jobs,
         )
         save_arrays(path, aligner.to_arrays())
     with np.load(path) as stored:
@@ -91,11 +91,11 @@ def label_takes(
     rate: int,
     phone_set: PhoneSet,
     settings: AlignSettings,
-    workshop: Workshop,
+    cache: StageCache,
 ) -> tuple[list[Labelled], list[Problem]]:
-    aligner, key = _trained_aligner(items, pool, rate, phone_set, settings, workshop)
+    aligner, key = _trained_aligner(items, pool, rate, phone_set, settings, cache)
     takes = [(item.take.id, item.take.text, repr(item.take.utterance)) for item in items]
-    path = workshop.path("labels", ".jsonl.gz", key, takes)
+    path = cache.path("labels", ".jsonl.gz", key, takes)
 
     def label(item: Analysed) -> Label | None:
         try:
@@ -106,7 +106,7 @@ def label_takes(
         return Label(item.take.id, item.take.text, found.utterance, found.durations, *fit)
 
     if not path.exists():
-        with threadpool_limits(1), ThreadPoolExecutor(workshop.jobs) as threads:
+        with threadpool_limits(1), ThreadPoolExecutor(cache.jobs) as threads:
             made = list(track(threads.map(label, items), "aligning the recordings", len(items)))
         with replacing(path) as draft:
             write_labels(draft, filter(None, made))
@@ -121,7 +121,7 @@ def label_takes(
     return labelled, problems
 
 
-def drop_misfits(
+def drop_mismatched(
     labelled: Sequence[Labelled], deviations: float
 ) -> tuple[list[Labelled], list[Problem]]:
     """Leave out the takes whose score lies more than `deviations` robust deviations too low."""
@@ -132,7 +132,7 @@ def drop_misfits(
         log.warning(MOSTLY_WRONG)
     scores = np.array([label.score for _, label in labelled])
     usual = np.median(scores)
-    lowest = usual - deviations * max(1.4826 * np.median(np.abs(scores - usual)), LEAST_SPREAD)
+    lowest = usual - deviations * max(1.4826 * np.median(np.abs(scores - usual)), MIN_SPREAD)
     reason = "the transcript fits the audio badly (score {:.1f}, where {:.1f} is usual)"
     return [pair for pair in labelled if pair[1].score >= lowest], [
         Problem(label.id, reason.format(label.score, usual), "mismatch")

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from hybrid_tts.align.mfcc import mfcc
+from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.takes import Take, require_some
-from hybrid_tts.build.workshop import Workshop
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.dsp.audio import read_audio, speech_level, to_int16
 from hybrid_tts.dsp.conditioning import SILENT_LEVEL, condition, fit_edges
@@ -21,16 +21,16 @@ from hybrid_tts.dsp.marks import PitchMarks
 from hybrid_tts.dsp.polarity import find_polarity
 from hybrid_tts.dsp.reaper import find_reaper_marks
 from hybrid_tts.errors import AudioError, SettingsError
-from hybrid_tts.files import replacing, save_arrays
 from hybrid_tts.inventory.manifest import Speaker
 from hybrid_tts.settings.build import AnalysisSettings
+from hybrid_tts.system.files import replacing, save_arrays
 
 ANALYSIS_VERSION = 2  # raise it when this stage would give other results
 SPEAKER_SAMPLE = 24  # recordings
 SPEAKER_RATE = 16000
 SAME_RANGE = 0.25  # how far the log of an F0 limit may move before recordings are marked again
-# Above this, mel bands go on sound that says nothing, and the voice is larger and less clear.
-HIGHEST_CHOSEN_RATE = 24000
+# Above this, mel bands are spent on frequencies with little speech: a larger, less clear voice.
+MAX_CHOSEN_RATE = 24000
 MARKERS = {"residual": find_marks, "reaper": find_reaper_marks}
 
 
@@ -55,18 +55,18 @@ class Analysed:
 
 def choose_rate(takes: Sequence[Take], settings: AnalysisSettings) -> int:
     commonest = Counter(take.rate for take in takes).most_common(1)[0][0]
-    return settings.sample_rate or min(max(commonest, 8000), HIGHEST_CHOSEN_RATE)
+    return settings.sample_rate or min(max(commonest, 8000), MAX_CHOSEN_RATE)
 
 
 def _settled_range(
-    takes: Sequence[Take], found: tuple[int, int], workshop: Workshop
+    takes: Sequence[Take], found: tuple[int, int], cache: StageCache
 ) -> tuple[int, int]:
     """The F0 range that these recordings were marked with before, if it is near the one `found`.
 
     Every added recording moves the range a little, and would have all the others analysed again.
     """
     digests = sorted({take.digest for take in takes})
-    paths = [workshop.path("range", ".json", digest) for digest in digests]
+    paths = [cache.path("range", ".json", digest) for digest in digests]
     earlier: Counter[tuple[int, int]] = Counter()
     for path in paths:
         with suppress(OSError, ValueError):
@@ -81,9 +81,9 @@ def _settled_range(
     return settled
 
 
-def find_speaker(takes: Sequence[Take], settings: AnalysisSettings, workshop: Workshop) -> Speaker:
+def find_speaker(takes: Sequence[Take], settings: AnalysisSettings, cache: StageCache) -> Speaker:
     sample = sorted(takes, key=lambda take: take.digest)[:SPEAKER_SAMPLE]
-    path = workshop.path("speaker", ".json", ANALYSIS_VERSION, [take.digest for take in sample])
+    path = cache.path("speaker", ".json", ANALYSIS_VERSION, [take.digest for take in sample])
     if not path.exists():
         recordings = []
         for take in sample:
@@ -93,7 +93,7 @@ def find_speaker(takes: Sequence[Take], settings: AnalysisSettings, workshop: Wo
         with replacing(path) as draft:
             draft.write_text(json.dumps([round(float(value)) for value in found]))
     floor, ceiling, polarity = json.loads(path.read_text())
-    floor, ceiling = _settled_range(takes, (floor, ceiling), workshop)
+    floor, ceiling = _settled_range(takes, (floor, ceiling), cache)
     chosen = {key: value for key, value in vars(settings).items() if key in Speaker.__annotations__}
     speaker = replace(
         Speaker(float(floor), float(ceiling), polarity),
@@ -135,19 +135,19 @@ def analyse_takes(
     rate: int,
     speaker: Speaker,
     marker: str,
-    workshop: Workshop,
+    cache: StageCache,
     polarity: int | None = None,
 ) -> tuple[list[Analysed], list[Problem]]:
     """With no `polarity`, each recording's own is found."""
     options = (rate, speaker.f0_floor, speaker.f0_ceiling, polarity, marker)
     items = [
-        Analysed(take, workshop.path("analysis", ".npz", ANALYSIS_VERSION, take.digest, *options))
+        Analysed(take, cache.path("analysis", ".npz", ANALYSIS_VERSION, take.digest, *options))
         for take in takes
     ]
     missing = [item for item in items if not item.path.exists()]
     calls = [(item.take.path, *options) for item in missing]
     problems = []
-    results = workshop.map(_analyse, calls, f"analysing {len(calls)} recordings")
+    results = cache.map(_analyse, calls, f"analysing {len(calls)} recordings")
     for item, result in zip(missing, results, strict=True):
         if isinstance(result, str):
             problems.append(Problem(item.take.id, result))

@@ -14,12 +14,9 @@ import numpy as np
 
 from hybrid_tts.build.alignment import Labelled
 from hybrid_tts.build.analysis import Analysed
-from hybrid_tts.build.workshop import Workshop
-from hybrid_tts.bundled import STARTER
-from hybrid_tts.cache import cache_key
+from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.files import save_arrays
 from hybrid_tts.inventory.labels import Label
 from hybrid_tts.inventory.manifest import read_manifest
 from hybrid_tts.models.distortion import measure_distortion
@@ -28,6 +25,9 @@ from hybrid_tts.models.predictor import Predictor
 from hybrid_tts.models.timing import frame_times
 from hybrid_tts.models.trajectory import Trajectory
 from hybrid_tts.settings.build import ModelSettings
+from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.system.cache import cache_key
+from hybrid_tts.system.files import save_arrays
 from hybrid_tts.text.features import FEATURE_VERSION, linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
 
@@ -64,17 +64,17 @@ def write_examples(
     phone_set: PhoneSet,
     rate: int,
     model: ModelSettings,
-    workshop: Workshop,
+    cache: StageCache,
 ) -> list[Path]:
     shape = (model.frame_ms, model.phase)
     common = cache_key(EXAMPLE_VERSION, FEATURE_VERSION, phone_set.to_dict(), shape)
     paths, missing = [], {}
     for item, label in labelled:
         content = (item.path.name, repr(label.utterance), label.durations.tolist())
-        paths.append(workshop.path("examples", ".npz", common, content))
+        paths.append(cache.path("examples", ".npz", common, content))
         if not paths[-1].exists():
             missing[paths[-1]] = (item, label, phone_set, rate, *shape)
-    results = workshop.map(_example, list(missing.values()), "making training examples")
+    results = cache.map(_example, list(missing.values()), "making training examples")
     for path, arrays in zip(missing, results, strict=True):
         save_arrays(path, arrays)
     return paths
@@ -116,7 +116,7 @@ def _starting_points(examples: Sequence[Path], model: ModelSettings) -> dict[str
 
 
 def train_networks(
-    examples: Sequence[Path], validates: Sequence[bool], model: ModelSettings, workshop: Workshop
+    examples: Sequence[Path], validates: Sequence[bool], model: ModelSettings, cache: StageCache
 ) -> Networks:
     training = [path for path, held in zip(examples, validates, strict=True) if not held]
     validation = [path for path, held in zip(examples, validates, strict=True) if held]
@@ -124,11 +124,11 @@ def train_networks(
     starts = _starting_points(training, model)
     origins = [Path(path).name for path in starts.values()]  # each names its own checksum
     paths = {
-        name: workshop.path("networks", ".onnx", name, common, getattr(model, name), *origins)
+        name: cache.path("networks", ".onnx", name, common, getattr(model, name), *origins)
         for name in ("duration", "acoustic")
     }
     if missing := {name: str(path) for name, path in paths.items() if not path.exists()}:
-        job = {"model": asdict(model), "threads": workshop.jobs, "outputs": missing}
+        job = {"model": asdict(model), "threads": cache.jobs, "outputs": missing}
         _run_trainer({**job, "starts": starts, "examples": list(map(str, training))})
     duration, acoustic = paths["duration"], paths["acoustic"]
     predictor = Predictor(duration.read_bytes(), acoustic.read_bytes(), model.frame_ms)

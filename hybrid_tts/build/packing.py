@@ -11,12 +11,12 @@ from hybrid_tts.build.alignment import Labelled
 from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.networks import Networks
 from hybrid_tts.errors import OutputError
-from hybrid_tts.files import make_folder, remove_partials
 from hybrid_tts.inventory.derived import DERIVED_NAME
 from hybrid_tts.inventory.labels import write_labels
 from hybrid_tts.inventory.manifest import MANIFEST_NAME, Files
-from hybrid_tts.inventory.writer import VOICE_FILE, MarkedAudio, seal, write_recordings
-from hybrid_tts.progress import track
+from hybrid_tts.inventory.writer import VOICE_FILE, MarkedAudio, rename_by_digest, write_recordings
+from hybrid_tts.system.files import make_folder, remove_partials
+from hybrid_tts.system.progress import track
 
 LOCK_NAME, DRAFT_NAME = ".build.lock", ".draft"
 
@@ -85,7 +85,7 @@ def pack_files(
         audio,
         marks,
         listing,
-        seal(draft / "labels.jsonl.gz"),
-        seal(shutil.copyfile(networks.duration, draft / "duration.onnx")),
-        seal(shutil.copyfile(networks.acoustic, draft / "acoustic.onnx")),
+        rename_by_digest(draft / "labels.jsonl.gz"),
+        rename_by_digest(shutil.copyfile(networks.duration, draft / "duration.onnx")),
+        rename_by_digest(shutil.copyfile(networks.acoustic, draft / "acoustic.onnx")),
     )

@@ -7,9 +7,9 @@ from os import PathLike
 from pathlib import Path
 
 from hybrid_tts.build.report import BuildReport
-from hybrid_tts.config import compose_settings
-from hybrid_tts.extras import require
 from hybrid_tts.settings import Settings
+from hybrid_tts.settings.compose import compose_settings
+from hybrid_tts.system.extras import require
 
 Folder = str | PathLike[str]
 log = logging.getLogger(__name__)

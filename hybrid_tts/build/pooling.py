@@ -8,13 +8,13 @@ import numpy as np
 
 from hybrid_tts.align.mfcc import CEPSTRA, DIMENSIONS, is_blank, mfcc
 from hybrid_tts.align.subset import training_order
+from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.takes import Take, gather_takes
-from hybrid_tts.build.workshop import Workshop
 from hybrid_tts.dsp.audio import read_audio, speech_level
 from hybrid_tts.dsp.conditioning import SILENT_LEVEL, condition
 from hybrid_tts.errors import AudioError, CorpusError
-from hybrid_tts.files import save_arrays
 from hybrid_tts.settings.build import AlignSettings
+from hybrid_tts.system.files import save_arrays
 from hybrid_tts.text.utterance import Utterance
 
 POOL_VERSION = 1
@@ -63,12 +63,12 @@ def _features(path: Path, rate: int) -> np.ndarray | str:
 
 
 def _speaker_features(
-    takes: Sequence[Take], rate: int, workshop: Workshop
+    takes: Sequence[Take], rate: int, cache: StageCache
 ) -> list[tuple[np.ndarray, Utterance]]:
-    paths = [workshop.path("pool", ".npz", POOL_VERSION, take.digest, rate) for take in takes]
+    paths = [cache.path("pool", ".npz", POOL_VERSION, take.digest, rate) for take in takes]
     missing = {path: take for path, take in zip(paths, takes, strict=True) if not path.exists()}
     calls = [(take.path, rate) for take in missing.values()]
-    results = workshop.map(_features, calls, f"analysing {len(calls)} pooled recordings")
+    results = cache.map(_features, calls, f"analysing {len(calls)} pooled recordings")
     for (path, take), result in zip(missing.items(), results, strict=True):
         if isinstance(result, str):
             log.warning("not pooling %s: %s", take.id, result)
@@ -105,12 +105,12 @@ def match_speaker(features: Sequence[np.ndarray], own: Sequence[np.ndarray]) -> 
 
 
 def pooled_examples(
-    pool: Pool, own: Sequence[np.ndarray], rate: int, workshop: Workshop
+    pool: Pool, own: Sequence[np.ndarray], rate: int, cache: StageCache
 ) -> list[tuple[np.ndarray, Utterance]]:
     """The pool's features, at the voice's bandwidth and matched to its own, with their words."""
     examples: list[tuple[np.ndarray, Utterance]] = []
     for takes in pool:
-        if found := _speaker_features(takes, rate, workshop):
+        if found := _speaker_features(takes, rate, cache):
             features, utterances = zip(*found, strict=True)
             examples += zip(match_speaker(features, own), utterances, strict=True)
     return examples

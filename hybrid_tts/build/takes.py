@@ -9,14 +9,14 @@ from hybrid_tts.corpus.layouts import load_corpus
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.dsp.audio import audio_info
 from hybrid_tts.errors import AudioError, CorpusError, TextError
-from hybrid_tts.files import file_digest
-from hybrid_tts.progress import track
-from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.system.files import file_digest
+from hybrid_tts.system.progress import track
+from hybrid_tts.text.english.frontend import FrontEnd
 from hybrid_tts.text.utterance import Utterance
 
-LONGEST_SECONDS = 120  # aligning takes memory in proportion to seconds times phones
-LONGEST_TRANSCRIPT = 3000  # characters
-FEWEST_RECORDINGS, FEWEST_SECONDS = 2, 5
+MAX_TAKE_SECONDS = 120  # aligning takes memory in proportion to seconds times phones
+MAX_TRANSCRIPT_CHARACTERS = 3000  # characters
+MIN_RECORDINGS, MIN_SECONDS = 2, 5
 NAMED_PROBLEMS = 3
 
 
@@ -48,15 +48,15 @@ def require_some(kept: Sequence[object], problems: Sequence[Problem]) -> None:
 def require_enough(takes: Sequence[Take], problems: Sequence[Problem]) -> None:
     require_some(takes, problems)
     seconds = sum(take.seconds for take in takes)
-    fewest = FEWEST_RECORDINGS if takes[0].text else 1
-    if len(takes) < fewest or seconds < FEWEST_SECONDS:
+    fewest = MIN_RECORDINGS if takes[0].text else 1
+    if len(takes) < fewest or seconds < MIN_SECONDS:
         raise CorpusError(
             f"too little can be used: {seconds:.1f} s in {len(takes)} of the recordings"
-            f"{_left_out(problems)}; a voice needs at least {FEWEST_SECONDS} s in {fewest} or more"
+            f"{_left_out(problems)}; a voice needs at least {MIN_SECONDS} s in {fewest} or more"
         )
 
 
-def without_repeats(takes: Sequence[Take]) -> tuple[list[Take], list[Problem]]:
+def without_duplicates(takes: Sequence[Take]) -> tuple[list[Take], list[Problem]]:
     """Keep the first of the takes that have the same audio and the same text."""
     first: dict[tuple[str, str], Take] = {}
     problems = []
@@ -85,11 +85,11 @@ def gather_takes(corpora: Sequence[Path]) -> tuple[list[Take], list[Problem]]:
         for recording in track(corpus.recordings, f"reading {corpus.path.resolve().name}"):
             name = recording.id if uses[recording.id] == 1 else f"{source + 1}:{recording.id}"
             try:
-                seconds, rate = read_header(recording.path, LONGEST_SECONDS)
-                if len(recording.text) > LONGEST_TRANSCRIPT:
+                seconds, rate = read_header(recording.path, MAX_TAKE_SECONDS)
+                if len(recording.text) > MAX_TRANSCRIPT_CHARACTERS:
                     raise TextError(
                         f"its transcript has {len(recording.text)} characters, past the limit of "
-                        f"{LONGEST_TRANSCRIPT}; cut the recording up"
+                        f"{MAX_TRANSCRIPT_CHARACTERS}; cut the recording up"
                     )
                 utterance = front_end.transcript(recording.text)
                 digest = file_digest(recording.path)

@@ -9,13 +9,13 @@ from pathlib import Path
 import torch
 from filelock import FileLock
 
-from hybrid_tts.build.sharing import exit_with_parent
+from hybrid_tts.build.runtime.workers import exit_with_parent
 from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.files import replacing
 from hybrid_tts.models.examples import Examples
 from hybrid_tts.models.training import train_network
-from hybrid_tts.schema import from_dict
 from hybrid_tts.settings.build import ModelSettings
+from hybrid_tts.settings.schema import from_dict
+from hybrid_tts.system.files import replacing
 
 
 def main() -> int:

@@ -10,29 +10,29 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.takes import Take, read_header
-from hybrid_tts.build.workshop import Workshop
-from hybrid_tts.cache import cache_key
 from hybrid_tts.corpus.layouts import list_audio
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.dsp.audio import speech_level
 from hybrid_tts.errors import AudioError
-from hybrid_tts.files import file_digest, replacing
-from hybrid_tts.progress import track
+from hybrid_tts.system.cache import cache_key
+from hybrid_tts.system.files import file_digest, replacing
+from hybrid_tts.system.progress import track
 from hybrid_tts.text.utterance import Utterance
 
 CUTTING_VERSION = 1
-LONGEST_FILE_SECONDS = 6 * 3600
-SHORTEST_PIECE, LONGEST_PIECE = 4, 20  # seconds
-BLOCKS_A_SECOND = 50
+MAX_FILE_SECONDS = 6 * 3600
+MIN_PIECE, MAX_PIECE = 4, 20  # seconds
+BLOCKS_PER_SECOND = 50
 PAUSE_BLOCKS = 15
 # Levelling would turn a piece this far below the file's speech from room noise into a roar.
-QUIETEST_PIECE = 0.1
+MIN_PIECE_LEVEL = 0.1
 
 
 def pause_cuts(power: np.ndarray) -> list[int]:
     """The blocks at which pieces start, then the end, from each block's power (B,)."""
-    shortest, longest = SHORTEST_PIECE * BLOCKS_A_SECOND, LONGEST_PIECE * BLOCKS_A_SECOND
+    shortest, longest = MIN_PIECE * BLOCKS_PER_SECOND, MAX_PIECE * BLOCKS_PER_SECOND
     around = np.convolve(power, np.hanning(PAUSE_BLOCKS), "same")
     cuts = [0]
     while len(power) - cuts[-1] > longest:
@@ -58,7 +58,7 @@ def _mono(path: Path, lengths: Iterator[int]) -> Iterator[np.ndarray]:
 
 def _plan(take: Take) -> list[tuple[int, int, bool]]:
     """Each piece's first sample, its length, and whether it is loud enough to hold speech."""
-    block = max(take.rate // BLOCKS_A_SECOND, 1)
+    block = max(take.rate // BLOCKS_PER_SECOND, 1)
     power = [
         samples[: len(samples) // block * block].reshape(-1, block).var(axis=1)
         for samples in _mono(take.path, iter(lambda: 1000 * block, 0))
@@ -68,17 +68,17 @@ def _plan(take: Take) -> list[tuple[int, int, bool]]:
     spans = list(pairwise(block * cut for cut in pause_cuts(np.concatenate(power))))
     pieces = _mono(take.path, (end - start for start, end in spans))
     levels = [speech_level(samples, take.rate) for samples in pieces]
-    least = QUIETEST_PIECE * float(np.percentile(levels, 90))
+    least = MIN_PIECE_LEVEL * float(np.percentile(levels, 90))
     return [
         (start, end - start, level >= least)
         for (start, end), level in zip(spans, levels, strict=False)
     ]
 
 
-def _cut(take: Take, workshop: Workshop) -> tuple[list[Take], list[Problem]]:
-    if take.seconds <= LONGEST_PIECE:
+def _cut(take: Take, cache: StageCache) -> tuple[list[Take], list[Problem]]:
+    if take.seconds <= MAX_PIECE:
         return [take], []
-    listing = workshop.path("cuts", ".json", CUTTING_VERSION, take.digest)
+    listing = cache.path("cuts", ".json", CUTTING_VERSION, take.digest)
     if not listing.exists():
         text = json.dumps(_plan(take))
         with replacing(listing) as draft:
@@ -89,7 +89,7 @@ def _cut(take: Take, workshop: Workshop) -> tuple[list[Take], list[Problem]]:
         if not loud:
             problems.append(Problem(name, "this stretch is far quieter than the file's speech"))
             continue
-        path = workshop.path("pieces", ".flac", digest)
+        path = cache.path("pieces", ".flac", digest)
         times = {"seconds": length / take.rate, "start": start / take.rate}
         pieces[index] = replace(take, id=name, path=path, digest=digest, **times)
     if not all(piece.path.exists() for piece in pieces.values()):
@@ -108,7 +108,7 @@ def _write_piece(path: Path, samples: np.ndarray, rate: int) -> None:
 
 
 def gather_untranscribed(
-    folders: Sequence[Path], first_source: int, used: Sequence[Take], workshop: Workshop
+    folders: Sequence[Path], first_source: int, used: Sequence[Take], cache: StageCache
 ) -> tuple[list[Take], list[Problem]]:
     """Takes with no words. None repeats the audio or the id of another, or of one in `used`."""
     owners, names = {take.digest: take.id for take in used}, {take.id for take in used}
@@ -120,13 +120,13 @@ def gather_untranscribed(
         for recording in track(corpus.recordings, f"reading {folder.resolve().name}"):
             name, path = recording.id, recording.path.absolute()
             try:
-                seconds, rate = read_header(path, LONGEST_FILE_SECONDS)
+                seconds, rate = read_header(path, MAX_FILE_SECONDS)
                 digest = file_digest(path)
                 if digest in owners:
                     problems.append(Problem(name, f"the same audio is in use as {owners[digest]}"))
                     continue
                 whole = Take(name, source, path, digest, seconds, rate, "", Utterance(()))
-                pieces, quiet = _cut(whole, workshop)
+                pieces, quiet = _cut(whole, cache)
             except (AudioError, OSError) as error:
                 problems.append(Problem(name, str(error)))
                 continue

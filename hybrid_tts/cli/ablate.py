@@ -7,7 +7,7 @@ import typer
 
 from hybrid_tts.cli import scoring_options as scoring
 from hybrid_tts.cli.options import OutFolder, Overrides, UsageError, VoiceFolder
-from hybrid_tts.extras import require
+from hybrid_tts.system.extras import require
 
 
 def ablate(
@@ -52,16 +52,16 @@ def ablate(
         raise UsageError("--build-recipe needs recordings; give them with --corpus")
     require("eval", "joblib", "jinja2", "matplotlib")
 
-    from hybrid_tts.evaluation.experiment import Experiment, load_experiment
+    from hybrid_tts.evaluation.experiments.experiment import Experiment, load_experiment
 
     sweep = [argument for argument in arguments if "=" in argument] + (overrides or [])
     experiment = load_experiment(recipes[0]) if recipes else Experiment(description=" ".join(sweep))
     sentences = scoring.choose_sentences(source, first, unpredictable, seed)
 
-    from hybrid_tts.evaluation.ablation import run_experiment
-    from hybrid_tts.evaluation.judges import Judges
+    from hybrid_tts.evaluation.experiments.ablation import run_experiment
+    from hybrid_tts.evaluation.experiments.voices import VoiceSource
     from hybrid_tts.evaluation.results import text_table
-    from hybrid_tts.evaluation.voices import VoiceSource
+    from hybrid_tts.recognition.judges import Judges
 
     voices = VoiceSource(voice, tuple(corpus or ()), build_recipe or "default")
     judges = Judges(asr, mos, bfloat16)

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from queue import Empty, Queue
 
 from hybrid_tts.errors import TextError
-from hybrid_tts.text.normalise import normalise
-from hybrid_tts.text.reading import TextDecoder
+from hybrid_tts.text.english.normalise import normalise
+from hybrid_tts.textio.decoding import TextDecoder
 
 TOGETHER_SECONDS = 0.05  # what comes within this time is read as one
 IDLE_SECONDS = 0.3  # after this long, a line is not going to be continued

@@ -7,13 +7,13 @@ from contextlib import closing
 from pathlib import Path
 
 from hybrid_tts.cli.batch_workers import Line, Request, Spoken, Workers
-from hybrid_tts.files import make_folder
-from hybrid_tts.progress import track
 from hybrid_tts.synthesis.voice import Voice
-from hybrid_tts.text.batch_file import read_batch
+from hybrid_tts.system.files import make_folder
+from hybrid_tts.system.progress import track
+from hybrid_tts.textio.id_lists import read_batch
 
-CHARACTERS_A_PROCESS = 1000  # about what is spoken in the time that a worker takes to start
-CHARACTERS_A_PORTION = 120  # enough to hide the cost of handing it over
+CHARACTERS_PER_PROCESS = 1000  # about what is spoken in the time that a worker takes to start
+CHARACTERS_PER_TASK = 120  # enough to hide the cost of handing it over
 
 
 def say_batch(request: Request, out_dir: Path, jobs: int | None) -> None:
@@ -28,7 +28,7 @@ def say_batch(request: Request, out_dir: Path, jobs: int | None) -> None:
 
 def process_count(lines: Sequence[Line], jobs: int | None) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    worthwhile = sum(len(text) for _, text in lines) // CHARACTERS_A_PROCESS
+    worthwhile = sum(len(text) for _, text in lines) // CHARACTERS_PER_PROCESS
     return max(1, min(jobs or cores or 1, worthwhile, len(lines)))
 
 
@@ -36,7 +36,7 @@ def _portions(lines: Sequence[Line]) -> Iterator[list[Line]]:
     portion: list[Line] = []
     for line in lines:
         portion.append(line)
-        if sum(len(text) for _, text in portion) >= CHARACTERS_A_PORTION:
+        if sum(len(text) for _, text in portion) >= CHARACTERS_PER_TASK:
             yield portion
             portion = []
     if portion:

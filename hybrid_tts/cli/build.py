@@ -51,7 +51,7 @@ def build(
     if transcribe and output and not transcribe_to:
         transcribe_to = Path(f"{output.resolve()}-corpus")
     if transcribe_to:
-        from hybrid_tts.evaluation import transcription
+        from hybrid_tts.recognition import transcription
 
         if output:
             build_settings(recipe, overrides or ())  # a typo should not wait for Whisper

@@ -20,7 +20,7 @@ def check(
     overrides: Overrides = None,
 ) -> None:
     """Report what a corpus covers, and which recordings a build would leave out."""
-    from hybrid_tts.build.check import check_corpus
+    from hybrid_tts.build.check.corpus import check_corpus
 
     report = check_corpus(corpus, overrides or ())
     print(json.dumps(report.to_dict(), indent=2) if as_json else report.summary())

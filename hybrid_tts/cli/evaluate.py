@@ -9,8 +9,8 @@ import typer
 
 from hybrid_tts.cli import scoring_options as scoring
 from hybrid_tts.cli.options import ModeName, Overrides, UsageError, VoiceFolder
-from hybrid_tts.files import replacing
-from hybrid_tts.progress import track
+from hybrid_tts.system.files import replacing
+from hybrid_tts.system.progress import track
 
 
 def evaluate(
@@ -49,11 +49,11 @@ def evaluate(
         raise UsageError(f"{out_dir} holds the recordings; choose another --out-dir")
 
     from hybrid_tts import Voice
-    from hybrid_tts.evaluation.judges import Judges
     from hybrid_tts.evaluation.results import Result, text_table
     from hybrid_tts.evaluation.scoring import with_distortion, with_verdicts
     from hybrid_tts.evaluation.sentences import find_audio
     from hybrid_tts.evaluation.speaking import Sample, speak_sentences, warn_if_recorded
+    from hybrid_tts.recognition.judges import Judges
 
     judges = Judges(asr, mos, bfloat16)
     models = judges.models()

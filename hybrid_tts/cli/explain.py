@@ -24,7 +24,7 @@ from hybrid_tts.cli.options import (
     Volume,
 )
 from hybrid_tts.cli.text_input import read_text
-from hybrid_tts.files import replacing
+from hybrid_tts.system.files import replacing
 
 DEFAULT_PAGE = Path("explain.html")
 
@@ -60,7 +60,7 @@ def explain(
 ) -> None:
     """Show how text is spoken: every unit, join and cost, on one page."""
     from hybrid_tts import Voice
-    from hybrid_tts.evaluation.explain import explain as make_explanation
+    from hybrid_tts.explain.explanation import explain as make_explanation
 
     if as_json and str(output) == "-":
         raise UsageError("--json and -o - both use standard output; give -o a file's name")

@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from hybrid_tts.cli.options import Overrides, UsageError, VoiceFolder
-from hybrid_tts.extras import require
-from hybrid_tts.files import replacing
+from hybrid_tts.system.extras import require
+from hybrid_tts.system.files import replacing
 
 TestFolder = Annotated[Path, typer.Argument(metavar="TEST", help="The test's folder.")]
 

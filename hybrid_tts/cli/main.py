@@ -90,7 +90,7 @@ def _logging_to_stderr() -> Iterator[None]:
         logger.setLevel(level)
 
 
-def _refuse(message: str) -> int:
+def _report_error(message: str) -> int:
     print("error:", " ".join(line.strip() for line in message.splitlines()), file=sys.stderr)
     return USER_MISTAKE
 
@@ -101,7 +101,7 @@ def _usage_message(error: typer.TyperException) -> str:
     return f"{error.format_message().rstrip('.')}; see '{command} --help'"
 
 
-def _spare_the_collector() -> None:
+def _reduce_garbage_collection() -> None:
     """Imports make many objects and little garbage, and exiting frees everything anyway."""
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
@@ -118,7 +118,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit code."""
     if arguments is None:  # the process is ours
         arguments = sys.argv[1:]
-        _spare_the_collector()
+        _reduce_garbage_collection()
         _print_in_any_locale()
     try:
         with _logging_to_stderr():
@@ -127,9 +127,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             code = command.main(arguments, prog_name=PROGRAM, standalone_mode=False)
         sys.stdout.flush()
     except HybridTTSError as error:
-        return _refuse(str(error))
+        return _report_error(str(error))
     except typer.TyperException as error:
-        return _refuse(_usage_message(error))
+        return _report_error(_usage_message(error))
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid_tts.errors import TextError
-from hybrid_tts.progress import track
 from hybrid_tts.synthesis.delivery import PARAGRAPH_PAUSE, SENTENCE_PAUSE
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.targets import EDGE_SECONDS
 from hybrid_tts.synthesis.voice import Options, Voice
-from hybrid_tts.text.reading import LINE_END
+from hybrid_tts.system.progress import track
+from hybrid_tts.textio.decoding import LINE_END
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ import typer
 
 from hybrid_tts.cli.options import ModeName, OutFolder, Overrides, VoiceFolder
 from hybrid_tts.errors import AudioError, OutputError
-from hybrid_tts.files import make_folder
-from hybrid_tts.progress import track
+from hybrid_tts.system.files import make_folder
+from hybrid_tts.system.progress import track
 
 
 def resynth(

@@ -85,7 +85,7 @@ def say(
     from hybrid_tts.dsp.audio_writer import check_sample_rate
     from hybrid_tts.synthesis.delivery import Delivery
     from hybrid_tts.synthesis.voice import Options
-    from hybrid_tts.text.user_lexicon import load_lexicon
+    from hybrid_tts.text.english.user_lexicon import load_lexicon
 
     # Checked now, since the first text may be long in coming.
     Delivery(rate, pitch, volume, comma_pause, sentence_pause, paragraph_pause)

@@ -33,10 +33,10 @@ def script(
     ] = None,
 ) -> None:
     """Choose the sentences to record."""
-    from hybrid_tts.corpus.script import design_script
-    from hybrid_tts.corpus.script_selection import Budget
+    from hybrid_tts.corpus.script.design import design_script
+    from hybrid_tts.corpus.script.selection import Budget
     from hybrid_tts.errors import OutputError
-    from hybrid_tts.files import make_folder, replacing
+    from hybrid_tts.system.files import make_folder, replacing
 
     # Another script under the same ids would mislabel whatever was recorded from this one.
     if output and output.exists():

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from hybrid_tts.cli.options import UsageError
-from hybrid_tts.extras import require
+from hybrid_tts.system.extras import require
 
 KEY_VARIABLE = "HYBRID_TTS_API_KEY"
 

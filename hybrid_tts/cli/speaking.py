@@ -13,10 +13,10 @@ from hybrid_tts.cli.options import UsageError
 from hybrid_tts.cli.passages import EMPTY, noting, speak_passages, with_progress
 from hybrid_tts.dsp.audio_writer import audio_format
 from hybrid_tts.errors import OutputError, TextError
-from hybrid_tts.files import require_writable
+from hybrid_tts.synthesis.output.timing_files import Timings, timings_file
 from hybrid_tts.synthesis.speech import Speech
-from hybrid_tts.synthesis.timing_files import Timings, timings_file
 from hybrid_tts.synthesis.voice import Options, Voice
+from hybrid_tts.system.files import require_writable
 
 LONG_TEXT = 2000  # characters; less is spoken before a progress bar could be read
 

@@ -15,7 +15,7 @@ from hybrid_tts.cli.text_input import read_text
 from hybrid_tts.errors import TextError
 
 if TYPE_CHECKING:
-    from hybrid_tts.text.frontend import FrontEnd
+    from hybrid_tts.text.english.frontend import FrontEnd
     from hybrid_tts.text.utterance import Utterance, Word
 
 log = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ def text(
     voice: VoiceFolder = None,
 ) -> None:
     """Print the words to be spoken, a line out for each line in."""
-    from hybrid_tts.text.user_lexicon import load_lexicon
+    from hybrid_tts.text.english.user_lexicon import load_lexicon
 
     entries = None if lexicon is None else load_lexicon(lexicon)
     read = partial(_front_end(voice).sentences, ssml=ssml, lexicon=entries)
@@ -50,7 +50,7 @@ def text(
 
 
 def _front_end(folder: Path | None) -> "FrontEnd":
-    from hybrid_tts.text.frontend import FrontEnd
+    from hybrid_tts.text.english.frontend import FrontEnd
 
     if folder is None:
         return FrontEnd()

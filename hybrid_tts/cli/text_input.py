@@ -26,7 +26,7 @@ def _prompt() -> None:
 
 
 def read_text(text: str | None, file: Path | None) -> str:
-    from hybrid_tts.text.reading import MAX_TEXT_BYTES, decode_text, read_text_file
+    from hybrid_tts.textio.decoding import MAX_TEXT_BYTES, decode_text, read_text_file
 
     if _uses_standard_input(text, file):
         _prompt()

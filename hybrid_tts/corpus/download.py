@@ -6,12 +6,12 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from hybrid_tts.cache import cache_folder
 from hybrid_tts.corpus.archives import unpack
 from hybrid_tts.errors import CorpusError, OutputError
-from hybrid_tts.extras import require
-from hybrid_tts.files import file_digest, make_folder
 from hybrid_tts.settings.download import DownloadSettings
+from hybrid_tts.system.cache import cache_folder
+from hybrid_tts.system.extras import require
+from hybrid_tts.system.files import file_digest, make_folder
 
 log = logging.getLogger(__name__)
 

@@ -17,7 +17,7 @@ from hybrid_tts.corpus.audio_files import (
 from hybrid_tts.corpus.transcripts import read_listing
 from hybrid_tts.corpus.types import Corpus, Entry, Problem, Recording
 from hybrid_tts.errors import CorpusError, TextError
-from hybrid_tts.text.reading import read_text_file
+from hybrid_tts.textio.decoding import read_text_file
 
 __all__ = ["AUDIO_SUFFIXES", "list_audio", "load_corpus", "survey_corpus"]
 

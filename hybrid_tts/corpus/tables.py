@@ -4,9 +4,9 @@ import logging
 import re
 from collections.abc import Iterator
 
-from hybrid_tts.corpus.rows import Closeness, Row, naming, split_table
 from hybrid_tts.corpus.types import Entry, Problem
 from hybrid_tts.errors import CorpusError
+from hybrid_tts.textio.rows import Closeness, Row, naming, split_table
 
 _ID_HEADING = re.compile(r"(audio|wav|clip|recording|utterance|utt|file)*(id|name|path)?")
 _TEXT_HEADING = re.compile(

@@ -8,7 +8,7 @@ from hybrid_tts.corpus.audio_files import AudioFiles
 from hybrid_tts.corpus.tables import parse_table
 from hybrid_tts.corpus.types import Entry, Problem
 from hybrid_tts.errors import CorpusError, TextError
-from hybrid_tts.text.reading import read_text_file
+from hybrid_tts.textio.decoding import read_text_file
 
 MAX_LISTING_BYTES = 16 * 2**20
 MAX_LISTING_LINES = 200_000

@@ -14,20 +14,20 @@ import soxr
 from numpy.typing import NDArray
 
 from hybrid_tts.errors import OutputError, SettingsError
-from hybrid_tts.files import replacing
+from hybrid_tts.system.files import replacing
 
 log = logging.getLogger(__name__)
 
 INT16_SCALE = 32768.0
 FORMATS = ("wav", "flac", "ogg", "mp3")
-LOWEST_RATE, HIGHEST_RATE = 1000, 384_000
-_HIGHEST_OGG_RATE = 192_000
+MIN_RATE, MAX_RATE = 1000, 384_000
+_MAX_OGG_RATE = 192_000
 _SUBTYPES = {"flac": "PCM_16", "ogg": "VORBIS", "mp3": "MPEG_LAYER_III"}
 _MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
 _BLOCK = 1 << 15  # the Vorbis encoder overflows the stack when given minutes of audio at once
 _UNKNOWN_SIZE = 0xFFFFFFFF  # readers take this to mean "until the stream ends"
 _WAV_HEADER_BYTES = 44
-_MOST_WAV_BYTES = _UNKNOWN_SIZE - _WAV_HEADER_BYTES
+_MAX_WAV_BYTES = _UNKNOWN_SIZE - _WAV_HEADER_BYTES
 
 
 def to_int16(samples: np.ndarray) -> NDArray[np.int16]:
@@ -38,9 +38,9 @@ def to_int16(samples: np.ndarray) -> NDArray[np.int16]:
 
 
 def check_sample_rate(rate: int) -> None:
-    if not (isinstance(rate, Integral) and LOWEST_RATE <= rate <= HIGHEST_RATE):
+    if not (isinstance(rate, Integral) and MIN_RATE <= rate <= MAX_RATE):
         raise SettingsError(
-            f"the sample rate must be a whole number between {LOWEST_RATE} and {HIGHEST_RATE} Hz, "
+            f"the sample rate must be a whole number between {MIN_RATE} and {MAX_RATE} Hz, "
             f"not {rate!r:.40}"
         )
 
@@ -61,7 +61,7 @@ def _wav_header(rate: int, size: int | None) -> bytes:
     unknown = struct.pack("<I", _UNKNOWN_SIZE)
     if size is None:
         return b"RIFF" + unknown + b"WAVE" + layout + unknown
-    if size <= _MOST_WAV_BYTES:
+    if size <= _MAX_WAV_BYTES:
         return b"RIFF" + struct.pack("<I", size + 36) + b"WAVE" + layout + struct.pack("<I", size)
     sizes = b"ds64" + struct.pack("<IQQQI", 28, size + 72, size, size // 2, 0)
     return b"RF64" + unknown + b"WAVE" + sizes + layout + unknown
@@ -103,7 +103,7 @@ def _possible_rate(format: str, rate: int) -> int:
         return next((option for option in _MP3_RATES if option >= rate), _MP3_RATES[-1])
     if format == "flac" and rate > 0xFFFF:  # its frames state a higher rate in tens of Hz
         return rate + -rate % 10
-    return min(rate, _HIGHEST_OGG_RATE) if format == "ogg" else rate
+    return min(rate, _MAX_OGG_RATE) if format == "ogg" else rate
 
 
 class AudioWriter:

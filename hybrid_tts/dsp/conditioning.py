@@ -5,9 +5,9 @@ import numpy as np
 from hybrid_tts.dsp.audio import remove_rumble, speech_level
 
 SPEECH_LEVEL = 0.08  # RMS, -22 dB from full scale
-HIGHEST_PEAK = 0.95
+MAX_PEAK = 0.95
 SILENT_LEVEL = 1e-4
-SHORTEST_EDGE, LONGEST_EDGE = 0.05, 0.4  # seconds of silence
+MIN_EDGE_SILENCE, MAX_EDGE_SILENCE = 0.05, 0.4  # seconds of silence
 
 
 def condition(samples: np.ndarray, rate: int) -> np.ndarray:
@@ -16,7 +16,7 @@ def condition(samples: np.ndarray, rate: int) -> np.ndarray:
     level = speech_level(samples, rate)
     if level < SILENT_LEVEL:
         return samples
-    return samples * np.float32(min(SPEECH_LEVEL / level, HIGHEST_PEAK / np.abs(samples).max()))
+    return samples * np.float32(min(SPEECH_LEVEL / level, MAX_PEAK / np.abs(samples).max()))
 
 
 def fit_edges(samples: np.ndarray, rate: int) -> tuple[np.ndarray, int]:
@@ -35,16 +35,16 @@ def fit_edges(samples: np.ndarray, rate: int) -> tuple[np.ndarray, int]:
     if not len(sound):
         return samples, 0
     first, last = int(sound[0]) * block, (int(sound[-1]) + 1) * block
-    longest, shortest = int(LONGEST_EDGE * rate), int(SHORTEST_EDGE * rate)
+    longest, shortest = int(MAX_EDGE_SILENCE * rate), int(MIN_EDGE_SILENCE * rate)
     start = max(0, first - longest)
     kept = samples[start : last + longest].copy()
     # Digital silence would leave the aligner nothing to learn silence from.
-    hush = np.random.default_rng(0).normal(0, SILENT_LEVEL, 2 * shortest).astype(np.float32)
+    padding = np.random.default_rng(0).normal(0, SILENT_LEVEL, 2 * shortest).astype(np.float32)
     fade = np.linspace(0, 1, block // 2, dtype=np.float32)
     if len(samples) - last < shortest:
         kept[-len(fade) :] *= fade[::-1]
-        kept = np.concatenate([kept, hush])
+        kept = np.concatenate([kept, padding])
     if first < shortest:
         kept[: len(fade)] *= fade
-        kept, start = np.concatenate([hush, kept]), -len(hush)
+        kept, start = np.concatenate([padding, kept]), -len(padding)
     return kept, start

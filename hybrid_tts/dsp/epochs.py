@@ -23,34 +23,36 @@ _LOW_BAND_SECONDS = 0.0008
 _POWER_SECONDS = 0.015
 _QUIET_DB = -20.0
 _HISSY_DB = -10.0
-_HANDICAP_PER_DB = 0.025
-_LEAST_GAP_SECONDS = 0.001
+_PENALTY_PER_DB = 0.025
+_MIN_GAP_SECONDS = 0.001
 _EDGE_SECONDS = 0.0025
 
 
-def _handicaps(signal: np.ndarray, low_band: np.ndarray, at: np.ndarray) -> NDArray[np.float64]:
+def _voicing_penalties(
+    signal: np.ndarray, low_band: np.ndarray, at: np.ndarray
+) -> NDArray[np.float64]:
     """Evidence against voicing in a signal of level 1: a faint low band, or a dominant high one."""
     low, whole = (
         10 * np.log10(local_power(band, _POWER_SECONDS, ANALYSIS_RATE)[at] + 1e-12)
         for band in (low_band, signal)
     )
     shortfall = np.maximum(_QUIET_DB - low, 0) + np.maximum(_HISSY_DB - (low - whole), 0)
-    return _HANDICAP_PER_DB * shortfall
+    return _PENALTY_PER_DB * shortfall
 
 
-def _steady(
-    peaks: np.ndarray, heights: np.ndarray, lags: np.ndarray, likenesses: np.ndarray
+def _smoothed_positions(
+    peaks: np.ndarray, heights: np.ndarray, lags: np.ndarray, correlations: np.ndarray
 ) -> NDArray[np.float64]:
     """Positions x that minimise Σ a (x[k] - peaks[k])² + Σ b (x[k] - x[k-1] - lags[k])².
 
     A tall pulse has a large a, and a closely repeated cycle a large b.
     """
-    anchors = 0.02 + (np.maximum(heights, 0) / 3) ** 4
-    springs = np.where(lags > 0, 0.5 / (1.03 - likenesses), 0)[1:]
-    pull = springs * (lags[1:] - np.diff(peaks))
+    peak_weights = 0.02 + (np.maximum(heights, 0) / 3) ** 4
+    lag_weights = np.where(lags > 0, 0.5 / (1.03 - correlations), 0)[1:]
+    pull = lag_weights * (lags[1:] - np.diff(peaks))
     bands = np.zeros((3, len(peaks)))
-    bands[0, 1:] = bands[2, :-1] = -springs
-    bands[1] = anchors + np.pad(springs, (1, 0)) + np.pad(springs, (0, 1))
+    bands[0, 1:] = bands[2, :-1] = -lag_weights
+    bands[1] = peak_weights + np.pad(lag_weights, (1, 0)) + np.pad(lag_weights, (0, 1))
     return peaks + solve_banded((1, 1), bands, np.pad(pull, (1, 0)) - np.pad(pull, (0, 1)))
 
 
@@ -71,12 +73,12 @@ def _closures(
     f0 = track[
         np.minimum(np.rint(candidates / (F0_STEP_SECONDS * rate)), len(track) - 1).astype(int)
     ]
-    chosen, lags, likenesses = choose_periods(
+    chosen, lags, correlations = choose_periods(
         low_band.astype(np.float32),
         candidates,
         np.minimum(pulses[candidates], 4),
         np.divide(rate, f0, out=np.zeros(len(f0)), where=f0 > 0),
-        _handicaps(signal, low_band, candidates),
+        _voicing_penalties(signal, low_band, candidates),
         round(rate / ceiling),
         round(rate / floor),
         round(rate * min(2 / floor, 0.95 * MAX_PERIOD_SECONDS)),
@@ -84,7 +86,7 @@ def _closures(
     if len(chosen) == 0:
         return nothing
     peaks = candidates[chosen]
-    return _steady(peaks, pulses[peaks], lags, likenesses) / rate, lags == 0
+    return _smoothed_positions(peaks, pulses[peaks], lags, correlations) / rate, lags == 0
 
 
 def fill_unvoiced(closures: np.ndarray, opens: np.ndarray, length: int, rate: int) -> PitchMarks:
@@ -100,7 +102,7 @@ def fill_unvoiced(closures: np.ndarray, opens: np.ndarray, length: int, rate: in
     edge = math.ceil(_EDGE_SECONDS * rate)
     for closure, opens_run in zip(closures.tolist(), opens.tolist(), strict=True):
         gap = closure - positions[-1]
-        if not edge <= closure < length - edge or gap < _LEAST_GAP_SECONDS * rate:
+        if not edge <= closure < length - edge or gap < _MIN_GAP_SECONDS * rate:
             continue
         # Runs that nearly touch are joined, as a mark between them would leave two tiny gaps.
         if not voiced[-1] or (opens_run and gap >= 3 * edge) or gap > MAX_PERIOD_SECONDS * rate:

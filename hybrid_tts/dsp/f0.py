@@ -13,8 +13,8 @@ F0_STEP_SECONDS = 0.005
 ANALYSIS_RATE = 16000
 _WIDEST_RANGE = (1 / MAX_PERIOD_SECONDS, 800.0)
 _DIO_DECIMATION = 4
-_SHORTEST_SECONDS = 0.05
-_FEWEST_VOICED_FRAMES = 20
+_MIN_SECONDS = 0.05
+_MIN_VOICED_FRAMES = 20
 
 
 def track_f0(
@@ -22,7 +22,7 @@ def track_f0(
 ) -> NDArray[np.float32]:
     """(T,) Hz at 0, 5, 10, ... ms up to the end of the recording; 0 where unvoiced."""
     track = np.zeros(len(samples) * round(1 / F0_STEP_SECONDS) // rate + 1, np.float32)
-    if len(samples) < _SHORTEST_SECONDS * rate or not np.any(samples):
+    if len(samples) < _MIN_SECONDS * rate or not np.any(samples):
         return track
     signal = resample(samples, rate, ANALYSIS_RATE).astype(np.float64)
     rough, times = pyworld.dio(
@@ -46,7 +46,7 @@ def find_f0_range(recordings: Sequence[np.ndarray], rate: int) -> tuple[float, f
     lowest, highest = _WIDEST_RANGE
     tracks = [track_f0(samples, rate, floor=lowest, ceiling=highest) for samples in recordings]
     pooled = np.concatenate([np.zeros(0), *tracks])
-    if np.count_nonzero(pooled) < _FEWEST_VOICED_FRAMES:
+    if np.count_nonzero(pooled) < _MIN_VOICED_FRAMES:
         return _WIDEST_RANGE
     lower, upper = np.percentile(pooled[pooled > 0], [25, 75])
     return max(lowest, float(round(0.6 * lower))), min(highest, float(round(1.9 * upper)))

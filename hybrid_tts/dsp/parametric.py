@@ -8,7 +8,7 @@ from hybrid_tts.dsp.magphase import fft_size, frame_spectra, overlap_add
 from hybrid_tts.dsp.streams import HANN_MEAN_SQUARE, Streams, expand_magnitude, expand_phase
 
 _BLOCK_FRAMES = 128
-_LEAST_COHERENCE = 0.05  # a shorter phasor says too little, and gives way to minimum phase
+_MIN_COHERENCE = 0.05  # a shorter phasor says too little, and gives way to minimum phase
 
 
 def _phasors(streams: Streams, rows: np.ndarray, envelope: np.ndarray, rate: int) -> np.ndarray:
@@ -18,7 +18,7 @@ def _phasors(streams: Streams, rows: np.ndarray, envelope: np.ndarray, rate: int
     if not streams.real.shape[1]:
         return minimum
     given = expand_phase(streams.real[rows], streams.imaginary[rows], rate, fft_size(rate))
-    mixed = given + _LEAST_COHERENCE * minimum
+    mixed = given + _MIN_COHERENCE * minimum
     return mixed / (np.abs(mixed) + np.float32(1e-12))
 
 

@@ -18,7 +18,7 @@ from hybrid_tts.dsp.epochs import fill_unvoiced
 from hybrid_tts.dsp.f0 import ANALYSIS_RATE
 from hybrid_tts.dsp.marks import UNVOICED_PERIOD_SECONDS, PitchMarks
 from hybrid_tts.errors import MissingExtraError
-from hybrid_tts.extras import require
+from hybrid_tts.system.extras import require
 
 _MARGIN_SECONDS = 0.1  # added at each end; REAPER refuses very short input
 _DITHER = 2  # 16-bit steps; digital silence crashes it

@@ -14,9 +14,9 @@ from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS
 from hybrid_tts.dsp.streams import Streams, expand_magnitude
 
 _FRAME_RATE = 200
-_LONGEST_PIECE = 20 * _FRAME_RATE  # WORLD holds all its spectra at once, at up to 7 MB a second
+_MAX_PIECE = 20 * _FRAME_RATE  # WORLD holds all its spectra at once, at up to 7 MB a second
 _MARGIN = 10  # frames of context on each side of a piece
-_LOWEST_ANALYSIS_RATE = 16000  # D4C reads the spectrum up to 7.9 kHz
+_MIN_ANALYSIS_RATE = 16000  # D4C reads the spectrum up to 7.9 kHz
 _LOCK = threading.Lock()  # some builds of WORLD keep their noise generator in a global
 
 Spectra = Callable[[slice], tuple[np.ndarray, np.ndarray]]  # power and aperiodicity, (T, bins)
@@ -34,9 +34,9 @@ def _frames(times: np.ndarray, streams: Streams) -> tuple[np.ndarray, np.ndarray
 def _cuts(magnitude: np.ndarray) -> list[int]:
     """The frames that bound the pieces. Each piece ends at the quietest frame it can."""
     levels, cuts = magnitude.max(axis=1), [0]
-    while len(levels) - cuts[-1] > _LONGEST_PIECE + _MARGIN:
-        earliest = cuts[-1] + _LONGEST_PIECE // 2
-        cuts.append(earliest + int(levels[earliest : cuts[-1] + _LONGEST_PIECE].argmin()))
+    while len(levels) - cuts[-1] > _MAX_PIECE + _MARGIN:
+        earliest = cuts[-1] + _MAX_PIECE // 2
+        cuts.append(earliest + int(levels[earliest : cuts[-1] + _MAX_PIECE].argmin()))
     return [*cuts, len(levels)]
 
 
@@ -76,7 +76,7 @@ def world_copy(
 ) -> NDArray[np.float32]:
     """`samples` again, from CheapTrick's envelope, D4C's aperiodicity and the streams' F0."""
     seconds, f0, magnitude = _frames(times, streams)
-    inner = max(rate, _LOWEST_ANALYSIS_RATE)
+    inner = max(rate, _MIN_ANALYSIS_RATE)
     signal = resample(samples, rate, inner).astype(np.float64)
     size = pyworld.get_cheaptrick_fft_size(inner, 1 / MAX_PERIOD_SECONDS)
 

@@ -1,1 +1,1 @@
-"""Measures, comparisons and explanations."""
+"""Measures of speech, and comparisons between systems."""

@@ -13,9 +13,9 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.utils import to_absolute_path
 from omegaconf import MISSING, DictConfig, OmegaConf
 
-from hybrid_tts.bundled import CONFIGS, RECIPES
 from hybrid_tts.errors import HybridTTSError, SettingsError
-from hybrid_tts.extras import require
+from hybrid_tts.system.bundled import CONFIGS, RECIPES
+from hybrid_tts.system.extras import require
 
 
 @dataclass(frozen=False)  # Hydra cannot override a frozen node
@@ -33,12 +33,12 @@ class RunOptions:
 
 def _run(options: DictConfig) -> None:
     require("eval", "joblib", "jinja2", "matplotlib")
-    from hybrid_tts.evaluation.ablation import run_experiment
-    from hybrid_tts.evaluation.experiment import Experiment
-    from hybrid_tts.evaluation.judges import Judges
+    from hybrid_tts.evaluation.experiments.ablation import run_experiment
+    from hybrid_tts.evaluation.experiments.experiment import Experiment
+    from hybrid_tts.evaluation.experiments.voices import VoiceSource
     from hybrid_tts.evaluation.results import text_table
     from hybrid_tts.evaluation.sentences import load_sentences
-    from hybrid_tts.evaluation.voices import VoiceSource
+    from hybrid_tts.recognition.judges import Judges
 
     if OmegaConf.is_missing(options, "sentences"):
         raise SettingsError("there is nothing to speak; give run.sentences=FILE")

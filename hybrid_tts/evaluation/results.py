@@ -9,7 +9,7 @@ from typing import Any
 
 from hybrid_tts.evaluation.measures import MEASURES, Estimate, summarise
 from hybrid_tts.evaluation.speaking import Sample
-from hybrid_tts.files import replacing
+from hybrid_tts.system.files import replacing
 
 
 @dataclass(frozen=True)

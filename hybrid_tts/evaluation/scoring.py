@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hybrid_tts.evaluation.distortion import distortion
-from hybrid_tts.evaluation.judges import Judges, judge, require_short
 from hybrid_tts.evaluation.measures import Score
 from hybrid_tts.evaluation.speaking import Sample
+from hybrid_tts.recognition.judges import Judges, judge, require_short
 
 log = logging.getLogger(__name__)
 

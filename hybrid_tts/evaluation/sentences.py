@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hybrid_tts.corpus.layouts import AUDIO_SUFFIXES, load_corpus
 from hybrid_tts.errors import AudioError, TextError
-from hybrid_tts.text.batch_file import read_batch
+from hybrid_tts.textio.id_lists import read_batch
 
 MAX_CHARACTERS = 400  # about what fits in the judges' 30 seconds
 

@@ -13,9 +13,9 @@ from hybrid_tts.errors import CorpusError, TextError
 from hybrid_tts.evaluation.measures import Score, Scores
 from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.evaluation.unit_statistics import unit_scores
-from hybrid_tts.files import make_folder
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.voice import Voice
+from hybrid_tts.system.files import make_folder
 
 log = logging.getLogger(__name__)
 
@@ -78,8 +78,8 @@ def speak_sentences(
         except TextError as error:
             raise TextError(f"sentence {sentence.id}: {error}") from error
 
-    # Whiskers describe predicted targets, so they say nothing of a copy's costs.
-    whiskers = {} if copy else voice._engine(mode, overrides, natural=False).whiskers
+    # Thresholds describe predicted targets, so they say nothing of a copy's costs.
+    thresholds = {} if copy else voice._engine(mode, overrides, natural=False).outlier_thresholds
     make_folder(folder)
     samples: list[Sample] = []
     for sentence in sentences:
@@ -89,7 +89,7 @@ def speak_sentences(
             started = time.process_time()
             speech = speak(sentence)
             seconds = max(time.process_time() - started, 1e-4)  # some clocks tick coarsely
-        scores = unit_scores(speech, whiskers)
+        scores = unit_scores(speech, thresholds)
         scores["speed"] = Score(speech.duration / seconds, seconds)
         samples.append(Sample(sentence, folder / f"{sentence.id}.wav", scores))
         speech.save(samples[-1].path)

@@ -10,7 +10,7 @@ from hybrid_tts.evaluation.measures import Score, Scores
 from hybrid_tts.synthesis.speech import Speech
 
 
-def unit_scores(speech: Speech, whiskers: Mapping[str, float]) -> Scores:
+def unit_scores(speech: Speech, thresholds: Mapping[str, float]) -> Scores:
     """Joins, lengths and outliers of the units that are not silence. A vocoder has none."""
     rate = speech.sample_rate
     floor = speech_level(speech.audio, rate) * 10 ** (-SILENCE_DB / 20)
@@ -32,9 +32,9 @@ def unit_scores(speech: Speech, whiskers: Mapping[str, float]) -> Scores:
         "unit_ms": Score(1000 * seconds / len(units), len(units)),
         "longest_stretch_ms": Score(1000 * max(stretches)),
     }
-    if whiskers:
+    if thresholds:
         outlying = sum(
-            any(cost > whiskers.get(name, np.inf) for name, cost in unit.costs.items())
+            any(cost > thresholds.get(name, np.inf) for name, cost in unit.costs.items())
             for unit in units
         )
         scores["outliers"] = Score(100 * outlying / len(units), len(units))

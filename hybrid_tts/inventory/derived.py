@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_tts.cache import cache_folder, cache_key
 from hybrid_tts.errors import OutputError
 from hybrid_tts.inventory.manifest import StoredFile
+from hybrid_tts.system.cache import cache_folder, cache_key
 
 DERIVED_NAME = "derived"
 KEPT_VARIANTS = 4  # of one table; a sweep over settings would otherwise fill the disk

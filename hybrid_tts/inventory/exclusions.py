@@ -8,14 +8,14 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from hybrid_tts.bundled import STARTER
-from hybrid_tts.cache import cache_key
 from hybrid_tts.errors import OutputError, VoiceError
-from hybrid_tts.files import make_folder, replacing
+from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.system.cache import cache_key
+from hybrid_tts.system.files import make_folder, replacing
 
 EXCLUSIONS_NAME = "excluded.json"
 FORMAT_VERSION = 1
-LARGEST_BYTES = 16 << 20
+MAX_BYTES = 16 << 20
 LOCK_SECONDS = 30
 ROUNDING_SECONDS = 0.001
 
@@ -66,10 +66,8 @@ def _read(path: Path) -> list[Exclusion]:
     if not os.path.lexists(path):
         return []
     try:
-        if path.is_symlink() or not path.is_file() or path.stat().st_size > LARGEST_BYTES:
-            raise VoiceError(
-                f"{path} is not a plain file under {LARGEST_BYTES >> 20} MB; remove it"
-            )
+        if path.is_symlink() or not path.is_file() or path.stat().st_size > MAX_BYTES:
+            raise VoiceError(f"{path} is not a plain file under {MAX_BYTES >> 20} MB; remove it")
         content = path.read_bytes()
     except OSError as error:
         raise VoiceError(f"cannot read {path}: {error.strerror}; check its permissions") from error

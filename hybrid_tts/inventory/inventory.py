@@ -11,7 +11,6 @@ from zipfile import BadZipFile
 import numpy as np
 import soundfile
 
-from hybrid_tts.bundled import STARTER
 from hybrid_tts.dsp.audio import to_int16
 from hybrid_tts.dsp.marks import PitchMarks
 from hybrid_tts.errors import HybridTTSError, VoiceError
@@ -20,7 +19,8 @@ from hybrid_tts.inventory.exclusions import Exclusion, ExclusionStore
 from hybrid_tts.inventory.labels import Label, StoredRecording, read_labels
 from hybrid_tts.inventory.manifest import damaged, read_manifest, verify_files
 from hybrid_tts.models.predictor import Predictor
-from hybrid_tts.progress import track
+from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.system.progress import track
 from hybrid_tts.text.phoneset import PhoneSet
 
 DECODED_BLOCK = 1 << 20

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hybrid_tts.cache import cache_folder, cache_key
 from hybrid_tts.errors import SettingsError, VoiceError
-from hybrid_tts.files import file_digest
-from hybrid_tts.schema import between, from_dict, one_of
+from hybrid_tts.settings.schema import between, from_dict, one_of
+from hybrid_tts.system.cache import cache_folder, cache_key
+from hybrid_tts.system.files import file_digest
 from hybrid_tts.text.features import FEATURE_VERSION
 
 FORMAT_VERSION = 1
@@ -43,7 +43,7 @@ class StoredFile:
         status = path.stat()
         if status.st_size != self.size:
             return f"{self.name} has {status.st_size} bytes instead of {self.size}"
-        # A large file is hashed once; a stamp in the user's own cache vouches for it after that.
+        # A large file is hashed once; a stamp in the user's cache records that it matched.
         state = (status.st_dev, status.st_ino, status.st_mtime_ns, status.st_ctime_ns)
         stamp = cache_folder() / "verified" / cache_key(self, state)
         large = self.size > ALWAYS_HASHED_BYTES

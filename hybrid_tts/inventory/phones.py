@@ -13,7 +13,7 @@ from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.utterance import LABEL_RATE, PAUSE, SILENCE, Utterance
 
 PHONES_VERSION = 1
-FEWEST_FOR_QUARTILES = 8
+MIN_FOR_QUARTILES = 8
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def _blocks(inventory: Inventory) -> Blocks:
 def typical_phones(phones: np.ndarray, durations: np.ndarray, scores: np.ndarray) -> np.ndarray:
     """(P,) whether log duration and score lie within the box-plot whiskers of the same phone."""
     typical = np.ones(len(phones), bool)
-    for phone in np.flatnonzero(np.bincount(phones) >= FEWEST_FOR_QUARTILES):
+    for phone in np.flatnonzero(np.bincount(phones) >= MIN_FOR_QUARTILES):
         rows = np.flatnonzero(phones == phone)
         values = np.array([np.log1p(durations[rows]), scores[rows]])
         lower, upper = np.sort(values)[:, [len(rows) // 4, 3 * len(rows) // 4]].T[..., None]

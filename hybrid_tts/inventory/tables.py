@@ -8,7 +8,7 @@ import numpy as np
 from hybrid_tts.dsp.streams import Streams, compact_streams
 from hybrid_tts.inventory.derived import Arrays, Blocks
 from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.progress import track
+from hybrid_tts.system.progress import track
 from hybrid_tts.text.features import linguistic_features
 
 TABLE_VERSION = 1

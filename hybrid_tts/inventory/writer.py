@@ -15,10 +15,10 @@ import soundfile
 
 from hybrid_tts.dsp.marks import PitchMarks
 from hybrid_tts.errors import OutputError
-from hybrid_tts.files import replacing
 from hybrid_tts.inventory.derived import DERIVED_NAME
 from hybrid_tts.inventory.labels import StoredRecording
 from hybrid_tts.inventory.manifest import MANIFEST_NAME, Manifest, StoredFile
+from hybrid_tts.system.files import replacing
 
 OPUS_RATES = (8000, 12000, 16000, 24000, 48000)
 OPUS_COMPRESSION = 0.785  # libsndfile's scale; about 60 kbit/s
@@ -36,14 +36,14 @@ class MarkedAudio:
     offset: float
 
 
-def seal(path: Path) -> StoredFile:
+def rename_by_digest(path: Path) -> StoredFile:
     """Name a finished file after its content, so that it can stand beside an older one."""
     with path.open("rb+") as file:
         os.fsync(file.fileno())
     described = StoredFile.describe(path)
     stem, _, suffix = path.name.partition(".")
-    sealed = path.rename(path.with_name(f"{stem}-{described.sha256[:12]}.{suffix}"))
-    return StoredFile(sealed.name, described.size, described.sha256)
+    renamed = path.rename(path.with_name(f"{stem}-{described.sha256[:12]}.{suffix}"))
+    return StoredFile(renamed.name, described.size, described.sha256)
 
 
 @contextmanager
@@ -78,9 +78,9 @@ def write_recordings(
     )
     (folder / "recordings.json").write_text(json.dumps(rows))
     return (
-        seal(folder / f"audio.{encoding}"),
-        seal(folder / "marks.npz"),
-        seal(folder / "recordings.json"),
+        rename_by_digest(folder / f"audio.{encoding}"),
+        rename_by_digest(folder / "marks.npz"),
+        rename_by_digest(folder / "recordings.json"),
     )
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from scipy import stats
 
-from hybrid_tts.extras import require
 from hybrid_tts.listening import ratings
 from hybrid_tts.listening.artefacts import artefact_tables
 from hybrid_tts.listening.report import Report, Table
@@ -16,6 +15,7 @@ from hybrid_tts.listening.schedule import schedule
 from hybrid_tts.listening.screening import Screening, screened
 from hybrid_tts.listening.store import Clip, Store
 from hybrid_tts.listening.study import ListeningError, Study, load_study
+from hybrid_tts.system.extras import require
 
 log = logging.getLogger(__name__)
 

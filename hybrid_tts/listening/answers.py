@@ -6,7 +6,7 @@ from typing import Any
 from hybrid_tts.listening.store import Clip
 from hybrid_tts.listening.study import Study
 
-MOST_CHARACTERS = 1000
+MAX_CHARACTERS = 1000
 
 
 def _whole(values: Sequence[Any], low: int, high: int) -> bool:
@@ -29,9 +29,9 @@ def fault(study: Study, clips: Sequence[Clip], values: Any) -> str | None:
             valid = _whole(values, 1, len(clips)) and len(set(values)) == len(clips)
             rule = "give each rank once"
         case "transcription":
-            valid = isinstance(first, str) and len(first) <= MOST_CHARACTERS
+            valid = isinstance(first, str) and len(first) <= MAX_CHARACTERS
             valid = valid and not any(c < " " or "\ud800" <= c <= "\udfff" for c in first)
-            rule = f"type one line of plain text, of {MOST_CHARACTERS} characters at most"
+            rule = f"type one line of plain text, of {MAX_CHARACTERS} characters at most"
         case _:
             count = len(study.sentences[clips[0].sentence].timings[clips[0].system].phones)
             valid = isinstance(first, list) and _whole(first, 0, count - 1)

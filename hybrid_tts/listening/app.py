@@ -16,7 +16,7 @@ from hybrid_tts.listening.blinding import disguised_wav
 from hybrid_tts.listening.store import OPEN_REFERENCE, Clip, Store
 from hybrid_tts.listening.study import ListeningError, Study, clip_path, load_study
 
-MOST_BODY_BYTES = 16_384
+MAX_BODY_BYTES = 16_384
 STATIC = Path(__file__).parent / "static"
 _FILES = {"index.html": "text/html", "page.css": "text/css"} | dict.fromkeys(
     ["page.js", "kinds.js", "player.js", "dom.js"], "text/javascript"
@@ -37,8 +37,8 @@ async def _json_object(request: Request) -> dict[str, Any]:
     body = b""
     try:
         async for chunk in request.stream():
-            if len(body := body + chunk) > MOST_BODY_BYTES:
-                raise HTTPException(413, f"send {MOST_BODY_BYTES} bytes at most")
+            if len(body := body + chunk) > MAX_BODY_BYTES:
+                raise HTTPException(413, f"send {MAX_BODY_BYTES} bytes at most")
         data = json.loads(body)
     except (ValueError, RecursionError, ClientDisconnect):
         data = None

@@ -7,17 +7,17 @@ from tempfile import TemporaryDirectory
 
 from hybrid_tts.dsp.audio import audio_info, write_audio
 from hybrid_tts.errors import OutputError
-from hybrid_tts.files import make_folder
 from hybrid_tts.listening.blinding import matched
 from hybrid_tts.listening.sources import Material
 from hybrid_tts.listening.study import KINDS, Item, ListeningError, Study, clip_path, save_study
 from hybrid_tts.listening.timings import read_timing
-from hybrid_tts.progress import track
-from hybrid_tts.schema import suggestion
+from hybrid_tts.settings.schema import suggestion
+from hybrid_tts.system.files import make_folder
+from hybrid_tts.system.progress import track
 
-MOST_ON_A_SCREEN = 12
-MOST_SENTENCES = 500
-MOST_SECONDS = 60
+MAX_PER_SCREEN = 12
+MAX_SENTENCES = 500
+MAX_SECONDS = 60
 
 log = logging.getLogger(__name__)
 
@@ -33,10 +33,10 @@ def _check_material(kind: str, material: Material, practice: int) -> None:
     systems, sentences = len(material.audio), len(material.sentences)
     if kind in ("mushra", "preference", "ranking") and systems < 2:
         raise ListeningError(f"a {kind} test compares systems; give two or more")
-    if kind in ("mushra", "ranking") and systems > MOST_ON_A_SCREEN:
-        raise ListeningError(f"a screen holds {MOST_ON_A_SCREEN} systems; choose with --system")
-    if sentences > MOST_SENTENCES:
-        raise ListeningError(f"a test holds {MOST_SENTENCES} sentences; choose with --first")
+    if kind in ("mushra", "ranking") and systems > MAX_PER_SCREEN:
+        raise ListeningError(f"a screen holds {MAX_PER_SCREEN} systems; choose with --system")
+    if sentences > MAX_SENTENCES:
+        raise ListeningError(f"a test holds {MAX_SENTENCES} sentences; choose with --first")
     if practice >= sentences:
         raise ListeningError("no sentence is left to test; add sentences, or lower --practice")
     if kind == "transcription" and not all(item.text for item in material.sentences):
@@ -64,8 +64,8 @@ def _lowest_rate(material: Material) -> int:
     rates = set()
     for path in (path for paths in material.audio.values() for path in paths):
         seconds, rate = audio_info(path)
-        if seconds > MOST_SECONDS:
-            raise ListeningError(f"{path} is over {MOST_SECONDS} seconds long; cut it")
+        if seconds > MAX_SECONDS:
+            raise ListeningError(f"{path} is over {MAX_SECONDS} seconds long; cut it")
         rates.add(rate)
     if len(rates) > 1:
         log.warning("the sample rates differ, so all is played at the lowest, %d Hz", min(rates))

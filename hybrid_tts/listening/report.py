@@ -8,13 +8,13 @@ from typing import Any
 import jinja2
 
 FORMAT_VERSION = 1
-LEAST_P = 1e-9  # Tukey's p is integrated numerically, and rounds to 0 not far below this
+MIN_P = 1e-9  # Tukey's p is integrated numerically, and rounds to 0 not far below this
 TEMPLATE = Path(__file__).parent / "templates" / "report.html"
 
 
 def _cell(column: str, value: object) -> str:
     if isinstance(value, float) and column in ("p", "p_holm"):
-        return f"{value:.3g}" if value >= LEAST_P else f"<{LEAST_P:g}"
+        return f"{value:.3g}" if value >= MIN_P else f"<{MIN_P:g}"
     if isinstance(value, float):
         return f"{round(value, 3):g}"
     if isinstance(value, bool):

@@ -9,8 +9,8 @@ from pathlib import Path
 from hybrid_tts.corpus.layouts import AUDIO_SUFFIXES
 from hybrid_tts.evaluation.sentences import Sentence, find_audio, load_sentences
 from hybrid_tts.listening.study import ListeningError, read_versioned
-from hybrid_tts.progress import track
-from hybrid_tts.schema import suggestion
+from hybrid_tts.settings.schema import suggestion
+from hybrid_tts.system.progress import track
 
 CONDITIONS = "conditions.json"
 CONDITIONS_VERSION = 1
@@ -102,7 +102,7 @@ def speak(
     scratch: Path,
 ) -> list[Path]:
     """Make a folder for each mode, with `ID.wav` and its explanation `ID.json`."""
-    from hybrid_tts.evaluation.explain import explain
+    from hybrid_tts.explain.explanation import explain
     from hybrid_tts.synthesis.voice import Voice
 
     speaker, folders = Voice.load(voice), []

@@ -17,7 +17,7 @@ from hybrid_tts.listening.schedule import schedule
 from hybrid_tts.listening.study import FORMAT_VERSION, ListeningError, Study
 
 DATABASE = "answers.sqlite"
-MOST_LISTENERS = 5000
+MAX_LISTENERS = 5000
 OPEN_REFERENCE = -1  # the position of MUSHRA's labelled reference, which is not rated
 
 _TABLES = (
@@ -84,7 +84,7 @@ class Store:
         study, token = self._study, secrets.token_hex(16)
         with self._transaction(write=True) as database:
             number = database.execute("SELECT coalesce(max(number) + 1, 0) FROM listeners")
-            if (listener := number.fetchone()[0]) >= MOST_LISTENERS:
+            if (listener := number.fetchone()[0]) >= MAX_LISTENERS:
                 return None
             database.execute("INSERT INTO listeners VALUES (?, ?)", [listener, token])
             for index, screen in enumerate(schedule(study, listener)):

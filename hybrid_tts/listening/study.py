@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hybrid_tts.errors import HybridTTSError, SettingsError
-from hybrid_tts.schema import between, from_dict, one_of
+from hybrid_tts.settings.schema import between, from_dict, one_of
 
 FORMAT_VERSION = 1
 MANIFEST = "test.json"

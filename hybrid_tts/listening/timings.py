@@ -6,7 +6,7 @@ from typing import Any
 from hybrid_tts.dsp.audio import audio_info
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.listening.study import ListeningError, Timing, read_versioned
-from hybrid_tts.schema import from_dict
+from hybrid_tts.settings.schema import from_dict
 
 EXPLANATION_VERSION = 1
 _SAME_LENGTH_SECONDS = 0.01

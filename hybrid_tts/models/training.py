@@ -10,7 +10,6 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from hybrid_tts.files import replacing
 from hybrid_tts.models.examples import (
     Batch,
     Examples,
@@ -22,8 +21,9 @@ from hybrid_tts.models.examples import (
 from hybrid_tts.models.networks import InNaturalUnits, Network
 from hybrid_tts.models.trajectory import LOG_F0, MAGNITUDE, VOICING
 from hybrid_tts.models.warm_start import warm_start
-from hybrid_tts.progress import track
 from hybrid_tts.settings.build import ModelSettings
+from hybrid_tts.system.files import replacing
+from hybrid_tts.system.progress import track
 
 F0_WEIGHT, VOICING_WEIGHT = 3.0, 3.0  # against 1 for each magnitude
 WARM_UP = 0.05  # share of the steps
@@ -131,8 +131,8 @@ def train_network(
         first_epoch = saved["epochs"]
 
     batches = row_batches if model.kind == "feed_forward" else sentence_batches
-    steps_an_epoch = math.ceil(rows / settings.batch_size)
-    epochs = max(settings.epochs, math.ceil(settings.min_steps / steps_an_epoch))
+    steps_per_epoch = math.ceil(rows / settings.batch_size)
+    epochs = max(settings.epochs, math.ceil(settings.min_steps / steps_per_epoch))
     half_precision = _has_quick_bfloat16(device)
     name = "acoustic" if framed else "duration"
     for epoch in track(range(first_epoch, epochs), f"training the {name} network"):

@@ -11,20 +11,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hybrid_tts.errors import SettingsError
+from hybrid_tts.inventory.compact_frames import (
+    COMPACT_FRAME_VERSION,
+    REMAINING,
+    compact_frame_table,
+    compact_frames,
+)
 from hybrid_tts.inventory.derived import Blocks
 from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.inventory.sketches import REMAINING, SKETCH_VERSION, sketch, sketch_table
+from hybrid_tts.search.beam_costs import BeamCosts, target_parts
 from hybrid_tts.search.index import INDEX_VERSION, UnitIndex, index_blocks
 from hybrid_tts.search.limits import past_limits, relaxation_notes
 from hybrid_tts.search.selection import NO_LIMITS, Limits, Selection, Targets, piece_ends
-from hybrid_tts.search.sketch_costs import SketchCosts, target_parts
 from hybrid_tts.settings.modes import BeamMode
 
 QUERY_OFFSETS = np.array([0, 4, 9])  # frames; past a unit's end, to find units that run on well
 INDEXED_EVERY = 2  # frames; the ones between would fill the shortlist with near copies
 DIMENSIONS, PROBES = 32, 6
 FIRST_PIECE_FRAMES, LAG_FRAMES = 42, 18
-PAST_A_LIMIT = np.float32(1e4)  # dearer than any honest step, so a limit gives way last
+# Larger than any real cost, so a limit is broken only when every path breaks one.
+LIMIT_PENALTY = np.float32(1e4)
 
 
 @dataclass(frozen=True)
@@ -34,27 +40,27 @@ class _Paths:
     units: np.ndarray  # the first frame of each path's last unit
     scores: np.ndarray
     parents: np.ndarray  # rows of the step before
-    last_sketches: np.ndarray  # (B, 64)
+    last_frames: np.ndarray  # (B, 64)
 
 
 class BeamSearch:
     def __init__(self, inventory: Inventory, mode: BeamMode, natural_targets: bool) -> None:
         self._inventory, self._mode = inventory, mode
-        self._table, self._natural = sketch_table(inventory), natural_targets
+        self._table, self._natural = compact_frame_table(inventory), natural_targets
         matched = mode.matched and not natural_targets
-        self._costs = SketchCosts(mode, matched)
+        self._costs = BeamCosts(mode, matched)
         # One index serves every setting. The blend is near enough to natural targets, too.
         weights = np.sqrt(np.sum(list(target_parts(True, 1).values()), axis=0))
         self._indexed = np.flatnonzero(weights)
         self._index_weights = weights[self._indexed]
-        shape = (INDEX_VERSION, SKETCH_VERSION, weights.tolist(), inventory.manifest.speaker)
+        shape = (INDEX_VERSION, COMPACT_FRAME_VERSION, weights.tolist(), inventory.manifest.speaker)
         self._index = UnitIndex(
             inventory.derived.get("beam_index", shape, self._index_blocks), PROBES
         )
 
-    def _keys(self, sketches: np.ndarray, starts: np.ndarray) -> np.ndarray:
-        """(U, D) vectors by which the stretches of `sketches` at `starts` (U,) are looked up."""
-        rows = sketches.take(starts[:, None] + QUERY_OFFSETS, axis=0, mode="clip")
+    def _keys(self, compact: np.ndarray, starts: np.ndarray) -> np.ndarray:
+        """(U, D) vectors by which the stretches of `compact` at `starts` (U,) are looked up."""
+        rows = compact.take(starts[:, None] + QUERY_OFFSETS, axis=0, mode="clip")
         return (rows[..., self._indexed] * self._index_weights).reshape(len(starts), -1)
 
     def _index_blocks(self) -> Blocks:
@@ -69,9 +75,9 @@ class BeamSearch:
             usable &= self._inventory.allows(units, self._mode.m)
         return usable
 
-    def _candidates(self, sketches: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    def _candidates(self, compact: np.ndarray, starts: np.ndarray) -> np.ndarray:
         """(S, K) usable units for the steps whose targets begin at rows `starts` (S,)."""
-        found = self._index.nearest(self._keys(sketches, starts), self._mode.candidates)
+        found = self._index.nearest(self._keys(compact, starts), self._mode.candidates)
         if self._natural:  # such targets may be in the voice to the frame, yet not be indexed
             beside = found[:, :4, None] + np.array([-1, 1])
             found = np.hstack([found, beside.reshape(len(found), -1)])
@@ -80,11 +86,11 @@ class BeamSearch:
             return found
         best = found[np.arange(len(found)), usable.argmax(axis=1)]
         for step in np.flatnonzero(~usable.any(axis=1)):
-            best[step] = self._scan(sketches[starts[step]])
+            best[step] = self._scan(compact[starts[step]])
         return np.where(usable, found, best[:, None])
 
     def _scan(self, wanted: np.ndarray) -> int:
-        """A unit for one target sketch, for when all that FAISS offered is ruled out."""
+        """A unit for one compact target frame, for when all that FAISS offered is ruled out."""
         units = np.arange(0, len(self._table), 1 + len(self._table) // 50_000)
         units = units[self._usable(units)]
         if not len(units):
@@ -94,7 +100,7 @@ class BeamSearch:
             )
         return int(units[(np.square(self._table[units] - wanted) @ self._costs.target).argmin()])
 
-    def _sketches(self, units: np.ndarray) -> np.ndarray:
+    def _unit_frames(self, units: np.ndarray) -> np.ndarray:
         """Float32 (..., offsets, 64) for `units` (...)."""
         frames = units[..., None] + self._costs.offsets
         return self._table.take(frames, axis=0, mode="clip").astype(np.float32)
@@ -113,22 +119,24 @@ class BeamSearch:
         for step, fresh in enumerate(found):
             if trail:
                 before = trail[-1]
-                last = before.last_sketches
+                last = before.last_frames
                 jumps = last @ cross_terms[step]
                 jumps += (np.square(last) @ costs.join + before.scores)[:, None]
                 if limits:
                     joins = costs.join_costs(last[:, None], entries[step], np.ones(1, np.float32))
-                    jumps += PAST_A_LIMIT * past_limits(joins, limits)
+                    jumps += LIMIT_PENALTY * past_limits(joins, limits)
                 runs = np.where(last[:, REMAINING] > m, before.scores, np.float32(np.inf))
                 units = np.concatenate([before.units + m, fresh])
                 scores = np.concatenate([runs, jumps.min(axis=0) + entry_terms[step]])
                 parents = np.concatenate([np.arange(len(last)), jumps.argmin(axis=0)])
             else:
                 units, scores, parents = fresh, np.zeros(len(fresh), np.float32), fresh * 0
-            rows = self._sketches(units)
+            rows = self._unit_frames(units)
             scores += np.square(rows - wanted[step]).reshape(len(units), -1) @ weights[step]
             if limits:
-                scores += PAST_A_LIMIT * past_limits(costs.target_costs(rows, wanted[step]), limits)
+                scores += LIMIT_PENALTY * past_limits(
+                    costs.target_costs(rows, wanted[step]), limits
+                )
             if excluding:
                 scores[~self._inventory.allows(units, m)] = np.inf
             kept = scores.argsort()[:width]
@@ -150,22 +158,24 @@ class BeamSearch:
 
     def select(self, targets: Targets, limits: Limits = NO_LIMITS) -> Iterator[Selection]:
         m, costs = self._mode.m, self._costs
-        sketches = sketch(targets.streams, self._inventory)
+        compact = compact_frames(targets.streams, self._inventory)
         starts = np.arange(0, len(targets), m)
-        wanted = sketches.take(starts[:, None] + costs.offsets, axis=0, mode="clip")
+        wanted = compact.take(starts[:, None] + costs.offsets, axis=0, mode="clip")
         trail: list[_Paths] = []
         first, previous = 0, None
         for end in piece_ends(len(starts), -(-FIRST_PIECE_FRAMES // m)):
             ahead = slice(len(trail), end + -(-LAG_FRAMES // m))
             if len(starts[ahead]):
                 self._advance(
-                    trail, self._candidates(sketches, starts[ahead]), wanted[ahead], limits
+                    trail, self._candidates(compact, starts[ahead]), wanted[ahead], limits
                 )
             units = self._commit(trail, first, end)
             lasts = np.append(units[0] if previous is None else previous + m, units[:-1] + m) - 1
-            paid = costs.target_costs(self._sketches(units), wanted[first:end])
-            paid |= costs.join_costs(self._table[lasts], self._table[units - 1], lasts != units - 1)
+            unit_costs = costs.target_costs(self._unit_frames(units), wanted[first:end])
+            unit_costs |= costs.join_costs(
+                self._table[lasts], self._table[units - 1], lasts != units - 1
+            )
             lengths = np.minimum(m, len(targets) - starts[first:end])
-            piece = Selection(units, lengths, starts[first:end], lengths, paid)
+            piece = Selection(units, lengths, starts[first:end], lengths, unit_costs)
             yield replace(piece, notes=relaxation_notes(piece, limits))
             first, previous = end, units[-1]

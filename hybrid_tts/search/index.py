@@ -7,21 +7,21 @@ import faiss
 import numpy as np
 
 from hybrid_tts.inventory.derived import Arrays, Blocks
-from hybrid_tts.progress import track
+from hybrid_tts.system.progress import track
 
 INDEX_VERSION = 1
-MOST_CELLS = 2048  # capped, so that indexing time grows no faster than the voice
-FULL_CELL = 400  # units; a voice with fuller cells probes fewer, so that queries stay quick
-TRAINING_UNITS_A_CELL = 32
+MAX_IVF_LISTS = 2048  # capped, so that indexing time grows no faster than the voice
+FULL_LIST_SIZE = 400  # units; a voice with longer lists probes fewer, so that queries stay quick
+TRAINING_UNITS_PER_LIST = 32
 BLOCK_UNITS = 8192
 
 
 def _empty_index(centroids: np.ndarray, ranges: np.ndarray) -> Any:
-    cells, dimensions = centroids.shape
+    lists, dimensions = centroids.shape
     coarse = faiss.IndexFlatL2(dimensions)
     coarse.add(np.array(centroids))
     index = faiss.IndexIVFScalarQuantizer(
-        coarse, dimensions, cells, faiss.ScalarQuantizer.QT_8bit, faiss.METRIC_L2, False
+        coarse, dimensions, lists, faiss.ScalarQuantizer.QT_8bit, faiss.METRIC_L2, False
     )
     faiss.copy_array_to_vector(np.array(ranges), index.sq.trained)
     index.is_trained = True
@@ -42,26 +42,26 @@ def index_blocks(
 
     They are plain arrays because FAISS's own file format can name other files to open.
     """
-    cells = int(np.clip(2.5 * len(units) ** 0.5, 1, min(MOST_CELLS, len(units))))
-    count = min(len(units), cells * TRAINING_UNITS_A_CELL)
+    lists = int(np.clip(2.5 * len(units) ** 0.5, 1, min(MAX_IVF_LISTS, len(units))))
+    count = min(len(units), lists * TRAINING_UNITS_PER_LIST)
     sample = vectors(np.sort(np.random.default_rng(0).choice(units, count, replace=False)))
     axes = principal_axes(sample, dimensions)
     sample = sample @ axes
-    clustering = faiss.Kmeans(axes.shape[1], cells, niter=8, seed=1, min_points_per_centroid=1)
+    clustering = faiss.Kmeans(axes.shape[1], lists, niter=8, seed=1, min_points_per_centroid=1)
     clustering.train(sample)
     centroids = np.asarray(clustering.centroids)
     ranges = np.concatenate([sample.min(axis=0), np.ptp(sample, axis=0) + 1e-6])
     index = _empty_index(centroids, ranges)
-    cell_of = np.empty(len(units), np.uint16)
+    list_of = np.empty(len(units), np.uint16)
     codes = np.empty((len(units), axes.shape[1]), np.uint8)
     for first in track(range(0, len(units), BLOCK_UNITS), "indexing the voice's units"):
         block = slice(first, first + BLOCK_UNITS)
         projected = vectors(units[block]) @ axes
-        cell_of[block] = index.quantizer.assign(projected, 1)[:, 0]
+        list_of[block] = index.quantizer.assign(projected, 1)[:, 0]
         codes[block] = index.sq.compute_codes(projected)
-    sizes = np.bincount(cell_of, minlength=cells)
+    sizes = np.bincount(list_of, minlength=lists)
     yield {"axes": axes, "centroids": centroids, "ranges": ranges, "sizes": sizes}
-    order = np.argsort(cell_of, kind="stable")
+    order = np.argsort(list_of, kind="stable")
     for first in range(0, len(units), BLOCK_UNITS):
         rows = order[first : first + BLOCK_UNITS]
         yield {"units": units[rows].astype(np.int32), "codes": codes[rows]}
@@ -73,16 +73,16 @@ class UnitIndex:
         self._index = _empty_index(arrays["centroids"], arrays["ranges"])
         self._index.nprobe = probes
         first = 0
-        for cell, size in enumerate(arrays["sizes"].tolist()):
+        for number, size in enumerate(arrays["sizes"].tolist()):
             rows = slice(first, first + size)
             units, codes = arrays["units"][rows].astype(np.int64), arrays["codes"][rows]
             if len(units) and codes.shape == (len(units), self._index.code_size):
                 pointers = faiss.swig_ptr(units), faiss.swig_ptr(codes)
-                self._index.invlists.add_entries(cell, len(units), *pointers)
+                self._index.invlists.add_entries(number, len(units), *pointers)
             first += size
         self._index.ntotal = first
-        if first > FULL_CELL * self._index.nlist:
-            self._index.max_codes = 3 * FULL_CELL * probes // 2
+        if first > FULL_LIST_SIZE * self._index.nlist:
+            self._index.max_codes = 3 * FULL_LIST_SIZE * probes // 2
 
     def nearest(self, queries: np.ndarray, count: int) -> np.ndarray:
         """(Q, count) units near `queries` (Q, D), nearest first; -1 where there are too few."""

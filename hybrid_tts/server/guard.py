@@ -33,7 +33,7 @@ def _check_key(headers: Headers, key: str) -> None:
 
 async def _read_body(headers: Headers, receive: Receive) -> bytes | None:
     """None if the client leaves first."""
-    most, body = limits.MOST_BODY_BYTES, bytearray()
+    most, body = limits.MAX_BODY_BYTES, bytearray()
     declared = int(headers.get("content-length", 0))
     try:
         async with asyncio.timeout(limits.STALL_SECONDS):

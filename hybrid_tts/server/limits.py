@@ -9,11 +9,11 @@ from hybrid_tts.text.utterance import Utterance
 
 log = logging.getLogger(__name__)
 
-MOST_BODY_BYTES = 128 * 1024  # room for the longest text with every character escaped
-MOST_CHARACTERS = 4096
-MOST_SECONDS = 900
-MOST_REQUESTS = 32  # being spoken or waiting their turn
-MOST_WYOMING_CONNECTIONS = 64
+MAX_BODY_BYTES = 128 * 1024  # room for the longest text with every character escaped
+MAX_CHARACTERS = 4096
+MAX_SECONDS = 900
+MAX_REQUESTS = 32  # being spoken or waiting their turn
+MAX_WYOMING_CONNECTIONS = 64
 STALL_SECONDS = 60.0  # for a client to send its body, or to take more audio
 IDLE_SECONDS = 300.0  # between the events of a Wyoming client
 
@@ -40,9 +40,9 @@ def as_refusal(error: Exception) -> Refusal:
 
 
 def check_length(text: str) -> None:
-    if len(text) > MOST_CHARACTERS:
+    if len(text) > MAX_CHARACTERS:
         raise Refusal(
-            f"the text has {len(text)} characters, past the limit of {MOST_CHARACTERS}; "
+            f"the text has {len(text)} characters, past the limit of {MAX_CHARACTERS}; "
             "send it in parts"
         )
 
@@ -56,8 +56,8 @@ def check_duration(utterances: Iterable[Utterance], delivery: Delivery) -> None:
             seconds += len(word.phones) * _PHONE_SECONDS / (delivery.rate * word.prosody.rate)
         for word in utterance.words[:-1]:
             seconds += word.pause_seconds or word.pause * _COMMA_SECONDS / delivery.rate
-        if seconds > MOST_SECONDS:
+        if seconds > MAX_SECONDS:
             raise Refusal(
-                f"the text would take longer than the limit of {MOST_SECONDS} seconds to say; "
+                f"the text would take longer than the limit of {MAX_SECONDS} seconds to say; "
                 "send it in parts"
             )

@@ -9,7 +9,7 @@ from fastapi.responses import PlainTextResponse
 
 from hybrid_tts.server.limits import Refusal
 from hybrid_tts.server.messages import wav_reply
-from hybrid_tts.server.service import Order, Service
+from hybrid_tts.server.service import Service, SpeechRequest
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +21,7 @@ _CHOICES = {
 _FEMALE_ABOVE_HZ = 165
 
 
-def _order(form: bytes) -> Order:
+def _order(form: bytes) -> SpeechRequest:
     try:
         fields = dict(parse_qsl(form.decode(), errors="strict"))
     except UnicodeError:
@@ -36,7 +36,7 @@ def _order(form: bytes) -> Order:
     if any(name.startswith("effect_") and value == "on" for name, value in fields.items()):
         log.warning("A client asked for MaryTTS's audio effects, which are not applied.")
     is_ssml = fields.get("INPUT_TYPE", "").upper() == "SSML"
-    return Order(fields["INPUT_TEXT"], fields.get("VOICE"), ssml=is_ssml)
+    return SpeechRequest(fields["INPUT_TEXT"], fields.get("VOICE"), ssml=is_ssml)
 
 
 def wants_marytts_voices(request: Request) -> bool:

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from hybrid_tts.server.encoding import whole_wav
 from hybrid_tts.server.limits import Refusal
-from hybrid_tts.server.service import Order, Service
+from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.synthesis.speech import Speech
 
 _ERROR_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
@@ -47,9 +47,9 @@ def error_reply(message: str, status: int, field: str | None = None) -> Response
     return json_reply({"error": error}, status)
 
 
-async def all_speech(service: Service, order: Order) -> list[Speech]:
+async def all_speech(service: Service, order: SpeechRequest) -> list[Speech]:
     return [chunk async for chunk in await service.speak(order, iter)]
 
 
-async def wav_reply(service: Service, order: Order) -> Response:
+async def wav_reply(service: Service, order: SpeechRequest) -> Response:
     return Response(whole_wav(await all_speech(service, order)), media_type="audio/wav")

@@ -10,7 +10,7 @@ from fastapi.responses import StreamingResponse
 from hybrid_tts.server.encoding import MEDIA_TYPES, streamed
 from hybrid_tts.server.limits import Refusal
 from hybrid_tts.server.messages import Body, json_reply, read_json
-from hybrid_tts.server.service import Order, Service
+from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.synthesis.delivery import RANGES
 
 _STOCK_MODELS = re.compile(r"hybrid-tts|tts-1[\w-]*|gpt-[\w.-]+-tts[\w-]*")
@@ -58,7 +58,7 @@ def openai_routes(service: Service) -> APIRouter:
                 field="response_format",
             )
         voice = body.voice.id if isinstance(body.voice, _CustomVoice) else body.voice
-        order = Order(body.input, voice, _mode(service, body.model), _rate(body.speed))
+        order = SpeechRequest(body.input, voice, _mode(service, body.model), _rate(body.speed))
         pieces = await service.speak(order, partial(streamed, format))
         return StreamingResponse(pieces, media_type=MEDIA_TYPES[format])
 

@@ -9,13 +9,13 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 from pydantic import ConfigDict
 
-from hybrid_tts.bundled import STARTER
-from hybrid_tts.evaluation import explain as explaining
+from hybrid_tts.explain import explanation as explaining
 from hybrid_tts.server.encoding import whole_wav
-from hybrid_tts.server.limits import MOST_CHARACTERS, Refusal
+from hybrid_tts.server.limits import MAX_CHARACTERS, Refusal
 from hybrid_tts.server.messages import Body, all_speech, json_reply, read_json
-from hybrid_tts.server.service import Order, Service
+from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.synthesis.speech import Speech
+from hybrid_tts.system.bundled import STARTER
 
 PAGE = Path(__file__).with_name("page")
 _EXPLANATION_SCRIPT = Path(explaining.__file__).with_name("templates") / "explain.js"
@@ -62,7 +62,7 @@ def _speech_reply(chunks: list[Speech]) -> Response:
     )
 
 
-def _explanation(service: Service, order: Order, shows_paths: bool) -> bytes:
+def _explanation(service: Service, order: SpeechRequest, shows_paths: bool) -> bytes:
     voice, mode = service.check(order), order.mode or None
     explanation = explaining.explain(
         voice, order.text, mode, rate=order.rate, pitch=order.pitch, ssml=order.ssml
@@ -103,18 +103,18 @@ def page_routes(service: Service, shows_paths: bool) -> APIRouter:
                 "voices": listed,
                 "default": service.default,
                 "modes": service.modes,
-                "max_characters": MOST_CHARACTERS,
+                "max_characters": MAX_CHARACTERS,
             }
         )
 
     @router.post("/api/speak")
     async def speak(request: Request) -> Response:
-        order = Order(**dict(await read_json(request, _SpeakBody)))
+        order = SpeechRequest(**dict(await read_json(request, _SpeakBody)))
         return _speech_reply(await all_speech(service, order))
 
     @router.post("/api/explain")
     async def explain(request: Request) -> Response:
-        order = Order(**dict(await read_json(request, _SpeakBody)))
+        order = SpeechRequest(**dict(await read_json(request, _SpeakBody)))
         return HTMLResponse(await service.run(lambda: _explanation(service, order, shows_paths)))
 
     return router

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request, Response
 
 from hybrid_tts.server.limits import Refusal
 from hybrid_tts.server.messages import Body, read_json, wav_reply
-from hybrid_tts.server.service import Order, Service
+from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.synthesis.delivery import RANGES
 
 
@@ -49,6 +49,8 @@ def piper_routes(service: Service) -> APIRouter:
     @router.post("/synthesize")
     async def synthesize(request: Request) -> Response:
         body = await read_json(request, _SynthesizeBody)
-        return await wav_reply(service, Order(body.text, body.voice, rate=_rate(body.length_scale)))
+        return await wav_reply(
+            service, SpeechRequest(body.text, body.voice, rate=_rate(body.length_scale))
+        )
 
     return router

@@ -47,7 +47,7 @@ def http_server(service: Service, key: str | None, *, shows_paths: bool) -> uvic
         ws="none",
         server_header=False,
         timeout_graceful_shutdown=GRACE_SECONDS,
-        h11_max_incomplete_event_size=limits.MOST_BODY_BYTES,
+        h11_max_incomplete_event_size=limits.MAX_BODY_BYTES,
     )
     logging.getLogger("uvicorn.error").addFilter(_is_not_cancellation)
     return uvicorn.Server(config)

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from hybrid_tts.config import mode_names
 from hybrid_tts.errors import VoiceError
 from hybrid_tts.server import limits
 from hybrid_tts.server.limits import Refusal
+from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.voice import Voice
@@ -32,7 +32,7 @@ _STOCK_VOICES = re.compile(
 
 
 @dataclass(frozen=True)
-class Order:
+class SpeechRequest:
     """All that a client can choose. Overrides and lexicon files are left out on purpose."""
 
     text: str
@@ -83,7 +83,7 @@ class Service:
     @contextmanager
     def place(self) -> Iterator[None]:
         """A place in the queue, held until the reply is sent."""
-        if self.active >= limits.MOST_REQUESTS:
+        if self.active >= limits.MAX_REQUESTS:
             raise Refusal(f"the server is busy with {self.active} requests; try again soon", 503)
         self.active += 1
         try:
@@ -94,7 +94,7 @@ class Service:
     async def run(self, work: Callable[[], Item]) -> Item:
         return await asyncio.get_running_loop().run_in_executor(self._workers, work)
 
-    def check(self, order: Order) -> Voice:
+    def check(self, order: SpeechRequest) -> Voice:
         """The order's voice, unless anything in the whole order is wrong. Call it in `run`."""
         limits.check_length(order.text)
         voice = self.voice(order.voice)
@@ -106,7 +106,7 @@ class Service:
         return voice
 
     async def speak(
-        self, order: Order, convert: Callable[[Iterator[Speech]], Iterator[Item]]
+        self, order: SpeechRequest, convert: Callable[[Iterator[Speech]], Iterator[Item]]
     ) -> AsyncIterator[Item]:
         """The converted speech. Bad orders fail here, before a reply has begun.
 

@@ -9,7 +9,7 @@ from wyoming.info import Attribution, Info, TtsProgram, TtsVoice
 
 from hybrid_tts.server import limits
 from hybrid_tts.server.limits import Refusal
-from hybrid_tts.server.service import Order, Service
+from hybrid_tts.server.service import Service, SpeechRequest
 
 
 class _BoundedReader:
@@ -22,7 +22,7 @@ class _BoundedReader:
         return await self._reader.readuntil()
 
     async def readexactly(self, count: int) -> bytes:
-        if count > limits.MOST_BODY_BYTES:
+        if count > limits.MAX_BODY_BYTES:
             raise asyncio.LimitOverrunError("too long", 0)
         return await self._reader.readexactly(count)
 
@@ -34,7 +34,7 @@ async def read_event(reader: asyncio.StreamReader) -> Event:
             event = await async_read_event(cast(asyncio.StreamReader, _BoundedReader(reader)))
     except asyncio.LimitOverrunError:
         raise Refusal(
-            f"the event is past the limit of {limits.MOST_BODY_BYTES} bytes; send less text", 413
+            f"the event is past the limit of {limits.MAX_BODY_BYTES} bytes; send less text", 413
         ) from None
     except (AttributeError, KeyError, TypeError, RecursionError):  # JSON of another shape
         event = None
@@ -49,11 +49,11 @@ def text_of(event: Event) -> str:
     return text
 
 
-def order_of(event: Event, text: str) -> Order:
+def order_of(event: Event, text: str) -> SpeechRequest:
     voice = event.data.get("voice") or {}
     if not (isinstance(voice, dict) and isinstance(voice.get("name"), str | None)):
         raise Refusal('the voice is malformed; give {"name": NAME}')
-    return Order(text, voice.get("name"), ssml=event.data.get("text_format") == "ssml")
+    return SpeechRequest(text, voice.get("name"), ssml=event.data.get("text_format") == "ssml")
 
 
 def description(service: Service) -> Event:

@@ -19,7 +19,7 @@ from hybrid_tts.server import limits
 from hybrid_tts.server.arriving_text import finished_length
 from hybrid_tts.server.encoding import pcm_bytes
 from hybrid_tts.server.limits import Refusal, as_refusal
-from hybrid_tts.server.service import Order, Service
+from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.server.wyoming_events import description, order_of, read_event, text_of
 from hybrid_tts.synthesis.delivery import SENTENCE_PAUSE
 from hybrid_tts.synthesis.targets import EDGE_SECONDS
@@ -34,7 +34,7 @@ _GAP_SECONDS = max(SENTENCE_PAUSE - sum(EDGE_SECONDS), 0)
 class _Conversation:
     def __init__(self, service: Service, writer: asyncio.StreamWriter) -> None:
         self._service, self._writer = service, writer
-        self._unspoken: Order | None = None  # set from synthesize-start to synthesize-stop
+        self._unspoken: SpeechRequest | None = None  # set from synthesize-start to synthesize-stop
         self._is_sounding = False
 
     async def send(self, event: Event) -> None:
@@ -53,16 +53,16 @@ class _Conversation:
             case "synthesize-start", None:
                 self._unspoken = order_of(event, "")
                 self._service.voice(self._unspoken.voice)
-            case "synthesize-chunk", Order() as order:
+            case "synthesize-chunk", SpeechRequest() as order:
                 await self._add(replace(order, text=order.text + text_of(event)))
-            case "synthesize-stop", Order() as order:
+            case "synthesize-stop", SpeechRequest() as order:
                 self._unspoken = None
                 await self._finish(order)
                 await self.send(SynthesizeStopped().event())
             case "synthesize-start" | "synthesize-chunk" | "synthesize-stop", _:
                 raise Refusal(f"{event.type} is out of order; send start, chunks, then stop")
 
-    async def _add(self, order: Order) -> None:
+    async def _add(self, order: SpeechRequest) -> None:
         limits.check_length(order.text)
         voice, cut = self._service.voice(order.voice), 0
         if not order.ssml:  # markup can be read only whole
@@ -71,7 +71,7 @@ class _Conversation:
         if cut:
             await self._speak(replace(order, text=order.text[:cut]))
 
-    async def _finish(self, order: Order) -> None:
+    async def _finish(self, order: SpeechRequest) -> None:
         try:
             await self._speak(order)
         except TextError as error:
@@ -81,7 +81,7 @@ class _Conversation:
         self._is_sounding = False
         await self.send(AudioStop().event())
 
-    async def _speak(self, order: Order) -> None:
+    async def _speak(self, order: SpeechRequest) -> None:
         rate = self._service.voice(order.voice).sample_rate
         with self._service.place():
             chunks = await self._service.speak(order, iter)
@@ -109,7 +109,7 @@ async def serving_wyoming(service: Service, listener: socket.socket) -> AsyncIte
         try:
             with suppress(EOFError, OSError):  # the client left or stalled
                 try:
-                    if len(connections) > limits.MOST_WYOMING_CONNECTIONS:
+                    if len(connections) > limits.MAX_WYOMING_CONNECTIONS:
                         raise Refusal("the server has too many connections; try again soon", 503)
                     while True:
                         await conversation.answer(await read_event(reader))
@@ -124,7 +124,7 @@ async def serving_wyoming(service: Service, listener: socket.socket) -> AsyncIte
         connections.add(task := asyncio.create_task(converse(reader, writer)))
         task.add_done_callback(connections.discard)
 
-    server = await asyncio.start_server(accept, sock=listener, limit=limits.MOST_BODY_BYTES)
+    server = await asyncio.start_server(accept, sock=listener, limit=limits.MAX_BODY_BYTES)
     try:
         yield
     finally:

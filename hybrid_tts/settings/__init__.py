@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.schema import from_dict, suggestion
 from hybrid_tts.settings.build import (
     AlignSettings,
     AnalysisSettings,
@@ -16,6 +15,7 @@ from hybrid_tts.settings.build import (
 from hybrid_tts.settings.download import DownloadSettings
 from hybrid_tts.settings.modes import BeamMode, GreedyMode, Mode
 from hybrid_tts.settings.phonetic import PHONETIC_MODES
+from hybrid_tts.settings.schema import from_dict, suggestion
 from hybrid_tts.settings.vocoder import VOCODER_MODES
 
 MODE_TYPES: dict[str, type[Mode]] = {

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hybrid_tts.schema import between, one_of
+from hybrid_tts.settings.schema import between, one_of
 
 
 @dataclass(frozen=True)

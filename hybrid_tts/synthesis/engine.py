@@ -10,13 +10,13 @@ import numpy as np
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.derived import Blocks
 from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.schema import suggestion
 from hybrid_tts.search.modes import make_search
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings.modes import Mode, SelectionMode
-from hybrid_tts.synthesis.renderer import render
+from hybrid_tts.settings.schema import suggestion
+from hybrid_tts.synthesis.outlier_thresholds import THRESHOLD_VERSION, measure_outlier_thresholds
+from hybrid_tts.synthesis.render.renderer import render
 from hybrid_tts.synthesis.speech import Speech
-from hybrid_tts.synthesis.whiskers import WHISKER_VERSION, measure_whiskers
 
 
 class Engine(Protocol):
@@ -24,7 +24,7 @@ class Engine(Protocol):
     def mode(self) -> Mode: ...
 
     @property
-    def whiskers(self) -> dict[str, float]:
+    def outlier_thresholds(self) -> dict[str, float]:
         """The value above which each of the units' costs is an outlier."""
 
     def speak(self, targets: Targets, start: float) -> Iterator[Speech]:
@@ -36,21 +36,21 @@ class SelectionEngine:
         self._inventory, self.mode, self._natural = inventory, mode, natural_targets
         self.search = make_search(inventory, mode, natural_targets=natural_targets)
         for name in mode.limits:
-            if name not in self.whiskers:
+            if name not in self.outlier_thresholds:
                 raise SettingsError(
                     f"mode.limits names no cost of {mode.name} in {name!r}; "
-                    f"{suggestion(name, self.whiskers)}"
+                    f"{suggestion(name, self.outlier_thresholds)}"
                 )
-        self._limits = {name: self.whiskers[name] for name in mode.limits}
+        self._limits = {name: self.outlier_thresholds[name] for name in mode.limits}
 
     @cached_property
-    def whiskers(self) -> dict[str, float]:
+    def outlier_thresholds(self) -> dict[str, float]:
         def make() -> Blocks:
-            measured = measure_whiskers(self._inventory, self.mode, self.search.select)
+            measured = measure_outlier_thresholds(self._inventory, self.mode, self.search.select)
             yield {name: np.array([value]) for name, value in measured.items()}
 
-        shape = (WHISKER_VERSION, replace(self.mode, limits=()), self._natural)
-        arrays = self._inventory.derived.get(f"{self.mode.name}_whiskers", shape, make)
+        shape = (THRESHOLD_VERSION, replace(self.mode, limits=()), self._natural)
+        arrays = self._inventory.derived.get(f"{self.mode.name}_thresholds", shape, make)
         return {name: float(values[0]) for name, values in arrays.items()}
 
     def speak(self, targets: Targets, start: float) -> Iterator[Speech]:
@@ -62,6 +62,6 @@ def make_engine(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> E
     """Open the tables that `mode` needs, making those that are missing."""
     if isinstance(mode, SelectionMode):
         return SelectionEngine(inventory, mode, natural_targets)
-    from hybrid_tts.synthesis.vocoders import make_vocoder
+    from hybrid_tts.synthesis.render.vocoders import make_vocoder
 
     return make_vocoder(inventory, mode, natural_targets=natural_targets)

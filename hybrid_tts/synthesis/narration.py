@@ -40,7 +40,7 @@ def narrate(
     """
     rate, sent = inventory.sample_rate, 0
     usual_opening, usual_closing = (seconds / delivery.rate for seconds in EDGE_SECONDS)
-    opening, owed, is_asked_for = usual_opening, 0.0, False
+    opening, pending_silence, has_final_break = usual_opening, 0.0, False
 
     def silence(seconds: float) -> Iterator[tuple[None, Speech]]:
         nonlocal sent
@@ -50,7 +50,7 @@ def narrate(
 
     for utterance in utterances:
         engine = get_engine()
-        yield from silence(owed + utterance.opening_seconds)
+        yield from silence(pending_silence + utterance.opening_seconds)
         # The sentences' own quiet edges are part of the gap, and shrink to fit a short one.
         gap = delivery.gap_after(utterance)
         share = min(1.0, gap / (usual_opening + usual_closing))
@@ -60,7 +60,7 @@ def narrate(
             sent += len(chunk.audio)
             yield targets, chunk
         opening = usual_opening * share
-        owed = max(0.0, gap - edges[1] - opening)
-        is_asked_for = utterance.words[-1].pause_seconds is not None
-    if is_asked_for:
-        yield from silence(owed + opening)
+        pending_silence = max(0.0, gap - edges[1] - opening)
+        has_final_break = utterance.words[-1].pause_seconds is not None
+    if has_final_break:
+        yield from silence(pending_silence + opening)

@@ -13,15 +13,15 @@ from hybrid_tts.models.trajectory import LOG_F0, VOICING, Trajectory
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings.modes import BeamMode, Mode
 from hybrid_tts.synthesis.delivery import Delivery
-from hybrid_tts.synthesis.shaping import make_shaping, prepare_rise, rises
+from hybrid_tts.synthesis.render.shaping import make_shaping, prepare_rise, rises
 from hybrid_tts.text.features import linguistic_features
 from hybrid_tts.text.utterance import LABEL_RATE, STATES_PER_PHONE, Utterance, Word
 
 EDGE_SECONDS = (0.08, 0.15)  # how long a recording's edges were is an accident of its editing
 OWN_PAUSE_SECONDS = (0.15, 0.4)
-SHORTEST_SILENCE = 0.025
+MIN_SILENCE = 0.025
 PLAIN = Delivery()
-LONGEST_COPY_SECONDS = 600
+MAX_COPY_SECONDS = 600
 
 
 def _widen_melody(trajectory: Trajectory, factor: float) -> None:
@@ -33,7 +33,7 @@ def _widen_melody(trajectory: Trajectory, factor: float) -> None:
 def _without_empty_pauses(utterance: Utterance, delivery: Delivery) -> Utterance:
     def is_empty(word: Word) -> bool:
         asked = delivery.comma_pause if word.pause_seconds is None else word.pause_seconds
-        return word.pause and asked is not None and asked < SHORTEST_SILENCE
+        return word.pause and asked is not None and asked < MIN_SILENCE
 
     words = tuple(
         replace(word, pause=False) if is_empty(word) else word for word in utterance.words
@@ -53,7 +53,7 @@ def _set_silences(
             usual = (own if delivery.comma_pause is None else delivery.comma_pause) / delivery.rate
             lengths[row] = usual if word.pause_seconds is None else word.pause_seconds
     for row, seconds in lengths.items():
-        durations[row] = max(seconds, SHORTEST_SILENCE) * LABEL_RATE / STATES_PER_PHONE
+        durations[row] = max(seconds, MIN_SILENCE) * LABEL_RATE / STATES_PER_PHONE
 
 
 def predicted_targets(
@@ -85,9 +85,9 @@ def natural_targets(inventory: Inventory, path: Path) -> Targets:
     from hybrid_tts.dsp.f0 import find_f0_range
     from hybrid_tts.dsp.polarity import find_polarity
 
-    if (seconds := audio_info(path)[0]) > LONGEST_COPY_SECONDS:
+    if (seconds := audio_info(path)[0]) > MAX_COPY_SECONDS:
         raise AudioError(
-            f"{path} lasts {seconds:.0f} s, past the limit of {LONGEST_COPY_SECONDS} s; cut it up"
+            f"{path} lasts {seconds:.0f} s, past the limit of {MAX_COPY_SECONDS} s; cut it up"
         )
     samples, rate = read_audio(path, inventory.sample_rate)
     samples = condition(samples, rate)

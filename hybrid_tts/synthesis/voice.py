@@ -8,21 +8,21 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
-from hybrid_tts.bundled import STARTER
-from hybrid_tts.config import load_mode
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import damaged
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings import with_changes
+from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.settings.modes import Mode
 from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.synthesis.engine import Engine, make_engine
 from hybrid_tts.synthesis.narration import narrate
 from hybrid_tts.synthesis.speech import Speech, join_speech
 from hybrid_tts.synthesis.targets import natural_targets
-from hybrid_tts.text.frontend import FrontEnd
-from hybrid_tts.text.user_lexicon import load_lexicon
+from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.english.user_lexicon import load_lexicon
 
 ENGINES_KEPT = 8
 LEXICON_NAME = "lexicon.txt"

@@ -3,8 +3,8 @@
 from bisect import bisect_right
 from dataclasses import dataclass, field
 
-from hybrid_tts.text.lexicon import Phones
-from hybrid_tts.text.normalise import Token
+from hybrid_tts.text.english.lexicon import Phones
+from hybrid_tts.text.english.normalise import Token
 from hybrid_tts.text.utterance import Prosody
 
 Span = tuple[int, int]

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from hybrid_tts.build import check
-from hybrid_tts.build.check_sound import measure_sound
+from hybrid_tts.build.check import corpus as check
+from hybrid_tts.build.check.sound import measure_sound
 from hybrid_tts.cli.main import main
 from hybrid_tts.corpus.layouts import load_corpus
 from hybrid_tts.errors import MissingExtraError

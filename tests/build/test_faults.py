@@ -11,12 +11,12 @@ import sys
 import pytest
 
 from hybrid_tts import HybridTTSError, Voice
+from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.stages import run_stages
-from hybrid_tts.build.workshop import Workshop
-from hybrid_tts.config import compose_settings
 from hybrid_tts.errors import OutputError
-from hybrid_tts.files import remove_partials, replacing
 from hybrid_tts.settings.build import ComputeSettings
+from hybrid_tts.settings.compose import compose_settings
+from hybrid_tts.system.files import remove_partials, replacing
 
 KILLED_BUILD = """
 import os, signal, sys
@@ -56,7 +56,7 @@ def remove(work, *kinds):
 
 def test_damaged_work_is_redone_by_worker_processes(build, work, voice_copy, monkeypatch):
     old = contents(voice_copy)
-    monkeypatch.setattr("hybrid_tts.build.workshop.FEWEST_SHARED_TASKS", 2)
+    monkeypatch.setattr("hybrid_tts.build.runtime.stage_cache.MIN_SHARED_TASKS", 2)
     for kind in ("speaker", "range", "analysis", "labels", "examples"):
         for index, path in enumerate(sorted((work / kind).iterdir())):
             if index < 4 or kind in ("speaker", "labels"):
@@ -69,13 +69,13 @@ def test_damaged_work_is_redone_by_worker_processes(build, work, voice_copy, mon
 def test_sound_work_is_kept_and_the_rest_removed(kind, work, monkeypatch):
     path = next(p for p in (work / kind).iterdir() if p.suffix in (".npz", ".onnx", ".gz"))
     key, dot, suffix = path.name.partition(".")
-    monkeypatch.setattr("hybrid_tts.build.workshop.cache_key", lambda: key)
-    workshop, whole = Workshop(ComputeSettings(str(work), 1)), path.read_bytes()
-    assert workshop.path(kind, dot + suffix).exists()
+    monkeypatch.setattr("hybrid_tts.build.runtime.stage_cache.cache_key", lambda: key)
+    cache, whole = StageCache(ComputeSettings(str(work), 1)), path.read_bytes()
+    assert cache.path(kind, dot + suffix).exists()
     path.with_suffix(".checkpoint").write_bytes(b"PK")
     for damaged in (b"", whole[: len(whole) // 2], bytes(len(whole))):
         path.write_bytes(damaged)
-        assert not workshop.path(kind, dot + suffix).exists()
+        assert not cache.path(kind, dot + suffix).exists()
     assert not path.with_suffix(".checkpoint").exists()
 
 

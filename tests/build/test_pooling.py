@@ -8,11 +8,11 @@ import pytest
 from hybrid_tts.align.mfcc import is_blank
 from hybrid_tts.build import alignment
 from hybrid_tts.build.pooling import gather_pool, match_speaker
+from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.stages import _recorded, align_takes
 from hybrid_tts.build.takes import gather_takes
-from hybrid_tts.build.workshop import Workshop
-from hybrid_tts.config import compose_settings
 from hybrid_tts.errors import CorpusError
+from hybrid_tts.settings.compose import compose_settings
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +31,7 @@ def quick(*overrides):
 
 def aligned(takes, *overrides):
     settings = quick(*overrides)
-    return align_takes(takes, settings, Workshop(settings.compute)).labelled
+    return align_takes(takes, settings, StageCache(settings.compute)).labelled
 
 
 def test_the_pool_trains_the_aligner_once_and_adds_no_takes(takes, other, tmp_path, monkeypatch):

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import pytest
 
-from hybrid_tts.build.sharing import check_compute, share
+from hybrid_tts.build.runtime.workers import check_compute, share
 from hybrid_tts.build.stages import run_stages
 from hybrid_tts.cli.main import main
-from hybrid_tts.config import compose_settings
 from hybrid_tts.errors import HybridTTSError, SettingsError
 from hybrid_tts.settings.build import ComputeSettings
+from hybrid_tts.settings.compose import compose_settings
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -97,7 +97,7 @@ def test_a_cluster_builds_the_same_voice_though_a_worker_dies(tiny_corpus, tiny_
 
 @pytest.mark.parametrize("lost", [0, 1], ids=["scheduler", "last worker"])
 def test_a_lost_cluster_is_an_error(lost, tmp_path, monkeypatch):
-    monkeypatch.setattr("hybrid_tts.build.cluster.WORKERLESS_SECONDS", 1)
+    monkeypatch.setattr("hybrid_tts.build.runtime.cluster.WORKERLESS_SECONDS", 1)
     with cluster(tmp_path, 1) as (address, processes):
         results = share(time.sleep, [(0.2,)] * 20, on(address))
         next(results)
@@ -107,7 +107,7 @@ def test_a_lost_cluster_is_an_error(lost, tmp_path, monkeypatch):
 
 
 def test_an_unusable_cluster_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("hybrid_tts.build.cluster.CONNECT_SECONDS", 1)
+    monkeypatch.setattr("hybrid_tts.build.runtime.cluster.CONNECT_SECONDS", 1)
     with cluster(tmp_path, 0) as (address, _), pytest.raises(SettingsError, match="no workers"):
         check_compute(on(address))
     with socket.socket() as deaf, pytest.raises(SettingsError, match="no Dask scheduler"):

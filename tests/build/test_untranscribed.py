@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from hybrid_tts import Voice
 from hybrid_tts.build.stages import run_stages
 from hybrid_tts.build.takes import gather_takes
-from hybrid_tts.build.untranscribed import BLOCKS_A_SECOND, pause_cuts
-from hybrid_tts.config import compose_settings
+from hybrid_tts.build.untranscribed import BLOCKS_PER_SECOND, pause_cuts
 from hybrid_tts.errors import CorpusError, SettingsError, VoiceError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import read_manifest
+from hybrid_tts.settings.compose import compose_settings
 
 
 def quick(*overrides):
@@ -36,7 +36,7 @@ def talk(tiny_corpus, tmp_path_factory):
 @given(st.integers(1, 9000), st.integers(0, 99))
 def test_pieces_cover_the_file_and_are_short(blocks, seed):
     cuts = pause_cuts(np.random.default_rng(seed).random(blocks))
-    seconds = np.diff(cuts) / BLOCKS_A_SECOND
+    seconds = np.diff(cuts) / BLOCKS_PER_SECOND
     assert (cuts[0], cuts[-1]) == (0, blocks)
     assert seconds.max() <= 20 and (len(seconds) == 1 or seconds.min() >= 4)
 

@@ -5,7 +5,7 @@ from importlib import metadata
 import pytest
 
 from hybrid_tts.errors import MissingExtraError
-from hybrid_tts.extras import require
+from hybrid_tts.system.extras import require
 
 COMMANDS = ["say", "build", "resynth", "align", "info", "text"]
 

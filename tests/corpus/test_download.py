@@ -11,8 +11,8 @@ from hybrid_tts.corpus.archives import unpack
 from hybrid_tts.corpus.download import fetch_corpus
 from hybrid_tts.corpus.layouts import load_corpus
 from hybrid_tts.errors import CorpusError
-from hybrid_tts.files import file_digest
 from hybrid_tts.settings.download import DownloadSettings
+from hybrid_tts.system.files import file_digest
 
 
 def pack(path, files, kind=tarfile.REGTYPE):

@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.bundled import SCRIPT
 from hybrid_tts.cli.main import main
-from hybrid_tts.corpus.script import design_script
-from hybrid_tts.corpus.script_candidates import filter_sentences, find_sentences
-from hybrid_tts.corpus.script_selection import STRATEGIES, Budget, at_random, make_prompt
-from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.corpus.script.candidates import filter_sentences, find_sentences
+from hybrid_tts.corpus.script.design import design_script
+from hybrid_tts.corpus.script.selection import STRATEGIES, Budget, at_random, make_prompt
+from hybrid_tts.system.bundled import SCRIPT
+from hybrid_tts.text.english.frontend import FrontEnd
 
 LINES = SCRIPT.read_text("utf-8").splitlines()[:150]
 SENTENCES = [

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import pytest
 
-from hybrid_tts.text.frontend import FrontEnd
-from hybrid_tts.text.lexicon import Lexicon
+from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.english.lexicon import Lexicon
 
 SCRIPT = files("hybrid_tts.corpus") / "data" / "script.txt"
 LINES = SCRIPT.read_text(encoding="utf-8").splitlines()

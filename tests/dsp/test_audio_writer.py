@@ -36,7 +36,7 @@ def test_chunks_leave_no_seams(size):
 
 
 def test_a_wav_past_its_limit_becomes_rf64(monkeypatch):
-    monkeypatch.setattr("hybrid_tts.dsp.audio_writer._MOST_WAV_BYTES", 100)
+    monkeypatch.setattr("hybrid_tts.dsp.audio_writer._MAX_WAV_BYTES", 100)
     monkeypatch.setattr("hybrid_tts.dsp.audio_writer._BLOCK", 3000)
     with soundfile.SoundFile(encoded("wav")) as file:
         assert file.format == "RF64"

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.dsp.audio import speech_level
-from hybrid_tts.dsp.conditioning import LONGEST_EDGE, SPEECH_LEVEL, condition, fit_edges
+from hybrid_tts.dsp.conditioning import MAX_EDGE_SILENCE, SPEECH_LEVEL, condition, fit_edges
 
 RATE = 16000
 TONE = (0.1 * np.sin(np.arange(RATE) * 0.1)).astype(np.float32)
@@ -23,4 +23,4 @@ def test_edges_end_up_neither_long_nor_missing(before, after):
     opening = before - start
     np.testing.assert_array_equal(fitted[opening + 100 : opening + RATE - 100], TONE[100:-100])
     for edge in (opening, len(fitted) - opening - RATE):
-        assert 0.04 <= edge / RATE <= LONGEST_EDGE + 0.011
+        assert 0.04 <= edge / RATE <= MAX_EDGE_SILENCE + 0.011

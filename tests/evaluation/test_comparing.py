@@ -150,7 +150,7 @@ def test_predicted_mos_hears_noise_and_is_cached_by_content(command, tiny_corpus
 def test_skipping_the_padding_leaves_the_published_models_score():
     script = """
 import numpy as np, torch
-from hybrid_tts.evaluation.judge_models import load_mos_predictor
+from hybrid_tts.recognition.models import load_mos_predictor
 predict = load_mos_predictor(torch.float32)
 from distillmos import ConvTransformerSQAModel
 samples = np.sin(np.arange(14700, dtype=np.float32) ** 1.2)

@@ -4,11 +4,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.config import compose_settings
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.evaluation.conditions import plan_conditions
-from hybrid_tts.evaluation.experiment import Experiment, experiment_names, load_experiment
-from hybrid_tts.evaluation.sweeps import parse_sweep
+from hybrid_tts.evaluation.experiments.conditions import plan_conditions
+from hybrid_tts.evaluation.experiments.experiment import (
+    Experiment,
+    experiment_names,
+    load_experiment,
+)
+from hybrid_tts.evaluation.experiments.sweeps import parse_sweep
+from hybrid_tts.settings.compose import compose_settings
 
 
 def plan(*arguments, experiment=None):

@@ -12,9 +12,9 @@ from scipy import signal, stats
 from hybrid_tts.dsp.audio import write_audio
 from hybrid_tts.errors import AudioError
 from hybrid_tts.evaluation.distortion import distortion, warping_path
-from hybrid_tts.evaluation.experiment import Experiment
+from hybrid_tts.evaluation.experiments.experiment import Experiment
+from hybrid_tts.evaluation.experiments.report import write_page
 from hybrid_tts.evaluation.measures import Score, estimate
-from hybrid_tts.evaluation.report import write_page
 from hybrid_tts.evaluation.results import Result, write_sentence_csv
 from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.evaluation.significance import compare, holm, signed_rank_p

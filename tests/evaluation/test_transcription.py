@@ -5,7 +5,7 @@ from hybrid_tts.cli.main import main
 from hybrid_tts.corpus.layouts import load_corpus
 from hybrid_tts.dsp.audio import read_audio, write_audio
 from hybrid_tts.errors import OutputError
-from hybrid_tts.evaluation import transcription
+from hybrid_tts.recognition import transcription
 
 pytest.importorskip("transformers")
 

@@ -69,4 +69,4 @@ def test_a_read_only_voice_uses_the_cache(voice_copy, tiny_speaker, tmp_path, mo
     finally:
         voice_copy.chmod(0o755)
     assert not (voice_copy / "derived").exists()
-    assert list(tmp_path.glob("cache/voices/*/sketches-*"))
+    assert list(tmp_path.glob("cache/voices/*/compact_frames-*"))

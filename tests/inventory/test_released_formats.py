@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from hybrid_tts import Voice
-from hybrid_tts.config import mode_names
 from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.text.features import linguistic_features
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

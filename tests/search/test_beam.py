@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hybrid_tts.config import load_mode
 from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.beam import BeamSearch
 from hybrid_tts.search.selection import Selection, Targets
+from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.synthesis.targets import predicted_targets
-from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.english.frontend import FrontEnd
 
 MODE = load_mode("small_unit")
 

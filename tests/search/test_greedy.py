@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from hybrid_tts.config import load_mode
 from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.search.greedy import GreedySearch
 from hybrid_tts.search.selection import Selection, Targets
+from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.synthesis.targets import predicted_targets
-from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.english.frontend import FrontEnd
 
 TEXT = (
     "My neighbour keeps six purple bicycles in a shed. Would you choose the thicker jacket? "

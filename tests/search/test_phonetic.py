@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hybrid_tts.config import load_mode
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.phones import phone_table, typical_phones
@@ -16,8 +15,9 @@ from hybrid_tts.search.modes import make_search
 from hybrid_tts.search.phonetic.sentence import cut_sentence
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings import flatten, with_changes
+from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.synthesis.targets import predicted_targets
-from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.english.frontend import FrontEnd
 from hybrid_tts.text.phoneset import load_phone_set
 from hybrid_tts.text.utterance import Utterance, Word
 

@@ -100,7 +100,7 @@ def test_a_client_that_stops_reading_loses_its_place(served, endless, until, mon
 
 @pytest.mark.parametrize("route", ROUTES[:2])
 def test_a_full_queue_and_a_client_that_leaves(served, endless, until, monkeypatch, route):
-    monkeypatch.setattr(limits, "MOST_REQUESTS", 1)
+    monkeypatch.setattr(limits, "MAX_REQUESTS", 1)
     until(lambda: not served.service.active)
     with begin(served, route, b'{"text": "a", "input": "a"}'):
         until(lambda: endless.running)

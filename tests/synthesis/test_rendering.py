@@ -7,8 +7,8 @@ from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS
 from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.modes import RenderSettings
-from hybrid_tts.synthesis.plan import plan_frames
-from hybrid_tts.synthesis.renderer import KNEE, limit, render
+from hybrid_tts.synthesis.render.plan import plan_frames
+from hybrid_tts.synthesis.render.renderer import KNEE, limit, render
 from hybrid_tts.synthesis.speech import join_speech
 
 SPANS = st.lists(st.tuples(st.integers(0, 10**6), st.integers(1, 12)), min_size=1, max_size=12)

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybrid_tts.synthesis.output.subtitles import SubtitleCutter
+from hybrid_tts.synthesis.output.timing_files import timings_file
 from hybrid_tts.synthesis.speech import Mark, PhoneTiming, Speech, WordTiming
-from hybrid_tts.synthesis.subtitles import SubtitleCutter
-from hybrid_tts.synthesis.timing_files import timings_file
-from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.english.frontend import FrontEnd
 
 FRONT_END = FrontEnd()
 

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts import Voice
-from hybrid_tts.config import load_mode
 from hybrid_tts.dsp.audio import speech_level
 from hybrid_tts.dsp.envelope import minimum_phase, sharpen
 from hybrid_tts.dsp.streams import Streams
 from hybrid_tts.search.selection import Targets
-from hybrid_tts.synthesis.vocoders import make_vocoder
+from hybrid_tts.settings.compose import load_mode
+from hybrid_tts.synthesis.render.vocoders import make_vocoder
 
 MODES = ["parametric", "world"]
 TEXT = "The old clock struck nine. We left."
@@ -87,7 +87,7 @@ def test_given_phase_shapes_the_pulses_unless_refused():
 
 
 def test_world_speaks_long_input_in_pieces_without_a_gap(monkeypatch):
-    monkeypatch.setattr("hybrid_tts.dsp.world._LONGEST_PIECE", 60)
+    monkeypatch.setattr("hybrid_tts.dsp.world._MAX_PIECE", 60)
     audio = speak("world", 22050, steady(400, 200, voiced=False))
     assert audio[441 : 441 * 98].reshape(-1, 441).std(axis=1) == pytest.approx(0.02, rel=0.25)
 

@@ -9,8 +9,8 @@ import pytest
 import soundfile
 
 from hybrid_tts import HybridTTSError, Voice
-from hybrid_tts.config import load_mode
 from hybrid_tts.settings import flatten
+from hybrid_tts.settings.compose import load_mode
 
 TEXT = "Seven green lanterns, all broken, hung by the door. Who left them there?"
 PUBLISHED = "small_unit_greedy"

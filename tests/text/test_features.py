@@ -4,13 +4,13 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybrid_tts.text.english.lexicon import IPA_TO_ARPABET
 from hybrid_tts.text.features import (
     CONTEXT_COLUMNS,
     FEATURE_VERSION,
     linguistic_features,
     phone_contexts,
 )
-from hybrid_tts.text.lexicon import IPA_TO_ARPABET
 from hybrid_tts.text.phoneset import load_phone_set
 from hybrid_tts.text.structure import POS_CLASSES, PUNCTUATION
 from hybrid_tts.text.utterance import Utterance, Word

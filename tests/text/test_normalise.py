@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.text.normalise import normalise
+from hybrid_tts.text.english.normalise import normalise
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from hybrid_tts.text.normalise import normalise
+from hybrid_tts.text.english.normalise import normalise
 
 LINES = (Path(__file__).parent / "readings.txt").read_text("utf-8").splitlines()
 

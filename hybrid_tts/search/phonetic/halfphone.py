@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from hybrid_tts.extras import require
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.tables import matched_table
 from hybrid_tts.search.phonetic.base import PhoneticSearch
@@ -14,8 +13,9 @@ from hybrid_tts.search.phonetic.viterbi import viterbi
 from hybrid_tts.search.phonetic.wfst import shortest_path
 from hybrid_tts.search.selection import Limits
 from hybrid_tts.settings.phonetic import HalfphoneMode
+from hybrid_tts.system.extras import require
 
-MOST_RANKED = 5  # times gamma, of one level of context, so that time does not grow with the voice
+MAX_RANKED = 5  # times gamma, of one level of context, so that time does not grow with the voice
 
 
 class HalfphoneSearch(PhoneticSearch):
@@ -38,7 +38,7 @@ class HalfphoneSearch(PhoneticSearch):
             matches = [rows[typical[rows]] for rows in matches]
         taken = []
         for rows in matches:
-            taken.append(rows[:: 1 + len(rows) // (MOST_RANKED * self._mode.gamma)])
+            taken.append(rows[:: 1 + len(rows) // (MAX_RANKED * self._mode.gamma)])
             if len(rows) >= self._mode.gamma:
                 break
         pool, places = np.unique(np.concatenate(taken), return_index=True)

@@ -9,7 +9,7 @@ from hybrid_tts.search.phonetic.sentence import Sentence
 from hybrid_tts.search.phonetic.tree import ContextTree
 from hybrid_tts.text.utterance import SILENCE
 
-LONGEST_TRIED = 30
+MAX_TRIED = 30
 SMALLEST_GAP = 3  # frames; less is not worth a join
 
 Span = tuple[int, int, int, int]  # start, length, target start, target length
@@ -19,7 +19,7 @@ class SilenceFiller:
     def __init__(self, tree: ContextTree, table: StreamTable) -> None:
         self._starts, _, self._ends = tree.phones.edges.T
         edges = tree.phones.edges[tree.node(tree.phone_set.index(SILENCE))]
-        longest = edges[np.argsort(edges[:, 0] - edges[:, 2], kind="stable")[:LONGEST_TRIED]]
+        longest = edges[np.argsort(edges[:, 0] - edges[:, 2], kind="stable")[:MAX_TRIED]]
         inner = [
             np.arange(start + (end - start) // 4, end - (end - start) // 4)
             for start, _, end in longest

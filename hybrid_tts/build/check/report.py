@@ -1,0 +1,91 @@
+"""What `check` found, as JSON and as text."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from statistics import median
+from typing import Any
+
+from hybrid_tts.build.check.coverage import RARE, Coverage
+from hybrid_tts.build.check.sound import CLIPPED_SHARE, NOISY_DB
+from hybrid_tts.corpus.types import Problem
+
+_MAX_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Checked:
+    """One paired recording. What could not be measured is None."""
+
+    id: str
+    text: str
+    path: str
+    usable: bool
+    seconds: float | None = None
+    sample_rate: int | None = None
+    level_db: float | None = None
+    snr_db: float | None = None
+    clipped: float | None = None
+    fit: float | None = None
+
+
+@dataclass(frozen=True)
+class CheckReport:
+    utterances: tuple[Checked, ...]
+    problems: tuple[Problem, ...]  # what a build leaves out
+    coverage: Coverage  # of the usable recordings
+    matching: str  # "checked", "suspect" or "not checked"
+    matching_note: str
+
+    def _totals(self) -> dict[str, Any]:
+        usable = [item for item in self.utterances if item.usable]
+        ratios = {item.id: item.snr_db for item in usable if item.snr_db is not None}
+        return {
+            "recordings": len(self.utterances),
+            "seconds": round(sum(item.seconds or 0.0 for item in self.utterances), 2),
+            "usable_recordings": len(usable),
+            "usable_seconds": round(sum(item.seconds or 0.0 for item in usable), 2),
+            "snr_db": round(median(ratios.values()), 1) if ratios else None,
+            "noisy": [name for name, ratio in ratios.items() if ratio < NOISY_DB],
+            "clipped": [item.id for item in usable if (item.clipped or 0) > CLIPPED_SHARE],
+            "matching": self.matching,
+            "matching_note": self.matching_note,
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "summary": self._totals() | asdict(self.coverage),
+            "utterances": [asdict(item) for item in self.utterances],
+            "problems": [asdict(problem) for problem in self.problems],
+        }
+
+    def summary(self) -> str:
+        totals, coverage = self._totals(), self.coverage
+        present = len(coverage.phones) - len(coverage.missing_phones)
+        usable_minutes = totals["usable_seconds"] / 60
+        rows = {
+            "Recordings": f"{totals['recordings']} ({totals['seconds'] / 60:.1f} minutes)",
+            "Usable": f"{totals['usable_recordings']} ({usable_minutes:.1f} minutes)",
+            "Phones": f"{present} of {len(coverage.phones)}",
+            "  missing": _some(coverage.missing_phones),
+            f"  under {RARE} times": _some(coverage.rare_phones),
+            "Diphones": f"{coverage.diphones} of {coverage.possible_diphones} conceivable",
+            "Unknown words": _some(list(coverage.unknown_words)),
+            "Clipped": _some(totals["clipped"]),
+            "Noisy": _some(totals["noisy"]),
+            "Speech to noise": "unknown" if totals["snr_db"] is None else f"{totals['snr_db']} dB",
+            "Matching": ": ".join(filter(None, (self.matching, self.matching_note))),
+            "Left out": str(len(self.problems) or "none"),
+        }
+        lines = [f"{name:<17}{value}" for name, value in rows.items()]
+        lines += [f"  {problem.id}: {problem.reason}" for problem in self.problems]
+        return "\n".join(map(_printable, lines))
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
+    return ", ".join(names[:_MAX_NAMED]) + more or "none"
+
+
+def _printable(line: str) -> str:
+    """A file's name may hold control codes, or bytes that are not text."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)

@@ -1,0 +1,1 @@
+"""The cache of a build's stages, and its workers."""

@@ -1,0 +1,1 @@
+"""Ablations: conditions, their runs, and the report."""

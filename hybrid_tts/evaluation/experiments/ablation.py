@@ -1,0 +1,129 @@
+"""Running an experiment: voices, speech, verdicts, and then the report."""
+
+import json
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import astuple, fields, replace
+from itertools import islice
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from hybrid_tts.build.runtime.workers import check_compute, share
+from hybrid_tts.errors import OutputError
+from hybrid_tts.evaluation.experiments.conditions import plan_conditions
+from hybrid_tts.evaluation.experiments.experiment import Experiment
+from hybrid_tts.evaluation.experiments.report import write_page
+from hybrid_tts.evaluation.experiments.runs import AUDIO_NAME, RUNS_NAME, Run
+from hybrid_tts.evaluation.experiments.voices import VoiceSource, prepare_voices
+from hybrid_tts.evaluation.results import Result, write_csv, write_sentence_csv, write_summary_csv
+from hybrid_tts.evaluation.scoring import with_verdicts
+from hybrid_tts.evaluation.sentences import Sentence
+from hybrid_tts.evaluation.significance import Comparison, compare
+from hybrid_tts.evaluation.speaking import Sample, recording_of, warn_if_recorded
+from hybrid_tts.recognition.judges import Judges
+from hybrid_tts.settings.build import ComputeSettings
+from hybrid_tts.settings.compose import compose_settings
+from hybrid_tts.synthesis.voice import Voice
+from hybrid_tts.system.files import make_folder, replacing
+from hybrid_tts.system.progress import track
+
+CONDITIONS_VERSION = 1
+_WRITTEN = ("index.html", "results.csv", "sentences.csv", "comparisons.csv", "conditions.json")
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def _claimed(home: Path) -> Iterator[None]:
+    if not (home / RUNS_NAME / ".lock").exists():
+        for name in (*_WRITTEN, AUDIO_NAME, RUNS_NAME):
+            if (home / name).exists():
+                raise OutputError(
+                    f"{home} is not an experiment's folder and holds {name}; choose a new folder"
+                )
+    make_folder(home / RUNS_NAME)
+    (home / RUNS_NAME / ".lock").touch()  # stays, whereas a released lock's file may go
+    try:
+        with FileLock(home / RUNS_NAME / ".running", timeout=0):
+            yield
+    except Timeout:
+        raise OutputError(
+            f"another experiment is writing to {home}; wait for it, or choose another folder"
+        ) from None
+
+
+def _speak(runs: Sequence[Run], compute: ComputeSettings) -> list[list[Sample]]:
+    earlier = [run.finished() for run in runs]
+    due = [run for run, samples in zip(runs, earlier, strict=True) if samples is None]
+    log.info("%d of %d conditions are already spoken", len(runs) - len(due), len(runs))
+    if not due:
+        return [samples or [] for samples in earlier]
+    for folder in dict.fromkeys(run.voice for run in due if run.voice):
+        warn_if_recorded(Voice.load(folder), due[0].sentences)
+    needed = {due[0].home, *(run.voice for run in due if run.voice)}
+    needed.update(sentence.recording for sentence in due[0].sentences if sentence.recording)
+    outputs = share(Run.perform, [(run,) for run in due], compute, sorted(needed))
+    fresh = iter(list(track(outputs, "speaking", len(due))))
+    return [samples or next(fresh) for samples in earlier]
+
+
+def _write_conditions(path: Path, title: str, runs: Sequence[Run]) -> None:
+    sentences = runs[0].sentences
+    data = {
+        "format_version": CONDITIONS_VERSION,
+        "title": title,
+        "sentences": [{"id": sentence.id, "text": sentence.text} for sentence in sentences],
+        "conditions": [
+            {
+                "name": run.condition.name,
+                "speech": run.condition.speech,
+                "settings": run.condition.settings(),
+                "audio": f"{AUDIO_NAME}/{run.condition.name}",
+            }
+            for run in runs
+        ],
+    }
+    with replacing(path) as draft:
+        draft.write_text(json.dumps(data, indent=2))
+
+
+def run_experiment(
+    experiment: Experiment,
+    arguments: Sequence[str],
+    source: VoiceSource,
+    sentences: Sequence[Sentence],
+    judges: Judges,
+    home: Path,
+    jobs: int | None = None,
+) -> list[Result]:
+    """Run what `home` does not yet hold, and write the report of all the conditions there."""
+    placing = [item for item in arguments if re.match(r"\+*compute[.=]", item)]
+    compute = compose_settings(source.recipe, placing).compute
+    compute = replace(compute, jobs=jobs or compute.jobs)
+    check_compute(compute)
+    if not source.corpora:  # there is no build to hand them to
+        arguments = [item for item in arguments if item not in placing]
+    sentences = [replace(s, recording=s.recording and s.recording.absolute()) for s in sentences]
+    conditions = plan_conditions(experiment, arguments, source.default_mode())
+    models, home = judges.models(), home.absolute()
+    if any(condition.speech != "tts" for condition in conditions):
+        recording_of(sentences[0])
+    with _claimed(home):
+        voices = prepare_voices(source, conditions, home / "voices")
+        runs = [Run(item, voices.get(item.name), sentences, home) for item in conditions]
+        spoken = [sample for samples in _speak(runs, compute) for sample in samples]
+        _write_conditions(home / "conditions.json", experiment.title, runs)
+        judged = iter(with_verdicts(spoken, judges))
+        results = [Result(item.name, list(islice(judged, len(sentences)))) for item in conditions]
+        settings = [" ".join(condition.settings()) for condition in conditions]
+        comparisons = compare(results)
+        write_summary_csv(home / "results.csv", results, settings)
+        write_sentence_csv(home / "sentences.csv", results)
+        header = [field.name for field in fields(Comparison)]
+        write_csv(home / "comparisons.csv", header, map(astuple, comparisons))
+        used = [f"{model}{' in bfloat16' * judges.bfloat16}" for model in models.values()]
+        write_page(home / "index.html", experiment, results, settings, comparisons, used)
+    return results

@@ -1,0 +1,138 @@
+"""From a recipe and a sweep to the conditions that are run."""
+
+import logging
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from itertools import product
+
+from hybrid_tts.errors import SettingsError
+from hybrid_tts.evaluation.experiments.experiment import Experiment
+from hybrid_tts.evaluation.experiments.sweeps import MAX_CONDITIONS, parse_sweep
+from hybrid_tts.settings import flatten
+from hybrid_tts.settings.compose import load_mode
+from hybrid_tts.settings.schema import suggestion
+
+SPEECH_KINDS = ("tts", "copy", "natural")
+REQUIRED = "???"  # as in Hydra: the command line must give this value
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Condition:
+    name: str  # also a folder's name
+    speech: str
+    mode: str | None  # None for natural speech
+    overrides: tuple[str, ...]  # of the mode
+    build_overrides: tuple[str, ...]
+    minutes: float | None  # of the corpus; None is all of it
+
+    def settings(self) -> list[str]:
+        """The arguments that would ask for this condition."""
+        given = {"speech": self.speech, "mode": self.mode, "minutes": self.minutes}
+        own = [f"{key}={value}" for key, value in given.items() if value not in (None, "tts")]
+        return [*own, *self.overrides, *self.build_overrides]
+
+
+def _applicable(values: Mapping[str, str], default_mode: str) -> dict[str, str]:
+    """Without the keys that mean nothing to this kind of speech or this mode."""
+    if values.get("speech") == "natural":
+        return {"speech": "natural"}
+    known = flatten(asdict(load_mode(values.get("mode", default_mode))), "mode.")
+    return {
+        key: value
+        for key, value in values.items()
+        if not key.startswith("mode.") or any(f"{name}.".startswith(f"{key}.") for name in known)
+    }
+
+
+def _minutes(value: str) -> float | None:
+    if value == "null":
+        return None
+    if not re.fullmatch(r"\d+(\.\d*)?", value) or not float(value):
+        raise SettingsError(f"minutes cannot be {value!r}; give a number above 0, or null for all")
+    return float(value)
+
+
+def _condition(name: str, values: Mapping[str, str], default_mode: str) -> Condition:
+    rest = dict(values)
+    speech, mode = rest.pop("speech", "tts"), rest.pop("mode", default_mode)
+    if speech not in SPEECH_KINDS:
+        raise SettingsError(f"speech cannot be {speech!r}; {suggestion(speech, SPEECH_KINDS)}")
+    minutes = _minutes(rest.pop("minutes", "null"))
+    overrides = [f"{key}={value}" for key, value in rest.items()]
+    of_mode = tuple(item for item in overrides if item.startswith("mode."))
+    load_mode(mode, of_mode)  # a bad value is refused before anything runs
+    of_build = tuple(item for item in overrides if item not in of_mode)
+    return Condition(
+        name, speech, None if speech == "natural" else mode, of_mode, of_build, minutes
+    )
+
+
+def _folder_name(label: str, swept: Mapping[str, str], taken: Sequence[Condition]) -> str:
+    parts = [label] if label else []
+    for key, value in swept.items():
+        parts.append(value if key in ("mode", "speech") else f"{key.removeprefix('mode.')}={value}")
+    plain = re.sub(r"[^\w.=+-]+", "-", re.sub(r"[\[\]'\"]", "", "_".join(parts)), flags=re.ASCII)
+    stem = name = plain[:100].strip(".-") or "default"
+    number = 1
+    while name.casefold() in (condition.name.casefold() for condition in taken):
+        number += 1
+        name = f"{stem}_{number}"
+    return name
+
+
+def _points(axes: Mapping[str, Sequence[str]]) -> Iterator[dict[str, str]]:
+    return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+
+
+def _own_values(label: str, overrides: Sequence[str], axes: Mapping[str, object]) -> dict[str, str]:
+    own = {}
+    for key, (value, *more) in parse_sweep(overrides).items():
+        if more:
+            raise SettingsError(f"the condition {label} gives {key} several values; use sweep")
+        if value != REQUIRED:
+            own[key] = value
+        elif key not in axes:
+            raise SettingsError(f"the condition {label} needs a value; add {key}=VALUE")
+    return own
+
+
+def plan_conditions(
+    experiment: Experiment, arguments: Sequence[str], default_mode: str
+) -> list[Condition]:
+    """Each named condition at each point of the sweep, which `arguments` extend or change.
+
+    A condition's own values win over the sweep's. A mode that lacks a swept key runs once for all
+    of that key's values.
+    """
+    axes = parse_sweep([*experiment.sweep, *arguments])
+    named = experiment.conditions or (("", ()),)
+    if len(named) * math.prod(map(len, axes.values())) > MAX_CONDITIONS:
+        raise SettingsError(f"that is over {MAX_CONDITIONS} conditions; sweep fewer values")
+    conditions: list[Condition] = []
+    unused = set(axes)
+    for label, overrides in named:
+        own, seen = _own_values(label, overrides, axes), []
+        for point in _points(axes):
+            values = _applicable(point | own, default_mode)
+            if values.get("speech") != "natural":  # a condition's own keys must all fit its mode
+                values |= own
+            unused -= values.keys() - own.keys()
+            if values not in seen:
+                seen.append(values)
+                swept = {k: v for k, v in values.items() if k not in own and len(axes[k]) > 1}
+                name = _folder_name(label, swept, conditions)
+                conditions.append(_condition(name, values, default_mode))
+    modes = dict.fromkeys(condition.mode for condition in conditions if condition.mode)
+    for key in sorted(unused):
+        known = {name for mode in modes for name in flatten(asdict(load_mode(mode)), "mode.")}
+        if known and key.startswith("mode.") and key not in known:
+            raise SettingsError(f"no mode here has the setting {key}; {suggestion(key, known)}")
+        raise SettingsError(f"{key} would change no condition; drop it, or edit the recipe")
+    for key, mode in product(axes, modes):
+        if key.startswith("mode.") and key not in _applicable({"mode": mode, key: ""}, mode):
+            log.info("%s has no %s, and runs without it", mode, key)
+    return conditions

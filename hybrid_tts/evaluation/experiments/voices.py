@@ -1,0 +1,139 @@
+"""The voice that each condition speaks with: the one given, or one built for it."""
+
+import functools
+import logging
+import shutil
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import hybrid_tts
+from hybrid_tts.build.pipeline import build_voice
+from hybrid_tts.corpus.layouts import load_corpus
+from hybrid_tts.dsp.audio import audio_info
+from hybrid_tts.errors import AudioError, SettingsError
+from hybrid_tts.evaluation.experiments.conditions import Condition
+from hybrid_tts.inventory.manifest import MANIFEST_NAME, read_manifest
+from hybrid_tts.settings import flatten
+from hybrid_tts.settings.compose import compose_settings
+from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.system.cache import cache_key
+from hybrid_tts.system.files import file_digest, make_folder, replacing
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class VoiceSource:
+    """Corpora to build from with a build recipe; without them a voice, by default the starter."""
+
+    voice: Path | None = None
+    corpora: tuple[Path, ...] = ()
+    recipe: str = "default"
+
+    def default_mode(self) -> str:
+        if self.corpora:
+            return compose_settings(self.recipe).mode.name
+        return read_manifest(self.voice or STARTER).mode
+
+
+@functools.cache
+def code_digest() -> str:
+    """Changes with the package's code and data, so that an edited method is run again."""
+    files = sorted(Path(hybrid_tts.__file__).parent.rglob("*"))
+    kinds = (".py", ".json", ".dict", ".txt")
+    return cache_key([file_digest(path) for path in files if path.suffix in kinds])
+
+
+def link_first_minutes(corpora: Sequence[Path], minutes: float, folder: Path) -> None:
+    """Make in `folder` a corpus of the first recordings, by id, that add up to `minutes`."""
+    seconds = 0.0
+    make_folder(folder)
+    for number, corpus in enumerate(corpora, start=1):
+        for recording in load_corpus(corpus).recordings:
+            try:
+                seconds += audio_info(recording.path)[0]
+            except AudioError as error:
+                log.warning("%s is left out: %s", recording.id, error)
+                continue
+            stem = recording.id if len(corpora) == 1 else f"{number}-{recording.id}"
+            link = folder / f"{stem}{recording.path.suffix}"
+            try:
+                link.symlink_to(recording.path.resolve())
+            except OSError:  # Windows lets few users make links
+                shutil.copyfile(recording.path, link)
+            (folder / f"{stem}.txt").write_text(recording.text, encoding="utf-8")
+            if seconds >= 60 * minutes:
+                return
+    log.warning("minutes=%g takes all of the corpus, which has %.1f", minutes, seconds / 60)
+
+
+@functools.cache
+def _digest(path: Path, *state: int) -> str:
+    return file_digest(path)
+
+
+def _corpus_digest(corpus: Path) -> str:
+    content = []
+    for recording in load_corpus(corpus).recordings:
+        with suppress(OSError):  # the build reports what cannot be read
+            status = recording.path.stat()
+            digest = _digest(recording.path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+            content.append((recording.id, recording.text, digest))
+    return cache_key(content)
+
+
+def _build(source: VoiceSource, condition: Condition, folder: Path, pool: Sequence[str]) -> None:
+    corpora = [*source.corpora, *(Path(name).expanduser() for name in pool)]
+    wanted = cache_key(code_digest(), [_corpus_digest(corpus) for corpus in corpora])
+    stamp = folder.with_suffix(".built")
+    if (folder / MANIFEST_NAME).exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    log.info("building the voice for %s", condition.name)
+    stamp.unlink(missing_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        corpora = list(source.corpora)
+        if condition.minutes is not None:
+            corpora = [Path(scratch, f"first-{condition.minutes:g}-minutes")]
+            link_first_minutes(source.corpora, condition.minutes, corpora[0])
+        report = build_voice(
+            corpora, folder, recipe=source.recipe, overrides=condition.build_overrides
+        )
+    log.info("%s", report.summary())
+    with replacing(stamp) as draft:
+        draft.write_text(wanted)
+
+
+def _given_voice(source: VoiceSource, condition: Condition) -> Path:
+    folder = (source.voice or STARTER).absolute()
+    built = flatten(read_manifest(folder).settings)
+    differing = ["minutes"] if condition.minutes is not None else []
+    for override in condition.build_overrides:
+        asked = flatten(asdict(compose_settings(overrides=[override])))
+        key = override.partition("=")[0]
+        names = [name for name in asked if f"{name}.".startswith(f"{key}.")]
+        if any(cache_key(asked[name]) != cache_key(built.get(name)) for name in names):
+            differing.append(override)
+    if differing:
+        raise SettingsError(f"{differing[0]} needs a new build; give the recordings with --corpus")
+    return folder
+
+
+def prepare_voices(
+    source: VoiceSource, conditions: Sequence[Condition], home: Path
+) -> dict[str, Path]:
+    """Voice folders by the condition's name. Conditions with equal build settings share one."""
+    synthetic = [condition for condition in conditions if condition.speech != "natural"]
+    if not source.corpora:
+        return {condition.name: _given_voice(source, condition) for condition in synthetic}
+    folders, builds = {}, {}
+    for condition in synthetic:  # every setting is checked before the first build starts
+        settings = asdict(compose_settings(source.recipe, condition.build_overrides))
+        del settings["compute"]
+        folder = folders[condition.name] = home.absolute() / cache_key(settings, condition.minutes)
+        builds[folder] = (condition, settings["align"].get("pool", ()))
+    for folder, (condition, pool) in builds.items():
+        _build(source, condition, folder, pool)
+    return folders

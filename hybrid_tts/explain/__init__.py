@@ -1,0 +1,1 @@
+"""How a text was spoken, as data or as a page."""

@@ -1,0 +1,73 @@
+"""Every frame in 64 bytes: all that the beam search and envelope correction read.
+
+One row is one line of the processor's cache, which is most of why that search is quick.
+"""
+
+import numpy as np
+
+from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, PHASE_SIZE, Streams
+from hybrid_tts.inventory.derived import Blocks
+from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.inventory.tables import matched_streams, natural_streams
+
+COMPACT_FRAME_VERSION = 1
+WIDTH, ORDER, PHASE_ORDER = 64, 24, 6
+
+NATURAL = slice(0, 24)  # the mel cepstrum
+# The mean of that and the predicted one: the prediction gives the intended phone, and the
+# recording shows how it was said.
+BLENDED = slice(24, 48)
+LOG_F0 = 48  # interpolated through unvoiced frames
+VOICED_F0 = 49  # the same where voiced, and the middle of the speaker's range elsewhere
+VOICED = 50
+PHASE = slice(51, 63)  # cepstra of the real and the imaginary stream
+REMAINING = 63  # as in Frames, up to 127
+
+_CEPSTRUM_STEPS = [0.36, 0.2, 0.14, 0.12, *[0.08] * (ORDER - 4)]
+STEPS = np.array([*_CEPSTRUM_STEPS * 2, 0.01, 0.01, 1, *[0.05] * 2 * PHASE_ORDER, 1], np.float32)
+_MIDDLE_MAGNITUDE = np.float32(-6)
+
+
+def _cosines(size: int, count: int) -> np.ndarray:
+    """(size, count): the first vectors of the orthonormal DCT."""
+    basis = np.cos(np.pi / size * np.outer(np.arange(size) + 0.5, np.arange(count)))
+    return (basis / np.linalg.norm(basis, axis=0)).astype(np.float32)
+
+
+TO_CEPSTRUM = _cosines(MAGNITUDE_SIZE, ORDER)
+_TO_PHASE = _cosines(PHASE_SIZE, PHASE_ORDER)
+
+
+def cepstra(magnitude: np.ndarray) -> np.ndarray:
+    """(N, 24) from log magnitudes (N, 60). Distances keep their size, in nepers."""
+    return (magnitude - _MIDDLE_MAGNITUDE) @ TO_CEPSTRUM
+
+
+def compact_frames(streams: Streams, inventory: Inventory) -> np.ndarray:
+    """Float32 (N, 64) in units of STEPS, without phase, and with both cepstra the same."""
+    speaker = inventory.manifest.speaker
+    rows = np.zeros((len(streams.voiced), WIDTH), np.float32)
+    rows[:, NATURAL] = rows[:, BLENDED] = cepstra(streams.magnitude)
+    rows[:, LOG_F0] = streams.log_f0 - 0.5 * np.log(speaker.f0_floor * speaker.f0_ceiling)
+    rows[:, VOICED_F0] = rows[:, LOG_F0] * streams.voiced
+    rows[:, VOICED] = streams.voiced
+    return rows / STEPS
+
+
+def compact_frame_table(inventory: Inventory) -> np.ndarray:
+    """Int8 (N, 64), in units of STEPS."""
+
+    def make() -> Blocks:
+        recorded = natural_streams(inventory, "describing the voice's frames")
+        for index, (natural, matched) in enumerate(
+            zip(recorded, matched_streams(inventory, None), strict=True)
+        ):
+            rows = compact_frames(natural, inventory)
+            rows[:, BLENDED] = cepstra((natural.magnitude + matched.magnitude) / 2) / STEPS[BLENDED]
+            phase = np.hstack([natural.real @ _TO_PHASE, natural.imaginary @ _TO_PHASE])
+            rows[:, PHASE] = phase / STEPS[PHASE]
+            rows[:, REMAINING] = inventory.frames.remaining[inventory.frames_of(index)]
+            yield {"rows": np.clip(np.rint(rows), -127, 127).astype(np.int8)}
+
+    shape = (COMPACT_FRAME_VERSION, inventory.manifest.speaker)
+    return inventory.derived.get("compact_frames", shape, make)["rows"]

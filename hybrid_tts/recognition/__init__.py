@@ -1,0 +1,1 @@
+"""Speech recognisers and the predictor of opinion scores."""

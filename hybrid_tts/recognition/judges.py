@@ -1,0 +1,117 @@
+"""Asking the judges: a speech recogniser and a predictor of opinion scores.
+
+They run in a process of their own, since torch and FAISS cannot share one on macOS. Each verdict
+is cached by the audio's content and the model, so nothing is judged twice.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from hybrid_tts.dsp.audio import audio_info
+from hybrid_tts.errors import AudioError, HybridTTSError
+from hybrid_tts.system.cache import cache_folder, cache_key
+from hybrid_tts.system.extras import require
+from hybrid_tts.system.files import file_digest, make_folder
+from hybrid_tts.system.progress import track
+
+VERDICT_VERSION = 1
+MAX_SECONDS = 30  # Whisper hears no more at once
+RECOGNISERS = {"wav2vec2": "facebook/wav2vec2-base-960h", "whisper": "openai/whisper-small"}
+# Freed tensors stay with the process, which otherwise spends much of its time in page faults.
+_GLIBC_TUNING = {"MALLOC_MMAP_THRESHOLD_": str(2**30), "MALLOC_TRIM_THRESHOLD_": str(2**30)}
+
+
+class JudgeError(HybridTTSError):
+    """A judge's model that cannot be loaded or run."""
+
+
+@dataclass(frozen=True)
+class Judges:
+    asr: str = "wav2vec2"  # a key of RECOGNISERS, a Hugging Face model's name, or "none"
+    mos: bool = True
+    bfloat16: bool = False
+
+    def models(self) -> dict[str, str]:
+        """The model for each kind of verdict that is wanted. Raises if its packages are missing."""
+        models = {}
+        if self.mos:
+            require("eval", "torch", "distillmos")
+            models["mos"] = f"distillmos {metadata.version('distillmos')}"
+        if self.asr != "none":
+            require("eval", "torch", "transformers", "jiwer", "whisper_normalizer")
+            models["heard"] = RECOGNISERS.get(self.asr, self.asr)
+        return models
+
+
+def require_short(path: Path) -> None:
+    if (seconds := audio_info(path)[0]) > MAX_SECONDS:
+        raise AudioError(
+            f"{path} lasts {seconds:.0f} s, over the limit of {MAX_SECONDS}; "
+            "evaluate one sentence a file"
+        )
+
+
+def _identity(model: str) -> list[str]:
+    """A name, and for a model in a local folder its content too."""
+    files = sorted(Path(model).iterdir()) if Path(model).is_dir() else []
+    return [model, *(file_digest(path) for path in files if path.is_file())]
+
+
+def _read(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
+def _ask(kind_tasks: dict[str, dict[str, str]], models: dict[str, str], bfloat16: bool) -> None:
+    job = {"tasks": kind_tasks, "models": models, "bfloat16": bfloat16, "parent": os.getpid()}
+    with subprocess.Popen(
+        [sys.executable, "-P", "-m", "hybrid_tts.recognition.process"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=_GLIBC_TUNING | dict(os.environ),
+        text=True,
+    ) as process:
+        assert process.stdin and process.stdout
+        try:
+            with process.stdin:
+                json.dump(job, process.stdin)
+            count = sum(map(len, kind_tasks.values()))
+            for line in track(process.stdout, f"judging ({count} new verdicts)", count):
+                if problem := json.loads(line):
+                    raise JudgeError(problem)
+        except BaseException:
+            process.kill()
+            raise
+    if process.returncode:
+        raise JudgeError(
+            f"the judges stopped with status {process.returncode}; "
+            "check that memory suffices, and run the command again to resume"
+        )
+
+
+def judge(paths: Sequence[Path], judges: Judges) -> list[dict[str, Any]]:
+    """For each file, its "mos" and the text that was "heard", as far as those are wanted."""
+    models, folder = judges.models(), cache_folder().absolute() / "verdicts"
+    digests = [file_digest(path) for path in paths]
+    verdicts, tasks = {}, {}
+    for kind, model in models.items():
+        judge_key = (VERDICT_VERSION, kind, _identity(model), judges.bfloat16)
+        verdicts[kind] = [folder / f"{cache_key(judge_key, digest)}.json" for digest in digests]
+        pairs = zip(verdicts[kind], paths, strict=True)
+        if missing := {
+            str(verdict): str(path) for verdict, path in pairs if _read(verdict) is None
+        }:
+            tasks[kind] = missing
+    if tasks:
+        make_folder(folder)
+        _ask(tasks, models, judges.bfloat16)
+    return [{kind: _read(verdicts[kind][row]) for kind in models} for row in range(len(paths))]

@@ -1,0 +1,124 @@
+"""Long recordings to an LJ Speech corpus, with transcripts by Whisper for the user to correct."""
+
+import logging
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from hybrid_tts.corpus.cutting import cut_recording
+from hybrid_tts.dsp.audio import write_audio
+from hybrid_tts.errors import AudioError, CorpusError, OutputError, SettingsError
+from hybrid_tts.recognition.judges import Judges, judge
+from hybrid_tts.system.files import file_digest, make_folder, replacing
+from hybrid_tts.system.progress import track
+from hybrid_tts.textio.decoding import read_text_file
+
+_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")
+_DONE = ".transcribed"  # a file for each finished recording, so that deleted lines stay deleted
+_NOT_SPEECH = re.compile(r"\[[^\]]*\]|^\s*[(*][^)*]*[)*]\s*$|[|♪]")
+
+log = logging.getLogger(__name__)
+
+
+def _find_audio(sources: Sequence[Path], corpus: Path) -> list[Path]:
+    found = []
+    for source in sources:
+        if not source.exists():
+            raise CorpusError(f"{source} does not exist; name a recording or a folder of them")
+        if source.is_file():
+            found.append(source)
+            continue
+        inside = [
+            path
+            for path in sorted(source.rglob("*"))
+            if path.suffix.lower() in _SUFFIXES
+            and path.is_file()
+            and not any(part.startswith(".") for part in path.relative_to(source).parts)
+            and not path.resolve().is_relative_to(corpus.resolve())
+        ]
+        if not inside:
+            raise CorpusError(f"{source} has no audio to transcribe; give WAV, FLAC, Ogg or MP3")
+        found += inside
+    return found
+
+
+def _listed(metadata: Path) -> list[str]:
+    lines = read_text_file(metadata).rstrip("\n").split("\n") if metadata.exists() else []
+    if any(lines) and not any("|" in line for line in lines):
+        raise CorpusError(
+            f"{metadata} no longer has id|text lines, so none can be added; "
+            "transcribe the new recordings to another folder"
+        )
+    return lines
+
+
+def _cut(recording: Path, digest: str, folder: Path) -> list[Path]:
+    stem = re.sub(r"[^\w-]+", "_", recording.stem)[:40].lstrip("-")
+    pieces = []
+    for number, (samples, rate) in enumerate(cut_recording(recording), start=1):
+        pieces.append(folder / f"{stem}-{digest[:8]}-{number:04}.wav")
+        if not pieces[-1].exists():
+            write_audio(pieces[-1], samples, rate)
+    return pieces
+
+
+def _add_lines(metadata: Path, pieces: list[Path], judges: Judges) -> None:
+    verdicts = judge(pieces, judges)
+    lines = _listed(metadata)  # read last, since the user may be correcting it meanwhile
+    known = {line.partition("|")[0].strip() for line in lines}
+    for piece, verdict in zip(pieces, verdicts, strict=True):
+        if piece.stem not in known:
+            text = " ".join(_NOT_SPEECH.sub(" ", verdict["heard"]).split())
+            if not text:
+                log.warning("no words were heard in %s; its line is left empty", piece)
+            lines.append(f"{piece.stem}|{text}")
+    with replacing(metadata) as draft:
+        draft.write_text("".join(f"{line}\n" for line in lines), "utf-8")
+
+
+def _extend(recordings: list[Path], corpus: Path, judges: Judges) -> None:
+    metadata = corpus / "metadata.csv"
+    new: dict[str, list[Path]] = {}
+    for recording in track(recordings, "cutting at pauses"):
+        try:
+            digest = file_digest(recording)
+            if digest not in new and not (metadata.exists() and (corpus / _DONE / digest).exists()):
+                new[digest] = _cut(recording, digest, corpus / "wavs")
+        except (AudioError, OSError) as error:
+            log.warning("left out: %s", error)
+    if pieces := [piece for each in new.values() for piece in each]:
+        _listed(metadata)  # refuses before the slow part
+        _add_lines(metadata, pieces, judges)
+        for digest in new:
+            (corpus / _DONE / digest).touch()
+    if not metadata.exists():
+        raise CorpusError("none of the recordings holds speech that can be read; check the files")
+    log.info("%d new pieces; correct %s and run this again to use it", len(pieces), metadata)
+
+
+def transcribe(sources: Sequence[Path], corpus: Path, model: str = "whisper") -> None:
+    """Add to `corpus` the recordings it lacks. Lines already in its metadata.csv stay as they are.
+
+    `sources` are audio files or folders. `model` is a recogniser as `Judges.asr` names it.
+    """
+    judges = Judges(asr=model, mos=False)
+    if not judges.models():
+        raise SettingsError("transcribing needs a recogniser; name a model such as whisper")
+    if not sources:
+        raise CorpusError("there is nothing to transcribe; name a recording or a folder of them")
+    recordings = _find_audio(sources, corpus)
+    try:
+        if corpus.is_dir() and not (corpus / _DONE).is_dir() and any(corpus.glob("[!.]*")):
+            raise OutputError(f"{corpus} holds other files; give --transcribe-to a new folder")
+        make_folder(corpus / _DONE)
+        make_folder(corpus / "wavs")
+        with FileLock(corpus / _DONE / "lock", timeout=0):
+            _extend(recordings, corpus, judges)
+    except Timeout as error:
+        raise OutputError(f"another run is transcribing to {corpus}; wait for it") from error
+    except OSError as error:
+        raise OutputError(
+            f"cannot write in {corpus}: {error.strerror}; choose a writable place with room"
+        ) from error

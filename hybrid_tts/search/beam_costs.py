@@ -1,0 +1,70 @@
+"""The beam search's costs: weighted squared differences between compact frames."""
+
+import numpy as np
+
+from hybrid_tts.inventory import compact_frames
+from hybrid_tts.inventory.compact_frames import STEPS, WIDTH
+from hybrid_tts.settings.modes import BeamMode
+
+# What one unit of each feature counts for, against a neper of the cepstrum.
+TARGET_F0, TARGET_VOICING = 20.0, 3.0
+JOIN_F0, JOIN_VOICING, JOIN_PHASE = 40.0, 6.0, 1.5
+FRAMES_PER_COST = 6  # a unit's target cost is its mean over frames, times its length over this
+
+
+def _squared(columns: slice | int, weight: float) -> np.ndarray:
+    """(64,) factors for squared differences of codes."""
+    weights = np.zeros(WIDTH, np.float32)
+    weights[columns] = weight
+    return np.square(weights * STEPS)
+
+
+def target_parts(matched: bool, scale: float) -> dict[str, np.ndarray]:
+    return {
+        "target.magnitude": _squared(
+            compact_frames.BLENDED if matched else compact_frames.NATURAL, scale
+        ),
+        "target.f0": _squared(compact_frames.LOG_F0, scale * TARGET_F0),
+        "target.voicing": _squared(compact_frames.VOICED, scale * TARGET_VOICING),
+    }
+
+
+class BeamCosts:
+    """As in the core paper, α and 1 - α multiply the features before they are squared."""
+
+    def __init__(self, mode: BeamMode, matched: bool) -> None:
+        # Neighbouring frames are alike, so every other one stands for a unit. The last is there.
+        self.offsets = np.arange(mode.m - 1, -1, -2)[::-1].copy()
+        share = (mode.m / FRAMES_PER_COST / len(self.offsets)) ** 0.5
+        self.target_parts = target_parts(matched, (1 - mode.alpha) * share)
+        self.join_parts = {
+            "join.magnitude": _squared(compact_frames.NATURAL, mode.alpha),
+            "join.f0": _squared(compact_frames.VOICED_F0, mode.alpha * JOIN_F0),
+            "join.voicing": _squared(compact_frames.VOICED, mode.alpha * JOIN_VOICING),
+            "join.phase": _squared(compact_frames.PHASE, mode.alpha * JOIN_PHASE),
+        }
+        self.target: np.ndarray = np.sum(list(self.target_parts.values()), axis=0)
+        self.join: np.ndarray = np.sum(list(self.join_parts.values()), axis=0)
+        self.penalty = np.float32(mode.join_penalty)
+
+    def target_weights(self, wanted: np.ndarray) -> np.ndarray:
+        """Factors (..., 64) for compact targets (..., 64): F0 counts only where it is voiced."""
+        weights = np.broadcast_to(self.target, wanted.shape).copy()
+        weights[..., compact_frames.LOG_F0] *= wanted[..., compact_frames.VOICED]
+        return weights
+
+    def target_costs(self, rows: np.ndarray, wanted: np.ndarray) -> dict[str, np.ndarray]:
+        """Each cost (...) of units' compact frames (..., offsets, 64) against their targets'."""
+        squares = np.square(rows - wanted)
+        squares[..., compact_frames.LOG_F0] *= wanted[..., compact_frames.VOICED]
+        summed = squares.sum(axis=-2)
+        parts = {name: summed @ weights for name, weights in self.target_parts.items()}
+        return {"target": summed @ self.target, **parts}
+
+    def join_costs(
+        self, left: np.ndarray, right: np.ndarray, joined: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        """Each cost (...) of going on from compact frames `left` as if from `right`, both (..., 64)."""
+        squares = np.square(left.astype(np.float32) - right)
+        parts = {name: squares @ weights for name, weights in self.join_parts.items()}
+        return {"join": squares @ self.join + self.penalty * joined, **parts}

@@ -1,0 +1,163 @@
+"""Settings from recipes, config groups and Hydra overrides."""
+
+import functools
+import re
+import threading
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from hybrid_tts.errors import SettingsError
+from hybrid_tts.settings import MODE_TYPES, Settings, mode_from_dict
+from hybrid_tts.settings.modes import Mode
+from hybrid_tts.settings.schema import from_dict, suggestion
+from hybrid_tts.system.bundled import CONFIGS, RECIPES
+
+_YAML_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_OVERRIDE = re.compile(r"(?P<prefix>~|\+{0,2})(?P<key>[\w.]+)(=(?P<value>.*))?", re.DOTALL)
+_HYDRA_LOCK = threading.Lock()  # its plugin registry and its parser's caches are shared
+
+
+def mode_names() -> list[str]:
+    return _yaml_names(CONFIGS / "mode")
+
+
+def compose_settings(recipe: str = "default", overrides: Sequence[str] = ()) -> Settings:
+    """The settings of a bundled recipe, or of a YAML file that may build on one."""
+    path = _recipe_path(str(recipe))
+    data = _compose(path, [_checked(override) for override in _as_tuple(overrides)])
+    return from_dict(Settings, data)
+
+
+def load_mode(name: str, overrides: Sequence[str] = ()) -> Mode:
+    """A mode, after overrides such as `mode.alpha=0.3` or `mode=NAME`."""
+    return _load_mode(name, _as_tuple(overrides))
+
+
+@functools.lru_cache(maxsize=128)
+def _load_mode(name: str, overrides: tuple[str, ...]) -> Mode:
+    _require_known("mode", name, mode_names())
+    changes = []
+    for override in overrides:
+        checked = _checked(override)
+        _, key, value = _split(override)
+        if key == "mode" and value in mode_names():
+            name = value
+        elif key.partition(".")[0] == "mode":
+            changes.append(checked)
+        else:
+            raise SettingsError(
+                f"{key} is a build-time setting; give it to `hybrid-tts build`, "
+                "since only mode.* settings apply when speaking"
+            )
+    if changes:
+        data = _compose(None, [f"+mode={name}", *changes]).get("mode", {})
+    else:  # importing Hydra takes longer than speaking a sentence
+        data = yaml.load((CONFIGS / "mode" / f"{name}.yaml").read_bytes(), _YAML_LOADER)
+    return mode_from_dict(data)
+
+
+def _as_tuple(overrides: Sequence[str]) -> tuple[str, ...]:
+    return (overrides,) if isinstance(overrides, str) else tuple(overrides)
+
+
+def _yaml_names(folder: Path) -> list[str]:
+    return sorted(path.stem for path in folder.glob("*.yaml"))
+
+
+def _require_known(kind: str, name: str, known: Sequence[str]) -> None:
+    if name not in known:
+        raise SettingsError(f"unknown {kind} {name!r}; {suggestion(name, known)}")
+
+
+def _recipe_path(recipe: str) -> Path:
+    path = Path(recipe)
+    if path.name == recipe and path.suffix not in (".yaml", ".yml"):
+        _require_known("recipe", recipe, _yaml_names(RECIPES))
+        return RECIPES / f"{recipe}.yaml"
+    if not path.is_file():
+        raise SettingsError(f"there is no recipe at {path}; check the path")
+    if path.suffix != ".yaml":
+        raise SettingsError(f"Hydra reads only files that end in .yaml; rename {path}")
+    return path.absolute()
+
+
+def _split(override: str) -> tuple[str, str, str]:
+    match = _OVERRIDE.fullmatch(override)
+    if not match or (match["value"] is None and match["prefix"] != "~"):
+        raise SettingsError(f"cannot read the override {override!r}; write it as KEY=VALUE")
+    return match["prefix"], match["key"], match["value"] or ""
+
+
+def _checked(override: str) -> str:
+    """The override as Hydra should get it, once its section and any group option are known."""
+    prefix, key, value = _split(override)
+    sections = [field.name for field in fields(Settings)]
+    if key not in sections and any(
+        key in kind.__dataclass_fields__ for kind in MODE_TYPES.values()
+    ):
+        raise SettingsError(f"unknown setting {key!r}; did you mean mode.{key}?")
+    _require_known("setting", key.partition(".")[0], sections)
+    if prefix == "~":
+        return override
+    if key in sections and (CONFIGS / key).is_dir() and not value.startswith("{"):
+        _require_known(key, value, _yaml_names(CONFIGS / key))
+        return override
+    # Forced, so that the schema judges the key: it suggests a spelling, where Hydra would
+    # suggest adding the typo as a new key.
+    return f"++{key}={value}"
+
+
+def _compose(recipe: Path | None, overrides: list[str]) -> dict[str, Any]:
+    # This is the loader behind `hydra.compose`. That function needs the process's one global
+    # Hydra, which a calling application may be using.
+    from hydra._internal.config_loader_impl import ConfigLoaderImpl
+    from hydra._internal.config_search_path_impl import ConfigSearchPathImpl
+    from hydra.core.plugins import Plugins
+    from hydra.errors import HydraException, MissingConfigException
+    from hydra.types import RunMode
+    from omegaconf import OmegaConf, open_dict
+    from omegaconf.errors import OmegaConfBaseException
+
+    search_path = ConfigSearchPathImpl()
+    search_path.append("hydra", "pkg://hydra.conf")
+    for folder in dict.fromkeys([recipe.parent if recipe else RECIPES, RECIPES, CONFIGS]):
+        search_path.append("main", f"file://{folder}")
+    search_path.append("schema", "structured://")
+    source = f"the recipe {recipe.name}" if recipe else "the mode"
+    try:
+        with _HYDRA_LOCK:
+            Plugins.instance()  # registers the file and package readers
+            config = ConfigLoaderImpl(search_path).load_configuration(
+                recipe.name if recipe else None, overrides, RunMode.RUN, from_shell=False
+            )
+            with open_dict(config):
+                del config["hydra"]
+            # Speaking takes values literally, so an override cannot read the environment.
+            data: Any = OmegaConf.to_container(
+                config, resolve=recipe is not None, throw_on_missing=True
+            )
+    except MissingConfigException as error:
+        group, _, option = (error.missing_cfg_file or "").rpartition("/")
+        known = _yaml_names(CONFIGS / group if group else RECIPES)
+        if known:
+            _require_known(group or "recipe", option, known)
+        raise SettingsError(f"cannot compose {source}: {_summary(error)}") from error
+    except RecursionError as error:
+        raise SettingsError(f"{source} includes itself; give the file another name") from error
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
+        raise SettingsError(f"cannot compose {source}: {_summary(error)}") from error
+    return data
+
+
+def _summary(error: Exception) -> str:
+    """One line of a message that may run to many."""
+    if override := getattr(error, "override", None):
+        return f"cannot read the override {override.lstrip('+')!r}; put its value in quotes"
+    text = str(error) if isinstance(error, yaml.YAMLError) else str(error).partition("\n")[0]
+    if ambiguous := re.fullmatch(r"Ambiguous value for argument '\+*(.*)'", text):
+        return f"{ambiguous[1]!r} gives several values; give one, or put it in quotes"
+    return f"{' '.join(text.split()).rstrip('.')}; check the file and the overrides"

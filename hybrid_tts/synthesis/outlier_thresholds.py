@@ -1,0 +1,55 @@
+"""How high each cost usually runs in one voice and mode.
+
+Matoušek, Tihelka and Legát (2013) call a cost above the box plot's upper whisker an outlier.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+
+from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.search.selection import Selection, Targets
+from hybrid_tts.settings.modes import Mode
+from hybrid_tts.synthesis.targets import predicted_targets
+from hybrid_tts.system.bundled import SCRIPT
+from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.utterance import Utterance, Word
+
+THRESHOLD_VERSION = 1
+SENTENCES = 30
+
+
+def upper_whisker(values: np.ndarray) -> float:
+    """Q3 + 1.5 IQR of the values (N,) above zero.
+
+    Natural joins cost nothing, and are often so many that every real join would be an outlier.
+    """
+    positive = values[values > 0]
+    if not len(positive):
+        return 0.0
+    lower, upper = np.percentile(positive, [25, 75])
+    return float(upper + 1.5 * (upper - lower))
+
+
+def _unrecorded_sentences() -> Iterator[Utterance]:
+    """Words mixed from several script lines, since a line that the voice holds has no joins."""
+    front_end = FrontEnd()
+    lines = (line for line in SCRIPT.read_text("utf-8").splitlines() if line.count(" ") > 5)
+    words: list[tuple[Word, ...]] = [
+        front_end.transcript(line).words for line in islice(lines, SENTENCES + 3)
+    ]
+    for first, second, third, last in zip(words, words[1:], words[2:], words[3:], strict=False):
+        yield Utterance((*first[:1], *second[1:5:2], *third[2:6:2], *last[-3::2]))
+
+
+def measure_outlier_thresholds(
+    inventory: Inventory, mode: Mode, select: Callable[[Targets], Iterable[Selection]]
+) -> dict[str, float]:
+    """Each cost's upper whisker, over sentences that are in no corpus."""
+    pieces = [
+        piece
+        for utterance in _unrecorded_sentences()
+        for piece in select(predicted_targets(inventory, utterance, mode))
+    ]
+    return {name: upper_whisker(values) for name, values in Selection.joined(pieces).costs.items()}

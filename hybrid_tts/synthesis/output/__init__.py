@@ -1,0 +1,1 @@
+"""Where speech goes: files, pipes, players, timings and subtitles."""

@@ -1,0 +1,1 @@
+"""From selected units, or targets alone, to samples."""

@@ -1,0 +1,1 @@
+"""Files, the cache, child processes, threads, sockets and progress."""

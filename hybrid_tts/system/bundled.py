@@ -1,0 +1,12 @@
+"""Where the configs, the recipes and the starter voice are, in a wheel or in a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries them inside the package; a checkout has them beside it.
+_ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+
+CONFIGS = _ROOT / "configs"
+RECIPES = _ROOT / "recipes"
+STARTER = _ROOT / "checkpoints" / "starter"
+SCRIPT = _PACKAGE / "corpus" / "data" / "script.txt"

@@ -1,0 +1,1 @@
+"""The English front end: reading rules, lexicons and homographs."""

@@ -1,0 +1,120 @@
+"""Dates, in numbers or with the names of months and days."""
+
+import re
+
+from hybrid_tts.text.english import numbers
+from hybrid_tts.text.english.rules.rule import (
+    DIGITS,
+    INNER_STOP,
+    Match,
+    Reading,
+    Rule,
+    before,
+    follows,
+    precedes,
+)
+
+_MONTHS = [
+    "january", "february", "march", "april", "may", "june", "july", "august", "september",
+    "october", "november", "december",
+]  # fmt: skip
+_DAYS = {
+    "Mon": "monday", "Tue": "tuesday", "Tues": "tuesday", "Wed": "wednesday", "Thu": "thursday",
+    "Thur": "thursday", "Thurs": "thursday", "Fri": "friday", "Sat": "saturday", "Sun": "sunday",
+}  # fmt: skip
+_SHORT = {name[:3].title(): name for name in _MONTHS if name != "may"} | {"Sept": "september"}
+FORMS = (*_SHORT, *_DAYS)
+_ALSO_WORDS = ("Jan", "Mar", "Jun", "Sat", "Sun", "Wed", "Mon")
+_NAMES = [*map(str.title, _MONTHS), *_SHORT]
+_MONTH = rf"(?:{'|'.join(_NAMES + [name.upper() for name in _NAMES])})\b"
+_DAY = r"(3[01]|[12]\d|0?[1-9])"
+_WEEKDAY = "|".join(_DAYS)
+
+
+def _year(written: str) -> list[str]:
+    if written == "00":
+        return numbers.year(2000)
+    return numbers.two_digits(int(written)) if len(written) == 2 else numbers.year(int(written))
+
+
+def _date(month: str, day: str, year: str | None = None) -> Reading:
+    if int(month) > 12:
+        month, day = day, month
+    if not (1 <= int(month) <= 12 and 1 <= int(day) <= 31):
+        return None
+    return [
+        _MONTHS[int(month) - 1],
+        *numbers.ordinal(str(int(day))),
+        *(_year(year) if year else []),
+    ]
+
+
+def _numeric(match: Match) -> Reading:
+    if match[2] == "." and (len(match[4]) == 2 or follows(match, "version")):
+        return None
+    return _date(match[1], match[3], match[4])
+
+
+def _without_year(match: Match) -> Reading:
+    is_date = follows(match, r"on|due|until|dated|since|\w{3,6}day,?") or match[1][0] == "0"
+    is_fraction = precedes(match, r" (?:of|cup|tsp|inch|tank|acre)") or match[0] == "24/7"
+    return _date(match[1], match[2]) if is_date and not is_fraction else None
+
+
+def _month_name(written: str) -> str:
+    return _SHORT.get(written.title(), written.lower())
+
+
+def _day_first(match: Match) -> Reading:
+    if follows(match, "chapter|page|room|number|no"):
+        return None
+    days = numbers.ordinal(str(int(match[1])))
+    if match[2]:
+        days += ["to", "the", *numbers.ordinal(str(int(match[2])))]
+    return [*([] if follows(match, "the") else ["the"]), *days, "of"]
+
+
+def _day_second(match: Match) -> Reading:
+    if not re.search(rf"\b{_MONTH}\.? \Z", before(match, 12)):
+        return None
+    last = ["to", *numbers.ordinal(str(int(match[2])))] if match[2] else []
+    return numbers.ordinal(str(int(match[1]))) + last
+
+
+def _short_name(match: Match) -> Reading:
+    near = rf"(?:\d|{_WEEKDAY}|{_MONTH})"
+    if match[1] in _ALSO_WORDS and not (
+        precedes(match, rf",? ?(?:[–/&-]|to|through|and)? ?{near}")
+        or re.search(rf"{near}\.?(?:th|st|nd|rd)?,? ?(?:[–/&-]|to|through|and)? ?\Z", before(match))
+        or (match[0].endswith(".") and follows(match, "on|in|next|last|every|until"))
+    ):
+        return None
+    return [(_SHORT | _DAYS)[match[1]]]
+
+
+RULES = (
+    Rule(
+        "12",
+        r"(\d{4})([-/.])(\d\d?)\2(\d\d?)(?![-/.]?\d)(?:T(?=\d\d:))?",
+        lambda match: _date(match[3], match[4], match[1]),
+    ),
+    Rule(DIGITS, r"(?<!\d[-/.])(\d\d?)([-/.])(\d\d?)\2([12]\d{3}|\d\d)(?![-/.]?\d)", _numeric),
+    Rule(
+        "01",
+        r"(0[1-9]|1[0-2])/((?:19|20)\d\d)\b",
+        lambda match: [_MONTHS[int(match[1]) - 1], *_year(match[2])],
+    ),
+    Rule(DIGITS, r"(\d\d?)/(\d\d?)(?![\w/])", _without_year),
+    Rule(
+        DIGITS,
+        rf"{_DAY}[-/]({_MONTH})[-/](\d{{4}}|\d\d)\b",
+        lambda m: ["the", *numbers.ordinal(str(int(m[1]))), "of", _month_name(m[2]), *_year(m[3])],
+    ),
+    Rule(DIGITS, rf"(?<=[A-Za-z.] ){_DAY}(?: ?[-–] ?{_DAY})?(?![\w%]|[:.,/]\d)", _day_second),
+    Rule(
+        DIGITS,
+        rf"(?<![\w:]){_DAY}(?:[-–]{_DAY})?(?:st|nd|rd|th)?(?= {_MONTH}(?!\.? \d\d?\b))",
+        _day_first,
+    ),
+    Rule("ADFJMNOSTW", rf"({'|'.join(FORMS)})(?![\w']){INNER_STOP}", _short_name),
+)

@@ -1,0 +1,64 @@
+"""All the rules, in the order in which they are tried."""
+
+import re
+from functools import cache
+
+from hybrid_tts.text.english.rules import (
+    abbreviations,
+    addresses,
+    capitals,
+    codes,
+    dates,
+    fractions,
+    money,
+    numerals,
+    ranges,
+    ratios,
+    roman,
+    symbols,
+    telephones,
+    times,
+    units,
+    versions,
+    web,
+    words,
+    years,
+)
+from hybrid_tts.text.english.rules.rule import Reading, Rule
+
+_KINDS = (
+    web, dates, telephones, versions, money, times, ratios, fractions, units, addresses,
+    abbreviations, roman, codes, years, numerals, ranges, capitals, words, symbols,
+)  # fmt: skip
+# Most words need no rule, which spares both trying and compiling the rules.
+_ORDINARY = re.compile(
+    r"(?<![\d/_])(?<!\d[ -])(?:[A-Za-z][a-z]{1,40}+(?:'[a-z]{1,2})?|a(?!\.))"
+    r"""(?=[.,;:?!"')]{0,4}(?: |\Z)|—|-[a-z]{1,20}[ ,])"""
+)
+
+
+@cache
+def _special_words() -> frozenset[str]:
+    return frozenset((*abbreviations.forms(), *addresses.FORMS, *dates.FORMS, *roman.FORMS))
+
+
+@cache
+def _rules_by_start() -> dict[str, list[Rule]]:
+    rules: dict[str, list[Rule]] = {}
+    for kind in _KINDS:
+        for rule in kind.RULES:
+            for character in rule.starts:
+                rules.setdefault(character, []).append(rule)
+    return rules
+
+
+def read_at(text: str, start: int) -> tuple[Reading, int]:
+    """The words for what begins here, or None if no rule reads it; and where to go on."""
+    if (match := _ORDINARY.match(text, start)) and match[0] not in _special_words():
+        return [match[0].lower()], match.end()
+    if text.startswith("I ", start) and not roman.may_count(text, start):
+        return ["i"], start + 1
+    for rule in _rules_by_start().get(text[start], ()):
+        if (match := rule.compiled.match(text, start)) and (read := rule.read(match)) is not None:
+            return read, match.end()
+    return None, start + 1

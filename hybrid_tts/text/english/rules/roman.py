@@ -1,0 +1,94 @@
+"""Roman numerals, where the context shows that they are not words or initialisms."""
+
+import re
+
+from hybrid_tts.text.english import numbers
+from hybrid_tts.text.english.rules.rule import (
+    Match,
+    Reading,
+    Rule,
+    before,
+    follows,
+    precedes,
+)
+from hybrid_tts.text.english.vocabulary import is_word
+
+FORMS = ("ii", "iii", "iv", "vii", "viii", "ix", "xi", "xii", "xiii", "xiv", "xv")
+_VALUES = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
+_NUMERAL = r"(?=[MDCLXVI])M{0,3}(?:C[MD]|D?C{0,3})(?:X[CL]|L?X{0,3})(?:I[XV]|V?I{0,3})"
+_COUNTED = (
+    "chapter|part|act|scene|book|volume|vol|section|article|war|bowl|phase|stage|type|class|level"
+    "|title|episode|grade|tier|division|appendix|canto|table|figure|psalm|round|unit|schedule"
+)
+_RULERS = (
+    "henry|edward|george|william|charles|james|richard|elizabeth|mary|louis|philip|john|paul|pius"
+    "|leo|benedict|gregory|napoleon|peter|catherine|alexander|nicholas|frederick|wilhelm|francis"
+    "|ramses|ivan|ferdinand|constantine|darius|felipe|clement"
+)
+_ROYAL = r"(?:king|queen|pope|emperor|empress|tsar|czar|prince|pharaoh) \w+"
+_NAMES = frozenset(f"{_COUNTED}|{_RULERS}".split("|"))
+_PRONOUN_VERBS = (
+    r"'| (?:am|have|think|know|knew|met|saw|said|told|read|wrote|like|love|want|do|don't|can"
+    r"|need|mean|feel|bought)\b"
+)
+
+
+def may_count(text: str, start: int) -> bool:
+    """A cheap test that spares the pronoun I from the rules."""
+    previous = text[max(start - 15, 0) : start].split()
+    return bool(previous) and previous[-1].lower() in _NAMES
+
+
+def _value(numeral: str) -> int:
+    values = [_VALUES[letter] for letter in numeral.upper()]
+    pairs = zip(values, [*values[1:], 0], strict=True)
+    return sum(-value if value < following else value for value, following in pairs)
+
+
+def _numeral(match: Match) -> Reading:
+    numeral, value = match[1], _value(match[1])
+    capitalised = re.search(r"\b[A-Z][a-z]+\.? \Z", before(match))
+    is_counted, is_royal = follows(match, _COUNTED), follows(match, _ROYAL)
+    is_ruler = is_royal or (follows(match, _RULERS) and value < 30)
+    if numeral == "I":
+        stands_alone = precedes(match, r"[,.:;?!)]|\Z| (?:of|and|is)\b")
+        if is_ruler and not is_royal:
+            opens = re.search(r"(?:\A|[.,] |\b(?:of|under|by) )\w+ \Z", before(match))
+            stands_alone = stands_alone or bool(opens)
+        elif capitalised or follows(match, "world war"):
+            stands_alone = True
+        if not stands_alone or precedes(match, _PRONOUN_VERBS):
+            return None
+    if len(numeral) == 1 and (value > 10 or not (is_counted or is_ruler)):
+        return None
+    if is_ruler and len(numeral) == 1 and not is_royal and precedes(match, r"\. [A-Z][a-z]{3}"):
+        return None  # a middle initial
+    is_heir = (
+        numeral in ("II", "III", "IV")
+        and re.search(r"[A-Z][a-z]*\.? [A-Z][a-z]+,? \Z", before(match))
+        and follows(match, rf"(?:{_RULERS}|mr|[a-z])\.?(?: \w+\.?){{1,2}},?")
+    )
+    if not is_counted and (is_ruler or is_heir):
+        words = ["the", *numbers.ordinal(str(value))]
+    elif (
+        (is_counted and (value < 100 or not is_word(numeral.lower())))
+        or (value < 40 and numeral not in ("IV", "VI", "XX", "XXX"))
+        or (value < 40 and capitalised and not follows(match, "an|the"))
+        or len(numeral) > 4
+    ):
+        words = numbers.year(value) if value > 1000 else numbers.cardinal(value)
+    else:
+        return None
+    return [*words[:-1], words[-1] + (match[2] or "")]
+
+
+RULES = (
+    Rule(
+        "W", r"WW(II?|[12])\b", lambda match: ["world", "war", "one" if match[1] in "I1" else "two"]
+    ),
+    Rule(
+        "MDCLXVIivx",
+        rf"(?<!\w)({_NUMERAL}|{'|'.join(FORMS)})('s)?(?![\w']|-[a-z]|\.[A-Z])",
+        _numeral,
+    ),
+)

@@ -1,0 +1,58 @@
+"""Times of day and durations."""
+
+from hybrid_tts.text.english import numbers
+from hybrid_tts.text.english.rules.rule import (
+    DIGITS,
+    INNER_STOP,
+    Match,
+    Reading,
+    Rule,
+    follows,
+    precedes,
+)
+
+_HALF_DAY = (
+    rf" ?([AaPp])(?:[Mm]\b|\. ?[Mm]\b(?:\.(?= (?:[A-Z]{{1,2}}T|UTC|Eastern|Central|Pacific"
+    rf"|[A-Z][a-z]{{2,5}}day)\b)|{INNER_STOP}))"
+)
+
+
+def _counted(count: int, unit: str) -> list[str]:
+    return [*numbers.cardinal(count), unit if count == 1 else unit + "s"]
+
+
+def _time(match: Match) -> Reading:
+    hour, minute, second = (int(match[group] or 0) for group in (1, 2, 3))
+    half = match[4]
+    if not half and (
+        follows(match, "ratio(?: of| is)?|scale(?: of)?|odds(?: of| are)?")
+        or precedes(match, " (?:ratio|scale|aspect|odds)")
+    ):
+        return None
+    words = numbers.cardinal(hour) + (numbers.two_digits(minute) if minute else [])
+    if hour == minute == 0 and not half:
+        words = ["midnight"]
+    elif not (minute or half or precedes(match, " (?:o'clock|noon|midnight)")):
+        words.append("o'clock" if hour <= 12 else "hundred")
+    if second:
+        words += ["and", *_counted(second, "second")]
+    return [*words, half.upper(), "M"] if half else words
+
+
+RULES = (
+    Rule(
+        DIGITS,
+        rf"(2[0-4]|[01]?\d):([0-5]\d)(?::([0-5]\d))?(?!:?\d)(?:{_HALF_DAY})?",
+        _time,
+    ),
+    Rule(DIGITS, rf"(1[0-2]|0?[1-9])(?:\.?([0-5]\d))?(){_HALF_DAY}", _time),
+    Rule(
+        "23456789",
+        r"([2-9]\d):([0-5]\d)(?![\d:])",
+        lambda m: (
+            [*_counted(int(m[1]), "minute"), *_counted(int(m[2]), "second")]
+            if follows(m, "in|time of|lasts|lasted|runs")
+            else None
+        ),
+    ),
+)

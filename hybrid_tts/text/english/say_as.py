@@ -1,0 +1,120 @@
+"""The readings of SSML's say-as. Each raises ValueError for content that it does not fit."""
+
+import re
+import unicodedata
+
+from hybrid_tts.text.english import numbers
+from hybrid_tts.text.english.normalise import normalise
+from hybrid_tts.text.script import Cue
+
+SPELLED = ("characters", "character", "spell-out", "letters", "verbatim")
+# Kinds that the normaliser recognises without being told.
+_SELF_EVIDENT = ("currency", "unit", "measure", "fraction", "address", "url", "email", "name")
+_MONTHS = (
+    "january", "february", "march", "april", "may", "june", "july", "august", "september",
+    "october", "november", "december",
+)  # fmt: skip
+_SIGNS = {
+    ".": "dot", "-": "dash", "_": "underscore", "/": "slash", "\\": "backslash", ",": "comma",
+    ":": "colon", ";": "semicolon", "!": "exclamation mark", "?": "question mark", "#": "hash",
+    "*": "star", "'": "apostrophe", '"': "quote", "$": "dollar", "(": "open bracket",
+    ")": "close bracket",
+}  # fmt: skip
+_ROMAN = {"i": 1, "v": 5, "x": 10, "l": 50, "c": 100, "d": 500, "m": 1000}
+_NUMBER = re.compile(r"([-−+]?)(\d[\d,]*(?:\.\d+)?|\.\d+)(?:st|nd|rd|th|\.)?")
+_TIME = re.compile(r"(\d\d?)(?:[:.h]?([0-5]\d))?(?::([0-5]\d))? ?(?:([ap])\.? ?m?\.?)?")
+
+
+def spell(text: str) -> tuple[Cue, ...]:
+    cues = []
+    for character in unicodedata.normalize("NFKD", text).lower():
+        if "a" <= character <= "z":
+            cues.append(Cue(character, (0, 0), character.upper(), is_letter=True))
+        elif not unicodedata.combining(character):
+            tokens = normalise(_SIGNS.get(character, character))
+            cues += [Cue(token.text, (0, 0), token.text) for token in tokens]
+    return tuple(cues)
+
+
+def _number(text: str, *, is_ordinal: bool) -> list[str]:
+    if re.fullmatch("[ivxlcdm]{1,15}", text):
+        values = [_ROMAN[letter] for letter in text]
+        pairs = zip(values, [*values[1:], 0], strict=True)
+        text = str(sum(-value if value < after else value for value, after in pairs))
+    match = _NUMBER.fullmatch(text)
+    if not match:
+        raise ValueError(text)
+    sign = ["plus" if match[1] == "+" else "minus"] if match[1] else []
+    written = re.sub(r"^0+(?=\d)", "", match[2])
+    return sign + (numbers.ordinal(written) if is_ordinal else numbers.decimal(written))
+
+
+def _digits(text: str) -> str:
+    """Digit by digit, with a pause between groups."""
+    if not re.search(r"\d", text):
+        raise ValueError(text)
+    text = re.sub(r"(?<=\d)[-.()/ ]+(?=\d)", ", ", text).replace("(", "").replace("+", "plus ")
+    return re.sub(r"\d+", lambda run: " " + " ".join(numbers.digits(run[0])) + " ", text)
+
+
+def _date(text: str, order: str) -> str:
+    fields = re.findall(r"\d+|[a-z]{3,}", text)
+    order = "".join(dict.fromkeys(re.sub("[^dmy]", "", order)))
+    if len(fields) == 1 and len(fields[0]) == 8 and fields[0].isdigit():
+        order = order or "ymd"
+        pattern = "".join(r"(\d{4})" if part == "y" else r"(\d\d)" for part in order)
+        fields = list(match.groups()) if (match := re.fullmatch(pattern, fields[0])) else []
+    if not order and fields:
+        is_year_first = len(fields[0]) == 4 and fields[0].isdigit()
+        is_day_first = fields[0].isdigit() and int(fields[0]) > 12
+        order = ("ymd" if is_year_first else "dmy" if is_day_first else "mdy")[: len(fields)]
+        order = "my" if order == "md" and len(fields[1]) == 4 else order
+    parts = dict(zip(order, fields, strict=True))
+    words = []
+    if month := parts.get("m"):
+        names = [name for n, name in enumerate(_MONTHS, 1) if month.lstrip("0") == str(n)]
+        words += names or [name for name in _MONTHS if name.startswith(month)]
+    if not parts or (month and not words) or not 1 <= int(parts.get("d", 1)) <= 31:
+        raise ValueError(text)
+    if "d" in parts:
+        words += numbers.ordinal(str(int(parts["d"])))
+    if "y" in parts:
+        year = int(parts["y"])
+        words += numbers.year(year) if year >= 100 else numbers.two_digits(year)
+    return " ".join(words)
+
+
+def _count(number: int, unit: str) -> list[str]:
+    return [*numbers.cardinal(number), unit if number == 1 else unit + "s"]
+
+
+def _time(text: str) -> str:
+    if lapse := re.fullmatch(r"(\d{1,3})' ?(\d\d?)\"", text):
+        return " ".join([*_count(int(lapse[1]), "minute"), "and", *_count(int(lapse[2]), "second")])
+    match = _TIME.fullmatch(text)
+    if not match or int(match[1]) > 24:
+        raise ValueError(text)
+    clock = f"{int(match[1])}:{match[2] or '00'}" + (f" {match[4]}m" if match[4] else "")
+    seconds = int(match[3] or 0)
+    return " ".join([clock, "and", *_count(seconds, "second")]) if seconds else clock
+
+
+def reading(kind: str, form: str, written: str) -> str:
+    """Text that the normaliser will read in the way that is asked for."""
+    text = " ".join(written.lower().split())
+    if kind == "number" and form in ("ordinal", "digits", "telephone"):
+        kind = form
+    match kind:
+        case "cardinal" | "number" | "ordinal":
+            return " ".join(_number(text, is_ordinal=kind == "ordinal"))
+        case "telephone" if text.isdigit() and len(text) in (7, 10):
+            return _digits(f"{text[:-7]} {text[-7:-4]} {text[-4:]}")
+        case "digits" | "number_digit" | "telephone":
+            return _digits(text)
+        case "date":
+            return _date(text, form)
+        case "time":
+            return _time(text)
+    if kind not in _SELF_EVIDENT:
+        raise ValueError(kind)
+    return written

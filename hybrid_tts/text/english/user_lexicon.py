@@ -1,0 +1,174 @@
+"""Users' own pronunciations, from a file or a mapping."""
+
+import logging
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from os import PathLike
+from pathlib import Path
+
+from hybrid_tts.errors import TextError
+from hybrid_tts.system.files import replacing
+from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.english.lexicon import Phones
+from hybrid_tts.text.english.notation import (
+    MAX_PHONES,
+    has_vowel,
+    is_phone,
+    read_arpabet,
+    read_phones,
+)
+from hybrid_tts.text.english.overrides import MAX_PARTS, PART, entry_key
+from hybrid_tts.textio.decoding import read_text_file
+
+logger = logging.getLogger(__name__)
+
+MAX_LEXICON_BYTES = 8 * 2**20
+_MAX_LINE = 1000
+_REMEDY = "write a word, then ARPAbet phones, /IPA/ or a respelling"
+_COMMENT = re.compile(r"""["']?(?:#|;;;|//|; )|sep=.$""")
+_TRAILING_COMMENT = re.compile(r"\s(?:#|//|;;;).*")
+_QUOTED = re.compile(r'"((?:[^"]|"")+)"[\s,;|=]+(.*)|[“‘\'](.+?)[”’\'][\s,;|=]+(.*)')
+_SEPARATED = (
+    re.compile(r"([^\t]+)\t(.*)"),
+    re.compile(r"(.(?:[^,;|=]|(?<=\d),(?=\d))*)[,;|=](.*[^\s,;|=].*)"),
+    re.compile(r"(\S+)\s(.*)"),
+)
+_COLUMN = re.compile(r'"([^"]*)"|([^\t,;|="]+)')
+_WORD_HEADING = re.compile(r"(?:word|term|text|grapheme|spelling|name|entry|token|written)s?")
+_PHONES_HEADING = re.compile(r"pron|phone|arpabet|ipa\b|respell|transcr|spoken|alias|say\b|sounds")
+_VARIANT = re.compile(r"(?<=.)\(\d\)$")  # as in CMUdict
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\x1a]")
+
+_front_end = cache(FrontEnd)
+
+
+def _pronunciation(written: str) -> Phones:
+    if written.startswith(("/", "[[")):
+        return read_phones(written.strip("[]"))
+    names = written.split()
+    known = [name for name in names if is_phone(name)]
+    is_spelled = all(len(name) == 1 for name in names)
+    # Mostly phones is a slip to report, not a respelling.
+    has_stress = any(re.fullmatch(r"[A-Za-z]{2}\d", name) for name in names)
+    if not is_spelled and (2 * len(known) > len(names) or has_stress):
+        return read_arpabet(written)
+    if odd := re.search(r"[^A-Za-z0-9À-ÿ'’.\s-]|[æðø]", written):
+        raise ValueError(f"{odd[0]!r} has no place in a respelling")
+    if not re.search(r"[^\W_]", written):
+        raise ValueError("there is no pronunciation")
+    words = _front_end().transcript(written if is_spelled else written.lower()).words
+    phones = tuple(phone for word in words for phone in word.phones)
+    if len(phones) > MAX_PHONES:
+        raise ValueError(f"a word needs 1 to {MAX_PHONES} phones")
+    return phones
+
+
+def _entry(word: object, value: object, where: str) -> tuple[str, Phones]:
+    try:
+        if not isinstance(word, str) or not isinstance(value, Sequence):
+            raise ValueError("the word and its pronunciation must be text")
+        key = entry_key(word)
+        if max(len(key), len(value)) > _MAX_LINE:
+            raise ValueError(f"the entry is longer than {_MAX_LINE} characters")
+        if not 0 < len(PART.findall(key)) <= MAX_PARTS:
+            raise ValueError(f"an entry must have 1 to {MAX_PARTS} words and signs")
+        if isinstance(value, str):
+            return key, _pronunciation(unicodedata.normalize("NFC", value.strip()))
+        return key, read_arpabet(" ".join(map(str, value)))
+    except (ValueError, TextError) as error:
+        raise TextError(f"{where}: {str(error).partition(';')[0]}; {_REMEDY}.") from None
+
+
+def _fields(line: str) -> tuple[str, str]:
+    """The word and its pronunciation. Further columns are notes, unless each holds one phone."""
+    if quoted := _QUOTED.fullmatch(line):
+        word, rest = (quoted[1] or quoted[3]).replace('""', '"'), quoted[2] or quoted[4] or ""
+    else:
+        line = _TRAILING_COMMENT.sub("", line)
+        for pattern in _SEPARATED:
+            match = pattern.fullmatch(line)
+            # A separator that comes after phones is not the one that ends the word.
+            if match and not re.search(r"\s(?:/|[A-Za-z]{2}[012]\b)", match[1]):
+                word, rest = match[1], match[2]
+                break
+        else:
+            return line, ""
+    columns = [(a or b).strip() for a, b in _COLUMN.findall(_TRAILING_COMMENT.sub("", rest))]
+    columns = [column.strip("“”") for column in columns if column] or [""]
+    return word.strip(), " ".join(columns) if all(map(is_phone, columns)) else columns[0]
+
+
+def _is_header(word: str, value: str) -> bool:
+    return bool(_WORD_HEADING.fullmatch(word.lower()) and _PHONES_HEADING.match(value.lower()))
+
+
+def _rows(path: Path) -> Iterator[tuple[str, str, str]]:
+    """Each entry's word, pronunciation and place."""
+    rows, lines = [], []
+    text = _INVISIBLE.sub("", read_text_file(path, MAX_LEXICON_BYTES))
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        where = f"{path}, line {number}"
+        is_comment = _COMMENT.match(line) and not re.match(r'".+"\t\S', line)
+        if is_comment or not line.strip(',;|\t" '):
+            continue
+        if len(line) > _MAX_LINE:
+            raise TextError(f"{where}: the line is longer than {_MAX_LINE} characters; {_REMEDY}.")
+        if line.count('"') % 2:
+            raise TextError(
+                f"{where}: a quotation mark is not closed; keep each entry on one line."
+            )
+        word, value = _fields(line)
+        is_reversed = len(word) > 2 and word[0] == word[-1] == "/"
+        rows.append((value, word, where) if is_reversed else (word, value, where))
+        lines.append(line)
+    for index, (word, value, _) in enumerate(rows[:4]):
+        if _is_header(value, word):
+            raise TextError(f"{rows[index][2]}: the columns are reversed; put the word first.")
+        if _is_header(word, value):
+            for *_, where in rows[:index]:
+                logger.warning("%s: skipped, as a title above the header.", where)
+            return iter(rows[index + 1 :])
+    if not rows:
+        logger.warning("%s has no entries.", path)
+    elif len(rows) > 2 and "\t" not in lines[0] and all("\t" in line for line in lines[2:]):
+        logger.warning("%s: read as an entry; if it is a title, begin it with #.", rows[0][2])
+    return iter(rows)
+
+
+class _Loaded(dict[str, Phones]):
+    """A lexicon that has been checked, and need not be again for each line of a batch."""
+
+
+def load_lexicon(
+    source: str | PathLike[str] | Mapping[str, str | Sequence[str]],
+) -> dict[str, Phones]:
+    """Lower-case words and their phones. Raises TextError, naming the line or the word."""
+    if isinstance(source, _Loaded):
+        return source
+    if isinstance(source, Mapping):
+        return _Loaded(
+            _entry(word, value, f"The lexicon's {word!r:.40}") for word, value in source.items()
+        )
+    lexicon = _Loaded()
+    for word, value, where in _rows(Path(source)):
+        key, phones = _entry(_VARIANT.sub("", word), value, where)
+        if _VARIANT.search(word):
+            lexicon.setdefault(key, phones)
+            continue
+        if lexicon.get(key, phones) != phones:
+            logger.warning("%s: replaces an earlier entry for %r.", where, key)
+        lexicon[key] = phones
+    return lexicon
+
+
+def write_lexicon(path: str | PathLike[str], lexicon: Mapping[str, Phones]) -> None:
+    """Write a file from which load_lexicon gives the same entries."""
+    lines = []
+    for word, phones in sorted(lexicon.items()):
+        quoted = word if word.isalnum() else '"' + word.replace('"', '""') + '"'
+        spoken = " ".join(phones)
+        lines.append(f"{quoted}\t{spoken if has_vowel(phones) else f'[[{spoken}]]'}\n")
+    with replacing(Path(path)) as draft:
+        draft.write_text("".join(lines), encoding="utf-8")

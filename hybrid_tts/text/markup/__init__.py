@@ -1,0 +1,1 @@
+"""SSML, Markdown, HTML and mathematics."""
