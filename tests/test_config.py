@@ -39,7 +39,8 @@ def test_overrides_apply():
 
 
 def test_a_plain_mode_does_not_import_hydra():
-    script = f"import sys, hybrid_tts.settings.compose as c; c.load_mode({GREEDY!r}); print(*sys.modules)"
+    script = "import sys, hybrid_tts.settings.compose as c;"
+    script += f"c.load_mode({GREEDY!r}); print(*sys.modules)"
     assert "hydra" not in subprocess.check_output([sys.executable, "-c", script], text=True).split()
 
 

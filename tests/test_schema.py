@@ -1,4 +1,5 @@
 from dataclasses import asdict, dataclass
+from typing import Annotated, Literal
 
 import pytest
 from hypothesis import given
@@ -7,14 +8,14 @@ from hypothesis import strategies as st
 from hybrid_tts.errors import OutputError, SettingsError
 from hybrid_tts.settings import changes, with_changes
 from hybrid_tts.settings.compose import load_mode
-from hybrid_tts.settings.schema import between, from_dict, one_of
+from hybrid_tts.settings.schema import between, from_dict
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import replacing
 
 
 @dataclass(frozen=True)
 class Inner:
-    share: float = between(0, 1)
+    share: Annotated[float, between(0, 1)]
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Outer:
     inner: Inner
     counts: tuple[int, ...]
     limit: int | None
-    kind: str = one_of("plain", "fancy", default="plain")
+    kind: Literal["plain", "fancy"] = "plain"
 
 
 GOOD = {"inner": {"share": 1}, "counts": [1, 2], "limit": None}
@@ -43,7 +44,7 @@ def test_plain_data_becomes_dataclasses():
         ({"shar": 1}, "did you mean inner.share"),
         ({"inner": {}}, "inner.share is missing"),
         ({"inner": 3}, "inner must be a group"),
-        ({"inner": {"share": 2}}, "between 0 and 1"),
+        ({"inner": {"share": 2}}, "a number between 0 and 1"),
         ({"inner": {"share": float("nan")}}, "must be a number"),
         ({"inner": {"share": 10**400}}, "must be a number"),
         ({"limit": True}, "whole number"),

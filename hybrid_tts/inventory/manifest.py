@@ -4,15 +4,14 @@ import hashlib
 import json
 import os
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
 from hybrid_tts.errors import SettingsError, VoiceError
-from hybrid_tts.settings.schema import between, from_dict, one_of
+from hybrid_tts.settings.schema import between, from_dict
 from hybrid_tts.system.cache import cache_folder, cache_key
 from hybrid_tts.system.files import file_digest
-from hybrid_tts.text.features import FEATURE_VERSION
 
 FORMAT_VERSION = 1
 MANIFEST_NAME = "voice.json"
@@ -84,15 +83,9 @@ class Source:
 
 @dataclass(frozen=True)
 class Speaker:
-    f0_floor: float = between(20, 1000)
-    f0_ceiling: float = between(20, 2000)
-    polarity: int = one_of(1, -1)
-
-
-def _group(data: Any) -> dict[str, Any]:
-    if not isinstance(data, dict):
-        raise SettingsError(f"a group is expected in place of {data!r:.40}")
-    return data
+    f0_floor: Annotated[float, between(20, 1000)]
+    f0_ceiling: Annotated[float, between(20, 2000)]
+    polarity: Literal[1, -1]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,13 +97,13 @@ class Manifest:
     speaker: Speaker
     mode: str  # the mode that the voice speaks in unless told otherwise
     files: Files
-    sample_rate: int = between(8000, 48000)
-    frame_ms: int = one_of(5, 10)
-    feature_version: int = one_of(FEATURE_VERSION)
-    mode_changes: dict[str, Any] = field(metadata={"read": _group})  # {"mode.alpha": 0.3}
-    settings: dict[str, Any] = field(metadata={"read": _group})  # a record; never composed
-    distortion: dict[str, Any] = field(metadata={"read": _group})
-    phone_set: dict[str, Any] = field(metadata={"read": _group})
+    sample_rate: Annotated[int, between(8000, 48000)]
+    frame_ms: Literal[5, 10]
+    feature_version: Literal[1]
+    mode_changes: dict[str, Any]  # {"mode.alpha": 0.3}
+    settings: dict[str, Any]  # a record; never composed
+    distortion: dict[str, Any]
+    phone_set: dict[str, Any]
 
 
 def read_manifest(folder: Path) -> Manifest:

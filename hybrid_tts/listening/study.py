@@ -3,10 +3,10 @@
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from hybrid_tts.errors import HybridTTSError, SettingsError
-from hybrid_tts.settings.schema import between, from_dict, one_of
+from hybrid_tts.settings.schema import between, from_dict
 
 FORMAT_VERSION = 1
 MANIFEST = "test.json"
@@ -53,11 +53,11 @@ class Item:
 @dataclass(frozen=True, kw_only=True)
 class Study:
     id: str  # random; it seeds the orders, and never reaches a browser
-    kind: str = one_of(*KINDS)
+    kind: str
     systems: tuple[str, ...]
     sentences: tuple[Item, ...]
     reference: str | None = None
-    practice: int = between(0, 10_000, 0)  # this many of the first sentences
+    practice: Annotated[int, between(0, 10_000)] = 0  # this many of the first sentences
 
 
 def clip_path(folder: Path, sentence: int, system: int) -> Path:
@@ -86,7 +86,10 @@ def save_study(study: Study, folder: Path) -> None:
 def _is_consistent(study: Study) -> bool:
     timings = len(study.systems) if study.kind == "artefacts" else 0
     return (
-        len(set(study.systems)) == len(study.systems) >= (2 if study.kind == "preference" else 1)
+        study.kind in KINDS
+        and len(set(study.systems))
+        == len(study.systems)
+        >= (2 if study.kind == "preference" else 1)
         and study.practice < len(study.sentences)
         and (study.kind != "mushra" or study.reference in study.systems)
         and all(len(item.timings) == timings for item in study.sentences)

@@ -64,7 +64,7 @@ class BeamCosts:
     def join_costs(
         self, left: np.ndarray, right: np.ndarray, joined: np.ndarray
     ) -> dict[str, np.ndarray]:
-        """Each cost (...) of going on from compact frames `left` as if from `right`, both (..., 64)."""
+        """Each cost (...) of going on from frames `left` as if from `right`, both (..., 64)."""
         squares = np.square(left.astype(np.float32) - right)
         parts = {name: squares @ weights for name, weights in self.join_parts.items()}
         return {"join": squares @ self.join + self.penalty * joined, **parts}

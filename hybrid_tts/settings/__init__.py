@@ -1,7 +1,7 @@
 """The schema of configs/ and recipes/. The values, and what each means, are in those files."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from hybrid_tts.errors import SettingsError
@@ -30,7 +30,7 @@ def mode_from_dict(data: Any) -> Mode:
     name = str(data.get("name") if isinstance(data, Mapping) else data)
     if name not in MODE_TYPES:
         raise SettingsError(f"unknown mode {name}; {suggestion(name, MODE_TYPES)}")
-    return from_dict(MODE_TYPES[name], data, "mode.")
+    return from_dict(MODE_TYPES[name], data, "mode")
 
 
 def flatten(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -72,5 +72,10 @@ class Settings:
     model: ModelSettings
     compute: ComputeSettings
     voice: VoiceSettings
-    mode: Mode = field(metadata={"read": mode_from_dict})
+    mode: Mode
     download: DownloadSettings | None = None
+
+
+def settings_from_dict(data: Mapping[str, Any]) -> Settings:
+    mode = mode_from_dict(data.get("mode"))  # its name decides its type
+    return replace(from_dict(Settings, {**data, "mode": {"name": mode.name}}), mode=mode)

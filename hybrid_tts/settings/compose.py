@@ -1,9 +1,11 @@
 """Settings from recipes, config groups and Hydra overrides."""
 
 import functools
+import json
 import re
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -11,14 +13,14 @@ from typing import Any
 import yaml
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.settings import MODE_TYPES, Settings, mode_from_dict
+from hybrid_tts.settings import MODE_TYPES, Settings, mode_from_dict, settings_from_dict
 from hybrid_tts.settings.modes import Mode
-from hybrid_tts.settings.schema import from_dict, suggestion
+from hybrid_tts.settings.schema import suggestion
 from hybrid_tts.system.bundled import CONFIGS, RECIPES
 
 _YAML_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _OVERRIDE = re.compile(r"(?P<prefix>~|\+{0,2})(?P<key>[\w.]+)(=(?P<value>.*))?", re.DOTALL)
-_HYDRA_LOCK = threading.Lock()  # its plugin registry and its parser's caches are shared
+_HYDRA_LOCK = threading.Lock()  # a process has one global Hydra
 
 
 def mode_names() -> list[str]:
@@ -29,7 +31,7 @@ def compose_settings(recipe: str = "default", overrides: Sequence[str] = ()) -> 
     """The settings of a bundled recipe, or of a YAML file that may build on one."""
     path = _recipe_path(str(recipe))
     data = _compose(path, [_checked(override) for override in _as_tuple(overrides)])
-    return from_dict(Settings, data)
+    return settings_from_dict(data)
 
 
 def load_mode(name: str, overrides: Sequence[str] = ()) -> Mode:
@@ -111,35 +113,39 @@ def _checked(override: str) -> str:
     return f"++{key}={value}"
 
 
+@contextmanager
+def _own_hydra(folder: Path) -> Iterator[None]:
+    """Hydra, reading `folder`. A calling application's own Hydra is put back afterwards."""
+    import hydra
+    from hydra.core.global_hydra import GlobalHydra
+
+    with _HYDRA_LOCK:
+        theirs, base = GlobalHydra.instance().hydra, hydra.version.getbase()
+        GlobalHydra.instance().clear()
+        try:
+            with hydra.initialize_config_dir(str(folder), version_base="1.3"):
+                yield
+        finally:
+            if theirs:
+                GlobalHydra.instance().initialize(theirs)
+                hydra.version.setbase(str(base))
+
+
 def _compose(recipe: Path | None, overrides: list[str]) -> dict[str, Any]:
-    # This is the loader behind `hydra.compose`. That function needs the process's one global
-    # Hydra, which a calling application may be using.
-    from hydra._internal.config_loader_impl import ConfigLoaderImpl
-    from hydra._internal.config_search_path_impl import ConfigSearchPathImpl
-    from hydra.core.plugins import Plugins
+    import hydra
     from hydra.errors import HydraException, MissingConfigException
-    from hydra.types import RunMode
-    from omegaconf import OmegaConf, open_dict
+    from omegaconf import OmegaConf
     from omegaconf.errors import OmegaConfBaseException
 
-    search_path = ConfigSearchPathImpl()
-    search_path.append("hydra", "pkg://hydra.conf")
-    for folder in dict.fromkeys([recipe.parent if recipe else RECIPES, RECIPES, CONFIGS]):
-        search_path.append("main", f"file://{folder}")
-    search_path.append("schema", "structured://")
     source = f"the recipe {recipe.name}" if recipe else "the mode"
+    if recipe:
+        folders = [f"file://{folder.as_posix()}" for folder in (RECIPES, CONFIGS)]
+        overrides = [f"hydra.searchpath={json.dumps(folders, ensure_ascii=False)}", *overrides]
     try:
-        with _HYDRA_LOCK:
-            Plugins.instance()  # registers the file and package readers
-            config = ConfigLoaderImpl(search_path).load_configuration(
-                recipe.name if recipe else None, overrides, RunMode.RUN, from_shell=False
-            )
-            with open_dict(config):
-                del config["hydra"]
+        with _own_hydra(recipe.parent if recipe else CONFIGS):
+            config = hydra.compose(recipe.name if recipe else None, overrides)
             # Speaking takes values literally, so an override cannot read the environment.
-            data: Any = OmegaConf.to_container(
-                config, resolve=recipe is not None, throw_on_missing=True
-            )
+            data: Any = OmegaConf.to_container(config, resolve=bool(recipe), throw_on_missing=True)
     except MissingConfigException as error:
         group, _, option = (error.missing_cfg_file or "").rpartition("/")
         known = _yaml_names(CONFIGS / group if group else RECIPES)

@@ -1,30 +1,31 @@
 """What all modes share, and the small-unit modes."""
 
 from dataclasses import dataclass
+from typing import Annotated, Literal
 
-from hybrid_tts.settings.schema import between, one_of
+from hybrid_tts.settings.schema import between
 
 
 @dataclass(frozen=True)
 class RenderSettings:
-    f0: str = one_of("target", "unit")
-    f0_smoothing: int = between(0, 8)
-    cross_fade: int = between(0, 4)
-    envelope: float = between(0, 1)
+    f0: Literal["target", "unit"]
+    f0_smoothing: Annotated[int, between(0, 8)]
+    cross_fade: Annotated[int, between(0, 4)]
+    envelope: Annotated[float, between(0, 1)]
 
 
 @dataclass(frozen=True)
 class TargetWeights:
-    f0: float = between(0, 100)
-    magnitude: float = between(0, 100)
+    f0: Annotated[float, between(0, 100)]
+    magnitude: Annotated[float, between(0, 100)]
 
 
 @dataclass(frozen=True)
 class JoinWeights:
-    f0: float = between(0, 100)
-    magnitude: float = between(0, 100)
-    real: float = between(0, 100)
-    imaginary: float = between(0, 100)
+    f0: Annotated[float, between(0, 100)]
+    magnitude: Annotated[float, between(0, 100)]
+    real: Annotated[float, between(0, 100)]
+    imaginary: Annotated[float, between(0, 100)]
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,12 @@ class SelectionMode(Mode):
 @dataclass(frozen=True)
 class BeamMode(SelectionMode):
     matched: bool
-    m: int = between(1, 32)
-    alpha: float = between(0, 1)
-    intonation: float = between(0, 3)
-    join_penalty: float = between(0, 1000)
-    candidates: int = between(1, 1024)
-    beam: int = between(1, 1024)
+    m: Annotated[int, between(1, 32)]
+    alpha: Annotated[float, between(0, 1)]
+    intonation: Annotated[float, between(0, 3)]
+    join_penalty: Annotated[float, between(0, 1000)]
+    candidates: Annotated[int, between(1, 1024)]
+    beam: Annotated[int, between(1, 1024)]
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,6 @@ class GreedyMode(SelectionMode):
     exhaustive: bool
     target_weights: TargetWeights
     join_weights: JoinWeights
-    m: int = between(1, 32)
-    alpha: float = between(0, 1)
-    unvoiced_f0: float = between(0, 100)
+    m: Annotated[int, between(1, 32)]
+    alpha: Annotated[float, between(0, 1)]
+    unvoiced_f0: Annotated[float, between(0, 100)]

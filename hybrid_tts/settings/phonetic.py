@@ -1,19 +1,20 @@
 """The modes whose units follow phone boundaries."""
 
 from dataclasses import dataclass
+from typing import Annotated, Literal
 
 from hybrid_tts.settings.modes import JoinWeights, Mode, SelectionMode, TargetWeights
-from hybrid_tts.settings.schema import between, one_of
+from hybrid_tts.settings.schema import between
 
 
 @dataclass(frozen=True)
 class LinguisticWeights:
-    context: float = between(0, 100)
-    stress: float = between(0, 100)
-    syllable_position: float = between(0, 100)
-    word_position: float = between(0, 100)
-    phrase_position: float = between(0, 100)
-    phrase_type: float = between(0, 100)
+    context: Annotated[float, between(0, 100)]
+    stress: Annotated[float, between(0, 100)]
+    syllable_position: Annotated[float, between(0, 100)]
+    word_position: Annotated[float, between(0, 100)]
+    phrase_position: Annotated[float, between(0, 100)]
+    phrase_type: Annotated[float, between(0, 100)]
 
 
 @dataclass(frozen=True)
@@ -21,28 +22,28 @@ class HalfphoneMode(SelectionMode):
     matched: bool
     target_weights: TargetWeights
     join_weights: JoinWeights
-    alpha: float = between(0, 1)
-    gamma: int = between(1, 500)
-    duration_weight: float = between(0, 100)
-    backend: str = one_of("viterbi", "wfst")
+    alpha: Annotated[float, between(0, 1)]
+    gamma: Annotated[int, between(1, 500)]
+    duration_weight: Annotated[float, between(0, 100)]
+    backend: Literal["viterbi", "wfst"]
 
 
 @dataclass(frozen=True)
 class DiphoneMode(SelectionMode):
     linguistic_weights: LinguisticWeights
-    target_weight: float = between(0, 1000)
-    join_weight: float = between(0, 1000)
-    acoustic_share: float = between(0, 1)
-    candidates: int = between(1, 500)
-    observation_beam: float | None = between(0, 1000)
-    beam: float | None = between(0, 1000)
+    target_weight: Annotated[float, between(0, 1000)]
+    join_weight: Annotated[float, between(0, 1000)]
+    acoustic_share: Annotated[float, between(0, 1)]
+    candidates: Annotated[int, between(1, 500)]
+    observation_beam: Annotated[float, between(0, 1000)] | None
+    beam: Annotated[float, between(0, 1000)] | None
 
 
 @dataclass(frozen=True)
 class NonuniformMode(SelectionMode):
     linguistic_weights: LinguisticWeights
-    alpha: float = between(0, 1)
-    candidates: int = between(1, 500)
+    alpha: Annotated[float, between(0, 1)]
+    candidates: Annotated[int, between(1, 500)]
 
 
 PHONETIC_MODES: dict[str, type[Mode]] = {

@@ -1,25 +1,28 @@
-"""Turning plain data into frozen dataclasses, with errors that name the key."""
+"""Plain data to frozen dataclasses through msgspec, with errors that name the key."""
 
-import dataclasses
 import difflib
-import sys
-import types
-import typing
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeVar
+
+import msgspec
+from msgspec import inspect
 
 from hybrid_tts.errors import SettingsError
 
 Schema = TypeVar("Schema")
+_WANTED = {
+    inspect.IntType: "a whole number",
+    inspect.FloatType: "a number",
+    inspect.BoolType: "true or false",
+    inspect.StrType: "text",
+    inspect.VarTupleType: "a list",
+}
 
 
-def between(low: float, high: float, default: Any = dataclasses.MISSING) -> Any:
-    """A field whose value lies in a closed range."""
-    return dataclasses.field(default=default, metadata={"range": (low, high)})
-
-
-def one_of(*choices: object, default: Any = dataclasses.MISSING) -> Any:
-    return dataclasses.field(default=default, metadata={"choices": choices})
+def between(low: float, high: float) -> msgspec.Meta:
+    """A closed range, for use in `Annotated`."""
+    return msgspec.Meta(ge=low, le=high)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -28,65 +31,51 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"did you mean {close[0]}?" if close else f"choose from {', '.join(names)}"
 
 
-def _convert(kind: Any, value: Any, key: str) -> Any:
-    if isinstance(kind, types.UnionType):
-        return None if value is None else _convert(typing.get_args(kind)[0], value, key)
-    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-        return from_dict(kind, value, f"{key}.")
-    if typing.get_origin(kind) is tuple and isinstance(value, list | tuple):
-        return tuple(_convert(typing.get_args(kind)[0], item, key) for item in value)
-    if kind is float and type(value) in (int, float) and abs(value) <= sys.float_info.max:
-        return float(value)
-    if kind is not float and type(value) is kind:
-        return value
-    wanted = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
-    raise SettingsError(f"{key} must be {wanted.get(kind, 'a list')}, not {value!r}")
+def _walk(kind: Any, value: Any, key: str) -> Iterator[tuple[str, Any, Any]]:
+    """The dotted key, type and value of a field and of all below it. Unknown keys have no type."""
+    kind = kind.types[0] if isinstance(kind, inspect.UnionType) else kind
+    yield key, kind, value
+    if isinstance(kind, inspect.DataclassType):
+        given = value if isinstance(value, Mapping) else {}
+        known = {field.name: field.type for field in kind.fields}
+        for name in {**known, **given}:
+            yield from _walk(known.get(name), given.get(name), f"{key}.{name}".lstrip("."))
 
 
-def _check(field: dataclasses.Field[Any], value: Any, key: str) -> None:
-    if value is None:
-        return
-    if "choices" in field.metadata and value not in field.metadata["choices"]:
-        known = map(str, field.metadata["choices"])
-        raise SettingsError(f"{key} cannot be {value!r}; {suggestion(str(value), known)}")
-    if "range" in field.metadata:
-        low, high = field.metadata["range"]
-        if not low <= value <= high:
-            raise SettingsError(f"{key} must be between {low:g} and {high:g}, not {value!r:.20}")
+def _unknown(key: str, known: list[str]) -> SettingsError:
+    group, _, name = key.rpartition(".")
+    close = difflib.get_close_matches(name, [each.rpartition(".")[2] for each in known], n=1)
+    if alike := [each for each in known if each.rpartition(".")[2] in close]:
+        hint = f"did you mean {' or '.join(alike)}?"
+    else:
+        hint = f"choose from {', '.join(k for k in known if k and k.rpartition('.')[0] == group)}"
+    return SettingsError(f"unknown setting {key if key.isprintable() else repr(key)}; {hint}")
 
 
-def _keys(cls: Any, prefix: str) -> Iterator[tuple[str, str]]:
-    """The name and the dotted key of every field, however deep."""
-    for field in dataclasses.fields(cls):
-        yield field.name, prefix + field.name
-        if dataclasses.is_dataclass(field.type):
-            yield from _keys(field.type, f"{prefix}{field.name}.")
+def _invalid(key: str, kind: Any, value: Any) -> SettingsError:
+    if isinstance(kind, inspect.LiteralType):
+        hint = suggestion(str(value), map(str, kind.values))
+        return SettingsError(f"{key} cannot be {value!r:.40}; {hint}")
+    wanted = _WANTED.get(type(kind), "a group")
+    if getattr(kind, "ge", None) is not None:
+        wanted += f" between {kind.ge:g} and {kind.le:g}"
+    return SettingsError(f"{key or 'settings'} must be {wanted}, not {value!r:.40}")
 
 
-def _hint(name: str, cls: Any, prefix: str) -> str:
-    keys = list(_keys(cls, prefix))
-    if close := difflib.get_close_matches(name, [known for known, _ in keys], n=1):
-        return f"did you mean {' or '.join(key for known, key in keys if known == close[0])}?"
-    return f"choose from {', '.join(prefix + field.name for field in dataclasses.fields(cls))}"
-
-
-def from_dict(cls: type[Schema], data: Any, prefix: str = "") -> Schema:
-    """Build `cls` from nested dictionaries. `prefix` is where they stand, such as "mode."."""
-    if not isinstance(data, Mapping):
-        raise SettingsError(f"{prefix.rstrip('.') or 'settings'} must be a group, not {data!r}")
-    fields = {field.name: field for field in dataclasses.fields(cls)}  # type: ignore[arg-type]
-    for name in data:
-        if name not in fields:
-            shown = name if str(name).isprintable() else repr(name)
-            raise SettingsError(f"unknown setting {prefix}{shown}; {_hint(str(name), cls, prefix)}")
-    values = {}
-    for name, field in fields.items():
-        if name in data:
-            read = field.metadata.get("read")
-            values[name] = (
-                read(data[name]) if read else _convert(field.type, data[name], prefix + name)
-            )
-            _check(field, values[name], prefix + name)
-        elif field.default is dataclasses.MISSING:
-            raise SettingsError(f"the setting {prefix}{name} is missing; give it a value")
-    return cls(**values)
+def from_dict(cls: type[Schema], data: Any, group: str = "") -> Schema:
+    """Build `cls` from nested dictionaries. `group` is where they stand, such as "mode"."""
+    fields = {key: (kind, value) for key, kind, value in _walk(inspect.type_info(cls), data, group)}
+    for key, (kind, _) in fields.items():
+        if kind is None:  # msgspec ignores these in dataclasses
+            raise _unknown(key, [name for name, (each, _) in fields.items() if each])
+    try:
+        return msgspec.convert(data, cls)
+    except msgspec.ValidationError as error:
+        cause, _, place = str(error).partition(" - at `")
+        key = (group + "".join(re.findall(r"\$([\w.]*)", place))).lstrip(".")
+        if (missing := re.search(r"required field `(\w+)`", cause)) and "[" not in place:
+            key = f"{key}.{missing[1]}".lstrip(".")
+            raise SettingsError(f"the setting {key} is missing; give it a value") from None
+        if "[" in place:
+            raise SettingsError(f"{key} has a wrong item ({cause}); correct it") from None
+        raise _invalid(key, *fields[key]) from None

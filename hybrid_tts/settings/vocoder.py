@@ -1,20 +1,21 @@
 """The modes that make speech from parameters alone."""
 
 from dataclasses import dataclass
+from typing import Annotated, Literal
 
 from hybrid_tts.settings.modes import Mode
-from hybrid_tts.settings.schema import between, one_of
+from hybrid_tts.settings.schema import between
 
 
 @dataclass(frozen=True)
 class VocoderMode(Mode):
-    postfilter: float = between(0, 2)
-    voiced_hz: float = between(500, 24000)
+    postfilter: Annotated[float, between(0, 2)]
+    voiced_hz: Annotated[float, between(500, 24000)]
 
 
 @dataclass(frozen=True)
 class ParametricMode(VocoderMode):
-    phase: str = one_of("auto", "minimum")
+    phase: Literal["auto", "minimum"]
 
 
 @dataclass(frozen=True)

@@ -109,7 +109,7 @@ def plan_conditions(
     of that key's values.
     """
     axes = parse_sweep([*experiment.sweep, *arguments])
-    named = experiment.conditions or (("", ()),)
+    named = [(str(name), own) for name, own in experiment.conditions.items()] or [("", ())]
     if len(named) * math.prod(map(len, axes.values())) > MAX_CONDITIONS:
         raise SettingsError(f"that is over {MAX_CONDITIONS} conditions; sweep fewer values")
     conditions: list[Condition] = []

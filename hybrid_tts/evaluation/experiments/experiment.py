@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import yaml
 
@@ -15,23 +14,12 @@ ABLATIONS = RECIPES / "ablations"
 MAX_RECIPE_BYTES = 2**16
 
 
-def _conditions(data: Any) -> tuple[tuple[str, tuple[str, ...]], ...]:
-    if not isinstance(data, dict) or not all(
-        isinstance(overrides, list) and all(isinstance(item, str) for item in overrides)
-        for overrides in data.values()
-    ):
-        raise SettingsError("conditions must give a list for each name; write NAME: [KEY=VALUE]")
-    return tuple((str(name), tuple(overrides)) for name, overrides in data.items())
-
-
 @dataclass(frozen=True)
 class Experiment:
     title: str = "Comparison"
     description: str = ""
     sweep: tuple[str, ...] = ()
-    conditions: tuple[tuple[str, tuple[str, ...]], ...] = field(
-        default=(), metadata={"read": _conditions}
-    )
+    conditions: dict[str | int | float, tuple[str, ...]] = field(default_factory=dict)
 
 
 def experiment_names() -> list[str]:

@@ -25,8 +25,8 @@ def envelope_errors(
 ) -> np.ndarray:
     """Cepstra (F, 24) that would bring `rows` of the plan to their targets.
 
-    `table` holds the voice's compact frames. The errors are averaged over neighbouring frames, so that
-    the recording's quick changes stay its own.
+    `table` holds the voice's compact frames. The errors are averaged over neighbouring frames,
+    so that the recording's quick changes stay its own.
     """
     near = np.clip(
         np.arange(rows.start - ENVELOPE_REACH, rows.stop + ENVELOPE_REACH), 0, len(plan.frames) - 1
