@@ -8,8 +8,9 @@ import soundfile
 import soxr
 from hypothesis import HealthCheck, settings
 
-from hybrid_tts import Voice, build_voice
+from hybrid_tts import build_voice
 from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.synthesis.synthesizer import Synthesizer
 from hybrid_tts.system.bundled import STARTER
 
 settings.register_profile(
@@ -101,7 +102,7 @@ def tiny_inventory(tiny_voice):
 @pytest.fixture(scope="session")
 def tiny_speaker(tiny_voice):
     """`tiny_voice`, loaded."""
-    return Voice.load(tiny_voice)
+    return Synthesizer.load(tiny_voice)
 
 
 @pytest.fixture(scope="module")

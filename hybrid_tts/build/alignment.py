@@ -15,6 +15,7 @@ from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.check.matching import MOSTLY_WRONG, can_judge, mostly_wrong
 from hybrid_tts.build.pooling import POOL_VERSION, Pool, pooled_examples, training_share
 from hybrid_tts.build.runtime.stage_cache import StageCache
+from hybrid_tts.build.runtime.workers import job_count
 from hybrid_tts.build.takes import Take, require_some
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.errors import CorpusError
@@ -78,7 +79,7 @@ def _trained_aligner(
             mixtures=settings.mixtures,
             iterations=settings.iterations,
             max_minutes=settings.max_minutes * (1 + len(pool)),
-            threads=cache.jobs,
+            threads=job_count(cache.compute),
         )
         save_arrays(path, aligner.to_arrays())
     with np.load(path) as stored:
@@ -106,7 +107,7 @@ def label_takes(
         return Label(item.take.id, item.take.text, found.utterance, found.durations, *fit)
 
     if not path.exists():
-        with threadpool_limits(1), ThreadPoolExecutor(cache.jobs) as threads:
+        with threadpool_limits(1), ThreadPoolExecutor(job_count(cache.compute)) as threads:
             made = list(track(threads.map(label, items), "aligning the recordings", len(items)))
         with replacing(path) as draft:
             write_labels(draft, filter(None, made))

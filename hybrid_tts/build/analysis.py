@@ -11,7 +11,7 @@ import numpy as np
 
 from hybrid_tts.align.mfcc import mfcc
 from hybrid_tts.build.runtime.stage_cache import StageCache
-from hybrid_tts.build.takes import Take, require_some
+from hybrid_tts.build.takes import Take
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.dsp.audio import read_audio, speech_level, to_int16
 from hybrid_tts.dsp.conditioning import SILENT_LEVEL, condition, fit_edges
@@ -23,7 +23,7 @@ from hybrid_tts.dsp.reaper import find_reaper_marks
 from hybrid_tts.errors import AudioError, SettingsError
 from hybrid_tts.inventory.manifest import Speaker
 from hybrid_tts.settings.build import AnalysisSettings
-from hybrid_tts.system.files import replacing, save_arrays
+from hybrid_tts.system.files import replacing
 
 ANALYSIS_VERSION = 2  # raise it when this stage would give other results
 SPEAKER_SAMPLE = 24  # recordings
@@ -85,10 +85,8 @@ def find_speaker(takes: Sequence[Take], settings: AnalysisSettings, cache: Stage
     sample = sorted(takes, key=lambda take: take.digest)[:SPEAKER_SAMPLE]
     path = cache.path("speaker", ".json", ANALYSIS_VERSION, [take.digest for take in sample])
     if not path.exists():
-        recordings = []
-        for take in sample:
-            with suppress(AudioError):  # the analysis stage reports it
-                recordings.append(condition(*read_audio(take.path, SPEAKER_RATE)))
+        read = (read_levelled(take.path, SPEAKER_RATE) for take in sample)
+        recordings = [samples for samples in read if not isinstance(samples, Problem)]
         found = (*find_f0_range(recordings, SPEAKER_RATE), find_polarity(recordings, SPEAKER_RATE))
         with replacing(path) as draft:
             draft.write_text(json.dumps([round(float(value)) for value in found]))
@@ -107,16 +105,22 @@ def find_speaker(takes: Sequence[Take], settings: AnalysisSettings, cache: Stage
     return speaker
 
 
-def _analyse(
-    path: Path, rate: int, floor: float, ceiling: float, polarity: int | None, marker: str
-) -> dict[str, np.ndarray] | str:
-    """One recording's arrays, or why it has none."""
+def read_levelled(path: Path, rate: int) -> np.ndarray | Problem:
+    """A recording's samples (N,) at the common level, or why it has none."""
     try:
         samples = condition(*read_audio(path, rate))
     except AudioError as error:
-        return str(error)
+        return Problem("", str(error), "unreadable")
     if speech_level(samples, rate) < SILENT_LEVEL:
-        return "the audio is silent"
+        return Problem("", "the audio is silent", "silent")
+    return samples
+
+
+def _analyse(
+    path: Path, rate: int, floor: float, ceiling: float, polarity: int | None, marker: str
+) -> dict[str, np.ndarray] | Problem:
+    if isinstance(samples := read_levelled(path, rate), Problem):
+        return samples
     # Takes from two sittings, or two microphones, may be opposite ways up.
     samples *= polarity or find_polarity([samples], rate)
     samples, start = fit_edges(samples, rate)
@@ -144,15 +148,9 @@ def analyse_takes(
         Analysed(take, cache.path("analysis", ".npz", ANALYSIS_VERSION, take.digest, *options))
         for take in takes
     ]
-    missing = [item for item in items if not item.path.exists()]
-    calls = [(item.take.path, *options) for item in missing]
-    problems = []
-    results = cache.map(_analyse, calls, f"analysing {len(calls)} recordings")
-    for item, result in zip(missing, results, strict=True):
-        if isinstance(result, str):
-            problems.append(Problem(item.take.id, result))
-        else:
-            save_arrays(item.path, result)
-    kept = [item for item in items if item.path.exists()]
-    require_some(kept, problems)
-    return kept, problems
+    calls = {item.path: (item.take.path, *options) for item in items}
+    failed = cache.fill(_analyse, calls, "analysing the recordings")
+    problems = [
+        replace(failed[item.path], id=item.take.id) for item in items if item.path in failed
+    ]
+    return [item for item in items if item.path not in failed], problems

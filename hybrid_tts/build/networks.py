@@ -1,13 +1,9 @@
 """The features and networks stages."""
 
-import json
 import logging
 import math
-import os
-import subprocess
-import sys
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +11,8 @@ import numpy as np
 from hybrid_tts.build.alignment import Labelled
 from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.runtime.stage_cache import StageCache
+from hybrid_tts.build.runtime.workers import job_count
 from hybrid_tts.dsp.streams import compact_streams
-from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.inventory.labels import Label
 from hybrid_tts.inventory.manifest import read_manifest
 from hybrid_tts.models.distortion import measure_distortion
@@ -27,7 +23,7 @@ from hybrid_tts.models.trajectory import Trajectory
 from hybrid_tts.settings.build import ModelSettings
 from hybrid_tts.system.bundled import STARTER
 from hybrid_tts.system.cache import cache_key
-from hybrid_tts.system.files import save_arrays
+from hybrid_tts.system.processes import Child
 from hybrid_tts.text.features import FEATURE_VERSION, linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
 
@@ -68,15 +64,12 @@ def write_examples(
 ) -> list[Path]:
     shape = (model.frame_ms, model.phase)
     common = cache_key(EXAMPLE_VERSION, FEATURE_VERSION, phone_set.to_dict(), shape)
-    paths, missing = [], {}
+    paths, calls = [], {}
     for item, label in labelled:
         content = (item.path.name, repr(label.utterance), label.durations.tolist())
         paths.append(cache.path("examples", ".npz", common, content))
-        if not paths[-1].exists():
-            missing[paths[-1]] = (item, label, phone_set, rate, *shape)
-    results = cache.map(_example, list(missing.values()), "making training examples")
-    for path, arrays in zip(missing, results, strict=True):
-        save_arrays(path, arrays)
+        calls[paths[-1]] = (item, label, phone_set, rate, *shape)
+    cache.fill(_example, calls, "making training examples")
     return paths
 
 
@@ -88,23 +81,13 @@ def held_out(labels: Sequence[Label], share: float) -> list[bool]:
     return [key in chosen for key in keys]
 
 
-def _run_trainer(job: dict[str, object]) -> None:
+def _run_trainer(outputs: dict[str, Path], *job: object) -> None:
     """Train in a process of its own: PyTorch's threads clash with FAISS's on some systems."""
-    finished = subprocess.run(
-        [sys.executable, "-P", "-m", "hybrid_tts.build.trainer"],
-        input=json.dumps({**job, "parent": os.getpid(), "log_level": log.getEffectiveLevel()}),
-        stdout=subprocess.PIPE,
-        text=True,
-        check=False,
-    )
-    if finished.returncode:
-        raise HybridTTSError(
-            finished.stdout.strip().rpartition("\n")[2]
-            or f"training stopped with status {finished.returncode}; build again to resume"
-        )
+    with Child() as child:
+        list(child.run("hybrid_tts.build.trainer:train", outputs, *job))
 
 
-def _starting_points(examples: Sequence[Path], model: ModelSettings) -> dict[str, str]:
+def _starting_points(examples: Sequence[Path], model: ModelSettings) -> dict[str, Path]:
     """The starter voice's networks, if the corpus is too short to teach every sound in context."""
     minutes = 0.0
     for example in Examples(examples, model.frame_ms):
@@ -112,7 +95,7 @@ def _starting_points(examples: Sequence[Path], model: ModelSettings) -> dict[str
         if minutes >= model.warm_start_minutes:
             return {}
     files = read_manifest(STARTER).files
-    return {name: str(STARTER / getattr(files, name).name) for name in ("duration", "acoustic")}
+    return {name: STARTER / getattr(files, name).name for name in ("duration", "acoustic")}
 
 
 def train_networks(
@@ -122,14 +105,13 @@ def train_networks(
     validation = [path for path, held in zip(examples, validates, strict=True) if held]
     common = (NETWORK_VERSION, model.kind, model.optimiser, model.seed, [p.name for p in training])
     starts = _starting_points(training, model)
-    origins = [Path(path).name for path in starts.values()]  # each names its own checksum
+    origins = [path.name for path in starts.values()]  # each names its own checksum
     paths = {
         name: cache.path("networks", ".onnx", name, common, getattr(model, name), *origins)
         for name in ("duration", "acoustic")
     }
-    if missing := {name: str(path) for name, path in paths.items() if not path.exists()}:
-        job = {"model": asdict(model), "threads": cache.jobs, "outputs": missing}
-        _run_trainer({**job, "starts": starts, "examples": list(map(str, training))})
+    if missing := {name: path for name, path in paths.items() if not path.exists()}:
+        _run_trainer(missing, training, model, starts, job_count(cache.compute))
     duration, acoustic = paths["duration"], paths["acoustic"]
     predictor = Predictor(duration.read_bytes(), acoustic.read_bytes(), model.frame_ms)
     distortion = {

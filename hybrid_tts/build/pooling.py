@@ -8,13 +8,12 @@ import numpy as np
 
 from hybrid_tts.align.mfcc import CEPSTRA, DIMENSIONS, is_blank, mfcc
 from hybrid_tts.align.subset import training_order
+from hybrid_tts.build.analysis import read_levelled
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.takes import Take, gather_takes
-from hybrid_tts.dsp.audio import read_audio, speech_level
-from hybrid_tts.dsp.conditioning import SILENT_LEVEL, condition
-from hybrid_tts.errors import AudioError, CorpusError
+from hybrid_tts.corpus.types import Problem
+from hybrid_tts.errors import CorpusError
 from hybrid_tts.settings.build import AlignSettings
-from hybrid_tts.system.files import save_arrays
 from hybrid_tts.text.utterance import Utterance
 
 POOL_VERSION = 1
@@ -51,32 +50,22 @@ def gather_pool(own: Sequence[Take], settings: AlignSettings) -> Pool:
     return pool
 
 
-def _features(path: Path, rate: int) -> np.ndarray | str:
-    """One recording's MFCCs, or why it has none."""
-    try:
-        samples = condition(*read_audio(path, rate))
-    except AudioError as error:
-        return str(error)
-    if speech_level(samples, rate) < SILENT_LEVEL:
-        return "the audio is silent"
-    return mfcc(samples, rate).astype(np.float16)
+def _features(path: Path, rate: int) -> dict[str, np.ndarray] | Problem:
+    if isinstance(samples := read_levelled(path, rate), Problem):
+        return samples
+    return {"mfcc": mfcc(samples, rate).astype(np.float16)}
 
 
 def _speaker_features(
     takes: Sequence[Take], rate: int, cache: StageCache
 ) -> list[tuple[np.ndarray, Utterance]]:
     paths = [cache.path("pool", ".npz", POOL_VERSION, take.digest, rate) for take in takes]
-    missing = {path: take for path, take in zip(paths, takes, strict=True) if not path.exists()}
-    calls = [(take.path, rate) for take in missing.values()]
-    results = cache.map(_features, calls, f"analysing {len(calls)} pooled recordings")
-    for (path, take), result in zip(missing.items(), results, strict=True):
-        if isinstance(result, str):
-            log.warning("not pooling %s: %s", take.id, result)
-        else:
-            save_arrays(path, {"mfcc": result})
-    found = []
+    calls = {path: (take.path, rate) for path, take in zip(paths, takes, strict=True)}
+    failed, found = cache.fill(_features, calls, "analysing the pooled recordings"), []
     for path, take in zip(paths, takes, strict=True):
-        if path.exists():
+        if path in failed:
+            log.warning("not pooling %s: %s", take.id, failed[path].reason)
+        else:
             with np.load(path) as stored:
                 found.append((stored["mfcc"].astype(np.float32), take.utterance))
     return found

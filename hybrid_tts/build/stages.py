@@ -15,9 +15,15 @@ from hybrid_tts.build.packing import drafting, pack_files
 from hybrid_tts.build.pooling import gather_pool
 from hybrid_tts.build.report import BuildReport
 from hybrid_tts.build.runtime.stage_cache import StageCache
-from hybrid_tts.build.takes import Take, gather_takes, require_enough, without_duplicates
+from hybrid_tts.build.runtime.stopwatch import Stopwatch
+from hybrid_tts.build.takes import (
+    Take,
+    gather_takes,
+    require_enough,
+    require_some,
+    without_duplicates,
+)
 from hybrid_tts.build.untranscribed import gather_untranscribed
-from hybrid_tts.corpus.layouts import load_corpus
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.dsp.reaper import load_reaper
 from hybrid_tts.errors import SettingsError
@@ -62,73 +68,78 @@ def _analyse(
 
 
 def _measure_and_analyse(
-    takes: Sequence[Take], settings: Settings, cache: StageCache
+    takes: Sequence[Take], settings: Settings, cache: StageCache, watch: Stopwatch
 ) -> tuple[int, Speaker, list[Analysed], list[Problem]]:
     if settings.analysis.marker == "reaper":
         load_reaper()  # a missing extra is reported before the slow work
     rate = choose_rate(takes, settings.analysis)
-    with cache.stage("speaker"):
+    with watch.stage("speaker"):
         speaker = find_speaker(takes, settings.analysis, cache)
         log.info("%d Hz; F0 from %g to %g Hz; polarity %+d", rate, *vars(speaker).values())
-    with cache.stage("analysis"):
-        return rate, speaker, *_analyse(takes, rate, speaker, settings, cache)
+    with watch.stage("analysis"):
+        analysed, problems = _analyse(takes, rate, speaker, settings, cache)
+    require_some(analysed, problems)
+    return rate, speaker, analysed, problems
 
 
-def align_takes(takes: Sequence[Take], settings: Settings, cache: StageCache) -> Aligned:
+def align_takes(
+    takes: Sequence[Take], settings: Settings, cache: StageCache, watch: Stopwatch
+) -> Aligned:
     pool = gather_pool(takes, settings.align)
-    rate, speaker, analysed, unreadable = _measure_and_analyse(takes, settings, cache)
-    with cache.stage("alignment"):
+    rate, speaker, analysed, unreadable = _measure_and_analyse(takes, settings, cache, watch)
+    with watch.stage("alignment"):
         labelled, too_short = label_takes(
             analysed, pool, rate, load_phone_set(), settings.align, cache
         )
     return Aligned(rate, speaker, labelled, unreadable + too_short)
 
 
-def _check_rate(takes: Sequence[Take], settings: Settings) -> None:
-    if settings.voice.audio == "opus" and choose_rate(takes, settings.analysis) not in OPUS_RATES:
-        raise SettingsError(f"Opus needs analysis.sample_rate to be one of {OPUS_RATES}")
-
-
-def _from_corpora(
+def _gather(
     corpora: Sequence[Path], untranscribed: Sequence[Path], settings: Settings, cache: StageCache
-) -> Material:
-    """Rate, speaker and networks come from the corpora alone, so more audio retrains nothing."""
-    with cache.stage("corpus"):
-        takes, problems = gather_takes(corpora)
-        takes, repeats = without_duplicates(takes)
-        problems += repeats
+) -> tuple[list[Take], list[Take], list[Problem]]:
+    """The takes with text, those without, and what was left out."""
+    takes, problems = gather_takes(corpora) if corpora or not untranscribed else ([], [])
+    takes, copies = without_duplicates(takes)
+    problems += copies
+    if corpora:
         require_enough(takes, problems)
-        _check_rate(takes, settings)
-        extra, unusable = gather_untranscribed(untranscribed, len(corpora), takes, cache)
-    aligned = align_takes(takes, settings, cache)
-    rate, speaker, model = aligned.rate, aligned.speaker, settings.model
-    labelled, mismatched = drop_mismatched(aligned.labelled, settings.align.drop_below)
-    problems += [*aligned.problems, *mismatched]
-    require_enough([item.take for item, _ in labelled], problems)
-    with cache.stage("analysis"):
-        # Led by a take that is known to be usable, since none of the others need be.
-        led = [labelled[0][0].take, *extra]
-        analysed, silent = _analyse(led, rate, speaker, settings, cache)
-    with cache.stage("features"):
-        examples = write_examples(labelled, load_phone_set(), rate, model, cache)
-    with cache.stage("networks"):
-        validates = held_out([label for _, label in labelled], model.validation)
-        networks = train_networks(examples, validates, model, cache)
-    return Material(rate, speaker, labelled, analysed[1:], networks, problems + unusable + silent)
-
-
-def _from_audio(folders: Sequence[Path], settings: Settings, cache: StageCache) -> Material:
-    if isinstance(settings.mode, DiphoneMode | HalfphoneMode | NonuniformMode):
+    elif isinstance(settings.mode, DiphoneMode | HalfphoneMode | NonuniformMode):
         raise SettingsError(
             f"the mode {settings.mode.name} needs transcripts; add a corpus, or use mode=small_unit"
         )
-    with cache.stage("corpus"):
-        takes, problems = gather_untranscribed(folders, 0, (), cache)
-        require_enough(takes, problems)
-        _check_rate(takes, settings)
-    rate, speaker, analysed, silent = _measure_and_analyse(takes, settings, cache)
-    require_enough([item.take for item in analysed], problems + silent)
-    return Material(rate, speaker, [], analysed, None, problems + silent)
+    extra, unusable = gather_untranscribed(untranscribed, len(corpora), takes, cache)
+    require_enough(takes or extra, unusable)
+    rate = choose_rate(takes or extra, settings.analysis)
+    if settings.voice.audio == "opus" and rate not in OPUS_RATES:
+        raise SettingsError(f"Opus needs analysis.sample_rate to be one of {OPUS_RATES}")
+    return takes, extra, problems + unusable
+
+
+def _from_corpora(
+    takes: list[Take], extra: list[Take], settings: Settings, cache: StageCache, watch: Stopwatch
+) -> Material:
+    """Rate, speaker and networks come from the corpora alone, so more audio retrains nothing."""
+    aligned = align_takes(takes, settings, cache, watch)
+    rate, speaker, model = aligned.rate, aligned.speaker, settings.model
+    labelled, mismatched = drop_mismatched(aligned.labelled, settings.align.drop_below)
+    problems = aligned.problems + mismatched
+    require_enough([item.take for item, _ in labelled], problems)
+    with watch.stage("analysis"):
+        analysed, silent = _analyse(extra, rate, speaker, settings, cache)
+    with watch.stage("features"):
+        examples = write_examples(labelled, load_phone_set(), rate, model, cache)
+    with watch.stage("networks"):
+        validates = held_out([label for _, label in labelled], model.validation)
+        networks = train_networks(examples, validates, model, cache)
+    return Material(rate, speaker, labelled, analysed, networks, problems + silent)
+
+
+def _from_audio(
+    takes: list[Take], settings: Settings, cache: StageCache, watch: Stopwatch
+) -> Material:
+    rate, speaker, analysed, silent = _measure_and_analyse(takes, settings, cache, watch)
+    require_enough([item.take for item in analysed], silent)
+    return Material(rate, speaker, [], analysed, None, silent)
 
 
 def _sources(corpora: Sequence[Path], takes: Sequence[Take]) -> tuple[Source, ...]:
@@ -150,18 +161,19 @@ def _recorded(settings: Settings) -> dict[str, Any]:
 def run_stages(
     corpora: Sequence[Path], output: Path, settings: Settings, untranscribed: Sequence[Path] = ()
 ) -> BuildReport:
-    cache, used = StageCache(settings.compute), asdict(settings)
-    for corpus in corpora:
-        load_corpus(corpus)  # a wrong or empty folder is refused before anything is said or made
+    cache, watch = StageCache(settings.compute), Stopwatch()
+    with watch.stage("corpus"):
+        takes, pieces, problems = _gather(corpora, untranscribed, settings, cache)
     with drafting(output) as draft:
-        log.info("settings:\n%s", yaml.safe_dump(used, sort_keys=False, default_flow_style=None))
-        if untranscribed and not corpora:
-            made = _from_audio(untranscribed, settings, cache)
+        used = yaml.safe_dump(asdict(settings), sort_keys=False, default_flow_style=None)
+        log.info("settings:\n%s", used)
+        if takes:
+            made = _from_corpora(takes, pieces, settings, cache, watch)
         else:
-            made = _from_corpora(corpora, untranscribed, settings, cache)
+            made = _from_audio(pieces, settings, cache, watch)
         labelled, extra, networks = made.labelled, made.untranscribed, made.networks
         takes = [*(item.take for item, _ in labelled), *(item.take for item in extra)]
-        with cache.stage("voice"):
+        with watch.stage("voice"):
             manifest = Manifest(
                 format_version=FORMAT_VERSION,
                 description=settings.voice.description,
@@ -179,15 +191,15 @@ def run_stages(
                 phone_set=load_phone_set().to_dict(),
             )
             write_manifest(draft, manifest)
-        with cache.stage("index"):
+        with watch.stage("index"):
             make_engine(Inventory(draft), settings.mode, natural_targets=networks is None)
         publish(draft, output, manifest)
     return BuildReport(
         output,
         len(takes),
         sum(source.seconds for source in manifest.sources) / 60,
-        tuple(made.problems),
+        (*problems, *made.problems),
         manifest.distortion,
-        cache.seconds,
+        watch.seconds,
         sum(item.take.seconds for item in extra) / 60,
     )

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.corpus.types import Problem
+from hybrid_tts.corpus.types import Corpus, Problem, Recording
 from hybrid_tts.dsp.audio import audio_info
 from hybrid_tts.errors import AudioError, CorpusError, TextError
 from hybrid_tts.system.files import file_digest
@@ -62,51 +62,56 @@ def without_duplicates(takes: Sequence[Take]) -> tuple[list[Take], list[Problem]
     problems = []
     for take in takes:
         if (kept := first.setdefault((take.digest, take.text), take)) is not take:
-            problems.append(Problem(take.id, f"the same audio is in use as {kept.id}"))
+            problems.append(Problem(take.id, f"the same audio is in use as {kept.id}", "copy"))
     return list(first.values()), problems
 
 
-def read_header(path: Path, longest: float) -> tuple[float, int]:
-    """A file's seconds and rate, if it lasts no more than `longest` seconds."""
-    seconds, rate = audio_info(path)
-    if seconds > longest:
-        raise AudioError(f"it lasts {seconds:.0f} s, past the limit of {longest:g} s; cut it up")
-    return seconds, rate
+def read_take(recording: Recording, source: int, max_seconds: float) -> Take | Problem:
+    """A take with no words yet, from the file's header and digest."""
+    name, text = recording.id, recording.text
+    try:
+        seconds, rate = audio_info(recording.path)
+        if seconds > max_seconds:
+            reason = f"it lasts {seconds:.0f} s, past the limit of {max_seconds:g} s; cut it up"
+            return Problem(name, reason, "too_long")
+        digest = file_digest(recording.path)
+    except (AudioError, OSError) as error:
+        return Problem(name, str(error), "unreadable")
+    return Take(name, source, recording.path.absolute(), digest, seconds, rate, text, Utterance(()))
+
+
+def _with_words(take: Take, front_end: FrontEnd) -> Take | Problem:
+    if len(take.text) > MAX_TRANSCRIPT_CHARACTERS:
+        reason = (
+            f"its transcript has {len(take.text)} characters, past the limit of "
+            f"{MAX_TRANSCRIPT_CHARACTERS}; cut the recording up"
+        )
+        return Problem(take.id, reason, "too_long")
+    try:
+        return replace(take, utterance=front_end.transcript(take.text))
+    except TextError as error:
+        return Problem(take.id, str(error), "bad_transcript")
+
+
+def read_takes(corpora: Sequence[Corpus]) -> tuple[list[Take], list[Problem]]:
+    uses = Counter(recording.id for corpus in corpora for recording in corpus.recordings)
+    problems = [problem for corpus in corpora for problem in corpus.problems]
+    front_end, takes = FrontEnd(), []
+    for source, corpus in enumerate(corpora):
+        for recording in track(corpus.recordings, f"reading {corpus.path.resolve().name}"):
+            name = recording.id if uses[recording.id] == 1 else f"{source + 1}:{recording.id}"
+            take = read_take(replace(recording, id=name), source, MAX_TAKE_SECONDS)
+            take = take if isinstance(take, Problem) else _with_words(take, front_end)
+            if isinstance(take, Problem):
+                problems.append(take)
+            else:
+                takes.append(take)
+    return takes, problems
 
 
 def gather_takes(corpora: Sequence[Path]) -> tuple[list[Take], list[Problem]]:
     if not corpora:
         raise CorpusError("no corpus was given; name a folder of recordings")
-    loaded = [load_corpus(path) for path in corpora]
-    uses = Counter(recording.id for corpus in loaded for recording in corpus.recordings)
-    problems = [problem for corpus in loaded for problem in corpus.problems]
-    front_end, takes = FrontEnd(), []
-    for source, corpus in enumerate(loaded):
-        for recording in track(corpus.recordings, f"reading {corpus.path.resolve().name}"):
-            name = recording.id if uses[recording.id] == 1 else f"{source + 1}:{recording.id}"
-            try:
-                seconds, rate = read_header(recording.path, MAX_TAKE_SECONDS)
-                if len(recording.text) > MAX_TRANSCRIPT_CHARACTERS:
-                    raise TextError(
-                        f"its transcript has {len(recording.text)} characters, past the limit of "
-                        f"{MAX_TRANSCRIPT_CHARACTERS}; cut the recording up"
-                    )
-                utterance = front_end.transcript(recording.text)
-                digest = file_digest(recording.path)
-            except (AudioError, TextError, OSError) as error:
-                problems.append(Problem(name, str(error)))
-            else:
-                takes.append(
-                    Take(
-                        name,
-                        source,
-                        recording.path.absolute(),
-                        digest,
-                        seconds,
-                        rate,
-                        recording.text,
-                        utterance,
-                    )
-                )
+    takes, problems = read_takes([load_corpus(path) for path in corpora])
     require_some(takes, problems)
     return takes, problems

@@ -1,37 +1,53 @@
 """A corpus's alignment, as TextGrids."""
 
+import io
 import logging
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
+from hybrid_tts.build.alignment import drop_mismatched
+from hybrid_tts.build.runtime.stage_cache import StageCache
+from hybrid_tts.build.runtime.stopwatch import Stopwatch
+from hybrid_tts.build.stages import align_takes
+from hybrid_tts.build.takes import gather_takes
+from hybrid_tts.inventory.labels import Label
 from hybrid_tts.settings.compose import compose_settings
-from hybrid_tts.system.extras import require
-from hybrid_tts.system.files import make_folder
+from hybrid_tts.system.files import make_folder, replacing
+from hybrid_tts.text.utterance import LABEL_RATE
+from hybrid_tts.textio.textgrid import Tier, write_textgrid
 
 log = logging.getLogger(__name__)
+
+
+def write_label(path: Path, label: Label, seconds: float, offset: float = 0.0) -> None:
+    """The tiers "words" and "phones" of a recording, whose aligned audio began at `offset`."""
+    ends = np.cumsum(label.durations.sum(axis=1)) / LABEL_RATE + offset
+    times = [0.0, *np.clip(ends[:-1].round(4), 0, seconds).tolist(), seconds]
+    words, phones = Tier("words", io.StringIO()), Tier("phones", io.StringIO())
+    spans: dict[int, list[float]] = {}
+    for segment, start, end in zip(label.utterance.segments(), times, times[1:], strict=False):
+        if start < end:
+            phones.add_interval(start, end, segment.phone)
+            spans.setdefault(segment.word, [start, end])[1] = end
+    for index, (start, end) in spans.items():
+        if index >= 0:
+            words.add_interval(start, end, label.utterance.words[index].text)
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
+        write_textgrid(file, [words, phones], seconds)
 
 
 def write_textgrids(corpus: Path, out_dir: Path, overrides: Sequence[str] = ()) -> int:
     """Write ID.TextGrid for each recording that can be aligned, and return how many."""
     settings = compose_settings("default", overrides)
-    require("train", "joblib", "praatio")
-    from hybrid_tts.align.textgrid import write_textgrid
-    from hybrid_tts.align.viterbi import Alignment
-    from hybrid_tts.build.alignment import drop_mismatched
-    from hybrid_tts.build.runtime.stage_cache import StageCache
-    from hybrid_tts.build.stages import align_takes
-    from hybrid_tts.build.takes import gather_takes
-
     takes, problems = gather_takes([corpus])
     make_folder(out_dir)
-    aligned = align_takes(takes, settings, StageCache(settings.compute))
+    aligned = align_takes(takes, settings, StageCache(settings.compute), Stopwatch())
     for problem in problems + aligned.problems:
         log.warning("left out %s: %s", problem.id, problem.reason)
     for problem in drop_mismatched(aligned.labelled, settings.align.drop_below)[1]:
         log.warning("check %s: %s", problem.id, problem.reason)
     for item, label in aligned.labelled:
-        alignment = Alignment(label.utterance, label.durations, label.score, label.phone_scores)
-        write_textgrid(
-            out_dir / f"{label.id}.TextGrid", alignment, item.take.seconds, item.offset()
-        )
+        write_label(out_dir / f"{label.id}.TextGrid", label, item.take.seconds, item.offset())
     return len(aligned.labelled)

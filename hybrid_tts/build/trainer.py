@@ -1,49 +1,31 @@
-"""The process that trains a build's networks. It reads its job, as JSON, from standard input."""
+"""Training a build's networks. Only a child process imports this, as it loads PyTorch."""
 
-import json
-import logging
-import os
-import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import torch
 from filelock import FileLock
 
-from hybrid_tts.build.runtime.workers import exit_with_parent
-from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.models.examples import Examples
 from hybrid_tts.models.training import train_network
 from hybrid_tts.settings.build import ModelSettings
-from hybrid_tts.settings.schema import from_dict
 from hybrid_tts.system.files import replacing
 
 
-def main() -> int:
-    job = json.load(sys.stdin)
-    exit_with_parent(job["parent"])
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger("hybrid_tts").setLevel(job["log_level"])
-    torch.set_num_threads(job["threads"])
-    model = from_dict(ModelSettings, job["model"])
-    examples = Examples([Path(path) for path in job["examples"]], model.frame_ms)
-    try:
-        for name, output in job["outputs"].items():
-            path = Path(output)
-            with FileLock(path.with_suffix(".lock")):
-                if not path.exists():  # another build may have trained it meanwhile
-                    checkpoint = path.with_suffix(".checkpoint")
-                    start = Path(job["starts"][name]) if job["starts"] else None
-                    network = train_network(examples, model, name == "acoustic", checkpoint, start)
-                    with replacing(path) as draft:
-                        draft.write_bytes(network)
-                    os.unlink(checkpoint)
-    except HybridTTSError as error:
-        print(error)
-        return 2
-    except KeyboardInterrupt:
-        return 130
-    return 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def train(
+    outputs: Mapping[str, Path],
+    paths: Sequence[Path],
+    model: ModelSettings,
+    starts: Mapping[str, Path],
+    threads: int,
+) -> None:
+    torch.set_num_threads(threads)
+    examples = Examples(paths, model.frame_ms)
+    for name, path in outputs.items():
+        with FileLock(path.with_suffix(".lock")):
+            if not path.exists():  # another build may have trained it meanwhile
+                checkpoint, framed = path.with_suffix(".checkpoint"), name == "acoustic"
+                network = train_network(examples, model, framed, checkpoint, starts.get(name))
+                with replacing(path) as draft:
+                    draft.write_bytes(network)
+                checkpoint.unlink()

@@ -50,7 +50,7 @@ def ablate(
         raise UsageError("both --voice and --corpus were given; give only one of them")
     if build_recipe and not corpus:
         raise UsageError("--build-recipe needs recordings; give them with --corpus")
-    require("eval", "joblib", "jinja2", "matplotlib")
+    require("eval", "jinja2", "matplotlib")
 
     from hybrid_tts.evaluation.experiments.experiment import Experiment, load_experiment
 

@@ -48,12 +48,12 @@ def evaluate(
     if out_dir and out_dir.resolve() in recorded_in:
         raise UsageError(f"{out_dir} holds the recordings; choose another --out-dir")
 
-    from hybrid_tts import Voice
     from hybrid_tts.evaluation.results import Result, text_table
     from hybrid_tts.evaluation.scoring import with_distortion, with_verdicts
     from hybrid_tts.evaluation.sentences import find_audio
     from hybrid_tts.evaluation.speaking import Sample, speak_sentences, warn_if_recorded
     from hybrid_tts.recognition.judges import Judges
+    from hybrid_tts.synthesis.synthesizer import Synthesizer
 
     judges = Judges(asr, mos, bfloat16)
     models = judges.models()
@@ -63,8 +63,8 @@ def evaluate(
             found = [zip(sentences, find_audio(folder, sentences), strict=True) for folder in audio]
             samples = [Sample(*pair) for pairs in found for pair in pairs]
         else:
-            speaker, folder = Voice.load(voice), out_dir or Path(scratch)
-            names = [speaker._mode(mode, overrides or ()).name]
+            speaker, folder = Synthesizer.load(voice), out_dir or Path(scratch)
+            names = [speaker.mode(mode, overrides or ()).name]
             warn_if_recorded(speaker, sentences)
             samples = speak_sentences(
                 speaker,

@@ -22,9 +22,9 @@ def info(
 
     import yaml
 
-    from hybrid_tts import Voice
+    from hybrid_tts.synthesis.synthesizer import Synthesizer
 
-    facts = json.dumps(Voice.load(folder or voice).info(), indent=2)
+    facts = json.dumps(Synthesizer.load(folder or voice).info(), indent=2)
     if as_json:
         print(facts)
     else:

@@ -84,7 +84,7 @@ def say(
 
     from hybrid_tts.dsp.audio_writer import check_sample_rate
     from hybrid_tts.synthesis.delivery import Delivery
-    from hybrid_tts.synthesis.voice import Options
+    from hybrid_tts.synthesis.synthesizer import Options
     from hybrid_tts.text.english.user_lexicon import load_lexicon
 
     # Checked now, since the first text may be long in coming.
@@ -103,12 +103,11 @@ def say(
         overrides=tuple(overrides or ()),
     )
     if batch is not None and out_dir is not None:
-        from hybrid_tts.cli.batch import say_batch
-        from hybrid_tts.cli.batch_workers import Request
+        from hybrid_tts.synthesis.batch import Batch, say_batch
 
-        say_batch(Request(batch, voice, mode, options, sample_rate), out_dir, jobs)
+        say_batch(Batch(batch, voice, mode, options), out_dir, sample_rate, jobs)
     else:
-        from hybrid_tts.cli.speaking import Destination, say_text
+        from hybrid_tts.synthesis.output.destination import Destination, say_text
 
         destination = Destination(output, timings, sample_rate)
         destination.check(file)

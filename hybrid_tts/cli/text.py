@@ -54,9 +54,9 @@ def _front_end(folder: Path | None) -> "FrontEnd":
 
     if folder is None:
         return FrontEnd()
-    from hybrid_tts import Voice
+    from hybrid_tts.synthesis.synthesizer import Synthesizer
 
-    return Voice.load(folder)._front_end
+    return Synthesizer.load(folder).front_end
 
 
 def _plain_lines(text: str, read: Reader) -> Iterator[list["Word"]]:

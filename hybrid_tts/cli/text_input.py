@@ -47,7 +47,8 @@ def read_passages(text: str | None, file: Path | None, *, whole: bool) -> str | 
         return read_text(text, file)
     if sys.stdin.seekable() and not sys.stdin.isatty():
         return read_text(text, file)
-    from hybrid_tts.cli.arriving import arriving_passages
+    from hybrid_tts.text.english.arriving import complete_length
+    from hybrid_tts.textio.arriving import arriving_passages
 
     _prompt()
-    return arriving_passages(sys.stdin.fileno())
+    return arriving_passages(sys.stdin.fileno(), complete_length)

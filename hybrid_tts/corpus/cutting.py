@@ -13,7 +13,7 @@ from hybrid_tts.errors import AudioError
 MAX_HOURS = 24
 FRAME_RATE = 100
 # In frames:
-SHORTEST, LONGEST = 200, 1500
+MIN_PIECE, MAX_PIECE = 200, 1500
 MARGIN = 20  # of silence kept at each end
 _PAUSE = 12  # anything shorter may be the closure of a stop
 _CLEAR_PAUSE = 50  # as good a place to cut as any longer pause
@@ -40,9 +40,9 @@ def _sounds(levels: np.ndarray) -> list[tuple[int, int]]:
 def _bounded(sounds: list[tuple[int, int]], levels: np.ndarray) -> Iterator[tuple[int, int]]:
     """Sound that goes on too long with no pause is split where it is quietest."""
     for start, end in sounds:
-        while end - start > LONGEST - 2 * MARGIN:
-            last = min(start + LONGEST - 2 * MARGIN, end - SHORTEST)
-            cut = start + SHORTEST + int(np.argmin(levels[start + SHORTEST : last]))
+        while end - start > MAX_PIECE - 2 * MARGIN:
+            last = min(start + MAX_PIECE - 2 * MARGIN, end - MIN_PIECE)
+            cut = start + MIN_PIECE + int(np.argmin(levels[start + MIN_PIECE : last]))
             yield start, cut
             start = cut
         yield start, end
@@ -58,9 +58,9 @@ def find_pieces(levels: np.ndarray) -> list[tuple[int, int]]:
         options = []
         for last in range(first, len(sounds)):
             length = ends[last] - starts[first]
-            if length > LONGEST - 2 * MARGIN:
+            if length > MAX_PIECE - 2 * MARGIN:
                 break
-            options.append((length >= SHORTEST, min(gaps[last], _CLEAR_PAUSE), -last))
+            options.append((length >= MIN_PIECE, min(gaps[last], _CLEAR_PAUSE), -last))
             if gaps[last] >= _BREAK:
                 break
         last = -max(options)[2]
@@ -81,13 +81,13 @@ def _read(file: soundfile.SoundFile, count: int) -> np.ndarray:
 
 def _levels(file: soundfile.SoundFile, hop: int) -> np.ndarray:
     powers = [np.zeros(0, np.float32)]
-    while len(block := _read(file, hop * LONGEST)) >= hop:
+    while len(block := _read(file, hop * MAX_PIECE)) >= hop:
         powers.append(block[: len(block) // hop * hop].reshape(-1, hop).var(axis=1))
     return 10 * np.log10(np.concatenate(powers) + 1e-12)
 
 
-def cut_recording(path: Path) -> Iterator[tuple[np.ndarray, int]]:
-    """The mono samples (N,) of each piece, and the recording's own rate in Hz."""
+def cut_recording(path: Path) -> Iterator[tuple[int, np.ndarray, int]]:
+    """Each piece's first sample in the file, its mono samples (N,), and their rate in Hz."""
     seconds, rate = audio_info(path)
     if seconds > MAX_HOURS * 3600:
         raise AudioError(f"{path} lasts over {MAX_HOURS} hours; split it into shorter files")
@@ -97,9 +97,9 @@ def cut_recording(path: Path) -> Iterator[tuple[np.ndarray, int]]:
             pieces = find_pieces(_levels(file, hop))
         with soundfile.SoundFile(path) as file:
             for start, end in pieces:
-                for skipped in range(position, start, LONGEST):  # seeking in MP3 is inexact
-                    file.read(min(LONGEST, start - skipped) * hop, dtype="float32")
-                yield _read(file, (end - start) * hop), rate
+                for skipped in range(position, start, MAX_PIECE):  # seeking in MP3 is inexact
+                    file.read(min(MAX_PIECE, start - skipped) * hop, dtype="float32")
+                yield start * hop, _read(file, (end - start) * hop), rate
                 position = end
     except soundfile.SoundFileError as error:
         raise AudioError(f"{path} is damaged part of the way through; export it again") from error

@@ -14,7 +14,7 @@ from hybrid_tts.evaluation.measures import Score, Scores
 from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.evaluation.unit_statistics import unit_scores
 from hybrid_tts.synthesis.speech import Speech
-from hybrid_tts.synthesis.voice import Voice
+from hybrid_tts.synthesis.synthesizer import Synthesizer
 from hybrid_tts.system.files import make_folder
 
 log = logging.getLogger(__name__)
@@ -39,9 +39,9 @@ def recording_of(sentence: Sentence) -> Path:
     return sentence.recording
 
 
-def warn_if_recorded(voice: Voice, sentences: Sequence[Sentence]) -> None:
+def warn_if_recorded(voice: Synthesizer, sentences: Sequence[Sentence]) -> None:
     """A voice can replay a sentence that it holds, which flatters every measure."""
-    held = {label.text.casefold() for label in voice._inventory.labels()}
+    held = {label.text.casefold() for label in voice.inventory.labels()}
     if known := [sentence.id for sentence in sentences if sentence.text.casefold() in held]:
         log.warning(
             "the voice holds recordings of %d of the sentences, such as %s; "
@@ -60,7 +60,7 @@ def copy_recordings(sentences: Iterable[Sentence], folder: Path) -> list[Sample]
 
 
 def speak_sentences(
-    voice: Voice,
+    voice: Synthesizer,
     sentences: Iterable[Sentence],
     folder: Path,
     *,
@@ -79,7 +79,7 @@ def speak_sentences(
             raise TextError(f"sentence {sentence.id}: {error}") from error
 
     # Thresholds describe predicted targets, so they say nothing of a copy's costs.
-    thresholds = {} if copy else voice._engine(mode, overrides, natural=False).outlier_thresholds
+    thresholds = {} if copy else voice.engine(mode, overrides).outlier_thresholds
     make_folder(folder)
     samples: list[Sample] = []
     for sentence in sentences:

@@ -16,7 +16,7 @@ from hybrid_tts.explain.warnings import collected_warnings
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.synthesis.render.shaping import pitch_shifts
 from hybrid_tts.synthesis.speech import Speech, Unit, join_speech
-from hybrid_tts.synthesis.voice import Voice
+from hybrid_tts.synthesis.synthesizer import Synthesizer
 from hybrid_tts.system.bundled import STARTER
 
 FORMAT_VERSION = 1
@@ -118,7 +118,7 @@ def _predicted_f0(sentences: Sequence[tuple[Targets, np.ndarray]], steps: int) -
 
 
 def explain(
-    voice: Voice,
+    voice: Synthesizer,
     text: str,
     mode: str | None = None,
     overrides: Sequence[str] = (),
@@ -130,11 +130,11 @@ def explain(
         raise TextError(
             f"the text has {len(text)} characters, past the limit of {MAX_CHARACTERS} {remedy}"
         )
-    inventory, rate = voice._inventory, voice.sample_rate
+    inventory, rate = voice.inventory, voice.sample_rate
     pieces: list[Speech] = []
     timed_targets, phones = [], 0
     with collected_warnings() as warnings:
-        narration = voice._narrate(text, mode, overrides=overrides, **options)
+        narration = voice.narrate(text, mode, overrides=overrides, **options)
         for _, group in groupby(narration, lambda pair: id(pair[0])):
             pairs = list(group)
             pieces.append(sentence := join_speech([chunk for _, chunk in pairs]))
@@ -146,7 +146,7 @@ def explain(
                     f"the speech is past the limit of {MAX_PHONES} phones or {MAX_SECONDS} "
                     f"seconds {remedy}"
                 )
-        engine = voice._engine(mode, overrides, natural=False)
+        engine = voice.engine(mode, overrides)
     speech, speaker = join_speech(pieces), inventory.manifest.speaker
     realised = track_f0(speech.audio, rate, floor=speaker.f0_floor, ceiling=speaker.f0_ceiling)
     return Explanation(

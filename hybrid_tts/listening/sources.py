@@ -103,11 +103,11 @@ def speak(
 ) -> list[Path]:
     """Make a folder for each mode, with `ID.wav` and its explanation `ID.json`."""
     from hybrid_tts.explain.explanation import explain
-    from hybrid_tts.synthesis.voice import Voice
+    from hybrid_tts.synthesis.synthesizer import Synthesizer
 
-    speaker, folders = Voice.load(voice), []
+    speaker, folders = Synthesizer.load(voice), []
     wanted: Sequence[str | None] = modes or [None]
-    for mode in dict.fromkeys(speaker._mode(mode, overrides).name for mode in wanted):
+    for mode in dict.fromkeys(speaker.mode(mode, overrides).name for mode in wanted):
         folders.append(folder := scratch / mode)
         folder.mkdir()
         for sentence in track(sentences, f"speaking in {mode}"):

@@ -5,9 +5,6 @@ is cached by the audio's content and the model, so nothing is judged twice.
 """
 
 import json
-import os
-import subprocess
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import metadata
@@ -18,7 +15,8 @@ from hybrid_tts.dsp.audio import audio_info
 from hybrid_tts.errors import AudioError, HybridTTSError
 from hybrid_tts.system.cache import cache_folder, cache_key
 from hybrid_tts.system.extras import require
-from hybrid_tts.system.files import file_digest, make_folder
+from hybrid_tts.system.files import file_digest, make_folder, replacing
+from hybrid_tts.system.processes import Child
 from hybrid_tts.system.progress import track
 
 VERDICT_VERSION = 1
@@ -71,31 +69,13 @@ def _read(path: Path) -> Any:
         return None
 
 
-def _ask(kind_tasks: dict[str, dict[str, str]], models: dict[str, str], bfloat16: bool) -> None:
-    job = {"tasks": kind_tasks, "models": models, "bfloat16": bfloat16, "parent": os.getpid()}
-    with subprocess.Popen(
-        [sys.executable, "-P", "-m", "hybrid_tts.recognition.process"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=_GLIBC_TUNING | dict(os.environ),
-        text=True,
-    ) as process:
-        assert process.stdin and process.stdout
-        try:
-            with process.stdin:
-                json.dump(job, process.stdin)
-            count = sum(map(len, kind_tasks.values()))
-            for line in track(process.stdout, f"judging ({count} new verdicts)", count):
-                if problem := json.loads(line):
-                    raise JudgeError(problem)
-        except BaseException:
-            process.kill()
-            raise
-    if process.returncode:
-        raise JudgeError(
-            f"the judges stopped with status {process.returncode}; "
-            "check that memory suffices, and run the command again to resume"
-        )
+def _ask(tasks: dict[str, dict[Path, Path]], models: dict[str, str], bfloat16: bool) -> None:
+    count = sum(map(len, tasks.values()))
+    with Child(_GLIBC_TUNING) as child:
+        answers = child.run("hybrid_tts.recognition.models:verdicts", tasks, models, bfloat16)
+        for path, verdict in track(answers, f"judging ({count} new verdicts)", count):
+            with replacing(path) as draft:
+                draft.write_text(json.dumps(verdict))
 
 
 def judge(paths: Sequence[Path], judges: Judges) -> list[dict[str, Any]]:
@@ -107,9 +87,7 @@ def judge(paths: Sequence[Path], judges: Judges) -> list[dict[str, Any]]:
         judge_key = (VERDICT_VERSION, kind, _identity(model), judges.bfloat16)
         verdicts[kind] = [folder / f"{cache_key(judge_key, digest)}.json" for digest in digests]
         pairs = zip(verdicts[kind], paths, strict=True)
-        if missing := {
-            str(verdict): str(path) for verdict, path in pairs if _read(verdict) is None
-        }:
+        if missing := {verdict: path for verdict, path in pairs if _read(verdict) is None}:
             tasks[kind] = missing
     if tasks:
         make_folder(folder)

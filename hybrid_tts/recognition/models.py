@@ -2,7 +2,7 @@
 
 import io
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout
 from pathlib import Path
 from types import ModuleType
@@ -108,3 +108,16 @@ def load_recogniser(name: str, dtype: torch.dtype) -> Callable[[np.ndarray], str
         return processor.decode(tokens[0], skip_special_tokens=True)
 
     return recognise
+
+
+def verdicts(
+    tasks: dict[str, dict[Path, Path]], models: dict[str, str], bfloat16: bool
+) -> Iterator[tuple[Path, float | str]]:
+    """For each kind of verdict, and each of its keys and audio files, the key and the verdict."""
+    dtype = torch.bfloat16 if bfloat16 else torch.float32
+    # The recogniser comes first, as its name is what a user may have mistyped.
+    for kind, files in sorted(tasks.items()):
+        model = load_mos_predictor(dtype) if kind == "mos" else load_recogniser(models[kind], dtype)
+        for key, audio in files.items():
+            with torch.inference_mode():
+                yield key, model(prepared(audio))

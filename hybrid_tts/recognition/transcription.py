@@ -57,7 +57,7 @@ def _listed(metadata: Path) -> list[str]:
 def _cut(recording: Path, digest: str, folder: Path) -> list[Path]:
     stem = re.sub(r"[^\w-]+", "_", recording.stem)[:40].lstrip("-")
     pieces = []
-    for number, (samples, rate) in enumerate(cut_recording(recording), start=1):
+    for number, (_, samples, rate) in enumerate(cut_recording(recording), start=1):
         pieces.append(folder / f"{stem}-{digest[:8]}-{number:04}.wav")
         if not pieces[-1].exists():
             write_audio(pieces[-1], samples, rate)

@@ -16,7 +16,7 @@ from hybrid_tts.server.limits import Refusal
 from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.synthesis.speech import Speech
-from hybrid_tts.synthesis.voice import Voice
+from hybrid_tts.synthesis.synthesizer import Synthesizer
 
 Item = TypeVar("Item")
 
@@ -43,21 +43,21 @@ class SpeechRequest:
     ssml: bool = False
 
 
-def load_voices(folders: Sequence[Path]) -> dict[str, Voice]:
+def load_voices(folders: Sequence[Path]) -> dict[str, Synthesizer]:
     """Each voice under its folder's name; the starter if there is no folder."""
     voices = {}
     for folder in folders:
         name = Path(os.path.abspath(folder)).name
         if name in voices:
             raise VoiceError(f"two voices are named {name!r}; rename one's folder, or link to it")
-        voices[name] = Voice.load(folder)
-    return voices or {"starter": Voice.load()}
+        voices[name] = Synthesizer.load(folder)
+    return voices or {"starter": Synthesizer.load()}
 
 
 class Service:
     """Voices by name, the first being the default. Use it from one event loop."""
 
-    def __init__(self, voices: Mapping[str, Voice]) -> None:
+    def __init__(self, voices: Mapping[str, Synthesizer]) -> None:
         self.voices = dict(voices)
         self.default = next(iter(voices))
         self.details = {name: voice.info() for name, voice in voices.items()}
@@ -73,7 +73,7 @@ class Service:
     def close(self) -> None:
         self._workers.shutdown(cancel_futures=True)
 
-    def voice(self, name: str | None) -> Voice:
+    def voice(self, name: str | None) -> Synthesizer:
         if name in self.voices:
             return self.voices[name]
         if not name or _STOCK_VOICES.fullmatch(name):
@@ -94,7 +94,7 @@ class Service:
     async def run(self, work: Callable[[], Item]) -> Item:
         return await asyncio.get_running_loop().run_in_executor(self._workers, work)
 
-    def check(self, order: SpeechRequest) -> Voice:
+    def check(self, order: SpeechRequest) -> Synthesizer:
         """The order's voice, unless anything in the whole order is wrong. Call it in `run`."""
         limits.check_length(order.text)
         voice = self.voice(order.voice)
@@ -102,7 +102,7 @@ class Service:
             known = ", ".join(self.modes)
             raise Refusal(f"unknown mode {order.mode!r:.60}; use {known}", field="mode")
         delivery = Delivery(order.rate, order.pitch)
-        limits.check_duration(voice._front_end.sentences(order.text, ssml=order.ssml), delivery)
+        limits.check_duration(voice.front_end.sentences(order.text, ssml=order.ssml), delivery)
         return voice
 
     async def speak(

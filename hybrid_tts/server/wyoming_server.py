@@ -16,19 +16,18 @@ from wyoming.tts import SynthesizeStopped
 
 from hybrid_tts.errors import HybridTTSError, TextError
 from hybrid_tts.server import limits
-from hybrid_tts.server.arriving_text import finished_length
 from hybrid_tts.server.encoding import pcm_bytes
 from hybrid_tts.server.limits import Refusal, as_refusal
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.server.wyoming_events import description, order_of, read_event, text_of
-from hybrid_tts.synthesis.delivery import SENTENCE_PAUSE
-from hybrid_tts.synthesis.targets import EDGE_SECONDS
+from hybrid_tts.synthesis.delivery import Delivery
+from hybrid_tts.text.english.arriving import complete_length
 
 log = logging.getLogger(__name__)
 
 _WIDTH, _CHANNELS = 2, 1
 _CHUNK_BYTES = 4096
-_GAP_SECONDS = max(SENTENCE_PAUSE - sum(EDGE_SECONDS), 0)
+_GAP_SECONDS = Delivery().silence_between(paragraphs=False)
 
 
 class _Conversation:
@@ -64,11 +63,11 @@ class _Conversation:
 
     async def _add(self, order: SpeechRequest) -> None:
         limits.check_length(order.text)
-        voice, cut = self._service.voice(order.voice), 0
+        cut = 0
         if not order.ssml:  # markup can be read only whole
-            cut = await self._service.run(partial(finished_length, voice, order.text))
+            cut = await self._service.run(partial(complete_length, order.text))
         self._unspoken = replace(order, text=order.text[cut:])
-        if cut:
+        if any(map(str.isalnum, order.text[:cut])):
             await self._speak(replace(order, text=order.text[:cut]))
 
     async def _finish(self, order: SpeechRequest) -> None:

@@ -11,7 +11,7 @@ from msgspec import inspect
 from hybrid_tts.errors import SettingsError
 
 Schema = TypeVar("Schema")
-_WANTED = {
+_WANTED: dict[Any, str] = {
     inspect.IntType: "a whole number",
     inspect.FloatType: "a number",
     inspect.BoolType: "true or false",

@@ -7,6 +7,7 @@ from hybrid_tts.errors import SettingsError
 from hybrid_tts.text.utterance import Utterance
 
 SENTENCE_PAUSE, PARAGRAPH_PAUSE, CLAUSE_PAUSE = 0.45, 0.9, 0.25  # seconds
+EDGE_SECONDS = (0.08, 0.15)  # of silence before and after a sentence, whatever the takes had
 RANGES = {
     "rate": (0.5, 3),
     "pitch": (-6, 6),
@@ -39,9 +40,17 @@ class Delivery:
         last = utterance.words[-1]
         if last.pause_seconds is not None:
             return last.pause_seconds
-        if utterance.ends_paragraph:
+        is_clause = last.punctuation == ","  # a long sentence, cut in two
+        return self._gap(utterance.ends_paragraph, is_clause)
+
+    def silence_between(self, *, paragraphs: bool) -> float:
+        """Seconds to put between two texts that were spoken apart, beyond their own edges."""
+        return max(self._gap(paragraphs, False) - sum(EDGE_SECONDS) / self.rate, 0)
+
+    def _gap(self, ends_paragraph: bool, is_clause: bool) -> float:
+        if ends_paragraph:
             asked, usual = self.paragraph_pause, max(PARAGRAPH_PAUSE, self.sentence_pause or 0)
-        elif last.punctuation == ",":  # a long sentence, cut in two
+        elif is_clause:
             asked, usual = self.comma_pause, CLAUSE_PAUSE
         else:
             asked, usual = self.sentence_pause, SENTENCE_PAUSE

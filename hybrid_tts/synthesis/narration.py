@@ -7,10 +7,10 @@ import numpy as np
 
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.selection import Targets
-from hybrid_tts.synthesis.delivery import Delivery
+from hybrid_tts.synthesis.delivery import EDGE_SECONDS, Delivery
 from hybrid_tts.synthesis.engine import Engine
 from hybrid_tts.synthesis.speech import Mark, Speech
-from hybrid_tts.synthesis.targets import EDGE_SECONDS, predicted_targets
+from hybrid_tts.synthesis.targets import predicted_targets
 from hybrid_tts.text.utterance import Utterance
 
 

@@ -12,12 +12,11 @@ from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.models.trajectory import LOG_F0, VOICING, Trajectory
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings.modes import BeamMode, Mode
-from hybrid_tts.synthesis.delivery import Delivery
+from hybrid_tts.synthesis.delivery import EDGE_SECONDS, Delivery
 from hybrid_tts.synthesis.render.shaping import make_shaping, prepare_rise, rises
 from hybrid_tts.text.features import linguistic_features
 from hybrid_tts.text.utterance import LABEL_RATE, STATES_PER_PHONE, Utterance, Word
 
-EDGE_SECONDS = (0.08, 0.15)  # how long a recording's edges were is an accident of its editing
 OWN_PAUSE_SECONDS = (0.15, 0.4)
 MIN_SILENCE = 0.025
 PLAIN = Delivery()

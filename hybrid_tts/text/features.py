@@ -4,6 +4,7 @@ Trained voices depend on every column. Any change to one needs a new FEATURE_VER
 """
 
 from functools import lru_cache
+from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.structure import POS_CLASSES, PUNCTUATION, describe_structure
 from hybrid_tts.text.utterance import SILENCE, Utterance
 
-FEATURE_VERSION = 1
+FEATURE_VERSION: Final = 1
 CONTEXT_COLUMNS = (
     "phone",  # index into the phone set; in the other columns 0 means none, as in silence
     "stress",  # of the syllable: 1 unstressed, 2 primary, 3 secondary

@@ -9,9 +9,9 @@ from praatio.textgrid import openTextgrid
 from hybrid_tts.align.mfcc import mfcc
 from hybrid_tts.align.model import Aligner
 from hybrid_tts.align.subset import training_order
-from hybrid_tts.align.textgrid import write_textgrid
 from hybrid_tts.align.training import train_aligner
 from hybrid_tts.align.viterbi import align
+from hybrid_tts.build.textgrids import write_label
 from hybrid_tts.errors import CorpusError, OutputError
 from hybrid_tts.text.phoneset import load_phone_set
 from hybrid_tts.text.utterance import Utterance, Word
@@ -164,7 +164,7 @@ def test_a_textgrid_has_words_and_phones(aligner, tmp_path):
     text = with_word(sentence(55), 1, pause=True, text='caf\u00e9 "x"')
     features, lengths = perform(text)
     alignment, seconds = align(aligner, features, text), len(features) / 200 + 0.003
-    write_textgrid(tmp_path / "a.TextGrid", alignment, seconds)
+    write_label(tmp_path / "a.TextGrid", alignment, seconds)
     grid = openTextgrid(str(tmp_path / "a.TextGrid"), includeEmptyIntervals=False)
     words, phones = grid.getTier("words").entries, grid.getTier("phones").entries
     assert [entry.label for entry in words] == [word.text for word in text.words]
@@ -172,4 +172,4 @@ def test_a_textgrid_has_words_and_phones(aligner, tmp_path):
     assert words[2].start == pytest.approx(sum(lengths[:6]) / 200)
     assert phones[-1].end == pytest.approx(seconds)
     with pytest.raises(OutputError):
-        write_textgrid(tmp_path / "absent" / "a.TextGrid", alignment, seconds)
+        write_label(tmp_path / "absent" / "a.TextGrid", alignment, seconds)

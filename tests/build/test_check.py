@@ -5,11 +5,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from hybrid_tts.build.check import corpus as check
 from hybrid_tts.build.check.sound import measure_sound
 from hybrid_tts.cli.main import main
 from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.errors import MissingExtraError
 
 RATE = 16000
 
@@ -39,18 +37,11 @@ def test_a_wholly_broken_corpus_still_gets_a_report(tmp_path, capsys):
     assert "mute: the audio is silent" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("has_extra", [True, False])
-def test_one_file_is_measured_but_not_matched(tmp_path, capsys, monkeypatch, has_extra):
-    def missing(*_):
-        raise MissingExtraError("this needs the train extra")
-
-    if not has_extra:
-        monkeypatch.setattr(check, "require", missing)
+def test_one_file_is_measured_but_not_matched(tmp_path, capsys):
     soundfile.write(tmp_path / "a.wav", burst(), RATE)
     (tmp_path / "a.txt").write_text("A blorf.")
     summary = report_of(tmp_path, capsys)["summary"]
     assert (summary["usable_seconds"], summary["matching"]) == (2, "not checked")
-    assert ("train extra" in summary["matching_note"]) != has_extra
     assert summary["unknown_words"] == {"blorf": 1}
     assert "zh" in summary["missing_phones"]
 

@@ -54,9 +54,8 @@ def remove(work, *kinds):
         shutil.rmtree(work / kind)
 
 
-def test_damaged_work_is_redone_by_worker_processes(build, work, voice_copy, monkeypatch):
+def test_damaged_work_is_redone_by_worker_processes(build, work, voice_copy):
     old = contents(voice_copy)
-    monkeypatch.setattr("hybrid_tts.build.runtime.stage_cache.MIN_SHARED_TASKS", 2)
     for kind in ("speaker", "range", "analysis", "labels", "examples"):
         for index, path in enumerate(sorted((work / kind).iterdir())):
             if index < 4 or kind in ("speaker", "labels"):
@@ -151,7 +150,7 @@ def test_a_second_build_is_refused_and_harms_nothing(build, voice_copy, monkeypa
     ],
 )
 def test_a_setting_redoes_only_what_depends_on_it(override, stages, build, work, monkeypatch):
-    def refuse(job):
+    def refuse(*job):
         raise HybridTTSError("training")
 
     override = override.replace("flip", str(not compose_settings("quick").model.phase))

@@ -29,8 +29,8 @@ def contents(folder):
 
 @pytest.fixture
 def failing_trainer(monkeypatch):
-    def fail(job):
-        raise HybridTTSError(f"asked to train {' and '.join(job['outputs'])}")
+    def fail(outputs, *job):
+        raise HybridTTSError(f"asked to train {' and '.join(outputs)}")
 
     monkeypatch.setattr("hybrid_tts.build.networks._run_trainer", fail)
 

@@ -3,13 +3,10 @@ import shutil
 import numpy as np
 import pytest
 import soundfile
-from hypothesis import given
-from hypothesis import strategies as st
 
 from hybrid_tts import Voice
 from hybrid_tts.build.stages import run_stages
 from hybrid_tts.build.takes import gather_takes
-from hybrid_tts.build.untranscribed import BLOCKS_PER_SECOND, pause_cuts
 from hybrid_tts.errors import CorpusError, SettingsError, VoiceError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import read_manifest
@@ -33,20 +30,6 @@ def talk(tiny_corpus, tmp_path_factory):
     return folder
 
 
-@given(st.integers(1, 9000), st.integers(0, 99))
-def test_pieces_cover_the_file_and_are_short(blocks, seed):
-    cuts = pause_cuts(np.random.default_rng(seed).random(blocks))
-    seconds = np.diff(cuts) / BLOCKS_PER_SECOND
-    assert (cuts[0], cuts[-1]) == (0, blocks)
-    assert seconds.max() <= 20 and (len(seconds) == 1 or seconds.min() >= 4)
-
-
-def test_cuts_fall_in_pauses():
-    power = np.ones(1500)
-    power[600:620] = 0
-    assert 600 < pause_cuts(power)[1] < 620
-
-
 def test_audio_joins_a_voice_without_retraining(tiny_corpus, tiny_voice, talk, tmp_path):
     report = run_stages([tiny_corpus], tmp_path / "voice", quick(), [talk, tiny_corpus])
     old, new = Inventory(tiny_voice), Inventory(report.path)
@@ -58,7 +41,7 @@ def test_audio_joins_a_voice_without_retraining(tiny_corpus, tiny_voice, talk, t
     assert added[-1].offset == pytest.approx(int(added[-1].id.partition("@")[2]), abs=2)
     assert {"twin", "silent", "broken", "take07"} <= {problem.id for problem in report.left_out}
     for mode in ("small_unit", "halfphone"):
-        assert Voice(new).synthesize("A green boat.", mode).words
+        assert Voice.load(report.path).synthesize("A green boat.", mode).words
 
 
 def test_audio_alone_serves_copy_synthesis(tiny_corpus, talk, tmp_path):

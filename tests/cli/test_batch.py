@@ -1,22 +1,14 @@
-import logging
-import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 import time
-from collections import deque
 from pathlib import Path
 
-import numpy as np
 import psutil
 import pytest
 
-from hybrid_tts.cli.batch import process_count
-from hybrid_tts.cli.batch_workers import Request, Workers
-from hybrid_tts.errors import HybridTTSError, TextError
-
-REQUEST = Request(Path("batch.txt"), None, None, {})
+from hybrid_tts.synthesis.batch import process_count
 
 
 def write_batch(count):
@@ -38,27 +30,7 @@ def test_jobs_do_not_change_the_files(run):
     one, two = ({path.name: path.read_bytes() for path in Path(jobs).iterdir()} for jobs in "12")
     assert len(one) == 60
     assert one == two
-    assert not multiprocessing.active_children()
-
-
-def test_a_worker_hands_back_samples_warnings_and_errors(caplog):
-    from hybrid_tts import Voice
-
-    line = ("good", "Hello 世界 there.")
-    with Workers(REQUEST, deque([[line], [("bad", "...")]]), 1) as workers:
-        spoken = []
-        with pytest.raises(TextError, match="id bad"):
-            while True:
-                spoken += workers.finished(wait=True)
-    assert any(record.levelno == logging.WARNING for record in caplog.records)
-    np.testing.assert_array_equal(spoken[0][1].audio, Voice.load().synthesize(line[1]).audio)
-
-
-def test_a_dead_worker_is_reported():
-    with Workers(REQUEST, deque([[("id", "Hello.")]]), 1) as workers:
-        multiprocessing.active_children()[0].kill()
-        with pytest.raises(HybridTTSError, match="--jobs 1"):
-            list(workers.finished(wait=True))
+    assert not [c for c in psutil.Process().children() if "hybrid_tts.system.child" in c.cmdline()]
 
 
 def test_jobs_need_a_batch(refusal):

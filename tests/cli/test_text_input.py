@@ -4,8 +4,9 @@ from pathlib import Path
 import pytest
 
 from hybrid_tts import Voice
-from hybrid_tts.cli.arriving import arriving_passages, complete_length
-from hybrid_tts.cli.passages import speak_passages
+from hybrid_tts.synthesis.passages import speak_passages
+from hybrid_tts.text.english.arriving import complete_length
+from hybrid_tts.textio.arriving import arriving_passages
 
 
 @pytest.mark.parametrize(
@@ -15,6 +16,9 @@ from hybrid_tts.cli.passages import speak_passages
         ("Ask Dr. Li and", False, ""),
         ("Ask Dr. ", True, ""),
         ("It costs 3.", True, ""),
+        ("... ... ... ", False, ""),
+        ('One. Two! "Three and fo', False, "One. Two!"),
+        ("Go now. $5 is ", False, "Go now."),
         ("Is it done?", True, "Is it done?"),
         ("a wrapped\nline\n", False, ""),
         ("a wrapped\nline\n", True, "a wrapped\nline\n"),
@@ -27,7 +31,7 @@ def test_only_complete_text_is_ready(text, is_idle, ready):
 
 def test_a_line_is_ready_while_the_pipe_is_open():
     reading, writing = os.pipe()
-    passages = arriving_passages(reading)
+    passages = arriving_passages(reading, complete_length)
     os.write(writing, "café\r\nand".encode("utf-16")[:-1])
     assert next(passages) == "café\r\n"
     os.write(writing, b"\0")

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.corpus.cutting import LONGEST, cut_recording, find_pieces
+from hybrid_tts.corpus.cutting import MAX_PIECE, cut_recording, find_pieces
 from hybrid_tts.dsp.audio import write_audio
 
 
@@ -11,7 +11,7 @@ def test_every_sound_is_in_one_piece_of_bounded_length(runs):
     levels = np.array([x for sound, gap in runs for x in [-20.0] * sound + [-60.0] * gap])
     uses = np.zeros(len(levels))
     for start, end in find_pieces(levels):
-        assert 0 <= start < end <= min(start + LONGEST, len(levels))
+        assert 0 <= start < end <= min(start + MAX_PIECE, len(levels))
         uses[start:end] += 1
     assert (uses[levels == -20] == 1).all() and (uses <= 1).all()
 
@@ -20,6 +20,6 @@ def test_cuts_fall_in_the_pauses_of_a_noisy_room(tmp_path):
     loudness = np.tile(np.repeat([0.005, 0.1, 0.1, 0.1, 0.005], 8000), 6)
     samples = np.random.default_rng(0).normal(size=len(loudness)) * loudness + 0.1
     write_audio(tmp_path / "a.flac", samples, 8000)
-    pieces = [piece for piece, _ in cut_recording(tmp_path / "a.flac")]
+    pieces = [piece for _, piece, _ in cut_recording(tmp_path / "a.flac")]
     assert [len(piece) / 8000 for piece in pieces] == [3.4] * 6
     assert all(max(piece[:1500].std(), piece[-1500:].std()) < 0.01 for piece in pieces)

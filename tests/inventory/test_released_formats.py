@@ -9,6 +9,7 @@ import pytest
 from hybrid_tts import Voice
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.settings.compose import mode_names
+from hybrid_tts.synthesis.synthesizer import Synthesizer
 from hybrid_tts.text.features import linguistic_features
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -34,7 +35,7 @@ def test_format_1_is_whole(format_1):
         3367,
         14,
     )
-    assert Voice.load(format_1)._mode(None, ()).alpha == 0.3
+    assert Synthesizer.load(format_1).mode(None, ()).alpha == 0.3
 
 
 def test_format_1_networks_get_the_inputs_that_they_were_trained_on(format_1):

@@ -13,7 +13,6 @@ from wyoming.tts import (
     SynthesizeVoice,
 )
 
-from hybrid_tts.server.arriving_text import finished_length
 from hybrid_tts.server.encoding import pcm_bytes
 
 
@@ -64,20 +63,6 @@ def test_a_stream_is_spoken_early_and_once(served, tiny_speaker):
     assert kinds == ["audio-start", "audio-stop", "synthesize-stopped"]
     whole = tiny_speaker.synthesize("".join(pieces))
     assert len(audio(heard)) / 2 == pytest.approx(len(whole.audio), rel=0.05)
-
-
-@pytest.mark.parametrize(
-    ("finished", "rest"),
-    [
-        ("", "Ask Dr. Smith about "),
-        ("", "It costs 3.5"),
-        ("", "... ... ... "),
-        ("One. Two! ", '"Three and fo'),
-        ("Go now. ", "$5 is "),
-    ],
-)
-def test_only_finished_sentences_are_cut_off(tiny_speaker, finished, rest):
-    assert finished_length(tiny_speaker, finished + rest) == len(finished)
 
 
 @pytest.mark.parametrize(

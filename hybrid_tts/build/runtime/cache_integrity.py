@@ -44,7 +44,7 @@ _CHECKS: dict[str, Callable[[Path], bool]] = {
 
 
 def is_damaged(path: Path) -> bool:
-    """False for a file that is sound, and for one that is not there."""
+    """False for a file that is whole, and for one that is not there."""
     check = _CHECKS.get(path.suffix)
     try:
         return path.stat().st_size == 0 or (check is not None and not check(path))

@@ -1,33 +1,39 @@
-"""A joblib backend for a Dask cluster.
-
-joblib's own waits for ever when the cluster itself fails a task, or loses its last worker.
-"""
+"""Tasks on a Dask cluster, which fail rather than wait when its last worker is lost."""
 
 import logging
-import threading
+import os
+import socket
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, InvalidStateError
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager, suppress
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from distributed import Client
-from joblib.parallel import ParallelBackendBase
 
 from hybrid_tts.errors import HybridTTSError, SettingsError
 
 CONNECT_SECONDS = 5
 WORKERLESS_SECONDS = 30  # long enough for a lost worker to be restarted
+TASKS_PER_THREAD = 4  # submitted at once; more would pile up results before a slow disk
 
 
-class ClusterBackend(ParallelBackendBase):  # type: ignore[misc]
-    supports_retrieve_callback = True
+def _run(task: Callable[..., Any], call: tuple[Any, ...], needed: Sequence[Path]) -> Any:
+    # Otherwise a worker without the shared disk would have good recordings left out as missing.
+    for path in needed:
+        if not os.access(path, os.R_OK):
+            raise HybridTTSError(
+                f"the worker on {socket.gethostname()} cannot read {path}; "
+                "every worker must see it at that same path"
+            )
+    return task(*call)
 
+
+class Cluster:
     def __init__(self, client: Any, address: str) -> None:
-        super().__init__(nesting_level=0)
         self._client, self._address = client, address
-        self._running: dict[Future[Any], Any] = {}  # the cluster forgets a task that nobody holds
-        self._failure: HybridTTSError | None = None
 
     def threads(self) -> int:
         """How many tasks the workers can run at once; 0 if the scheduler does not answer."""
@@ -37,62 +43,47 @@ class ClusterBackend(ParallelBackendBase):  # type: ignore[misc]
         except (OSError, RuntimeError, AttributeError):  # a closed client has no scheduler
             return 0
 
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        return max(n_jobs, 2)  # joblib would run a single job in this process
-
-    def submit(self, func: Callable[[], Any], callback: Any = None) -> Future[Any]:
-        outcome: Future[Any] = Future()
-        outcome.add_done_callback(callback)
-
-        def settle(task: Any) -> None:
-            with suppress(InvalidStateError):  # `watch` has failed it already
-                try:
-                    outcome.set_result(task.result())
-                except InvalidStateError:
-                    raise
-                except BaseException as error:  # a cancelled task raises no Exception
-                    outcome.set_exception(self._explained(error))
-            self._running.pop(outcome, None)
-
-        try:
-            task = self._running[outcome] = self._client.submit(func, pure=False)
-            task.add_done_callback(settle)
-        except Exception as error:
-            self._failure = self._explained(error)
-            self._running[outcome] = None
-        return outcome
-
-    def retrieve_result_callback(self, out: Future[Any]) -> Any:
-        return out.result()
-
-    def _explained(self, error: BaseException) -> HybridTTSError:
-        if isinstance(error, HybridTTSError):
-            return error
-        cause = " ".join(f"{type(error).__name__}: {error}".split())
-        return HybridTTSError(
-            f"the cluster at {self._address} failed a task ({cause:.160}); check that it is up "
-            "and has this version of hybrid-tts, then run again to resume"
-        )
-
-    def watch(self, finished: threading.Event) -> None:
-        """Fail the waiting tasks once nothing is left to run them."""
-        last_seen = time.monotonic()
-        while not finished.wait(0.5):
-            if self.threads():
+    def map(
+        self, task: Callable[..., Any], calls: Sequence[tuple[Any, ...]], needed: Sequence[Path]
+    ) -> Iterator[tuple[int, Any]]:
+        executor, waiting = self._client.get_executor(pure=False), enumerate(calls)
+        running: dict[Future[Any], int] = {}
+        window, last_seen = TASKS_PER_THREAD * max(self.threads(), 1), time.monotonic()
+        while True:
+            with self._explained():
+                for index, call in islice(waiting, window - len(running)):
+                    paths = [part for part in (*needed, *call) if isinstance(part, Path)]
+                    readable = [path for path in paths if os.access(path, os.R_OK)]
+                    running[executor.submit(_run, task, call, readable)] = index
+                if not running:
+                    return
+                done = wait(running, 0.5, FIRST_COMPLETED).done
+                results = [(running.pop(future), future.result()) for future in done]
+            yield from results
+            if done or self.threads():
                 last_seen = time.monotonic()
             elif time.monotonic() - last_seen > WORKERLESS_SECONDS:
-                self._failure = HybridTTSError(
+                raise HybridTTSError(
                     f"the cluster at {self._address} has lost its workers or its scheduler; "
                     "start them, then run again to resume"
                 )
-            if self._failure:
-                for outcome in list(self._running):
-                    with suppress(InvalidStateError):
-                        outcome.set_exception(self._failure)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except HybridTTSError:
+            raise
+        except Exception as error:
+            cause = " ".join(f"{type(error).__name__}: {error}".split())
+            raise HybridTTSError(
+                f"the cluster at {self._address} failed a task ({cause:.160}); check that it is up "
+                "and has this version of hybrid-tts, then run again to resume"
+            ) from error
 
 
 @contextmanager
-def connected(address: str) -> Iterator[ClusterBackend]:
+def connected(address: str) -> Iterator[Cluster]:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs whole tracebacks
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -100,18 +91,16 @@ def connected(address: str) -> Iterator[ClusterBackend]:
         raise SettingsError(
             f"no Dask scheduler answers at {address!r}; start one, or correct compute.address"
         ) from error
-    backend, finished = ClusterBackend(client, address), threading.Event()
+    cluster = Cluster(client, address)
     try:
         deadline = time.monotonic() + CONNECT_SECONDS
-        while not backend.threads():
+        while not cluster.threads():
             if time.monotonic() > deadline:
                 raise SettingsError(
                     f"the scheduler at {address} has no workers; start some with `dask worker`"
                 )
             time.sleep(0.1)
-        threading.Thread(target=backend.watch, args=(finished,), daemon=True).start()
-        yield backend
+        yield cluster
     finally:
-        finished.set()
         with suppress(OSError):
             client.close(timeout=CONNECT_SECONDS)

@@ -1,24 +1,18 @@
-"""Where a build keeps finished work, and how it shares that work out."""
+"""The finished results of a build's stages, on disk."""
 
 import logging
-import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
-
-import joblib
+from typing import Any
 
 from hybrid_tts.build.runtime.cache_integrity import is_damaged
-from hybrid_tts.build.runtime.workers import check_compute, share
+from hybrid_tts.build.runtime.workers import check_compute, run_tasks
+from hybrid_tts.corpus.types import Problem
 from hybrid_tts.errors import OutputError
 from hybrid_tts.settings.build import ComputeSettings
 from hybrid_tts.system.cache import cache_folder, cache_key
-from hybrid_tts.system.files import make_folder, remove_partials
+from hybrid_tts.system.files import make_folder, remove_partials, save_arrays
 from hybrid_tts.system.progress import track
-
-Result = TypeVar("Result")
-MIN_SHARED_TASKS = 48  # fewer are done before worker processes would have started
 
 log = logging.getLogger(__name__)
 
@@ -34,13 +28,11 @@ class StageCache:
         chosen = compute.work_dir
         self.folder = Path(chosen).expanduser() if chosen else cache_folder() / "build"
         self.folder = self.folder.absolute()
-        self.jobs: int = compute.jobs or joblib.cpu_count()
-        self.seconds: dict[str, float] = {}
-        self._compute = compute
+        self.compute = compute
         self._swept: set[str] = set()
 
     def path(self, kind: str, suffix: str, *depends_on: object) -> Path:
-        """Where a result belongs. If a file is there, it is sound."""
+        """Where a result belongs. If a file is there, it is whole."""
         make_folder(self.folder / kind)
         if kind not in self._swept:
             self._swept.add(kind)
@@ -57,22 +49,21 @@ class StageCache:
                     ) from error
         return path
 
-    @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        log.info("stage: %s", name)
-        started = time.perf_counter()
-        yield
-        self.seconds[name] = self.seconds.get(name, 0.0) + time.perf_counter() - started
-
-    def map(
-        self, task: Callable[..., Result], calls: Sequence[tuple[Any, ...]], description: str
-    ) -> Iterator[Result]:
-        """The results of `task(*call)` for each call, in order."""
-        if not calls:
-            return
-        few = self.jobs == 1 or len(calls) < MIN_SHARED_TASKS
-        if few and self._compute.backend == "local":
-            yield from (task(*call) for call in track(calls, description))
-        else:
-            results = share(task, calls, self._compute, [self.folder])
-            yield from track(results, description, len(calls))
+    def fill(
+        self,
+        task: Callable[..., Mapping[str, Any] | Problem],
+        calls: Mapping[Path, tuple[Any, ...]],
+        description: str,
+    ) -> dict[Path, Problem]:
+        """Save the arrays of `task(*call)` at each path that has none. Returns what failed."""
+        missing, failed = [path for path in calls if not path.exists()], {}
+        if missing:
+            results = run_tasks(
+                task, [calls[path] for path in missing], self.compute, [self.folder]
+            )
+            for index, result in track(results, description, len(missing)):
+                if isinstance(result, Problem):
+                    failed[missing[index]] = result
+                else:
+                    save_arrays(missing[index], result)
+        return failed

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from hybrid_tts.build.runtime.workers import check_compute, share
+from hybrid_tts.build.runtime.workers import check_compute, run_tasks
 from hybrid_tts.errors import OutputError
 from hybrid_tts.evaluation.experiments.conditions import plan_conditions
 from hybrid_tts.evaluation.experiments.experiment import Experiment
@@ -26,7 +26,7 @@ from hybrid_tts.evaluation.speaking import Sample, recording_of, warn_if_recorde
 from hybrid_tts.recognition.judges import Judges
 from hybrid_tts.settings.build import ComputeSettings
 from hybrid_tts.settings.compose import compose_settings
-from hybrid_tts.synthesis.voice import Voice
+from hybrid_tts.synthesis.synthesizer import Synthesizer
 from hybrid_tts.system.files import make_folder, replacing
 from hybrid_tts.system.progress import track
 
@@ -62,11 +62,12 @@ def _speak(runs: Sequence[Run], compute: ComputeSettings) -> list[list[Sample]]:
     if not due:
         return [samples or [] for samples in earlier]
     for folder in dict.fromkeys(run.voice for run in due if run.voice):
-        warn_if_recorded(Voice.load(folder), due[0].sentences)
+        warn_if_recorded(Synthesizer.load(folder), due[0].sentences)
     needed = {due[0].home, *(run.voice for run in due if run.voice)}
     needed.update(sentence.recording for sentence in due[0].sentences if sentence.recording)
-    outputs = share(Run.perform, [(run,) for run in due], compute, sorted(needed))
-    fresh = iter(list(track(outputs, "speaking", len(due))))
+    outputs = run_tasks(Run.perform, [(run,) for run in due], compute, sorted(needed))
+    spoken = dict(track(outputs, "speaking", len(due)))
+    fresh = (spoken[index] for index in range(len(due)))
     return [samples or next(fresh) for samples in earlier]
 
 

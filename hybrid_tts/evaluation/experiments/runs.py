@@ -13,7 +13,7 @@ from hybrid_tts.evaluation.measures import Score
 from hybrid_tts.evaluation.scoring import with_distortion
 from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.evaluation.speaking import Sample, copy_recordings, speak_sentences
-from hybrid_tts.synthesis.voice import Voice
+from hybrid_tts.synthesis.synthesizer import Synthesizer
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, replacing
 
@@ -41,11 +41,11 @@ class Run:
         parts: list[object] = [code_digest(), condition.speech]
         parts += [(s.id, s.text, s.recording and file_digest(s.recording)) for s in self.sentences]
         if self.voice:
-            voice = Voice.load(self.voice)
+            voice = Synthesizer.load(self.voice)
             parts += [
-                voice._mode(condition.mode, condition.overrides),
-                voice._inventory.manifest.files.digest(),
-                hashlib.sha256(voice._inventory.excluded.tobytes()).hexdigest(),
+                voice.mode(condition.mode, condition.overrides),
+                voice.inventory.manifest.files.digest(),
+                hashlib.sha256(voice.inventory.excluded.tobytes()).hexdigest(),
             ]
         return cache_key(*parts)
 
@@ -70,7 +70,7 @@ class Run:
             samples = copy_recordings(self.sentences, self.audio)
         else:
             spoken = speak_sentences(
-                Voice.load(self.voice),
+                Synthesizer.load(self.voice),
                 self.sentences,
                 self.audio,
                 mode=condition.mode,

@@ -1,7 +1,6 @@
 """Timings as JSON, SRT, VTT or a TextGrid, written as the speech is made."""
 
 import json
-import shutil
 import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
@@ -13,9 +12,9 @@ from hybrid_tts.errors import OutputError
 from hybrid_tts.synthesis.output.subtitles import Subtitle, SubtitleCutter, as_srt, as_vtt
 from hybrid_tts.synthesis.speech import PhoneTiming, Speech, WordTiming
 from hybrid_tts.system.files import replacing
+from hybrid_tts.textio.textgrid import Tier, write_textgrid
 
 _DIGITS = 6
-_INSTANT = 10**-_DIGITS
 
 
 class Timings(ABC):
@@ -89,54 +88,11 @@ class _Subtitles(Timings):
             self._file.write(as_vtt(cue) if self._is_vtt else as_srt(cue, self._count))
 
 
-class _Tier:
-    """Praat wants the count first, so entries wait in a temporary file."""
-
-    def __init__(self, name: str, spool: IO[str], *, of_points: bool = False) -> None:
-        self._name, self._spool = name, spool
-        self._class, self._entries = (
-            ("TextTier", "points") if of_points else ("IntervalTier", "intervals")
-        )
-        self.count, self.end = 0, 0.0
-
-    def _entry(self, *fields: str) -> None:
-        self.count += 1
-        self._spool.write(f"        {self._entries} [{self.count}]:\n")
-        self._spool.writelines(f"            {field}\n" for field in fields)
-
-    def add_point(self, time: float, label: str) -> None:
-        self.end = max(time, self.end + _INSTANT)  # Praat keeps one point for each time
-        self._entry(f"number = {self.end:.6f}", f"mark = {_quoted(label)}")
-
-    def add_interval(self, start: float, end: float, label: str) -> None:
-        self.fill(start)
-        start, self.end = self.end, round(max(end, self.end + _INSTANT), _DIGITS)
-        self._entry(f"xmin = {start:.6f}", f"xmax = {self.end:.6f}", f"text = {_quoted(label)}")
-
-    def fill(self, time: float) -> None:
-        """Intervals must leave no gap."""
-        if round(time, _DIGITS) > self.end:
-            self.add_interval(self.end, time, "")
-
-    def copy_to(self, file: IO[str], number: int, duration: float) -> None:
-        file.write(
-            f'    item [{number}]:\n        class = "{self._class}"\n'
-            f'        name = "{self._name}"\n        xmin = 0\n        xmax = {duration:.6f}\n'
-            f"        {self._entries}: size = {self.count}\n"
-        )
-        self._spool.seek(0)
-        shutil.copyfileobj(self._spool, file)
-
-
-def _quoted(label: str) -> str:
-    return '"' + " ".join(label.split()).replace('"', '""') + '"'
-
-
 class _TextGrid(Timings):
     def __init__(self, file: IO[str], spools: list[IO[str]]) -> None:
         super().__init__(file)
-        self._words, self._phones = _Tier("words", spools[0]), _Tier("phones", spools[1])
-        self._marks = _Tier("marks", spools[2], of_points=True)
+        self._words, self._phones = Tier("words", spools[0]), Tier("phones", spools[1])
+        self._marks = Tier("marks", spools[2], of_points=True)
         self._duration = 0.0
 
     def add(self, chunk: Speech) -> None:
@@ -150,15 +106,7 @@ class _TextGrid(Timings):
 
     def finish(self) -> None:
         tiers = [tier for tier in (self._words, self._phones, self._marks) if tier.count]
-        duration = max([self._duration, *(tier.end for tier in tiers)])
-        self._words.fill(duration)
-        self._phones.fill(duration)
-        self._file.write(
-            'File type = "ooTextFile"\nObject class = "TextGrid"\n\n'
-            f"xmin = 0\nxmax = {duration:.6f}\ntiers? <exists>\nsize = {len(tiers)}\nitem []:\n"
-        )
-        for number, tier in enumerate(tiers, start=1):
-            tier.copy_to(self._file, number, duration)
+        write_textgrid(self._file, tiers, self._duration)
 
 
 @contextmanager
@@ -177,7 +125,9 @@ def timings_file(path: Path, *, ssml: bool = False) -> Iterator[Timings]:
             timings = _Json(file)
         elif suffix == ".textgrid":
             spools: list[IO[str]] = [
-                stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8", dir=path.parent))
+                stack.enter_context(
+                    tempfile.TemporaryFile("w+", encoding="utf-8", dir=draft.parent)
+                )
                 for _ in range(3)
             ]
             timings = _TextGrid(file, spools)

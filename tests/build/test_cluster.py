@@ -1,4 +1,4 @@
-"""Worker processes, and a real Dask scheduler with two workers on the loopback address."""
+"""A real Dask scheduler with two workers on the loopback address."""
 
 import json
 import os
@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from hybrid_tts.build.runtime.workers import check_compute, share
+from hybrid_tts.build.runtime.workers import check_compute, run_tasks
 from hybrid_tts.build.stages import run_stages
 from hybrid_tts.cli.main import main
 from hybrid_tts.errors import HybridTTSError, SettingsError
@@ -63,13 +63,16 @@ def test_a_cluster_builds_the_same_voice_though_a_worker_dies(tiny_corpus, tiny_
     work = tmp_path / "work"
     with cluster(tmp_path, 2) as (address, processes):
         placing = ["compute=dask", f"compute.address={address}"]
-        assert len(set(share(os.getpid, [()] * 40, on(address))) - {os.getpid()}) == 2
+        assert (
+            len({pid for _, pid in run_tasks(os.getpid, [()] * 40, on(address))} - {os.getpid()})
+            == 2
+        )
         with pytest.raises(HybridTTSError, match="cannot read here"):
             (tmp_path / "client").mkdir()
             (tmp_path / "client/here").touch()
             with pytest.MonkeyPatch.context() as patch:
                 patch.chdir(tmp_path / "client")
-                list(share(str, [(Path("here"),)], on(address)))
+                list(run_tasks(str, [(Path("here"),)], on(address)))
 
         done_at_kill, stop = [], threading.Event()
 
@@ -99,7 +102,7 @@ def test_a_cluster_builds_the_same_voice_though_a_worker_dies(tiny_corpus, tiny_
 def test_a_lost_cluster_is_an_error(lost, tmp_path, monkeypatch):
     monkeypatch.setattr("hybrid_tts.build.runtime.cluster.WORKERLESS_SECONDS", 1)
     with cluster(tmp_path, 1) as (address, processes):
-        results = share(time.sleep, [(0.2,)] * 20, on(address))
+        results = run_tasks(time.sleep, [(0.2,)] * 20, on(address))
         next(results)
         processes[lost].kill()
         with pytest.raises(HybridTTSError, match="run again to resume"):
@@ -117,10 +120,3 @@ def test_an_unusable_cluster_is_refused(tmp_path, monkeypatch):
         check_compute(on(None))
     with pytest.raises(SettingsError, match="add compute=dask"):
         check_compute(ComputeSettings(None, 1, "local", address))
-
-
-def test_local_processes_keep_the_order_and_report_a_death():
-    local = ComputeSettings(None, 2)
-    assert list(share(abs, [(-number,) for number in range(150)], local)) == list(range(150))
-    with pytest.raises(HybridTTSError, match="worker process was killed"):
-        list(share(os._exit, [(1,), (1,)], local))

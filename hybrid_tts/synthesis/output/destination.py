@@ -1,4 +1,4 @@
-"""`say` for one text: its speech and timings go out as they are made."""
+"""Speaking one text to a file, a pipe or a player, with its timings, as the speech is made."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from hybrid_tts.cli.audio_output import play_or_save, save, stream_to_stdout
-from hybrid_tts.cli.options import UsageError
-from hybrid_tts.cli.passages import EMPTY, noting, speak_passages, with_progress
 from hybrid_tts.dsp.audio_writer import audio_format
 from hybrid_tts.errors import OutputError, TextError
+from hybrid_tts.synthesis.output.playback import play_or_save, save, stream_to_stdout
 from hybrid_tts.synthesis.output.timing_files import Timings, timings_file
+from hybrid_tts.synthesis.passages import EMPTY, speak_passages
 from hybrid_tts.synthesis.speech import Speech
-from hybrid_tts.synthesis.voice import Options, Voice
+from hybrid_tts.synthesis.synthesizer import Options, Synthesizer
 from hybrid_tts.system.files import require_writable
+from hybrid_tts.system.progress import track
 
 LONG_TEXT = 2000  # characters; less is spoken before a progress bar could be read
 
@@ -31,7 +31,9 @@ class Destination:
         """Refuse now what would otherwise fail only when all has been spoken."""
         if str(self.audio) == "-":
             if sys.stdout is None or sys.stdout.isatty():
-                raise UsageError("-o - needs a pipe or a file to write to; add one, or name a file")
+                raise OutputError(
+                    "-o - needs a pipe or a file to write to; add one, or name a file"
+                )
         elif self.audio is not None:
             audio_format(self.audio)
         for path in (self.audio, self.timings):
@@ -47,6 +49,16 @@ class Destination:
                 raise OutputError(f"cannot write {path}: it is {kind}; choose another name")
 
 
+def _noted(passages: Iterable[str], timings: Timings) -> Iterator[str]:
+    for passage in passages:
+        timings.add_text(passage)
+        yield passage
+
+
+def _characters_spoken(chunk: Speech) -> int | None:
+    return chunk.words[-1].text_end if chunk.words else None
+
+
 def _samples(chunks: Iterable[Speech], timings: Timings | None) -> Iterator[np.ndarray]:
     for chunk in chunks:
         if timings:
@@ -55,18 +67,22 @@ def _samples(chunks: Iterable[Speech], timings: Timings | None) -> Iterator[np.n
 
 
 def _speak(
-    voice: Voice, text: str | Iterable[str], mode: str | None, options: Options, to: Destination
+    voice: Synthesizer,
+    text: str | Iterable[str],
+    mode: str | None,
+    options: Options,
+    to: Destination,
 ) -> None:
     with ExitStack() as stack:
         timings = None
         passages = [text] if isinstance(text, str) else text
         if to.timings is not None:
             timings = stack.enter_context(timings_file(to.timings, ssml=options.get("ssml", False)))
-            passages = noting(passages, timings.add_text)
+            passages = _noted(passages, timings)
         if isinstance(text, str):
             chunks = voice.stream("".join(passages), mode, **options)
             if len(text) > LONG_TEXT:
-                chunks = with_progress(chunks, len(text))
+                chunks = track(chunks, "Speaking", len(text), _characters_spoken)
         else:
             chunks = speak_passages(voice, passages, mode, options)
         blocks = _samples(chunks, timings)
@@ -88,7 +104,7 @@ def say_text(
     if isinstance(text, str) and not text.strip():
         raise TextError(EMPTY)
     try:
-        _speak(Voice.load(folder), text, mode, options, destination)
+        _speak(Synthesizer.load(folder), text, mode, options, destination)
     except OutputError as error:
         if isinstance(error.__cause__, BrokenPipeError):  # not the fault of the timings' file
             raise error.__cause__ from None

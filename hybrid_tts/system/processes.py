@@ -1,0 +1,125 @@
+"""Running functions in child processes.
+
+A child is a new interpreter: a fork would inherit the locks of ONNX Runtime's and OpenMP's threads,
+and multiprocessing's spawn would run the caller's main script again.
+"""
+
+import logging
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+from hybrid_tts.errors import HybridTTSError
+
+Result = TypeVar("Result")
+
+
+class ChildDied(HybridTTSError):
+    """A child process that ended without an answer."""
+
+
+class Child:
+    """A process that ends with the `with` block, or with this process however that ends."""
+
+    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
+        # In a group of its own, Ctrl-C does not reach it, and so cannot break its imports.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "hybrid_tts.system.child"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**(environment or {}), **os.environ},
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+
+    def __enter__(self) -> "Child":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.kill()
+        with suppress(OSError):
+            self._process.__exit__(None, None, None)
+
+    def run(self, function: str | Callable[..., Any], *arguments: Any) -> Iterator[Any]:
+        """What the function yields, or its one result. Its log and its errors arrive here.
+
+        Given as "module:name", the function is imported by the child alone.
+        """
+        assert self._process.stdin and self._process.stdout
+        level = logging.getLogger("hybrid_tts").getEffectiveLevel()
+        request = pickle.dumps((function, arguments, level))
+        try:
+            pickle.dump(request, self._process.stdin)
+            self._process.stdin.flush()
+            while (message := pickle.load(self._process.stdout))[0] in ("log", "item"):
+                kind, content = message
+                if kind == "log":
+                    logging.getLogger(content.name).handle(content)
+                else:
+                    yield content
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            raise ChildDied(
+                "a worker process died, perhaps for lack of memory; "
+                "run the command again to resume, with fewer jobs"
+            ) from None
+        if message[0] == "error":
+            raise message[1]
+
+
+def core_count() -> int:
+    """The cores that this process may use, within any container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError), open("/sys/fs/cgroup/cpu.max") as file:
+        quota, period = map(int, file.read().split())
+        return min(cores or 1, -(-quota // period))
+    return cores or 1
+
+
+def parallel_map(
+    task: Callable[..., Result], calls: Sequence[tuple[Any, ...]], jobs: int
+) -> Generator[tuple[int, Result], None, None]:
+    """Each call's index and `task(*call)`, as they finish, from this process and `jobs - 1` more.
+
+    A child takes calls only once it has imported the task, so short work does not wait for it.
+    """
+    waiting = deque(enumerate(calls))
+    finished: SimpleQueue[tuple[int, Result] | Exception] = SimpleQueue()
+    room = threading.Semaphore(2 * jobs)  # so that results do not pile up before a slow disk
+
+    def feed(child: Child) -> None:
+        try:
+            list(child.run(callable, task))
+            while room.acquire() and (entry := _pop(waiting)):
+                (result,) = child.run(task, *entry[1])
+                finished.put((entry[0], result))
+        except Exception as error:
+            finished.put(error)
+
+    with ExitStack() as stack:
+        stack.callback(room.release, jobs)
+        stack.callback(waiting.clear)
+        for _ in range(min(jobs, len(calls)) - 1):
+            child = stack.enter_context(Child({"OPENBLAS_NUM_THREADS": "1"}))
+            threading.Thread(target=feed, args=(child,), daemon=True).start()
+        for _ in calls:
+            if finished.empty() and (entry := _pop(waiting)):
+                yield entry[0], task(*entry[1])
+            elif isinstance(outcome := finished.get(), Exception):
+                raise outcome
+            else:
+                room.release()
+                yield outcome
+
+
+def _pop(waiting: deque[Result]) -> Result | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
