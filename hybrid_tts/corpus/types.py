@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+LEXICON_NAME = "lexicon.txt"  # in the root folder of a corpus: its pronunciations
+
 
 @dataclass(frozen=True)
 class Recording:
