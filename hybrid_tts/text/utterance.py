@@ -2,10 +2,16 @@
 
 from dataclasses import dataclass, field
 
+from hybrid_tts.errors import TextError
+
 SILENCE = "sil"
 PAUSE = "pau"
 STATES_PER_PHONE = 5
 LABEL_RATE = 200  # state durations are counted in frames of 5 ms
+
+
+class NoWordsError(TextError):
+    """Text that holds no word to speak, such as "..." or "* * *"."""
 
 
 @dataclass(frozen=True)

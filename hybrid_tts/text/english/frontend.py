@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import cast
 
-from hybrid_tts.errors import TextError
 from hybrid_tts.text.english.cues import read_cues
 from hybrid_tts.text.english.homographs import choose_phones
 from hybrid_tts.text.english.letters import with_letter_names
@@ -16,7 +15,7 @@ from hybrid_tts.text.english.sentences import split_sentences
 from hybrid_tts.text.english.wordclasses import word_class
 from hybrid_tts.text.markup.ssml import read_ssml
 from hybrid_tts.text.script import Cue, Script, plain_script
-from hybrid_tts.text.utterance import Utterance, Word
+from hybrid_tts.text.utterance import NoWordsError, Utterance, Word
 
 
 class FrontEnd:
@@ -32,7 +31,7 @@ class FrontEnd:
         """One utterance for each sentence, or piece of a long one, made as it is asked for.
 
         `lexicon`, as load_lexicon gives it, wins over the front end's own. The first step raises
-        TextError if the markup is malformed or nothing can be spoken.
+        TextError if the markup is malformed, and NoWordsError if nothing can be spoken.
         """
         for sentence in self._sentences(read_ssml(text) if ssml else plain_script(text), lexicon):
             for cues in phrase(sentence):
@@ -62,7 +61,7 @@ class FrontEnd:
             is_empty = False
             yield with_letter_names(cast(list[Cue], sentence))
         if is_empty:
-            raise TextError("There is nothing to speak; give some English words or numbers.")
+            raise NoWordsError("There is nothing to speak; give some English words or numbers.")
 
     def _words(self, cues: list[Cue], *, with_alternatives: bool) -> Iterator[Word]:
         entries = [
