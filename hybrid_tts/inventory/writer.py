@@ -5,14 +5,14 @@ import logging
 import os
 import re
 import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
+from hybrid_tts.dsp.audio_writer import audio_file
 from hybrid_tts.dsp.marks import PitchMarks
 from hybrid_tts.errors import OutputError
 from hybrid_tts.inventory.derived import DERIVED_NAME
@@ -21,7 +21,6 @@ from hybrid_tts.inventory.manifest import MANIFEST_NAME, Manifest, StoredFile
 from hybrid_tts.system.files import replacing
 
 OPUS_RATES = (8000, 12000, 16000, 24000, 48000)
-OPUS_COMPRESSION = 0.785  # libsndfile's scale; about 60 kbit/s
 VOICE_FILE = re.compile(r"(audio|marks|recordings|labels|duration|acoustic)-[0-9a-f]{12}\.[a-z.]+")
 
 log = logging.getLogger(__name__)
@@ -46,27 +45,12 @@ def rename_by_digest(path: Path) -> StoredFile:
     return StoredFile(renamed.name, described.size, described.sha256)
 
 
-@contextmanager
-def _audio_file(path: Path, rate: int) -> Iterator[soundfile.SoundFile]:
-    options = (
-        {"format": "OGG", "subtype": "OPUS", "compression_level": OPUS_COMPRESSION}
-        if path.suffix == ".opus"
-        else {"format": "RAW", "subtype": "PCM_16", "endian": "LITTLE"}
-    )
-    try:
-        with soundfile.SoundFile(path, "w", rate, 1, **options) as file:
-            yield file
-    # soundfile reports a short write, as on a full disk, by a failed assertion.
-    except (soundfile.SoundFileError, AssertionError) as error:
-        raise OutputError(f"cannot write {path}; free some room on that disk") from error
-
-
 def write_recordings(
     folder: Path, recordings: Iterable[MarkedAudio], rate: int, encoding: str
 ) -> tuple[StoredFile, StoredFile, StoredFile]:
     """Write the audio, marks and recordings files, and return them in that order."""
     rows, gaps, voiced = [], [], []
-    with _audio_file(folder / f"audio.{encoding}", rate) as audio:
+    with audio_file(folder / f"audio.{encoding}", rate, format=encoding) as audio:
         for item in recordings:
             audio.write(item.samples)
             gaps.append(np.diff(item.marks.positions, prepend=0).astype(np.uint16))

@@ -1,13 +1,12 @@
 """Audio that tells systems apart only by how they sound."""
 
-import io
-import wave
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from hybrid_tts.dsp.audio import read_audio, speech_level, to_int16
+from hybrid_tts.dsp.audio_writer import wav_bytes
 from hybrid_tts.errors import AudioError
 
 LEVEL = 10 ** (-26 / 20)  # of the active speech
@@ -42,8 +41,4 @@ def disguised_wav(path: Path, token: str) -> bytes:
     """A bare WAV, dithered by `token`, so that no checksum pairs the two references."""
     samples, rate = read_audio(path)
     dither = np.random.default_rng(list(token.encode())).integers(-1, 2, len(samples))
-    body = io.BytesIO()
-    with wave.open(body, "wb") as file:
-        file.setparams((1, 2, rate, len(samples), "NONE", ""))
-        file.writeframes((to_int16(samples) + dither).clip(-32768, 32767).astype("h").tobytes())
-    return body.getvalue()
+    return wav_bytes([(to_int16(samples) + dither).clip(-32768, 32767).astype(np.int16)], rate)

@@ -6,10 +6,9 @@ from typing import Any, TypeVar
 from fastapi import Request, Response
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from hybrid_tts.server.encoding import whole_wav
+from hybrid_tts.dsp.audio_writer import wav_bytes
 from hybrid_tts.server.limits import Refusal
 from hybrid_tts.server.service import Service, SpeechRequest
-from hybrid_tts.synthesis.speech import Speech
 
 _ERROR_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
 _ERROR_CODES = {401: "invalid_api_key", 413: "body_too_large", 503: "server_busy"}
@@ -47,9 +46,7 @@ def error_reply(message: str, status: int, field: str | None = None) -> Response
     return json_reply({"error": error}, status)
 
 
-async def all_speech(service: Service, order: SpeechRequest) -> list[Speech]:
-    return [chunk async for chunk in await service.speak(order, iter)]
-
-
 async def wav_reply(service: Service, order: SpeechRequest) -> Response:
-    return Response(whole_wav(await all_speech(service, order)), media_type="audio/wav")
+    blocks = [chunk.audio async for chunk in await service.speak(order, iter)]
+    rate = service.voice(order.voice).sample_rate
+    return Response(wav_bytes(blocks, rate), media_type="audio/wav")

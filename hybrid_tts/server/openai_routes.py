@@ -1,18 +1,27 @@
 """OpenAI's speech API."""
 
 import re
-from functools import partial
+from collections.abc import Iterator
 from typing import Literal
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import StreamingResponse
 
-from hybrid_tts.server.encoding import MEDIA_TYPES, streamed
+from hybrid_tts.dsp.audio_writer import encode_stream
 from hybrid_tts.server.limits import Refusal
 from hybrid_tts.server.messages import Body, json_reply, read_json
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.synthesis.delivery import RANGES
+from hybrid_tts.synthesis.speech import Speech
 
+SAMPLE_RATE = 24000
+MEDIA_TYPES = {
+    "mp3": "audio/mpeg",
+    "opus": "audio/ogg",
+    "flac": "audio/flac",
+    "wav": "audio/wav",
+    "pcm": "audio/pcm",
+}
 _STOCK_MODELS = re.compile(r"hybrid-tts|tts-1[\w-]*|gpt-[\w.-]+-tts[\w-]*")
 
 
@@ -59,7 +68,12 @@ def openai_routes(service: Service) -> APIRouter:
             )
         voice = body.voice.id if isinstance(body.voice, _CustomVoice) else body.voice
         order = SpeechRequest(body.input, voice, _mode(service, body.model), _rate(body.speed))
-        pieces = await service.speak(order, partial(streamed, format))
+
+        def encode(chunks: Iterator[Speech]) -> Iterator[bytes]:
+            rate = service.voice(voice).sample_rate
+            return encode_stream((chunk.audio for chunk in chunks), format, rate, SAMPLE_RATE)
+
+        pieces = await service.speak(order, encode)
         return StreamingResponse(pieces, media_type=MEDIA_TYPES[format])
 
     @router.get("/models")

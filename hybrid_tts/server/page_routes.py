@@ -9,10 +9,10 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 from pydantic import ConfigDict
 
+from hybrid_tts.dsp.audio_writer import wav_bytes
 from hybrid_tts.explain import explanation as explaining
-from hybrid_tts.server.encoding import whole_wav
 from hybrid_tts.server.limits import MAX_CHARACTERS, Refusal
-from hybrid_tts.server.messages import Body, all_speech, json_reply, read_json
+from hybrid_tts.server.messages import Body, json_reply, read_json
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.system.bundled import STARTER
@@ -52,11 +52,12 @@ def _policy() -> str:
 
 
 def _speech_reply(chunks: list[Speech]) -> Response:
+    blocks, rate = [chunk.audio for chunk in chunks], chunks[0].sample_rate
     words = [word for chunk in chunks for word in chunk.words]
     return json_reply(
         {
-            "audio": base64.b64encode(whole_wav(chunks)).decode(),
-            "duration": sum(len(chunk.audio) for chunk in chunks) / chunks[0].sample_rate,
+            "audio": base64.b64encode(wav_bytes(blocks, rate)).decode(),
+            "duration": sum(map(len, blocks)) / rate,
             "words": [{name: getattr(word, name) for name in _WORD_FIELDS} for word in words],
         }
     )
@@ -110,7 +111,7 @@ def page_routes(service: Service, shows_paths: bool) -> APIRouter:
     @router.post("/api/speak")
     async def speak(request: Request) -> Response:
         order = SpeechRequest(**dict(await read_json(request, _SpeakBody)))
-        return _speech_reply(await all_speech(service, order))
+        return _speech_reply([chunk async for chunk in await service.speak(order, iter)])
 
     @router.post("/api/explain")
     async def explain(request: Request) -> Response:

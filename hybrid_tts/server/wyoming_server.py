@@ -14,9 +14,9 @@ from wyoming.event import Event, async_write_event
 from wyoming.ping import Pong
 from wyoming.tts import SynthesizeStopped
 
+from hybrid_tts.dsp.audio_writer import pcm_bytes
 from hybrid_tts.errors import HybridTTSError, TextError
 from hybrid_tts.server import limits
-from hybrid_tts.server.encoding import pcm_bytes
 from hybrid_tts.server.limits import Refusal, as_refusal
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.server.wyoming_events import description, order_of, read_event, text_of
