@@ -3,14 +3,12 @@
 import json
 import logging
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import typer
 
 from hybrid_tts.cli.options import Overrides, UsageError, VoiceFolder
 from hybrid_tts.system.extras import require
-from hybrid_tts.system.files import replacing
 
 TestFolder = Annotated[Path, typer.Argument(metavar="TEST", help="The test's folder.")]
 
@@ -63,18 +61,13 @@ def create(
     if sources and (voice or modes or overrides):
         raise UsageError("SOURCE is speech that exists; drop it, or drop --voice, --mode and --set")
 
-    from hybrid_tts.evaluation.sentences import load_sentences
     from hybrid_tts.listening.creation import check_request, create_study
-    from hybrid_tts.listening.sources import read_sources, speak
+    from hybrid_tts.listening.sources import open_material
 
     check_request(kind, output)
-    chosen = load_sentences(sentences, first) if sentences else None
-    with TemporaryDirectory() as scratch:
-        if not sources:
-            if not chosen:
-                raise UsageError("there is nothing to hear; give SOURCE, or --sentences to speak")
-            sources = speak(voice, modes or (), overrides or (), chosen, Path(scratch))
-        material = read_sources(sources, chosen, systems or (), first)
+    with open_material(
+        sources or (), sentences, systems or (), first, voice, modes or (), overrides or ()
+    ) as material:
         study = create_study(kind, material, output, reference, practice)
     log.info(
         "Wrote %s (systems: %d, sentences: %d). Start it with: hybrid-tts listen serve %s",
@@ -90,7 +83,7 @@ def serve(
 ) -> None:
     """Serve a test to listeners, until Ctrl-C."""
     require("serve", "fastapi", "uvicorn")
-    from hybrid_tts.listening.serving import serve_study
+    from hybrid_tts.listening.app import serve_study
 
     serve_study(folder, host, port)
 
@@ -139,7 +132,6 @@ def analyse(
 
     report = analyse_study(folder, Screening(reference_score, reference_misses, drop_screens))
     if page:
-        with replacing(page) as draft:
-            draft.write_text(report.to_html(), encoding="utf-8")
+        report.save_page(page)
         log.info("Wrote %s; open it in a browser.", page)
     print(json.dumps(report.to_dict(), indent=2, allow_nan=False) if as_json else report.to_text())

@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import UsageError
 from hybrid_tts.system.extras import require
 
 KEY_VARIABLE = "HYBRID_TTS_API_KEY"
@@ -38,14 +37,9 @@ def serve(
     ] = None,
 ) -> None:
     """Serve voices to a browser and to OpenAI, Piper, MaryTTS and Wyoming clients."""
-    require("serve", "fastapi", "uvicorn", "wyoming")
+    require("serve", "av", "fastapi", "uvicorn", "wyoming")
     # An empty variable is most likely a secret that failed to load, and typer would drop it.
     key = os.environ.get(KEY_VARIABLE) if api_key is None else api_key
-    if key is not None and not (key and all("!" <= character <= "~" for character in key)):
-        raise UsageError(
-            "the API key is empty or has characters other than visible ASCII; "
-            f"correct --api-key or {KEY_VARIABLE}, or remove it"
-        )
     # Requests share the cores between them. The pools size themselves when numpy loads.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")

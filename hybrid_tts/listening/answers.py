@@ -9,24 +9,27 @@ from hybrid_tts.listening.study import Study
 MAX_CHARACTERS = 1000
 
 
-def _whole(values: Sequence[Any], low: int, high: int) -> bool:
+def _are_integers(values: Sequence[Any], low: int, high: int) -> bool:
     return all(type(value) is int and low <= value <= high for value in values)
 
 
-def fault(study: Study, clips: Sequence[Clip], values: Any) -> str | None:
+def answer_error(study: Study, clips: Sequence[Clip], values: Any) -> str | None:
     """Why `values` is no answer to this screen, or None if it is one."""
     if not isinstance(values, list) or len(values) != len(clips):
         return f"values must be a list of {len(clips)}"
     first = values[0]
     match study.kind:
         case "mushra":
-            valid, rule = _whole(values, 0, 100), "a score is a whole number from 0 to 100"
+            valid, rule = _are_integers(values, 0, 100), "a score is a whole number from 0 to 100"
         case "mos":
-            valid, rule = _whole(values, 1, 5), "a score is a whole number from 1 to 5"
+            valid, rule = _are_integers(values, 1, 5), "a score is a whole number from 1 to 5"
         case "preference":
-            valid, rule = _whole(values, 0, 1) and sum(values) < 2, "prefer one sample at most"
+            valid, rule = (
+                _are_integers(values, 0, 1) and sum(values) < 2,
+                "prefer one sample at most",
+            )
         case "ranking":
-            valid = _whole(values, 1, len(clips)) and len(set(values)) == len(clips)
+            valid = _are_integers(values, 1, len(clips)) and len(set(values)) == len(clips)
             rule = "give each rank once"
         case "transcription":
             valid = isinstance(first, str) and len(first) <= MAX_CHARACTERS
@@ -34,6 +37,6 @@ def fault(study: Study, clips: Sequence[Clip], values: Any) -> str | None:
             rule = f"type one line of plain text, of {MAX_CHARACTERS} characters at most"
         case _:
             count = len(study.sentences[clips[0].sentence].timings[clips[0].system].phones)
-            valid = isinstance(first, list) and _whole(first, 0, count - 1)
+            valid = isinstance(first, list) and _are_integers(first, 0, count - 1)
             valid, rule = valid and len(set(first)) == len(first), "mark each phone once at most"
     return None if valid else rule

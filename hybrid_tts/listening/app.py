@@ -6,26 +6,24 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
-from fastapi import Depends, FastAPI, HTTPException, Request, Response
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.responses import JSONResponse
 from starlette.requests import ClientDisconnect
 
 from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.listening.answers import fault
+from hybrid_tts.listening.answers import answer_error
 from hybrid_tts.listening.blinding import disguised_wav
 from hybrid_tts.listening.store import OPEN_REFERENCE, Clip, Store
 from hybrid_tts.listening.study import ListeningError, Study, clip_path, load_study
+from hybrid_tts.system.sockets import address_of, bind, is_loopback
+from hybrid_tts.web.assets import asset_reply, page_headers
+from hybrid_tts.web.guards import RequestError, read_body
+from hybrid_tts.web.running import serve_until_signal
 
 MAX_BODY_BYTES = 16_384
+BODY_SECONDS = 60
 STATIC = Path(__file__).parent / "static"
-_FILES = {"index.html": "text/html", "page.css": "text/css"} | dict.fromkeys(
-    ["page.js", "kinds.js", "player.js", "dom.js"], "text/javascript"
-)
-_HEADERS = {
-    "Cache-Control": "no-store",
-    "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
-    "X-Content-Type-Options": "nosniff",
-}
+_HEADERS = page_headers("default-src 'self'; img-src data:; frame-ancestors 'none'")
 
 log = logging.getLogger(__name__)
 
@@ -33,17 +31,14 @@ log = logging.getLogger(__name__)
 async def _json_object(request: Request) -> dict[str, Any]:
     # Another site's page cannot send this type without the browser asking us first.
     if request.headers.get("content-type", "").partition(";")[0] != "application/json":
-        raise HTTPException(415, "send application/json")
-    body = b""
+        raise RequestError("send application/json", 415)
     try:
-        async for chunk in request.stream():
-            if len(body := body + chunk) > MAX_BODY_BYTES:
-                raise HTTPException(413, f"send {MAX_BODY_BYTES} bytes at most")
+        body = await read_body(request.headers, request.receive, MAX_BODY_BYTES, BODY_SECONDS)
         data = json.loads(body)
     except (ValueError, RecursionError, ClientDisconnect):
         data = None
     if not isinstance(data, dict):
-        raise HTTPException(400, "send a JSON object")
+        raise RequestError("send a JSON object", 400)
     return data
 
 
@@ -98,21 +93,23 @@ def make_app(folder: Path) -> FastAPI:
 
     def clips_of(listener: str) -> list[Clip]:
         if not (clips := store.clips_of(listener)):
-            raise HTTPException(404, "this test has no such listener")
+            raise RequestError("this test has no such listener", 404)
         return clips
 
     def playable(token: str) -> Clip:
         if not (clip := store.clip(token)):
-            raise HTTPException(404, "this test has no such sample")
+            raise RequestError("this test has no such sample", 404)
         if study.kind == "transcription" and (clip.played or clip.answered):
-            raise HTTPException(410, "this sentence has been played")
+            raise RequestError("this sentence has been played", 410)
         return clip
 
     def reply(data: object, status: int = 200) -> Response:
         return JSONResponse(data, status, _HEADERS)
 
     @app.exception_handler(HybridTTSError)
-    def unavailable(_: Request, error: HybridTTSError) -> Response:
+    def error_reply(_: Request, error: HybridTTSError) -> Response:
+        if isinstance(error, RequestError):
+            return reply({"detail": str(error)}, error.status)
         log.error("%s", error)  # its path would give the system away
         return reply({"detail": "the test's files cannot be used; tell its organiser"}, 503)
 
@@ -123,7 +120,7 @@ def make_app(folder: Path) -> FastAPI:
     @app.post("/api/listeners")
     def start(_: Body) -> Response:
         if not (token := store.add_listener()):
-            raise HTTPException(409, "this test is full")
+            raise RequestError("this test is full", 409)
         return reply({"listener": token}, 201)
 
     @app.get("/api/listeners/{listener}")
@@ -134,11 +131,11 @@ def make_app(folder: Path) -> FastAPI:
     def answer(listener: str, body: Body) -> Response:
         clips, screen = clips_of(listener), body.get("screen")
         if type(screen) is not int or not (rated := _rated(clips, screen)):
-            raise HTTPException(422, "there is no such screen")
+            raise RequestError("there is no such screen", 422)
         if screen > _next_screen(clips):
-            raise HTTPException(409, "answer the earlier screens first")
-        if reason := fault(study, rated, body.get("values")):
-            raise HTTPException(422, reason)
+            raise RequestError("answer the earlier screens first", 409)
+        if reason := answer_error(study, rated, body.get("values")):
+            raise RequestError(reason, 422)
         store.answer(rated, body["values"])
         return resume(listener)
 
@@ -150,7 +147,7 @@ def make_app(folder: Path) -> FastAPI:
 
     @app.post("/api/clips/{token}")
     def played(token: str, _: Body) -> Response:
-        """Apart from fetching it, so that a broken download does not use up the one hearing."""
+        """Separate from the download, so that a broken one does not use up the one hearing."""
         store.mark_played(playable(token))
         return reply({})
 
@@ -160,8 +157,15 @@ def make_app(folder: Path) -> FastAPI:
 
     @app.get("/static/{name}")
     def static(name: str) -> Response:
-        if name not in _FILES:
-            raise HTTPException(404, "there is no such file")
-        return Response((STATIC / name).read_bytes(), headers=_HEADERS, media_type=_FILES[name])
+        return asset_reply(STATIC, name, _HEADERS)
 
     return app
+
+
+def serve_study(folder: Path, host: str, port: int) -> None:
+    app = make_app(folder)
+    with bind(host, port) as listener:
+        if not is_loopback(listener):
+            log.warning("anyone who can reach this address can hear the audio and give answers")
+        greeting = f"Open http://{address_of(listener)}/ and stop with Ctrl-C."
+        serve_until_signal(app, listener, greeting)

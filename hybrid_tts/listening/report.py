@@ -7,6 +7,8 @@ from typing import Any
 
 import jinja2
 
+from hybrid_tts.system.files import replacing
+
 FORMAT_VERSION = 1
 MIN_P = 1e-9  # Tukey's p is integrated numerically, and rounds to 0 not far below this
 TEMPLATE = Path(__file__).parent / "templates" / "report.html"
@@ -86,3 +88,7 @@ class Report:
     def to_html(self) -> str:
         environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
         return environment.from_string(TEMPLATE.read_text("utf-8")).render(report=self)
+
+    def save_page(self, path: Path) -> None:
+        with replacing(path) as draft:
+            draft.write_text(self.to_html(), encoding="utf-8")

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from hybrid_tts.listening.study import Study
 
-Thing = TypeVar("Thing")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -17,15 +17,15 @@ class Screen:
     systems: tuple[int, ...]  # in the order shown
 
 
-def _shuffled(things: Sequence[Thing], seed: str) -> list[Thing]:
-    return Random(seed).sample(things, len(things))
+def _shuffled(items: Sequence[T], seed: str) -> list[T]:
+    return Random(seed).sample(items, len(items))
 
 
-def _balanced(things: Sequence[Thing], listener: int, seed: str) -> list[Thing]:
-    """A row of a random Williams square: over n listeners, each thing takes each place once."""
-    count = len(things)
+def _balanced(items: Sequence[T], listener: int, seed: str) -> list[T]:
+    """A row of a random Williams square: over n listeners, each item takes each place once."""
+    count = len(items)
     block, row = divmod(listener, count)
-    order = _shuffled(things, f"{seed} {block}")
+    order = _shuffled(items, f"{seed} {block}")
     steps = ((place + 1) // 2 if place % 2 else -(place // 2) for place in range(count))
     return [order[(row + step) % count] for step in steps]
 

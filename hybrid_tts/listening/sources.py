@@ -2,9 +2,11 @@
 
 import json
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from hybrid_tts.corpus.layouts import AUDIO_SUFFIXES
 from hybrid_tts.evaluation.sentences import Sentence, find_audio, load_sentences
@@ -94,7 +96,7 @@ def read_sources(
     )
 
 
-def speak(
+def _speak(
     voice: Path | None,
     modes: Sequence[str],
     overrides: Sequence[str],
@@ -115,3 +117,25 @@ def speak(
             explanation.speech.save(folder / f"{sentence.id}.wav")
             (folder / f"{sentence.id}.json").write_text(json.dumps(explanation.to_dict()))
     return folders
+
+
+@contextmanager
+def open_material(
+    sources: Sequence[Path],
+    sentence_file: Path | None,
+    only: Sequence[str],
+    first: int | None,
+    voice: Path | None,
+    modes: Sequence[str],
+    overrides: Sequence[str],
+) -> Iterator[Material]:
+    """The sources' audio. With no source, the voice speaks into files that last for the block."""
+    sentences = load_sentences(sentence_file, first) if sentence_file else None
+    with TemporaryDirectory() as scratch:
+        if not sources:
+            if not sentences:
+                raise ListeningError(
+                    "there is nothing to hear; give SOURCE, or --sentences to speak"
+                )
+            sources = _speak(voice, modes, overrides, sentences, Path(scratch))
+        yield read_sources(sources, sentences, only, first)

@@ -22,7 +22,7 @@ class Phone:
     phone: str
     start: float  # seconds
     end: float
-    outliers: tuple[str, ...]  # the costs that lie above their whiskers here
+    outliers: tuple[str, ...]  # the costs that lie above their outlier thresholds here
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from starlette.exceptions import HTTPException
 
 from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.server.guard import Guard
-from hybrid_tts.server.limits import as_refusal
+from hybrid_tts.server.limits import as_request_error
 from hybrid_tts.server.marytts_routes import marytts_routes, marytts_voices, wants_marytts_voices
 from hybrid_tts.server.messages import error_reply, json_reply
 from hybrid_tts.server.openai_routes import openai_routes
@@ -14,13 +14,13 @@ from hybrid_tts.server.piper_routes import piper_routes, piper_voices
 from hybrid_tts.server.service import Service
 
 
-async def _refuse(request: Request, error: Exception) -> Response:
+async def _error_handler(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         reply = error_reply(f"{error.detail}; check the address and method", error.status_code)
         reply.headers.update(error.headers or {})
         return reply
-    refusal = as_refusal(error)
-    return error_reply(str(refusal), refusal.status, refusal.field)
+    refused = as_request_error(error)
+    return error_reply(str(refused), refused.status, refused.field)
 
 
 def make_app(service: Service, key: str | None = None, *, shows_paths: bool = False) -> FastAPI:
@@ -28,7 +28,7 @@ def make_app(service: Service, key: str | None = None, *, shows_paths: bool = Fa
     app = FastAPI(openapi_url=None, redirect_slashes=False)
     app.add_middleware(Guard, service=service, key=key)
     for kind in (HTTPException, HybridTTSError):
-        app.add_exception_handler(kind, _refuse)
+        app.add_exception_handler(kind, _error_handler)
     for routes in (openai_routes, piper_routes, marytts_routes):
         app.include_router(routes(service))
     app.include_router(page_routes(service, shows_paths))

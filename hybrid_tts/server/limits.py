@@ -3,9 +3,10 @@
 import logging
 from collections.abc import Iterable
 
-from hybrid_tts.errors import HybridTTSError, SettingsError, TextError
+from hybrid_tts.errors import SettingsError, TextError
 from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.text.utterance import Utterance
+from hybrid_tts.web.guards import RequestError
 
 log = logging.getLogger(__name__)
 
@@ -21,34 +22,26 @@ _PHONE_SECONDS = 0.09
 _COMMA_SECONDS = 0.25
 
 
-class Refusal(HybridTTSError):
-    """A request that gets no speech. `status` is HTTP's, and `field` is the one at fault."""
-
-    def __init__(self, message: str, status: int = 400, field: str | None = None) -> None:
-        super().__init__(message)
-        self.status, self.field = status, field
-
-
-def as_refusal(error: Exception) -> Refusal:
-    """Faults of the server's own may name its files, so they go to the log alone."""
-    if isinstance(error, Refusal):
+def as_request_error(error: Exception) -> RequestError:
+    """The server's own errors may name its files, so their text goes only to the log."""
+    if isinstance(error, RequestError):
         return error
     if isinstance(error, TextError | SettingsError):
-        return Refusal(str(error))
+        return RequestError(str(error))
     log.error("%s", error)
-    return Refusal("the voice could not speak; see the server's log", 500)
+    return RequestError("the voice could not speak; see the server's log", 500)
 
 
 def check_length(text: str) -> None:
     if len(text) > MAX_CHARACTERS:
-        raise Refusal(
+        raise RequestError(
             f"the text has {len(text)} characters, past the limit of {MAX_CHARACTERS}; "
             "send it in parts"
         )
 
 
 def check_duration(utterances: Iterable[Utterance], delivery: Delivery) -> None:
-    """Digits and SSML breaks make much speech of little text. This counts it without speaking."""
+    """Estimate the speech's length, since digits and SSML breaks make short text long."""
     seconds = 0.0
     for utterance in utterances:
         seconds += utterance.opening_seconds + delivery.gap_after(utterance)
@@ -57,7 +50,7 @@ def check_duration(utterances: Iterable[Utterance], delivery: Delivery) -> None:
         for word in utterance.words[:-1]:
             seconds += word.pause_seconds or word.pause * _COMMA_SECONDS / delivery.rate
         if seconds > MAX_SECONDS:
-            raise Refusal(
+            raise RequestError(
                 f"the text would take longer than the limit of {MAX_SECONDS} seconds to say; "
                 "send it in parts"
             )

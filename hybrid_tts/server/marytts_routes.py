@@ -7,9 +7,9 @@ from urllib.parse import parse_qsl
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 
-from hybrid_tts.server.limits import Refusal
 from hybrid_tts.server.messages import wav_reply
 from hybrid_tts.server.service import Service, SpeechRequest
+from hybrid_tts.web.guards import RequestError
 
 log = logging.getLogger(__name__)
 
@@ -21,18 +21,20 @@ _CHOICES = {
 _FEMALE_ABOVE_HZ = 165
 
 
-def _order(form: bytes) -> SpeechRequest:
+def _speech_request(form: bytes) -> SpeechRequest:
     try:
         fields = dict(parse_qsl(form.decode(), errors="strict"))
     except UnicodeError:
-        raise Refusal("the form is not UTF-8; encode it as that") from None
+        raise RequestError("the form is not UTF-8; encode it as that") from None
     for name, choices in _CHOICES.items():
         if fields.get(name, choices[0]).upper() not in choices:
-            raise Refusal(f"{name} must be {' or '.join(choices)} here", field=name)
+            raise RequestError(f"{name} must be {' or '.join(choices)} here", field=name)
     if fields.get("LOCALE", "en").lower().replace("-", "_").partition("_")[0] != "en":
-        raise Refusal("the voices speak only English; use LOCALE=en_US", field="LOCALE")
+        raise RequestError("the voices speak only English; use LOCALE=en_US", field="LOCALE")
     if "INPUT_TEXT" not in fields:
-        raise Refusal("INPUT_TEXT is missing or empty; give the text in it", field="INPUT_TEXT")
+        raise RequestError(
+            "INPUT_TEXT is missing or empty; give the text in it", field="INPUT_TEXT"
+        )
     if any(name.startswith("effect_") and value == "on" for name, value in fields.items()):
         log.warning("A client asked for MaryTTS's audio effects, which are not applied.")
     is_ssml = fields.get("INPUT_TYPE", "").upper() == "SSML"
@@ -62,7 +64,7 @@ def marytts_routes(service: Service) -> APIRouter:
     async def process(request: Request) -> Response:
         # Read by hand, since Home Assistant posts the form with no Content-Type.
         form = request.scope["query_string"] + b"&" + await request.body()
-        return await wav_reply(service, _order(form))
+        return await wav_reply(service, _speech_request(form))
 
     @router.get("/locales")
     async def locales() -> Response:

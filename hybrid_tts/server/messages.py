@@ -7,8 +7,8 @@ from fastapi import Request, Response
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from hybrid_tts.dsp.audio_writer import wav_bytes
-from hybrid_tts.server.limits import Refusal
 from hybrid_tts.server.service import Service, SpeechRequest
+from hybrid_tts.web.guards import RequestError
 
 _ERROR_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
 _ERROR_CODES = {401: "invalid_api_key", 413: "body_too_large", 503: "server_busy"}
@@ -31,7 +31,7 @@ async def read_json(request: Request, shape: type[Shape]) -> Shape:
         first = error.errors()[0]
         field = str(first["loc"][0])[:60] if first["loc"] else None
         message = f"{field or 'the body'}: {first['msg']}; correct the request's JSON"
-        raise Refusal(message, field=field) from None
+        raise RequestError(message, field=field) from None
 
 
 def json_reply(data: Any, status: int = 200) -> Response:
@@ -46,7 +46,7 @@ def error_reply(message: str, status: int, field: str | None = None) -> Response
     return json_reply({"error": error}, status)
 
 
-async def wav_reply(service: Service, order: SpeechRequest) -> Response:
-    blocks = [chunk.audio async for chunk in await service.speak(order, iter)]
-    rate = service.voice(order.voice).sample_rate
+async def wav_reply(service: Service, request: SpeechRequest) -> Response:
+    blocks = [chunk.audio async for chunk in await service.speak(request, iter)]
+    rate = service.voice(request.voice).sample_rate
     return Response(wav_bytes(blocks, rate), media_type="audio/wav")

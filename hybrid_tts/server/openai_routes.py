@@ -8,11 +8,11 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import StreamingResponse
 
 from hybrid_tts.dsp.audio_writer import encode_stream
-from hybrid_tts.server.limits import Refusal
 from hybrid_tts.server.messages import Body, json_reply, read_json
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.synthesis.delivery import RANGES
 from hybrid_tts.synthesis.speech import Speech
+from hybrid_tts.web.guards import RequestError
 
 SAMPLE_RATE = 24000
 MEDIA_TYPES = {
@@ -44,13 +44,15 @@ def _mode(service: Service, model: str | None) -> str | None:
     if not model or _STOCK_MODELS.fullmatch(model):
         return None
     known = ", ".join(service.modes)
-    raise Refusal(f"unknown model {model!r:.60}; use tts-1 or a mode: {known}", 404, "model")
+    raise RequestError(f"unknown model {model!r:.60}; use tts-1 or a mode: {known}", 404, "model")
 
 
 def _rate(speed: float | None) -> float:
     low, high = RANGES["rate"]
     if speed is not None and not low <= speed <= high:
-        raise Refusal(f"speed must be between {low} and {high} here, not {speed}", field="speed")
+        raise RequestError(
+            f"speed must be between {low} and {high} here, not {speed}", field="speed"
+        )
     return speed or 1.0
 
 
@@ -62,18 +64,18 @@ def openai_routes(service: Service) -> APIRouter:
         body = await read_json(request, _SpeechBody)
         format = body.response_format or "mp3"
         if format not in MEDIA_TYPES:
-            raise Refusal(
+            raise RequestError(
                 f"this server cannot write {format!r:.40}; use {', '.join(MEDIA_TYPES)}",
                 field="response_format",
             )
         voice = body.voice.id if isinstance(body.voice, _CustomVoice) else body.voice
-        order = SpeechRequest(body.input, voice, _mode(service, body.model), _rate(body.speed))
+        asked = SpeechRequest(body.input, voice, _mode(service, body.model), _rate(body.speed))
 
         def encode(chunks: Iterator[Speech]) -> Iterator[bytes]:
             rate = service.voice(voice).sample_rate
             return encode_stream((chunk.audio for chunk in chunks), format, rate, SAMPLE_RATE)
 
-        pieces = await service.speak(order, encode)
+        pieces = await service.speak(asked, encode)
         return StreamingResponse(pieces, media_type=MEDIA_TYPES[format])
 
     @router.get("/models")

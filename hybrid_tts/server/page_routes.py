@@ -11,20 +11,15 @@ from pydantic import ConfigDict
 
 from hybrid_tts.dsp.audio_writer import wav_bytes
 from hybrid_tts.explain import explanation as explaining
-from hybrid_tts.server.limits import MAX_CHARACTERS, Refusal
+from hybrid_tts.server.limits import MAX_CHARACTERS
 from hybrid_tts.server.messages import Body, json_reply, read_json
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.web.assets import asset_reply, page_headers
 
 PAGE = Path(__file__).with_name("page")
 _EXPLANATION_SCRIPT = Path(explaining.__file__).with_name("templates") / "explain.js"
-_FILE_TYPES = {
-    ".html": "text/html",
-    ".css": "text/css",
-    ".js": "text/javascript",
-    ".svg": "image/svg+xml",
-}
 _WORD_FIELDS = ("text", "start", "end", "text_start", "text_end")
 
 
@@ -63,10 +58,10 @@ def _speech_reply(chunks: list[Speech]) -> Response:
     )
 
 
-def _explanation(service: Service, order: SpeechRequest, shows_paths: bool) -> bytes:
-    voice, mode = service.check(order), order.mode or None
+def _explanation(service: Service, request: SpeechRequest, shows_paths: bool) -> bytes:
+    voice, mode = service.check(request), request.mode or None
     explanation = explaining.explain(
-        voice, order.text, mode, rate=order.rate, pitch=order.pitch, ssml=order.ssml
+        voice, request.text, mode, rate=request.rate, pitch=request.pitch, ssml=request.ssml
     )
     if not shows_paths and explanation.folder != STARTER:
         name = next(name for name, each in service.voices.items() if each is voice)
@@ -76,18 +71,11 @@ def _explanation(service: Service, order: SpeechRequest, shows_paths: bool) -> b
 
 def page_routes(service: Service, shows_paths: bool) -> APIRouter:
     router = APIRouter()
-    headers = {
-        "Content-Security-Policy": _policy(),
-        "X-Content-Type-Options": "nosniff",
-        "Cache-Control": "no-cache",
-    }
+    headers = page_headers(_policy())
 
     @router.api_route("/page/{name}", methods=["GET", "HEAD"])
     async def file(name: str) -> Response:
-        for path in PAGE.glob("*"):
-            if path.name == name and path.suffix in _FILE_TYPES:
-                return Response(path.read_bytes(), 200, headers, _FILE_TYPES[path.suffix])
-        raise Refusal("the page has no such file; start from /", 404)
+        return asset_reply(PAGE, name, headers)
 
     @router.api_route("/", methods=["GET", "HEAD"])
     async def index() -> Response:
@@ -110,12 +98,12 @@ def page_routes(service: Service, shows_paths: bool) -> APIRouter:
 
     @router.post("/api/speak")
     async def speak(request: Request) -> Response:
-        order = SpeechRequest(**dict(await read_json(request, _SpeakBody)))
-        return _speech_reply([chunk async for chunk in await service.speak(order, iter)])
+        asked = SpeechRequest(**dict(await read_json(request, _SpeakBody)))
+        return _speech_reply([chunk async for chunk in await service.speak(asked, iter)])
 
     @router.post("/api/explain")
     async def explain(request: Request) -> Response:
-        order = SpeechRequest(**dict(await read_json(request, _SpeakBody)))
-        return HTMLResponse(await service.run(lambda: _explanation(service, order, shows_paths)))
+        asked = SpeechRequest(**dict(await read_json(request, _SpeakBody)))
+        return HTMLResponse(await service.run(lambda: _explanation(service, asked, shows_paths)))
 
     return router

@@ -4,10 +4,10 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from hybrid_tts.server.limits import Refusal
 from hybrid_tts.server.messages import Body, read_json, wav_reply
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.synthesis.delivery import RANGES
+from hybrid_tts.web.guards import RequestError
 
 
 class _SynthesizeBody(Body):
@@ -21,7 +21,7 @@ def _rate(length_scale: float | None) -> float:
     if length_scale is None:
         return 1.0
     if not 1 / fastest <= length_scale <= 1 / slowest:
-        raise Refusal(
+        raise RequestError(
             f"length_scale must be between 1/{fastest} and {1 / slowest:g}, not {length_scale}",
             field="length_scale",
         )

@@ -1,24 +1,19 @@
-"""Starting the servers, and stopping them on a signal."""
+"""Starting the HTTP and Wyoming servers."""
 
-import asyncio
 import logging
-import signal
 import socket
 from collections.abc import Sequence
-from contextlib import ExitStack, closing, nullcontext
+from contextlib import ExitStack, closing
 from pathlib import Path
 
-import uvicorn
-
-from hybrid_tts.server import limits
+from hybrid_tts.errors import SettingsError
 from hybrid_tts.server.app import make_app
-from hybrid_tts.server.binding import address_of, bind, is_loopback
 from hybrid_tts.server.service import Service, load_voices
 from hybrid_tts.server.wyoming_server import serving_wyoming
+from hybrid_tts.system.sockets import address_of, bind, is_loopback
+from hybrid_tts.web.running import serve_until_signal
 
 log = logging.getLogger(__name__)
-
-GRACE_SECONDS = 5
 
 
 def _warn_of_exposure(http: socket.socket, wyoming: socket.socket | None, key: str | None) -> None:
@@ -32,38 +27,19 @@ def _warn_of_exposure(http: socket.socket, wyoming: socket.socket | None, key: s
         )
 
 
-def _is_not_cancellation(record: logging.LogRecord) -> bool:
-    """uvicorn says once that it cut replies short at shutdown, then adds a traceback for each."""
-    return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
-
-
-def http_server(service: Service, key: str | None, *, shows_paths: bool) -> uvicorn.Server:
-    config = uvicorn.Config(
-        make_app(service, key, shows_paths=shows_paths),
-        log_config=None,
-        log_level="warning",
-        access_log=False,  # MaryTTS's addresses hold the text
-        lifespan="off",
-        ws="none",
-        server_header=False,
-        timeout_graceful_shutdown=GRACE_SECONDS,
-        h11_max_incomplete_event_size=limits.MAX_BODY_BYTES,
-    )
-    logging.getLogger("uvicorn.error").addFilter(_is_not_cancellation)
-    return uvicorn.Server(config)
-
-
-async def serve_both(
-    server: uvicorn.Server, service: Service, http: socket.socket, wyoming: socket.socket | None
-) -> None:
-    async with serving_wyoming(service, wyoming) if wyoming else nullcontext():
-        await server.serve([http])
+def _check_key_format(key: str | None) -> None:
+    if key is not None and not (key and all("!" <= character <= "~" for character in key)):
+        raise SettingsError(
+            "the API key is empty or has characters other than visible ASCII; "
+            "correct --api-key or HYBRID_TTS_API_KEY, or remove it"
+        )
 
 
 def run(
     folders: Sequence[Path], host: str, port: int, wyoming_port: int | None, key: str | None
 ) -> None:
-    """Serve until SIGINT or SIGTERM. The ports are taken first, so that a clash is told at once."""
+    """Serve until SIGINT or SIGTERM. Ports are bound first, so that a clash fails at once."""
+    _check_key_format(key)
     with ExitStack() as stack:
         http, wyoming = stack.enter_context(bind(host, port)), None
         if wyoming_port is not None:
@@ -71,11 +47,10 @@ def run(
         _warn_of_exposure(http, wyoming, key)
         service = stack.enter_context(closing(Service(load_voices(folders))))
         service.warm()
-        server = http_server(service, key, shows_paths=is_loopback(http))
-        # uvicorn raises the signal again once it has stopped, which must not end the process.
-        for number in (signal.SIGINT, signal.SIGTERM):
-            stack.callback(signal.signal, number, signal.signal(number, server.handle_exit))
+        companions = []
         if wyoming:
             log.info("Wyoming is at tcp://%s", address_of(wyoming))
-        log.info("Serving %s at http://%s", ", ".join(service.voices), address_of(http))
-        asyncio.run(serve_both(server, service, http, wyoming))
+            companions.append(serving_wyoming(service, wyoming))
+        app = make_app(service, key, shows_paths=is_loopback(http))
+        greeting = f"Serving {', '.join(service.voices)} at http://{address_of(http)}"
+        serve_until_signal(app, http, greeting, companions)

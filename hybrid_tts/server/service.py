@@ -12,11 +12,11 @@ from typing import TypeVar
 
 from hybrid_tts.errors import VoiceError
 from hybrid_tts.server import limits
-from hybrid_tts.server.limits import Refusal
 from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.synthesizer import Synthesizer
+from hybrid_tts.web.guards import RequestError
 
 Item = TypeVar("Item")
 
@@ -61,8 +61,8 @@ class Service:
         self.voices = dict(voices)
         self.default = next(iter(voices))
         self.details = {name: voice.info() for name, voice in voices.items()}
-        usual = self.details[self.default]["mode"]
-        self.modes = sorted(mode_names(), key=lambda mode: mode != usual)
+        default_mode = self.details[self.default]["mode"]
+        self.modes = sorted(mode_names(), key=lambda mode: mode != default_mode)
         self.active = 0
         self._workers = ThreadPoolExecutor(WORKERS, "synthesis")
 
@@ -78,13 +78,17 @@ class Service:
             return self.voices[name]
         if not name or _STOCK_VOICES.fullmatch(name):
             return self.voices[self.default]
-        raise Refusal(f"unknown voice {name!r:.60}; use {', '.join(self.voices)}", field="voice")
+        raise RequestError(
+            f"unknown voice {name!r:.60}; use {', '.join(self.voices)}", field="voice"
+        )
 
     @contextmanager
-    def place(self) -> Iterator[None]:
-        """A place in the queue, held until the reply is sent."""
+    def queue_slot(self) -> Iterator[None]:
+        """Counts against MAX_REQUESTS. Hold it until the reply is sent."""
         if self.active >= limits.MAX_REQUESTS:
-            raise Refusal(f"the server is busy with {self.active} requests; try again soon", 503)
+            raise RequestError(
+                f"the server is busy with {self.active} requests; try again soon", 503
+            )
         self.active += 1
         try:
             yield
@@ -94,34 +98,33 @@ class Service:
     async def run(self, work: Callable[[], Item]) -> Item:
         return await asyncio.get_running_loop().run_in_executor(self._workers, work)
 
-    def check(self, order: SpeechRequest) -> Synthesizer:
-        """The order's voice, unless anything in the whole order is wrong. Call it in `run`."""
-        limits.check_length(order.text)
-        voice = self.voice(order.voice)
-        if order.mode and order.mode not in self.modes:
+    def check(self, request: SpeechRequest) -> Synthesizer:
+        """Validate the whole request and return its voice. Call it in `run`."""
+        limits.check_length(request.text)
+        voice = self.voice(request.voice)
+        if request.mode and request.mode not in self.modes:
             known = ", ".join(self.modes)
-            raise Refusal(f"unknown mode {order.mode!r:.60}; use {known}", field="mode")
-        delivery = Delivery(order.rate, order.pitch)
-        limits.check_duration(voice.front_end.sentences(order.text, ssml=order.ssml), delivery)
+            raise RequestError(f"unknown mode {request.mode!r:.60}; use {known}", field="mode")
+        delivery = Delivery(request.rate, request.pitch)
+        limits.check_duration(voice.front_end.sentences(request.text, ssml=request.ssml), delivery)
         return voice
 
     async def speak(
-        self, order: SpeechRequest, convert: Callable[[Iterator[Speech]], Iterator[Item]]
+        self, request: SpeechRequest, convert: Callable[[Iterator[Speech]], Iterator[Item]]
     ) -> AsyncIterator[Item]:
-        """The converted speech. Bad orders fail here, before a reply has begun.
+        """The converted speech. Bad requests fail here, before a reply has begun.
 
-        Each piece is made only when it is asked for, so requests take turns, and work stops
-        when the asking does.
+        Each piece is made on demand, so requests take turns, and an abandoned one does no work.
         """
 
         def pieces() -> Iterator[Item]:
             yield from convert(
-                self.check(order).stream(
-                    order.text,
-                    order.mode or None,
-                    rate=order.rate,
-                    pitch=order.pitch,
-                    ssml=order.ssml,
+                self.check(request).stream(
+                    request.text,
+                    request.mode or None,
+                    rate=request.rate,
+                    pitch=request.pitch,
+                    ssml=request.ssml,
                 )
             )
 
@@ -130,9 +133,9 @@ class Service:
         def advance() -> Item | None:
             return next(source, None)
 
-        async def onwards(piece: Item | None) -> AsyncIterator[Item]:
+        async def remaining(piece: Item | None) -> AsyncIterator[Item]:
             while piece is not None:
                 yield piece
                 piece = await self.run(advance)
 
-        return onwards(await self.run(advance))
+        return remaining(await self.run(advance))

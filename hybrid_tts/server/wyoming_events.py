@@ -1,4 +1,4 @@
-"""Wyoming events: read within limits, turned into orders, and the server's description."""
+"""Wyoming events: read within limits, turned into requests, and the server's description."""
 
 import asyncio
 from importlib import metadata
@@ -8,8 +8,8 @@ from wyoming.event import Event, async_read_event
 from wyoming.info import Attribution, Info, TtsProgram, TtsVoice
 
 from hybrid_tts.server import limits
-from hybrid_tts.server.limits import Refusal
 from hybrid_tts.server.service import Service, SpeechRequest
+from hybrid_tts.web.guards import RequestError
 
 
 class _BoundedReader:
@@ -33,26 +33,26 @@ async def read_event(reader: asyncio.StreamReader) -> Event:
         async with asyncio.timeout(limits.IDLE_SECONDS):
             event = await async_read_event(cast(asyncio.StreamReader, _BoundedReader(reader)))
     except asyncio.LimitOverrunError:
-        raise Refusal(
+        raise RequestError(
             f"the event is past the limit of {limits.MAX_BODY_BYTES} bytes; send less text", 413
         ) from None
     except (AttributeError, KeyError, TypeError, RecursionError):  # JSON of another shape
         event = None
     if event is None or not isinstance(event.data, dict):
-        raise Refusal("that is not a Wyoming event; check the client's protocol and port")
+        raise RequestError("that is not a Wyoming event; check the client's protocol and port")
     return event
 
 
 def text_of(event: Event) -> str:
     if not isinstance(text := event.data.get("text"), str):
-        raise Refusal("the event has no text; give a string in its data")
+        raise RequestError("the event has no text; give a string in its data")
     return text
 
 
-def order_of(event: Event, text: str) -> SpeechRequest:
+def speech_request(event: Event, text: str) -> SpeechRequest:
     voice = event.data.get("voice") or {}
     if not (isinstance(voice, dict) and isinstance(voice.get("name"), str | None)):
-        raise Refusal('the voice is malformed; give {"name": NAME}')
+        raise RequestError('the voice is malformed; give {"name": NAME}')
     return SpeechRequest(text, voice.get("name"), ssml=event.data.get("text_format") == "ssml")
 
 

@@ -17,11 +17,12 @@ from wyoming.tts import SynthesizeStopped
 from hybrid_tts.dsp.audio_writer import pcm_bytes
 from hybrid_tts.errors import HybridTTSError, TextError
 from hybrid_tts.server import limits
-from hybrid_tts.server.limits import Refusal, as_refusal
+from hybrid_tts.server.limits import as_request_error
 from hybrid_tts.server.service import Service, SpeechRequest
-from hybrid_tts.server.wyoming_events import description, order_of, read_event, text_of
+from hybrid_tts.server.wyoming_events import description, read_event, speech_request, text_of
 from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.text.english.arriving import complete_length
+from hybrid_tts.web.guards import RequestError
 
 log = logging.getLogger(__name__)
 
@@ -30,11 +31,11 @@ _CHUNK_BYTES = 4096
 _GAP_SECONDS = Delivery().silence_between(paragraphs=False)
 
 
-class _Conversation:
+class _Connection:
     def __init__(self, service: Service, writer: asyncio.StreamWriter) -> None:
         self._service, self._writer = service, writer
         self._unspoken: SpeechRequest | None = None  # set from synthesize-start to synthesize-stop
-        self._is_sounding = False
+        self._has_sent_audio_start = False
 
     async def send(self, event: Event) -> None:
         async with asyncio.timeout(limits.STALL_SECONDS):
@@ -48,47 +49,47 @@ class _Conversation:
                 await self.send(Pong(event.data.get("text")).event())
             # Within a stream it repeats the whole text, for servers that cannot stream.
             case "synthesize", None:
-                await self._finish(order_of(event, text_of(event)))
+                await self._finish(speech_request(event, text_of(event)))
             case "synthesize-start", None:
-                self._unspoken = order_of(event, "")
+                self._unspoken = speech_request(event, "")
                 self._service.voice(self._unspoken.voice)
-            case "synthesize-chunk", SpeechRequest() as order:
-                await self._add(replace(order, text=order.text + text_of(event)))
-            case "synthesize-stop", SpeechRequest() as order:
+            case "synthesize-chunk", SpeechRequest() as request:
+                await self._add(replace(request, text=request.text + text_of(event)))
+            case "synthesize-stop", SpeechRequest() as request:
                 self._unspoken = None
-                await self._finish(order)
+                await self._finish(request)
                 await self.send(SynthesizeStopped().event())
             case "synthesize-start" | "synthesize-chunk" | "synthesize-stop", _:
-                raise Refusal(f"{event.type} is out of order; send start, chunks, then stop")
+                raise RequestError(f"{event.type} is out of order; send start, chunks, then stop")
 
-    async def _add(self, order: SpeechRequest) -> None:
-        limits.check_length(order.text)
+    async def _add(self, request: SpeechRequest) -> None:
+        limits.check_length(request.text)
         cut = 0
-        if not order.ssml:  # markup can be read only whole
-            cut = await self._service.run(partial(complete_length, order.text))
-        self._unspoken = replace(order, text=order.text[cut:])
-        if any(map(str.isalnum, order.text[:cut])):
-            await self._speak(replace(order, text=order.text[:cut]))
+        if not request.ssml:  # markup can be read only whole
+            cut = await self._service.run(partial(complete_length, request.text))
+        self._unspoken = replace(request, text=request.text[cut:])
+        if any(map(str.isalnum, request.text[:cut])):
+            await self._speak(replace(request, text=request.text[:cut]))
 
-    async def _finish(self, order: SpeechRequest) -> None:
+    async def _finish(self, request: SpeechRequest) -> None:
         try:
-            await self._speak(order)
+            await self._speak(request)
         except TextError as error:
-            if not self._is_sounding:
+            if not self._has_sent_audio_start:
                 raise
             log.warning("The end of a Wyoming stream was not spoken: %s", error)
-        self._is_sounding = False
+        self._has_sent_audio_start = False
         await self.send(AudioStop().event())
 
-    async def _speak(self, order: SpeechRequest) -> None:
-        rate = self._service.voice(order.voice).sample_rate
-        with self._service.place():
-            chunks = await self._service.speak(order, iter)
-            if self._is_sounding:
+    async def _speak(self, request: SpeechRequest) -> None:
+        rate = self._service.voice(request.voice).sample_rate
+        with self._service.queue_slot():
+            chunks = await self._service.speak(request, iter)
+            if self._has_sent_audio_start:
                 await self._send_audio(bytes(_WIDTH * round(_GAP_SECONDS * rate)), rate)
             else:
                 await self.send(AudioStart(rate, _WIDTH, _CHANNELS).event())
-            self._is_sounding = True
+            self._has_sent_audio_start = True
             async for chunk in chunks:
                 await self._send_audio(pcm_bytes(chunk.audio), rate)
 
@@ -103,24 +104,26 @@ async def serving_wyoming(service: Service, listener: socket.socket) -> AsyncIte
     """An error is sent as an event, and ends its connection, so that no client is left waiting."""
     connections: set[asyncio.Task[None]] = set()
 
-    async def converse(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        conversation = _Conversation(service, writer)
+    async def serve_client(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        client = _Connection(service, writer)
         try:
             with suppress(EOFError, OSError):  # the client left or stalled
                 try:
                     if len(connections) > limits.MAX_WYOMING_CONNECTIONS:
-                        raise Refusal("the server has too many connections; try again soon", 503)
+                        raise RequestError(
+                            "the server has too many connections; try again soon", 503
+                        )
                     while True:
-                        await conversation.answer(await read_event(reader))
+                        await client.answer(await read_event(reader))
                 except HybridTTSError as error:
-                    refusal = as_refusal(error)
-                    message = str(refusal).encode(errors="replace").decode()
-                    await conversation.send(Error(message, str(refusal.status)).event())
+                    refused = as_request_error(error)
+                    message = str(refused).encode(errors="replace").decode()
+                    await client.send(Error(message, str(refused.status)).event())
         finally:
             writer.close()
 
     def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        connections.add(task := asyncio.create_task(converse(reader, writer)))
+        connections.add(task := asyncio.create_task(serve_client(reader, writer)))
         task.add_done_callback(connections.discard)
 
     server = await asyncio.start_server(accept, sock=listener, limit=limits.MAX_BODY_BYTES)

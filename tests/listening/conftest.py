@@ -5,12 +5,12 @@ import threading
 import numpy as np
 import pytest
 import soundfile
-import uvicorn
 from fastapi.testclient import TestClient
 
 from hybrid_tts.listening.app import make_app
 from hybrid_tts.listening.creation import create_study
 from hybrid_tts.listening.sources import read_sources
+from hybrid_tts.web.running import http_server
 
 TEXTS = {"s1": "The red fox ran.", "s2": "A <b>bold</b> cat sat.", "s3": "=Two dogs dug holes."}
 # The rate, the amplitude, and the seconds of silence before the tone.
@@ -80,7 +80,7 @@ def serve():
 
     def serve(folder):
         bound = socket.create_server(("127.0.0.1", 0))
-        server = uvicorn.Server(uvicorn.Config(make_app(folder), log_config=None, ws="none"))
+        server = http_server(make_app(folder))
         thread = threading.Thread(target=server.run, args=([bound],), daemon=True)
         running.append((server, thread))
         thread.start()

@@ -7,9 +7,11 @@ from types import SimpleNamespace
 import httpx
 import pytest
 
-from hybrid_tts.server.binding import address_of, bind
-from hybrid_tts.server.running import http_server, serve_both
+from hybrid_tts.server.app import make_app
 from hybrid_tts.server.service import Service
+from hybrid_tts.server.wyoming_server import serving_wyoming
+from hybrid_tts.system.sockets import address_of, bind
+from hybrid_tts.web.running import http_server, serve
 
 
 @contextmanager
@@ -19,11 +21,11 @@ def _serving(voices, key=None):
         bind("127.0.0.1", 0) as wyoming,
         closing(Service(voices)) as service,
     ):
-        server = http_server(service, key, shows_paths=False)
+        server = http_server(make_app(service, key))
         url = f"http://{address_of(http)}"
         ports = {"port": http.getsockname()[1], "wyoming_port": wyoming.getsockname()[1]}
         thread = threading.Thread(
-            target=asyncio.run, args=[serve_both(server, service, http, wyoming)]
+            target=asyncio.run, args=[serve(server, http, [serving_wyoming(service, wyoming)])]
         )
         thread.start()
         try:

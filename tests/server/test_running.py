@@ -39,7 +39,7 @@ def test_a_taken_port_is_one_line(capsys):
 
 def test_an_empty_key_is_not_taken_for_none(monkeypatch, capsys):
     monkeypatch.setenv("HYBRID_TTS_API_KEY", "")
-    monkeypatch.setattr(running, "run", None)
+    monkeypatch.setattr(running, "bind", None)
     assert main(["serve"]) == 2
     assert "empty" in capsys.readouterr().err
 

@@ -1,0 +1,1 @@
+"""What the web applications share: running a server, request guards and page files."""

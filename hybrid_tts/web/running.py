@@ -1,0 +1,59 @@
+"""Running a web application on a bound socket."""
+
+import asyncio
+import logging
+import signal
+import socket
+from collections.abc import Sequence
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, ExitStack
+
+import uvicorn
+from starlette.types import ASGIApp
+
+log = logging.getLogger(__name__)
+
+GRACE_SECONDS = 5
+MAX_HEADER_BYTES = 128 * 1024  # an address may hold the whole text to speak
+
+Companions = Sequence[AbstractAsyncContextManager[None]]  # entered while the server runs
+
+
+def _is_not_cancellation(record: logging.LogRecord) -> bool:
+    """At shutdown, uvicorn logs a traceback for each reply that it cuts short."""
+    return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
+
+
+def http_server(app: ASGIApp) -> uvicorn.Server:
+    config = uvicorn.Config(
+        app,
+        log_config=None,
+        log_level="warning",
+        access_log=False,  # addresses hold text to speak, and listeners' tokens
+        lifespan="off",
+        ws="none",
+        server_header=False,
+        timeout_graceful_shutdown=GRACE_SECONDS,
+        h11_max_incomplete_event_size=MAX_HEADER_BYTES,
+    )
+    logging.getLogger("uvicorn.error").addFilter(_is_not_cancellation)
+    return uvicorn.Server(config)
+
+
+async def serve(server: uvicorn.Server, listener: socket.socket, companions: Companions) -> None:
+    async with AsyncExitStack() as stack:
+        for companion in companions:
+            await stack.enter_async_context(companion)
+        await server.serve([listener])
+
+
+def serve_until_signal(
+    app: ASGIApp, listener: socket.socket, greeting: str, companions: Companions = ()
+) -> None:
+    """Log the greeting, serve, and return after SIGINT or SIGTERM."""
+    server = http_server(app)
+    with ExitStack() as stack:
+        # uvicorn raises the signal again once it has stopped, which must not end the process.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            stack.callback(signal.signal, number, signal.signal(number, server.handle_exit))
+        log.info("%s", greeting)
+        asyncio.run(serve(server, listener, companions))
