@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from numbers import Integral
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
+import soundfile
 import soxr
 from numpy.typing import NDArray
 
@@ -82,7 +83,7 @@ class AudioWriter:
         if self.sample_rate != rate:
             self._resampler = soxr.ResampleStream(rate, self.sample_rate, 1, dtype="float32")
         self._opened = ExitStack()
-        self._encoder = self._opened.enter_context(open_encoder(sink, format, self.sample_rate))
+        self._write = self._opened.enter_context(open_encoder(sink, format, self.sample_rate))
 
     def write(self, samples: np.ndarray) -> None:
         """Add (n,) samples: int16, or floats between -1 and 1."""
@@ -95,17 +96,18 @@ class AudioWriter:
 
     def _encode(self, samples: np.ndarray) -> None:
         for start in range(0, len(samples), _BLOCK):
-            self._encoder.write(to_int16(samples[start : start + _BLOCK]))
+            self._write(to_int16(samples[start : start + _BLOCK]))
 
     def __enter__(self) -> "AudioWriter":
         return self
 
-    def __exit__(self, error_type: object, *_: object) -> None:
+    def __exit__(self, error_type: Any, error: Any, traceback: Any) -> None:
+        if error_type is not None:
+            self._opened.__exit__(error_type, error, traceback)
+            return
         with self._opened:
-            if error_type is None:
-                if self._resampler:
-                    self._encode(self._resampler.resample_chunk(np.zeros(0, np.float32), last=True))
-                self._encoder.close()
+            if self._resampler:
+                self._encode(self._resampler.resample_chunk(np.zeros(0, np.float32), last=True))
 
 
 @contextmanager
@@ -114,16 +116,18 @@ def audio_file(
 ) -> Iterator[AudioWriter]:
     """A writer, by default in the extension's format. The file appears when the block ends."""
     format = format or audio_format(path)
-    with replacing(path) as draft, AudioWriter(draft, format, rate, sample_rate) as writer:
-        yield writer
+    with replacing(path) as draft:
+        try:
+            with AudioWriter(draft, format, rate, sample_rate) as writer:
+                yield writer
+        except soundfile.SoundFileError as error:
+            raise OSError(str(getattr(error, "error_string", error)).rstrip(".")) from error
 
 
-def wav_bytes(blocks: Iterable[np.ndarray], rate: int) -> bytes:
+def wav_bytes(samples: np.ndarray, rate: int) -> bytes:
     """A WAV file that states its length."""
-    file = io.BytesIO()
-    with AudioWriter(file, "wav", rate) as writer:
-        for block in blocks:
-            writer.write(block)
+    with AudioWriter(file := io.BytesIO(), "wav", rate) as writer:
+        writer.write(samples)
     return file.getvalue()
 
 

@@ -2,10 +2,10 @@
 
 import logging
 import struct
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import IO, Any, Protocol
+from typing import IO, Any
 
 import numpy as np
 import soundfile
@@ -31,26 +31,7 @@ _STREAM_CODECS: dict[str, tuple[str, dict[str, str], str, dict[str, str]]] = {
     "opus": ("ogg", {"page_duration": "200000"}, "libopus", {"b": "56k"}),
 }
 
-
-class Encoder(Protocol):
-    def write(self, pcm: NDArray[np.int16]) -> None: ...
-
-    def close(self) -> None: ...
-
-
-class _Pcm:
-    def __init__(self, sink: IO[bytes], header: bytes = b"") -> None:
-        self._sink, self._size = sink, 0
-        self._header = header  # sent with the first samples, so that refused text writes nothing
-
-    def write(self, pcm: NDArray[np.int16]) -> None:
-        self._sink.write(self._header + pcm.astype("<i2").tobytes())
-        self._sink.flush()
-        self._header = b""
-        self._size += pcm.nbytes
-
-    def close(self) -> None:
-        self.write(np.zeros(0, np.int16))
+Write = Callable[[NDArray[np.int16]], None]
 
 
 def _wav_header(rate: int, size: int | None) -> bytes:
@@ -65,86 +46,71 @@ def _wav_header(rate: int, size: int | None) -> bytes:
     return b"RF64" + unknown + b"WAVE" + sizes + layout + unknown
 
 
-class _Wav(_Pcm):
+def _finish_wav(sink: IO[bytes], rate: int) -> None:
+    size = sink.tell() - _WAV_HEADER_BYTES
+    header = _wav_header(rate, size)
+    if len(header) > _WAV_HEADER_BYTES:
+        log.warning("The audio passes WAV's 4 GB, so it is RF64; more programs read FLAC.")
+        for start in reversed(range(0, size, _COPY_BYTES)):
+            sink.seek(_WAV_HEADER_BYTES + start)
+            block = sink.read(min(_COPY_BYTES, size - start))
+            sink.seek(len(header) + start)
+            sink.write(block)
+    sink.seek(0)
+    sink.write(header)
+    sink.seek(len(header) + size)
+
+
+@contextmanager
+def _uncompressed(sink: Path | IO[bytes], format: str, rate: int) -> Iterator[Write]:
     """Unlike libsndfile, this writes to pipes, and can turn to RF64 once the length is known."""
+    with sink.open("w+b") if isinstance(sink, Path) else nullcontext(sink) as file:
+        can_rewrite = file.seekable() and file.readable() and file.tell() == 0
+        # Sent with the first samples, so that refused text writes nothing.
+        header = _wav_header(rate, None) if format == "wav" else b""
 
-    def __init__(self, sink: IO[bytes], rate: int) -> None:
-        super().__init__(sink, _wav_header(rate, None))
-        self._rate = rate
-        self._can_rewrite = sink.seekable() and sink.readable() and sink.tell() == 0
+        def write(pcm: NDArray[np.int16]) -> None:
+            nonlocal header
+            file.write(header + pcm.astype("<i2").tobytes())
+            file.flush()
+            header = b""
 
-    def close(self) -> None:
-        super().close()
-        if not self._can_rewrite:
-            return
-        sink, header = self._sink, _wav_header(self._rate, self._size)
-        if len(header) > _WAV_HEADER_BYTES:
-            log.warning("The audio passes WAV's 4 GB, so it is RF64; more programs read FLAC.")
-            for start in reversed(range(0, self._size, _COPY_BYTES)):
-                sink.seek(_WAV_HEADER_BYTES + start)
-                block = sink.read(min(_COPY_BYTES, self._size - start))
-                sink.seek(len(header) + start)
-                sink.write(block)
-        sink.seek(0)
-        sink.write(header)
-        sink.seek(len(header) + self._size)
+        yield write
+        write(np.zeros(0, np.int16))
+        if format == "wav" and can_rewrite:
+            _finish_wav(file, rate)
 
 
 @contextmanager
-def _as_os_error() -> Iterator[None]:
-    try:
-        yield
-    # soundfile reports a short write, as on a full disk, by a failed assertion.
-    except (soundfile.SoundFileError, AssertionError) as error:
-        cause = getattr(error, "error_string", "the write was cut short")
-        raise OSError(cause.rstrip(".")) from error
-
-
-class _Libsndfile:
-    @_as_os_error()
-    def __init__(self, sink: Path | IO[bytes], format: str, rate: int) -> None:
-        self.file = soundfile.SoundFile(sink, "w", rate, 1, **_FILE_CODECS[format])
-
-    @_as_os_error()
-    def write(self, pcm: NDArray[np.int16]) -> None:
-        self.file.write(pcm)
-
-    @_as_os_error()
-    def close(self) -> None:
-        self.file.close()
-
-
-class _Ffmpeg:
-    """For sinks that cannot seek. It needs PyAV, which the base install lacks."""
-
-    def __init__(self, sink: IO[bytes], format: str, rate: int) -> None:
-        import av
-
-        container, options, codec, codec_options = _STREAM_CODECS[format]
-        # Without bitexact, Ogg's serial number is random, and equal audio gives different bytes.
-        self.container = av.open(sink, "w", container, options | {"fflags": "+bitexact"})
-        self._stream: Any = self.container.add_stream(codec, rate, codec_options, layout="mono")
-        self._make_frame, self._rate, self._count = av.AudioFrame.from_ndarray, rate, 0
-
-    def write(self, pcm: NDArray[np.int16]) -> None:
-        frame = self._make_frame(np.ascontiguousarray(pcm[None]), "s16", "mono")
-        frame.sample_rate, frame.pts = self._rate, self._count
-        self._count += len(pcm)
-        self.container.mux(self._stream.encode(frame))
-
-    def close(self) -> None:
-        self.container.mux(self._stream.encode(None))
+def _libsndfile(sink: Path | IO[bytes], format: str, rate: int) -> Iterator[Write]:
+    with soundfile.SoundFile(sink, "w", rate, 1, **_FILE_CODECS[format]) as file:
+        yield file.write
 
 
 @contextmanager
-def open_encoder(sink: Path | IO[bytes], format: str, rate: int) -> Iterator[Encoder]:
-    """Call the encoder's `close` to finish the audio. Leaving the block only frees it."""
+def _ffmpeg(sink: IO[bytes], format: str, rate: int) -> Iterator[Write]:
+    import av  # not in the base install
+
+    name, options, codec, codec_options = _STREAM_CODECS[format]
+    # Without bitexact, Ogg's serial number is random, and equal audio gives different bytes.
+    with av.open(sink, "w", name, options | {"fflags": "+bitexact"}) as container:
+        stream: Any = container.add_stream(codec, rate, dict(codec_options), layout="mono")
+        written = 0
+
+        def write(pcm: NDArray[np.int16]) -> None:
+            nonlocal written
+            frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(pcm[None]), "s16", "mono")
+            frame.sample_rate, frame.pts = rate, written
+            written += len(pcm)
+            container.mux(stream.encode(frame))
+
+        yield write
+        container.mux(stream.encode(None))
+
+
+def open_encoder(sink: Path | IO[bytes], format: str, rate: int) -> AbstractContextManager[Write]:
     if format in ("wav", "pcm"):
-        with sink.open("w+b") if isinstance(sink, Path) else nullcontext(sink) as file:
-            yield _Wav(file, rate) if format == "wav" else _Pcm(file)
-    elif isinstance(sink, Path) or sink.seekable():
-        with (sndfile := _Libsndfile(sink, format, rate)).file:
-            yield sndfile
-    else:
-        with (stream := _Ffmpeg(sink, format, rate)).container:
-            yield stream
+        return _uncompressed(sink, format, rate)
+    if isinstance(sink, Path) or sink.seekable():
+        return _libsndfile(sink, format, rate)
+    return _ffmpeg(sink, format, rate)

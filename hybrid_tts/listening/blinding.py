@@ -41,4 +41,4 @@ def disguised_wav(path: Path, token: str) -> bytes:
     """A bare WAV, dithered by `token`, so that no checksum pairs the two references."""
     samples, rate = read_audio(path)
     dither = np.random.default_rng(list(token.encode())).integers(-1, 2, len(samples))
-    return wav_bytes([(to_int16(samples) + dither).clip(-32768, 32767).astype(np.int16)], rate)
+    return wav_bytes((to_int16(samples) + dither).clip(-32768, 32767).astype(np.int16), rate)

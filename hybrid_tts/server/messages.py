@@ -1,10 +1,11 @@
 """Request bodies and replies that the HTTP routes share."""
 
 import json
+from functools import cache
 from typing import Any, TypeVar
 
 from fastapi import Request, Response
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
 from hybrid_tts.dsp.audio_writer import wav_bytes
 from hybrid_tts.server.service import Service, SpeechRequest
@@ -20,13 +21,14 @@ class Body(BaseModel):
     model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False)
 
 
-Shape = TypeVar("Shape", bound=Body)
+Shape = TypeVar("Shape")
+_validator: Any = cache(TypeAdapter)
 
 
 async def read_json(request: Request, shape: type[Shape]) -> Shape:
     """Whatever the Content-Type, since Piper's clients often send none."""
     try:
-        return shape.model_validate_json(await request.body())
+        return _validator(shape).validate_json(await request.body())
     except ValidationError as error:
         first = error.errors()[0]
         field = str(first["loc"][0])[:60] if first["loc"] else None
@@ -47,6 +49,5 @@ def error_reply(message: str, status: int, field: str | None = None) -> Response
 
 
 async def wav_reply(service: Service, request: SpeechRequest) -> Response:
-    blocks = [chunk.audio async for chunk in await service.speak(request, iter)]
-    rate = service.voice(request.voice).sample_rate
-    return Response(wav_bytes(blocks, rate), media_type="audio/wav")
+    speech = await service.synthesize(request)
+    return Response(wav_bytes(speech.audio, speech.sample_rate), media_type="audio/wav")

@@ -6,6 +6,7 @@ from typing import Literal
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import StreamingResponse
+from pydantic import Field
 
 from hybrid_tts.dsp.audio_writer import encode_stream
 from hybrid_tts.server.messages import Body, json_reply, read_json
@@ -34,7 +35,7 @@ class _SpeechBody(Body):
     model: str | None = None
     voice: str | _CustomVoice | None = None
     response_format: str | None = None
-    speed: float | None = None
+    speed: float | None = Field(None, ge=RANGES["rate"][0], le=RANGES["rate"][1])
     stream_format: Literal["audio"] | None = None
 
 
@@ -45,15 +46,6 @@ def _mode(service: Service, model: str | None) -> str | None:
         return None
     known = ", ".join(service.modes)
     raise RequestError(f"unknown model {model!r:.60}; use tts-1 or a mode: {known}", 404, "model")
-
-
-def _rate(speed: float | None) -> float:
-    low, high = RANGES["rate"]
-    if speed is not None and not low <= speed <= high:
-        raise RequestError(
-            f"speed must be between {low} and {high} here, not {speed}", field="speed"
-        )
-    return speed or 1.0
 
 
 def openai_routes(service: Service) -> APIRouter:
@@ -69,7 +61,7 @@ def openai_routes(service: Service) -> APIRouter:
                 field="response_format",
             )
         voice = body.voice.id if isinstance(body.voice, _CustomVoice) else body.voice
-        asked = SpeechRequest(body.input, voice, _mode(service, body.model), _rate(body.speed))
+        asked = SpeechRequest(body.input, voice, _mode(service, body.model), body.speed or 1.0)
 
         def encode(chunks: Iterator[Speech]) -> Iterator[bytes]:
             rate = service.voice(voice).sample_rate

@@ -7,12 +7,11 @@ from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
-from pydantic import ConfigDict
 
 from hybrid_tts.dsp.audio_writer import wav_bytes
 from hybrid_tts.explain import explanation as explaining
 from hybrid_tts.server.limits import MAX_CHARACTERS
-from hybrid_tts.server.messages import Body, json_reply, read_json
+from hybrid_tts.server.messages import json_reply, read_json
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.system.bundled import STARTER
@@ -21,17 +20,6 @@ from hybrid_tts.web.assets import asset_reply, page_headers
 PAGE = Path(__file__).with_name("page")
 _EXPLANATION_SCRIPT = Path(explaining.__file__).with_name("templates") / "explain.js"
 _WORD_FIELDS = ("text", "start", "end", "text_start", "text_end")
-
-
-class _SpeakBody(Body):
-    model_config = ConfigDict(extra="forbid")
-
-    text: str
-    voice: str | None = None
-    mode: str | None = None
-    rate: float = 1.0
-    pitch: float = 0.0
-    ssml: bool = False
 
 
 def _policy() -> str:
@@ -46,16 +34,10 @@ def _policy() -> str:
     )
 
 
-def _speech_reply(chunks: list[Speech]) -> Response:
-    blocks, rate = [chunk.audio for chunk in chunks], chunks[0].sample_rate
-    words = [word for chunk in chunks for word in chunk.words]
-    return json_reply(
-        {
-            "audio": base64.b64encode(wav_bytes(blocks, rate)).decode(),
-            "duration": sum(map(len, blocks)) / rate,
-            "words": [{name: getattr(word, name) for name in _WORD_FIELDS} for word in words],
-        }
-    )
+def _speech_reply(speech: Speech) -> Response:
+    audio = base64.b64encode(wav_bytes(speech.audio, speech.sample_rate)).decode()
+    words = [{name: getattr(word, name) for name in _WORD_FIELDS} for word in speech.words]
+    return json_reply({"audio": audio, "duration": speech.duration, "words": words})
 
 
 def _explanation(service: Service, request: SpeechRequest, shows_paths: bool) -> bytes:
@@ -98,12 +80,11 @@ def page_routes(service: Service, shows_paths: bool) -> APIRouter:
 
     @router.post("/api/speak")
     async def speak(request: Request) -> Response:
-        asked = SpeechRequest(**dict(await read_json(request, _SpeakBody)))
-        return _speech_reply([chunk async for chunk in await service.speak(asked, iter)])
+        return _speech_reply(await service.synthesize(await read_json(request, SpeechRequest)))
 
     @router.post("/api/explain")
     async def explain(request: Request) -> Response:
-        asked = SpeechRequest(**dict(await read_json(request, _SpeakBody)))
+        asked = await read_json(request, SpeechRequest)
         return HTMLResponse(await service.run(lambda: _explanation(service, asked, shows_paths)))
 
     return router

@@ -3,29 +3,17 @@
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
+from pydantic import Field
 
 from hybrid_tts.server.messages import Body, read_json, wav_reply
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.synthesis.delivery import RANGES
-from hybrid_tts.web.guards import RequestError
 
 
 class _SynthesizeBody(Body):
     text: str
     voice: str | None = None
-    length_scale: float | None = None
-
-
-def _rate(length_scale: float | None) -> float:
-    slowest, fastest = RANGES["rate"]
-    if length_scale is None:
-        return 1.0
-    if not 1 / fastest <= length_scale <= 1 / slowest:
-        raise RequestError(
-            f"length_scale must be between 1/{fastest} and {1 / slowest:g}, not {length_scale}",
-            field="length_scale",
-        )
-    return 1 / length_scale
+    length_scale: float | None = Field(None, ge=1 / RANGES["rate"][1], le=1 / RANGES["rate"][0])
 
 
 def piper_voices(service: Service) -> dict[str, Any]:
@@ -49,8 +37,7 @@ def piper_routes(service: Service) -> APIRouter:
     @router.post("/synthesize")
     async def synthesize(request: Request) -> Response:
         body = await read_json(request, _SynthesizeBody)
-        return await wav_reply(
-            service, SpeechRequest(body.text, body.voice, rate=_rate(body.length_scale))
-        )
+        rate = 1 / (body.length_scale or 1)
+        return await wav_reply(service, SpeechRequest(body.text, body.voice, rate=rate))
 
     return router

@@ -7,15 +7,18 @@ from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
+
+from pydantic import ConfigDict
 
 from hybrid_tts.errors import VoiceError
 from hybrid_tts.server import limits
 from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.synthesis.delivery import Delivery
-from hybrid_tts.synthesis.speech import Speech
-from hybrid_tts.synthesis.synthesizer import Synthesizer
+from hybrid_tts.synthesis.speech import Speech, join_speech
+from hybrid_tts.synthesis.synthesizer import Options, Synthesizer
 from hybrid_tts.web.guards import RequestError
 
 Item = TypeVar("Item")
@@ -34,6 +37,8 @@ _STOCK_VOICES = re.compile(
 @dataclass(frozen=True)
 class SpeechRequest:
     """All that a client can choose. Overrides and lexicon files are left out on purpose."""
+
+    __pydantic_config__ = ConfigDict(strict=True, allow_inf_nan=False, extra="forbid")
 
     text: str
     voice: str | None = None
@@ -118,20 +123,11 @@ class Service:
         """
 
         def pieces() -> Iterator[Item]:
-            yield from convert(
-                self.check(request).stream(
-                    request.text,
-                    request.mode or None,
-                    rate=request.rate,
-                    pitch=request.pitch,
-                    ssml=request.ssml,
-                )
-            )
+            voice, mode = self.check(request), request.mode or None
+            options = Options(rate=request.rate, pitch=request.pitch, ssml=request.ssml)
+            yield from convert(voice.stream(request.text, mode, **options))
 
-        source = pieces()
-
-        def advance() -> Item | None:
-            return next(source, None)
+        advance = partial(next, pieces(), None)
 
         async def remaining(piece: Item | None) -> AsyncIterator[Item]:
             while piece is not None:
@@ -139,3 +135,6 @@ class Service:
                 piece = await self.run(advance)
 
         return remaining(await self.run(advance))
+
+    async def synthesize(self, request: SpeechRequest) -> Speech:
+        return join_speech([chunk async for chunk in await self.speak(request, iter)])
