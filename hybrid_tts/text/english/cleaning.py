@@ -1,4 +1,4 @@
-"""A paragraph made plain for the rules, with the way back to the original offsets.
+"""A paragraph made plain for the rules, with its offsets in the original.
 
 Plain text is one line with single spaces and ASCII letters and digits. It has no invisible
 characters, colour codes or inline Markdown.
@@ -6,10 +6,10 @@ characters, colour codes or inline Markdown.
 
 import re
 import unicodedata
-from bisect import bisect_right
 from functools import lru_cache
 
 from hybrid_tts.text.english.vocabulary import is_word
+from hybrid_tts.text.offsets import MappedText
 
 _NOISE = re.compile(
     r"(?=[^A-Za-z0-9 ,.]|.[^!-~ ]| \s)(?:"
@@ -63,30 +63,13 @@ def _replacement(match: re.Match[str]) -> str:
     return " " if match["space"] else ""
 
 
-class PlainText:
-    def __init__(self, original: str, start: int, end: int) -> None:
-        # Pieces are copied and replaced by turns. These are their offsets in each text.
-        self._starts, self._sources = [0], [start]
-        pieces: list[str] = []
-        last = " "
-        for match in _NOISE.finditer(original, start, end):
-            copied = original[self._sources[-1] : match.start()]
-            replacement = _replacement(match)
-            last = copied[-1:] or last
-            if last == " ":
-                replacement = replacement.lstrip()
-            last = replacement[-1:] or last
-            pieces += copied, replacement
-            edit = self._starts[-1] + len(copied)
-            self._starts += edit, edit + len(replacement)
-            self._sources += match.span()
-        self.text = "".join(pieces) + original[self._sources[-1] : end]
-
-    def source(self, start: int, end: int) -> tuple[int, int]:
-        """The span of the original that a non-empty span of the plain text came from."""
-        starts, sources = self._starts, self._sources
-        first, last = bisect_right(starts, start) - 1, bisect_right(starts, end - 1) - 1
-        return (
-            sources[first] if first % 2 else sources[first] + start - starts[first],
-            sources[last + 1] if last % 2 else sources[last] + end - starts[last],
-        )
+def clean(original: str, start: int, end: int) -> MappedText:
+    plain = MappedText()
+    for match in _NOISE.finditer(original, start, end):
+        plain.copy(original[start : match.start()], start)
+        replacement = _replacement(match)
+        follows_space = plain.last_character in ("", " ")
+        plain.substitute(replacement.lstrip() if follows_space else replacement, match.span())
+        start = match.end()
+    plain.copy(original[start:end], start)
+    return plain

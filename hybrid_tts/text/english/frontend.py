@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator, Mapping
 from types import MappingProxyType
-from typing import cast
 
-from hybrid_tts.text.english.cues import read_cues
+from hybrid_tts.text.annotated import AnnotatedText, Token
+from hybrid_tts.text.english.annotate import annotated_tokens
 from hybrid_tts.text.english.homographs import choose_phones
 from hybrid_tts.text.english.letters import with_letter_names
 from hybrid_tts.text.english.lexicon import Entry, Phones
 from hybrid_tts.text.english.overrides import entry_key
 from hybrid_tts.text.english.phrasing import phrase
 from hybrid_tts.text.english.pronounce import Pronouncer
+from hybrid_tts.text.english.say_as import element_reading
 from hybrid_tts.text.english.sentences import split_sentences
 from hybrid_tts.text.english.wordclasses import word_class
 from hybrid_tts.text.markup.ssml import read_ssml
-from hybrid_tts.text.script import Cue, Script, plain_script
+from hybrid_tts.text.offsets import MappedText
 from hybrid_tts.text.utterance import NoWordsError, Utterance, Word
 
 
@@ -33,13 +34,14 @@ class FrontEnd:
         `lexicon`, as load_lexicon gives it, wins over the front end's own. The first step raises
         TextError if the markup is malformed, and NoWordsError if nothing can be spoken.
         """
-        for sentence in self._sentences(read_ssml(text) if ssml else plain_script(text), lexicon):
-            for cues in phrase(sentence):
+        annotated = read_ssml(text, element_reading) if ssml else AnnotatedText(MappedText(text))
+        for sentence in self._sentences(annotated, lexicon):
+            for tokens in phrase(sentence):
                 yield Utterance(
-                    tuple(self._words(cues, with_alternatives=False)),
-                    ends_paragraph=cues[-1].paragraph,
-                    opening_seconds=cues[0].opening_seconds,
-                    marks=tuple(_marks(cues)),
+                    tuple(self._words(tokens, with_alternatives=False)),
+                    ends_paragraph=tokens[-1].paragraph,
+                    opening_seconds=tokens[0].opening_seconds,
+                    marks=tuple(_marks(tokens)),
                 )
 
     def transcript(self, text: str) -> Utterance:
@@ -47,43 +49,44 @@ class FrontEnd:
         return Utterance(
             tuple(
                 word
-                for cues in self._sentences(plain_script(text), None)
-                for word in self._words(cues, with_alternatives=True)
+                for tokens in self._sentences(AnnotatedText(MappedText(text)), None)
+                for word in self._words(tokens, with_alternatives=True)
             )
         )
 
     def _sentences(
-        self, script: Script, lexicon: Mapping[str, Phones] | None
-    ) -> Iterator[list[Cue]]:
+        self, annotated: AnnotatedText, lexicon: Mapping[str, Phones] | None
+    ) -> Iterator[list[Token]]:
         lexicons = [each for each in (lexicon, self._lexicon) if each]
         is_empty = True
-        for sentence in split_sentences(read_cues(script, lexicons)):
+        for sentence in split_sentences(annotated_tokens(annotated, lexicons)):
             is_empty = False
-            yield with_letter_names(cast(list[Cue], sentence))
+            yield with_letter_names(sentence)
         if is_empty:
             raise NoWordsError("There is nothing to speak; give some English words or numbers.")
 
-    def _words(self, cues: list[Cue], *, with_alternatives: bool) -> Iterator[Word]:
+    def _words(self, tokens: list[Token], *, with_alternatives: bool) -> Iterator[Word]:
         entries = [
-            (Entry(cue.phones),) if cue.phones else self._pronouncer.entries(cue) for cue in cues
+            (Entry(token.phones),) if token.phones else self._pronouncer.entries(token)
+            for token in tokens
         ]
-        chosen = choose_phones(cues, entries)
-        for cue, options, phones in zip(cues, entries, chosen, strict=True):
+        chosen = choose_phones(tokens, entries)
+        for token, options, phones in zip(tokens, entries, chosen, strict=True):
             others = (entry.phones for entry in options if entry.phones != phones)
             yield Word(
-                text=cue.text,
-                phones=cue.phones or phones,
-                pos="content" if cue.is_letter else word_class(cue.text),
-                punctuation=cue.punctuation,
-                pause=cue.pause,
-                span=cue.span,
+                text=token.text,
+                phones=token.phones or phones,
+                pos="content" if token.is_letter else word_class(token.text),
+                punctuation=token.punctuation,
+                pause=token.pause,
+                span=token.span,
                 alternatives=tuple(dict.fromkeys(others)) if with_alternatives else (),
-                prosody=cue.prosody,
-                pause_seconds=cue.pause_seconds,
+                prosody=token.prosody,
+                pause_seconds=token.pause_seconds,
             )
 
 
-def _marks(cues: list[Cue]) -> Iterator[tuple[str, int]]:
-    for index, cue in enumerate(cues):
-        yield from ((name, index) for name in cue.marks_before)
-        yield from ((name, index + 1) for name in cue.marks_after)
+def _marks(tokens: list[Token]) -> Iterator[tuple[str, int]]:
+    for index, token in enumerate(tokens):
+        yield from ((name, index) for name in token.marks_before)
+        yield from ((name, index + 1) for name in token.marks_after)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import takewhile
 
+from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.lexicon import Entry, Phones
-from hybrid_tts.text.english.normalise import Token
 from hybrid_tts.text.english.senses import phones_by_sense
 from hybrid_tts.text.english.taggers import tag_parts_of_speech
 from hybrid_tts.text.english.wordclasses import word_class

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.wordclasses import word_class
-from hybrid_tts.text.script import Cue
 
 _LABELS = {
     "letter", "plan", "vitamin", "grade", "type", "option", "class", "group", "section", "part",
@@ -13,14 +13,14 @@ _LABELS = {
 _NEVER_AFTER_ARTICLE = {"is", "was", "and", "or", "of", "as", "the", "has", "comes", "stands"}
 
 
-def _is_letter(cues: list[Cue], index: int) -> bool:
-    cue = cues[index]
-    before = [each.text for each in cues[max(index - 2, 0) : index] if not each.punctuation]
-    if cue.punctuation or index + 1 == len(cues):
+def _is_letter(tokens: list[Token], index: int) -> bool:
+    token = tokens[index]
+    before = [each.text for each in tokens[max(index - 2, 0) : index] if not each.punctuation]
+    if token.punctuation or index + 1 == len(tokens):
         # A break that markup puts after an article does not make it a letter.
-        return cue.pause_seconds is None or cue.punctuation != ","
-    after = cues[index + 1]
-    then = cues[index + 2].text if index + 2 < len(cues) else ""
+        return token.pause_seconds is None or token.punctuation != ","
+    after = tokens[index + 1]
+    then = tokens[index + 2].text if index + 2 < len(tokens) else ""
     if after.text in _NEVER_AFTER_ARTICLE or (after.text in ("to", "for") and len(then) == 1):
         return True
     if before[-1:] == ["an"] or (after.text == "b" and not before):
@@ -29,12 +29,12 @@ def _is_letter(cues: list[Cue], index: int) -> bool:
         word_class(after.text) != "content" or after.text[-1] == "s"
     ):
         return True
-    is_capital = cue.written == "A" and not after.written.isupper()
+    is_capital = token.written == "A" and not after.written.isupper()
     return is_capital and bool(before) and before[-1] in _LABELS
 
 
-def with_letter_names(cues: list[Cue]) -> list[Cue]:
+def with_letter_names(tokens: list[Token]) -> list[Token]:
     return [
-        replace(cue, is_letter=True) if cue.text == "a" and _is_letter(cues, index) else cue
-        for index, cue in enumerate(cues)
+        replace(token, is_letter=True) if token.text == "a" and _is_letter(tokens, index) else token
+        for index, token in enumerate(tokens)
     ]

@@ -9,8 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from hybrid_tts.errors import MissingExtraError
-
-Phones = tuple[str, ...]
+from hybrid_tts.text.annotated import Phones
 
 _VOWELS = {
     "ɑ": "aa", "æ": "ae", "ə": "ah", "ʌ": "ah", "ɔ": "ao", "aʊ": "aw", "aɪ": "ay", "ɛ": "eh",

@@ -3,12 +3,14 @@
 import logging
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from hybrid_tts.text.english.cleaning import PlainText
+from hybrid_tts.text.annotated import Token
+from hybrid_tts.text.english.cleaning import clean
 from hybrid_tts.text.english.rules.order import read_at
 from hybrid_tts.text.english.rules.rule import PAUSE
 from hybrid_tts.text.markup.blocks import paragraphs
+from hybrid_tts.text.offsets import MappedText
 
 logger = logging.getLogger(__name__)
 
@@ -18,17 +20,6 @@ _PHRASE_END = re.compile(r"[,;:()\[\]|—–―•·]|--| - ")
 _RUNS_ON = re.compile(r"""\.\.|["')]""")
 _SILENT = frozenset(".,;:?!()[]{}<>—–―-\"'‚‹›¿¡*_/\\|#~^•·")
 _MAX_NAMED = 40
-
-
-@dataclass(frozen=True)
-class Token:
-    text: str  # lower-case ASCII letters and apostrophes
-    span: tuple[int, int]
-    written: str  # the source, if that is this one word; otherwise the same as text
-    is_letter: bool = False  # said by its name
-    punctuation: str = ""
-    pause: bool = False
-    paragraph: bool = False  # the last word of a paragraph
 
 
 class _LeftOut:
@@ -70,7 +61,7 @@ def _readings(text: str, left_out: _LeftOut) -> Iterator[tuple[list[str], int, i
             left_out.add(text, start)
 
 
-def _paragraph(plain: PlainText, left_out: _LeftOut) -> Iterator[Token]:
+def _paragraph(plain: MappedText, left_out: _LeftOut) -> Iterator[Token]:
     text = plain.text
     readings = _readings(text, left_out)
     reading = next(readings, None)
@@ -80,7 +71,7 @@ def _paragraph(plain: PlainText, left_out: _LeftOut) -> Iterator[Token]:
         closing = _punctuation(text, end, reading[1] if reading else len(text))
         if reading is None and closing in ("", ","):
             closing = "."
-        span, source = plain.source(start, end), text[start:end]
+        span, source = plain.source_span((start, end)), text[start:end]
         for index, word in enumerate(words, 1):
             if word == PAUSE:
                 continue
@@ -100,7 +91,7 @@ def normalise(text: str) -> Iterator[Token]:
     left_out = _LeftOut()
     held = None
     for start, end in paragraphs(text):
-        for token in _paragraph(PlainText(text, start, end), left_out):
+        for token in _paragraph(clean(text, start, end), left_out):
             if held:
                 yield held
             held = token

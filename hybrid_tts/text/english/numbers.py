@@ -80,3 +80,7 @@ def fraction(numerator: int, denominator: int) -> list[str]:
     if numerator != 1:
         name = ["halves"] if denominator == 2 else plural(name)
     return cardinal(numerator) + name
+
+
+def counted(count: int, unit: str) -> list[str]:
+    return [*cardinal(count), unit if count == 1 else unit + "s"]

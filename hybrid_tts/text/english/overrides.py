@@ -6,11 +6,11 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
+from hybrid_tts.text.annotated import Override, token_with_phones
 from hybrid_tts.text.english.lexicon import Phones
 from hybrid_tts.text.english.morphology import CLITICS, add_ending
 from hybrid_tts.text.english.normalise import normalise
 from hybrid_tts.text.english.notation import read_phones
-from hybrid_tts.text.script import Settled, cue_with_phones
 
 logger = logging.getLogger(__name__)
 
@@ -74,7 +74,7 @@ def _end_with_own_stop(text: str, start: int, end: int) -> int:
     return end
 
 
-def _entries(text: str, position: int, limit: int, lexicons: Lexicons) -> Iterator[Settled]:
+def _entries(text: str, position: int, limit: int, lexicons: Lexicons) -> Iterator[Override]:
     """The longest entry at each place between two positions."""
     parts = PART.finditer(text, position, limit)
     window: list[re.Match[str]] = []
@@ -90,13 +90,13 @@ def _entries(text: str, position: int, limit: int, lexicons: Lexicons) -> Iterat
             if phones and not _BLANK_LINE.search(written):
                 end = _end_with_own_stop(text, start, start + len(written))
                 if end > start + len(written) or not _is_ordinary(written):
-                    yield Settled((start, end), (cue_with_phones(written, phones),))
+                    yield Override((start, end), (token_with_phones(written, phones),))
                 taken = max(count, sum(part.start() < end for part in window))
                 break
         del window[:taken]
 
 
-def find_overrides(text: str, lexicons: Lexicons) -> Iterator[Settled]:
+def find_overrides(text: str, lexicons: Lexicons) -> Iterator[Override]:
     """In order, and never overlapping."""
     position = warnings = 0
     for match in _INLINE.finditer(text):
@@ -108,6 +108,6 @@ def find_overrides(text: str, lexicons: Lexicons) -> Iterator[Settled]:
                 logger.warning("Reading %r as plain text: %s.", match[0][:40], error)
             continue
         yield from _entries(text, position, match.start(), lexicons)
-        yield Settled(match.span(), (cue_with_phones("", phones),))
+        yield Override(match.span(), (token_with_phones("", phones),))
         position = match.end()
     yield from _entries(text, position, len(text), lexicons)

@@ -3,9 +3,9 @@
 import re
 from functools import lru_cache
 
+from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.lexicon import Entry, Lexicon, Phones
 from hybrid_tts.text.english.morphology import CLITICS, add_ending, stems
-from hybrid_tts.text.english.normalise import Token
 from hybrid_tts.text.english.taggers import letters_to_sounds
 
 _INITIALISM = re.compile(r"([A-Z]{2,4})(s?)")

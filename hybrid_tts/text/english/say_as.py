@@ -1,46 +1,43 @@
-"""The readings of SSML's say-as. Each raises ValueError for content that it does not fit."""
+"""English for SSML's say-as, sub and phoneme. Content that does not fit raises ValueError."""
 
 import re
 import unicodedata
 
+from hybrid_tts.text.annotated import Token, token_with_phones
 from hybrid_tts.text.english import numbers
 from hybrid_tts.text.english.normalise import normalise
-from hybrid_tts.text.script import Cue
+from hybrid_tts.text.english.notation import read_arpabet, read_ipa
+from hybrid_tts.text.english.rules.dates import MONTHS
+from hybrid_tts.text.english.rules.roman import roman_value
+from hybrid_tts.text.markup.ssml import Element
 
-SPELLED = ("characters", "character", "spell-out", "letters", "verbatim")
+_SPELLED = ("characters", "character", "spell-out", "letters", "verbatim")
 # Kinds that the normaliser recognises without being told.
-_SELF_EVIDENT = ("currency", "unit", "measure", "fraction", "address", "url", "email", "name")
-_MONTHS = (
-    "january", "february", "march", "april", "may", "june", "july", "august", "september",
-    "october", "november", "december",
-)  # fmt: skip
+_READ_AS_PLAIN = ("currency", "unit", "measure", "fraction", "address", "url", "email", "name")
 _SIGNS = {
     ".": "dot", "-": "dash", "_": "underscore", "/": "slash", "\\": "backslash", ",": "comma",
     ":": "colon", ";": "semicolon", "!": "exclamation mark", "?": "question mark", "#": "hash",
     "*": "star", "'": "apostrophe", '"': "quote", "$": "dollar", "(": "open bracket",
     ")": "close bracket",
 }  # fmt: skip
-_ROMAN = {"i": 1, "v": 5, "x": 10, "l": 50, "c": 100, "d": 500, "m": 1000}
 _NUMBER = re.compile(r"([-−+]?)(\d[\d,]*(?:\.\d+)?|\.\d+)(?:st|nd|rd|th|\.)?")
 _TIME = re.compile(r"(\d\d?)(?:[:.h]?([0-5]\d))?(?::([0-5]\d))? ?(?:([ap])\.? ?m?\.?)?")
 
 
-def spell(text: str) -> tuple[Cue, ...]:
-    cues = []
+def _spell(text: str) -> tuple[Token, ...]:
+    tokens = []
     for character in unicodedata.normalize("NFKD", text).lower():
         if "a" <= character <= "z":
-            cues.append(Cue(character, (0, 0), character.upper(), is_letter=True))
+            tokens.append(Token(character, (0, 0), character.upper(), is_letter=True))
         elif not unicodedata.combining(character):
-            tokens = normalise(_SIGNS.get(character, character))
-            cues += [Cue(token.text, (0, 0), token.text) for token in tokens]
-    return tuple(cues)
+            names = normalise(_SIGNS.get(character, character))
+            tokens += [Token(name.text, (0, 0), name.text) for name in names]
+    return tuple(tokens)
 
 
 def _number(text: str, *, is_ordinal: bool) -> list[str]:
     if re.fullmatch("[ivxlcdm]{1,15}", text):
-        values = [_ROMAN[letter] for letter in text]
-        pairs = zip(values, [*values[1:], 0], strict=True)
-        text = str(sum(-value if value < after else value for value, after in pairs))
+        text = str(roman_value(text))
     match = _NUMBER.fullmatch(text)
     if not match:
         raise ValueError(text)
@@ -72,8 +69,8 @@ def _date(text: str, order: str) -> str:
     parts = dict(zip(order, fields, strict=True))
     words = []
     if month := parts.get("m"):
-        names = [name for n, name in enumerate(_MONTHS, 1) if month.lstrip("0") == str(n)]
-        words += names or [name for name in _MONTHS if name.startswith(month)]
+        names = [name for n, name in enumerate(MONTHS, 1) if month.lstrip("0") == str(n)]
+        words += names or [name for name in MONTHS if name.startswith(month)]
     if not parts or (month and not words) or not 1 <= int(parts.get("d", 1)) <= 31:
         raise ValueError(text)
     if "d" in parts:
@@ -84,22 +81,24 @@ def _date(text: str, order: str) -> str:
     return " ".join(words)
 
 
-def _count(number: int, unit: str) -> list[str]:
-    return [*numbers.cardinal(number), unit if number == 1 else unit + "s"]
-
-
 def _time(text: str) -> str:
     if lapse := re.fullmatch(r"(\d{1,3})' ?(\d\d?)\"", text):
-        return " ".join([*_count(int(lapse[1]), "minute"), "and", *_count(int(lapse[2]), "second")])
+        return " ".join(
+            [
+                *numbers.counted(int(lapse[1]), "minute"),
+                "and",
+                *numbers.counted(int(lapse[2]), "second"),
+            ]
+        )
     match = _TIME.fullmatch(text)
     if not match or int(match[1]) > 24:
         raise ValueError(text)
     clock = f"{int(match[1])}:{match[2] or '00'}" + (f" {match[4]}m" if match[4] else "")
     seconds = int(match[3] or 0)
-    return " ".join([clock, "and", *_count(seconds, "second")]) if seconds else clock
+    return " ".join([clock, "and", *numbers.counted(seconds, "second")]) if seconds else clock
 
 
-def reading(kind: str, form: str, written: str) -> str:
+def _say_as(kind: str, form: str, written: str) -> str:
     """Text that the normaliser will read in the way that is asked for."""
     text = " ".join(written.lower().split())
     if kind == "number" and form in ("ordinal", "digits", "telephone"):
@@ -115,6 +114,24 @@ def reading(kind: str, form: str, written: str) -> str:
             return _date(text, form)
         case "time":
             return _time(text)
-    if kind not in _SELF_EVIDENT:
+    if kind not in _READ_AS_PLAIN:
         raise ValueError(kind)
     return written
+
+
+def element_reading(element: Element, written: str) -> str | tuple[Token, ...]:
+    if element.name == "sub":
+        return element.attributes["alias"]
+    if element.name == "say-as":
+        kind = element.keyword("interpret-as").removeprefix("vxml:")
+        return (
+            _spell(written)
+            if kind in _SPELLED
+            else _say_as(kind, element.keyword("format"), written)
+        )
+    alphabet, value = element.keyword("alphabet"), element.attributes["ph"]
+    if "arpabet" in alphabet or (not alphabet and value.isascii() and " " in value.strip()):
+        return (token_with_phones(written, read_arpabet(value)),)
+    if alphabet not in ("", "ipa"):
+        raise ValueError(alphabet)
+    return (token_with_phones(written, read_ipa(value)),)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.lexicon import Phones
-from hybrid_tts.text.english.normalise import Token
 
 _REACH = 7
 

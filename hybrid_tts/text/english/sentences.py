@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from hybrid_tts.text.english.normalise import Token
+from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.wordclasses import word_class
 
 MAX_WORDS = 60
@@ -14,12 +14,12 @@ _BREAK_BEFORE = {"conj": 3, "wh": 2, "prep": 1}
 def _best_cut(tokens: list[Token]) -> int:
     """The last pause; failing that, the last word that is likely to open a clause or phrase."""
 
-    def merit(cut: int) -> tuple[bool, bool, int, int]:
+    def score(cut: int) -> tuple[bool, bool, int, int]:
         before, after = tokens[cut - 1], tokens[cut]
         opening = _BREAK_BEFORE.get(word_class(after.text), 0)
         return before.pause, before.span != after.span, opening, cut
 
-    return max(range(_MIN_PIECE, len(tokens) - 2), key=merit)
+    return max(range(_MIN_PIECE, len(tokens) - 2), key=score)
 
 
 def split_sentences(tokens: Iterable[Token]) -> Iterator[list[Token]]:

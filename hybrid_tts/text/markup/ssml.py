@@ -1,4 +1,4 @@
-"""SSML to a script.
+"""SSML to annotated text.
 
 The markup is parsed inside an element of ours. That makes <speak> optional, and leaves no place
 where a DTD is allowed, so no entity can be declared.
@@ -6,14 +6,13 @@ where a DTD is allowed, so no entity can be declared.
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from xml.parsers import expat
 
 from hybrid_tts.errors import TextError
-from hybrid_tts.text.english import say_as
-from hybrid_tts.text.english.notation import read_arpabet, read_ipa
+from hybrid_tts.text.annotated import PLACEHOLDER, AnnotatedText, Event, Override, Token
 from hybrid_tts.text.markup.ssml_values import (
     EMPHASES,
     RANGES,
@@ -21,7 +20,7 @@ from hybrid_tts.text.markup.ssml_values import (
     break_seconds,
     prosody_value,
 )
-from hybrid_tts.text.script import STAND_IN, Cue, Event, Script, Settled, Span, cue_with_phones
+from hybrid_tts.text.offsets import MappedText, Span
 from hybrid_tts.text.utterance import Prosody
 
 logger = logging.getLogger(__name__)
@@ -38,9 +37,13 @@ _ATTRIBUTES = {
 _REPLACING = ("say-as", "sub", "phoneme")
 _MAX_WARNINGS = 20
 
+# A language's reading of a <say-as>, <sub> or <phoneme> and its content: text to normalise, or
+# finished tokens. It raises KeyError or ValueError for an element that it cannot use.
+ElementReader = Callable[["Element", str], str | tuple[Token, ...]]
+
 
 @dataclass(frozen=True)
-class _Element:
+class Element:
     name: str
     attributes: dict[str, str]
     prosody: Prosody
@@ -52,16 +55,16 @@ class _Element:
 
 
 class _Reader:
-    def __init__(self, markup: str) -> None:
-        self._markup = markup
-        self._script = Script(events=[Event(0, prosody=Prosody())])
-        self._text = self._script.rewrite
-        self._open: list[_Element] = []
+    def __init__(self, markup: str, read_element: ElementReader) -> None:
+        self._markup, self._read_element = markup, read_element
+        self._annotated = AnnotatedText(MappedText(), events=[Event(0, prosody=Prosody())])
+        self._text = self._annotated.mapped
+        self._open: list[Element] = []
         self._warned: set[str] = set()
         self._after_tag = False
-        self._stand_in_end = -1
+        self._placeholder_end = -1
         # An element that replaces its content, and that content so far.
-        self._replacing: _Element | None = None
+        self._replacing: Element | None = None
         self._content: list[tuple[str, Span]] = []
         declaration = _DECLARATION.match(markup)
         prolog = re.sub(r"[^\r\n]", " ", declaration[0]) if declaration else ""
@@ -73,12 +76,12 @@ class _Reader:
         self._parser.EndElementHandler = self._end
         self._parser.CharacterDataHandler = self._data
 
-    def read(self) -> Script:
+    def read(self) -> AnnotatedText:
         try:
             self._parser.Parse(self._bytes, True)
         except expat.ExpatError as error:
             raise self._malformed(error) from None
-        return self._script
+        return self._annotated
 
     def _malformed(self, error: expat.ExpatError) -> TextError:
         where, cause = f"SSML, line {error.lineno}", expat.ErrorString(error.code)
@@ -106,7 +109,7 @@ class _Reader:
             logger.warning("SSML, line %d: %s.", self._parser.CurrentLineNumber, message)
 
     @contextmanager
-    def _trying(self, element: _Element, name: str) -> Iterator[None]:
+    def _warning_if_invalid(self, element: Element, name: str) -> Iterator[None]:
         try:
             yield
         except (KeyError, ValueError):
@@ -115,9 +118,7 @@ class _Reader:
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         name, outer = tag.rpartition(":")[2], self._open[-1].prosody if self._open else Prosody()
-        element = _Element(
-            name, attributes, outer, self._parser.CurrentLineNumber, self._position()
-        )
+        element = Element(name, attributes, outer, self._parser.CurrentLineNumber, self._position())
         self._after_tag = True
         if name not in _ATTRIBUTES:
             self._warn(f"<{tag[:40]}> is not supported; its text is spoken")
@@ -126,10 +127,10 @@ class _Reader:
                 self._warn(f"ignored the attribute {key[:40]} of <{name}>")
         if name in ("prosody", "emphasis"):
             element = replace(element, prosody=self._prosody(element))
-            self._script.events.append(Event(self._text.length, prosody=element.prosody))
+            self._annotated.events.append(Event(self._text.length, prosody=element.prosody))
         elif name == "mark":
-            with self._trying(element, "name"):
-                self._script.events.append(Event(self._text.length, mark=attributes["name"]))
+            with self._warning_if_invalid(element, "name"):
+                self._annotated.events.append(Event(self._text.length, mark=attributes["name"]))
         elif self._replacing and name in _ATTRIBUTES:
             self._warn(f"ignored <{name}> inside <{self._replacing.name}>")
         elif name in _REPLACING:
@@ -147,7 +148,7 @@ class _Reader:
             self._replacing = None
             self._replace(element)
         elif element.name in ("prosody", "emphasis"):
-            self._script.events.append(Event(self._text.length, prosody=self._open[-1].prosody))
+            self._annotated.events.append(Event(self._text.length, prosody=self._open[-1].prosody))
         elif element.name in ("p", "s") and not self._replacing:
             self._boundary(element.name)
 
@@ -165,10 +166,10 @@ class _Reader:
         """Layout means nothing in XML, so each run of white space becomes one space."""
         last = self._text.last_character
         is_same_kind = (last + text[:1]).isalpha() or (last + text[:1]).isdigit()
-        follows_stand_in = self._text.length == self._stand_in_end
-        is_plural = re.match(r"s\b", text) and not follows_stand_in
+        follows_placeholder = self._text.length == self._placeholder_end
+        is_plural = re.match(r"s\b", text) and not follows_placeholder
         splits_words = self._after_tag and is_same_kind and not is_plural
-        if splits_words or (follows_stand_in and text[:1].isalnum()):
+        if splits_words or (follows_placeholder and text[:1].isalnum()):
             self._separate(" ")
         self._after_tag = False
         for match in _WORDS.finditer(text):
@@ -186,47 +187,46 @@ class _Reader:
             self._text.substitute(separator, (end, end))
 
     def _boundary(self, name: str) -> None:
-        self._script.events.append(Event(self._text.length, ends=name))
+        self._annotated.events.append(Event(self._text.length, ends=name))
         if self._text.last_character != "\n":
             self._separate("\n\n")
 
-    def _break(self, element: _Element) -> None:
+    def _break(self, element: Element) -> None:
         seconds = STRENGTHS["medium"]
-        with self._trying(element, "strength"):
+        with self._warning_if_invalid(element, "strength"):
             seconds = STRENGTHS[element.keyword("strength", "medium")]
         if "time" in element.attributes:
-            with self._trying(element, "time"):
+            with self._warning_if_invalid(element, "time"):
                 seconds = break_seconds(element.keyword("time"))
-        self._script.events.append(Event(self._text.length, seconds=seconds))
+        self._annotated.events.append(Event(self._text.length, seconds=seconds))
         # The comma keeps the numbers either side of a break from being read as one.
         self._separate(", " if seconds and self._text.ends_in_digit else " ")
 
-    def _prosody(self, element: _Element) -> Prosody:
+    def _prosody(self, element: Element) -> Prosody:
         values = dict(vars(element.prosody))
         if element.name == "emphasis":
-            with self._trying(element, "level"):
+            with self._warning_if_invalid(element, "level"):
                 change = EMPHASES[element.keyword("level", "moderate")]
                 values["rate"] *= change.rate
                 values["pitch"] += change.pitch
                 values["volume"] *= change.volume
         for name, (low, high) in RANGES.items():
             if element.name == "prosody" and name in element.attributes:
-                with self._trying(element, name):
+                with self._warning_if_invalid(element, name):
                     values[name] = prosody_value(name, element.keyword(name), values[name])
             if not low <= values[name] <= high:
                 self._warn(f"kept {name} between {low:g} and {high:g}")
                 values[name] = min(max(values[name], low), high)
         return Prosody(**values)
 
-    def _replace(self, element: _Element) -> None:
+    def _replace(self, element: Element) -> None:
         written = "".join(text for text, _ in self._content)
         spans = [span for text, span in self._content if text.strip()]
         span = (spans[0][0], spans[-1][1]) if spans else (element.start, self._position())
-        needed = _ATTRIBUTES[element.name][0]
-        with self._trying(element, needed):
-            spoken = _replacement(element, element.attributes[needed], written)
+        with self._warning_if_invalid(element, _ATTRIBUTES[element.name][0]):
+            spoken = self._read_element(element, written)
             if isinstance(spoken, tuple):
-                self._settle(spoken, span)
+                self._override(spoken, span)
             elif spoken == written:
                 self._write_content()
             else:
@@ -244,32 +244,15 @@ class _Reader:
             self._write(text, span, is_copy=span[1] - span[0] == len(text))
         self._after_tag = True
 
-    def _settle(self, cues: tuple[Cue, ...], span: Span) -> None:
-        if cues:
+    def _override(self, tokens: tuple[Token, ...], span: Span) -> None:
+        if tokens:
             self._separate(" ")
             start = self._text.length
-            self._text.substitute(STAND_IN.title(), span)
-            self._stand_in_end = self._text.length
-            self._script.settled.append(Settled((start, self._text.length), cues))
+            self._text.substitute(PLACEHOLDER.title(), span)
+            self._placeholder_end = self._text.length
+            self._annotated.overrides.append(Override((start, self._text.length), tokens))
 
 
-def _replacement(element: _Element, value: str, written: str) -> str | tuple[Cue, ...]:
-    """Text to read in place of the content, or words that need no reading."""
-    if element.name == "sub":
-        return value
-    if element.name == "say-as":
-        kind = value.strip().lower().removeprefix("vxml:")
-        if kind in say_as.SPELLED:
-            return say_as.spell(written)
-        return say_as.reading(kind, element.keyword("format"), written)
-    alphabet = element.keyword("alphabet")
-    if "arpabet" in alphabet or (not alphabet and value.isascii() and " " in value.strip()):
-        return (cue_with_phones(written, read_arpabet(value)),)
-    if alphabet not in ("", "ipa"):
-        raise ValueError(alphabet)
-    return (cue_with_phones(written, read_ipa(value)),)
-
-
-def read_ssml(markup: str) -> Script:
+def read_ssml(markup: str, read_element: ElementReader) -> AnnotatedText:
     """Raises TextError, naming the line, if the markup is not well-formed."""
-    return _Reader(markup).read()
+    return _Reader(markup, read_element).read()

@@ -14,7 +14,7 @@ from hybrid_tts.text.english.rules.rule import (
     precedes,
 )
 
-_MONTHS = [
+MONTHS = [
     "january", "february", "march", "april", "may", "june", "july", "august", "september",
     "october", "november", "december",
 ]  # fmt: skip
@@ -22,10 +22,10 @@ _DAYS = {
     "Mon": "monday", "Tue": "tuesday", "Tues": "tuesday", "Wed": "wednesday", "Thu": "thursday",
     "Thur": "thursday", "Thurs": "thursday", "Fri": "friday", "Sat": "saturday", "Sun": "sunday",
 }  # fmt: skip
-_SHORT = {name[:3].title(): name for name in _MONTHS if name != "may"} | {"Sept": "september"}
+_SHORT = {name[:3].title(): name for name in MONTHS if name != "may"} | {"Sept": "september"}
 FORMS = (*_SHORT, *_DAYS)
 _ALSO_WORDS = ("Jan", "Mar", "Jun", "Sat", "Sun", "Wed", "Mon")
-_NAMES = [*map(str.title, _MONTHS), *_SHORT]
+_NAMES = [*map(str.title, MONTHS), *_SHORT]
 _MONTH = rf"(?:{'|'.join(_NAMES + [name.upper() for name in _NAMES])})\b"
 _DAY = r"(3[01]|[12]\d|0?[1-9])"
 _WEEKDAY = "|".join(_DAYS)
@@ -43,7 +43,7 @@ def _date(month: str, day: str, year: str | None = None) -> Reading:
     if not (1 <= int(month) <= 12 and 1 <= int(day) <= 31):
         return None
     return [
-        _MONTHS[int(month) - 1],
+        MONTHS[int(month) - 1],
         *numbers.ordinal(str(int(day))),
         *(_year(year) if year else []),
     ]
@@ -102,7 +102,7 @@ RULES = (
     Rule(
         "01",
         r"(0[1-9]|1[0-2])/((?:19|20)\d\d)\b",
-        lambda match: [_MONTHS[int(match[1]) - 1], *_year(match[2])],
+        lambda match: [MONTHS[int(match[1]) - 1], *_year(match[2])],
     ),
     Rule(DIGITS, r"(\d\d?)/(\d\d?)(?![\w/])", _without_year),
     Rule(

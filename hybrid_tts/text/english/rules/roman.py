@@ -39,14 +39,14 @@ def may_count(text: str, start: int) -> bool:
     return bool(previous) and previous[-1].lower() in _NAMES
 
 
-def _value(numeral: str) -> int:
+def roman_value(numeral: str) -> int:
     values = [_VALUES[letter] for letter in numeral.upper()]
     pairs = zip(values, [*values[1:], 0], strict=True)
     return sum(-value if value < following else value for value, following in pairs)
 
 
 def _numeral(match: Match) -> Reading:
-    numeral, value = match[1], _value(match[1])
+    numeral, value = match[1], roman_value(match[1])
     capitalised = re.search(r"\b[A-Z][a-z]+\.? \Z", before(match))
     is_counted, is_royal = follows(match, _COUNTED), follows(match, _ROYAL)
     is_ruler = is_royal or (follows(match, _RULERS) and value < 30)

@@ -17,10 +17,6 @@ _HALF_DAY = (
 )
 
 
-def _counted(count: int, unit: str) -> list[str]:
-    return [*numbers.cardinal(count), unit if count == 1 else unit + "s"]
-
-
 def _time(match: Match) -> Reading:
     hour, minute, second = (int(match[group] or 0) for group in (1, 2, 3))
     half = match[4]
@@ -35,7 +31,7 @@ def _time(match: Match) -> Reading:
     elif not (minute or half or precedes(match, " (?:o'clock|noon|midnight)")):
         words.append("o'clock" if hour <= 12 else "hundred")
     if second:
-        words += ["and", *_counted(second, "second")]
+        words += ["and", *numbers.counted(second, "second")]
     return [*words, half.upper(), "M"] if half else words
 
 
@@ -50,7 +46,7 @@ RULES = (
         "23456789",
         r"([2-9]\d):([0-5]\d)(?![\d:])",
         lambda m: (
-            [*_counted(int(m[1]), "minute"), *_counted(int(m[2]), "second")]
+            [*numbers.counted(int(m[1]), "minute"), *numbers.counted(int(m[2]), "second")]
             if follows(m, "in|time of|lasts|lasted|runs")
             else None
         ),

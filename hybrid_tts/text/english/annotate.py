@@ -1,4 +1,4 @@
-"""A script's words: normalised, with the caller's pronunciations, prosody, breaks and marks."""
+"""Normalised tokens, with the caller's pronunciations, prosody, breaks and marks."""
 
 import logging
 from collections import deque
@@ -6,30 +6,33 @@ from collections.abc import Iterator
 from dataclasses import replace
 from heapq import merge
 
+from hybrid_tts.text.annotated import (
+    PLACEHOLDER,
+    AnnotatedText,
+    Event,
+    Override,
+    Token,
+)
 from hybrid_tts.text.english.normalise import normalise
 from hybrid_tts.text.english.overrides import Lexicons, find_overrides, look_up
-from hybrid_tts.text.script import (
-    MAX_BREAK_SECONDS,
-    STAND_IN,
-    Cue,
-    Event,
-    Rewrite,
-    Script,
-    Settled,
-)
+from hybrid_tts.text.offsets import MappedText
 from hybrid_tts.text.utterance import Prosody
 
 logger = logging.getLogger(__name__)
 
+MAX_BREAK_SECONDS = 10.0
 
-def _masked(text: str, overrides: list[Settled]) -> Rewrite:
-    masked, position = Rewrite(), 0
+
+def _masked(text: str, overrides: list[Override]) -> MappedText:
+    masked, position = MappedText(), 0
     for override in overrides:
         start, end = override.span
         masked.copy(text[position:start], position)
         if masked.last_character.isalnum():
             masked.substitute(" ", (start, start))
-        masked.substitute(STAND_IN if text[start].islower() else STAND_IN.title(), override.span)
+        masked.substitute(
+            PLACEHOLDER if text[start].islower() else PLACEHOLDER.title(), override.span
+        )
         if text[end : end + 1].isalnum():
             masked.substitute(" ", (end, end))
         position = end
@@ -37,34 +40,37 @@ def _masked(text: str, overrides: list[Settled]) -> Rewrite:
     return masked
 
 
-def _in_place_of(stand_in: Cue, settled: Settled) -> Iterator[Cue]:
-    *cues, last = (replace(cue, span=stand_in.span) for cue in settled.cues)
-    yield from cues
-    if clitic := stand_in.text.removeprefix(STAND_IN):
-        phones = look_up(stand_in.text, [{STAND_IN: last.phones}])
+def _in_place_of(placeholder: Token, override: Override) -> Iterator[Token]:
+    *tokens, last = (replace(token, span=placeholder.span) for token in override.tokens)
+    yield from tokens
+    if clitic := placeholder.text.removeprefix(PLACEHOLDER):
+        phones = look_up(placeholder.text, [{PLACEHOLDER: last.phones}])
         last = replace(last, text=last.text + clitic, phones=phones)
     yield replace(
-        last, punctuation=stand_in.punctuation, pause=stand_in.pause, paragraph=stand_in.paragraph
+        last,
+        punctuation=placeholder.punctuation,
+        pause=placeholder.pause,
+        paragraph=placeholder.paragraph,
     )
 
 
-def _words(script: Script, lexicons: Lexicons) -> Iterator[Cue]:
-    """Spans are positions in the script's text."""
-    text = script.rewrite.text
+def _words(annotated: AnnotatedText, lexicons: Lexicons) -> Iterator[Token]:
+    """Spans are positions in the mapped text."""
+    text = annotated.mapped.text
     overrides = list(find_overrides(text, lexicons))
     masked = _masked(text, overrides)
-    waiting = deque(merge(script.settled, overrides, key=lambda settled: settled.span))
+    waiting = deque(merge(annotated.overrides, overrides, key=lambda each: each.span))
     for token in normalise(masked.text):
-        cue = replace(Cue(**vars(token)), span=masked.source_span(token.span))
-        while waiting and waiting[0].span[1] <= cue.span[0]:
+        token = replace(token, span=masked.source_span(token.span))
+        while waiting and waiting[0].span[1] <= token.span[0]:
             waiting.popleft()
-        is_stand_in = cue.text.partition("'")[0] == STAND_IN
-        if is_stand_in and waiting and waiting[0].span[0] < cue.span[1]:
-            yield from _in_place_of(cue, waiting.popleft())
-        elif lexicons and not cue.is_letter and (phones := look_up(cue.text, lexicons)):
-            yield replace(cue, phones=phones)
+        is_placeholder = token.text.partition("'")[0] == PLACEHOLDER
+        if is_placeholder and waiting and waiting[0].span[0] < token.span[1]:
+            yield from _in_place_of(token, waiting.popleft())
+        elif lexicons and not token.is_letter and (phones := look_up(token.text, lexicons)):
+            yield replace(token, phones=phones)
         else:
-            yield cue
+            yield token
 
 
 def _silence(events: list[Event]) -> float | None:
@@ -78,10 +84,10 @@ def _marks(events: list[Event]) -> tuple[str, ...]:
     return tuple(event.mark for event in events if event.mark is not None)
 
 
-def _followed_by(cue: Cue, events: list[Event], *, is_last: bool) -> Cue:
+def _followed_by(token: Token, events: list[Event], *, is_last: bool) -> Token:
     """Apply the events between a word and the next."""
     ends = {event.ends for event in events if event.ends}
-    seconds, punctuation, pause = _silence(events), cue.punctuation, cue.pause
+    seconds, punctuation, pause = _silence(events), token.punctuation, token.pause
     if ends and punctuation in ("", ","):
         punctuation, pause = ".", not is_last
     if seconds is not None and punctuation in ("", ","):
@@ -90,7 +96,7 @@ def _followed_by(cue: Cue, events: list[Event], *, is_last: bool) -> Cue:
     gaps = (index for index, event in enumerate(events) if event.ends or event.seconds)
     closing = len(events) if is_last else next(gaps, 0) if punctuation not in ("", ",") else 0
     return replace(
-        cue,
+        token,
         punctuation=punctuation,
         pause=pause,
         paragraph="p" in ends,
@@ -99,11 +105,11 @@ def _followed_by(cue: Cue, events: list[Event], *, is_last: bool) -> Cue:
     )
 
 
-def _with_events(cues: Iterator[Cue], events: list[Event]) -> Iterator[Cue]:
+def _with_events(tokens: Iterator[Token], events: list[Event]) -> Iterator[Token]:
     waiting, prosody, previous = deque(events), Prosody(), None
-    for cue in cues:
+    for token in tokens:
         between = []
-        while waiting and waiting[0].position <= cue.span[0]:
+        while waiting and waiting[0].position <= token.span[0]:
             between.append(waiting.popleft())
             prosody = between[-1].prosody or prosody
         marks = _marks(between)
@@ -112,15 +118,15 @@ def _with_events(cues: Iterator[Cue], events: list[Event]) -> Iterator[Cue]:
             marks = marks[len(previous.marks_after) :]
             yield previous
         else:
-            cue = replace(cue, opening_seconds=_silence(between) or 0.0)
-        previous = replace(cue, prosody=prosody, marks_before=marks)
+            token = replace(token, opening_seconds=_silence(between) or 0.0)
+        previous = replace(token, prosody=prosody, marks_before=marks)
     if previous:
         yield _followed_by(previous, list(waiting), is_last=True)
 
 
-def read_cues(script: Script, lexicons: Lexicons) -> Iterator[Cue]:
+def annotated_tokens(annotated: AnnotatedText, lexicons: Lexicons) -> Iterator[Token]:
     """Spans are positions in the caller's text."""
-    cues = _words(script, lexicons)
-    for cue in _with_events(cues, script.events) if script.events else cues:
-        span = script.rewrite.source_span(cue.span)
-        yield cue if span == cue.span else replace(cue, span=span)
+    tokens = _words(annotated, lexicons)
+    for token in _with_events(tokens, annotated.events) if annotated.events else tokens:
+        span = annotated.mapped.source_span(token.span)
+        yield token if span == token.span else replace(token, span=span)

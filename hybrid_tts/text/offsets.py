@@ -1,0 +1,50 @@
+"""Edited text that keeps the offsets of its source."""
+
+from bisect import bisect_right
+
+Span = tuple[int, int]
+
+
+class MappedText:
+    """Text put together from pieces, each of which knows its place in a source."""
+
+    def __init__(self, source: str = "") -> None:
+        self.length = 0
+        self._pieces: list[str] = []
+        self._starts: list[int] = []
+        self._sources: list[tuple[int, int, bool]] = []
+        self.copy(source, 0)
+
+    @property
+    def text(self) -> str:
+        return "".join(self._pieces)
+
+    @property
+    def last_character(self) -> str:
+        return self._pieces[-1][-1] if self._pieces else ""
+
+    @property
+    def ends_in_digit(self) -> bool:
+        return "".join(self._pieces[-2:]).rstrip(" ")[-1:].isdigit()
+
+    def copy(self, text: str, start: int) -> None:
+        self._add(text, (start, start + len(text), True))
+
+    def substitute(self, text: str, span: Span) -> None:
+        self._add(text, (*span, False))
+
+    def _add(self, text: str, source: tuple[int, int, bool]) -> None:
+        if text:
+            self._pieces.append(text)
+            self._starts.append(self.length)
+            self._sources.append(source)
+            self.length += len(text)
+
+    def source_span(self, span: Span) -> Span:
+        return self._source_of(span[0])[0], self._source_of(span[1] - 1)[1]
+
+    def _source_of(self, position: int) -> Span:
+        index = bisect_right(self._starts, position) - 1
+        start, end, is_copy = self._sources[index]
+        exact = start + position - self._starts[index]
+        return (exact, exact + 1) if is_copy else (start, end)
