@@ -1,6 +1,7 @@
 """The encoder behind each format of `AudioWriter`. Each takes mono 16-bit samples."""
 
 import logging
+import os
 import struct
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 log = logging.getLogger(__name__)
 
 _COPY_BYTES = 1 << 15
+_DISK_BLOCK_BYTES = 4096
 _UNKNOWN_SIZE = 0xFFFFFFFF  # readers take this to mean "until the stream ends"
 _WAV_HEADER_BYTES = 44
 _MAX_WAV_BYTES = _UNKNOWN_SIZE - _WAV_HEADER_BYTES
@@ -81,10 +83,31 @@ def _uncompressed(sink: Path | IO[bytes], format: str, rate: int) -> Iterator[Wr
             _finish_wav(file, rate)
 
 
+def _check_room(path: Path) -> None:
+    """Raise OSError if the file cannot grow."""
+    size = path.stat().st_size
+    try:
+        with path.open("ab") as file:
+            file.write(bytes(_DISK_BLOCK_BYTES))
+    finally:
+        os.truncate(path, size)
+
+
 @contextmanager
 def _libsndfile(sink: Path | IO[bytes], format: str, rate: int) -> Iterator[Write]:
-    with soundfile.SoundFile(sink, "w", rate, 1, **_FILE_CODECS[format]) as file:
-        yield file.write
+    def write(pcm: NDArray[np.int16]) -> None:
+        try:
+            file.write(pcm)
+        except AssertionError as error:  # how soundfile reports a short write
+            raise OSError("the write was cut short") from error
+
+    try:
+        with soundfile.SoundFile(sink, "w", rate, 1, **_FILE_CODECS[format]) as file:
+            yield write
+    finally:
+        # libsndfile ignores a failed write of the last frames, and names no cause for others.
+        if isinstance(sink, Path) and sink.is_file():
+            _check_room(sink)
 
 
 @contextmanager

@@ -1,4 +1,6 @@
 import io
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 from hybrid_tts.dsp.audio import resample
 from hybrid_tts.dsp.audio_writer import FORMATS, AudioWriter, audio_file, to_int16
+from hybrid_tts.errors import OutputError
 
 TONE = (0.5 * np.sin(np.arange(16000) * 0.1)).astype(np.float32)
 
@@ -48,3 +51,41 @@ def test_an_interruption_leaves_no_file(tmp_path):
         writer.write(TONE)
         raise KeyboardInterrupt
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("format", [*FORMATS, "opus", "pcm"])
+@pytest.mark.parametrize("share", [0, 0.5, 0.99])
+def test_a_full_disk_is_an_error_wherever_it_fills(tmp_path, format, share):
+    resource = pytest.importorskip("resource")
+    path, limits = tmp_path / "audio", resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    def write():
+        with audio_file(path, 16000, format=format) as writer:
+            writer.write(TONE)
+
+    write()
+    whole = path.read_bytes()
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(share * len(whole)), limits[1]))
+    try:
+        with pytest.raises(OutputError, match="room"):
+            write()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [whole]
+
+
+def test_a_short_write_is_an_error(tmp_path, monkeypatch):
+    monkeypatch.setattr(soundfile.SoundFile, "_array_io", lambda *_: 0)
+    with pytest.raises(OutputError, match="room"), audio_file(tmp_path / "a.mp3", 16000) as writer:
+        writer.write(TONE)
+
+
+def test_files_need_no_pyav(tmp_path):
+    script = (
+        "import sys, pathlib, numpy; sys.modules['av'] = None\n"
+        "from hybrid_tts.dsp.audio_writer import FORMATS, audio_file\n"
+        "for format in (*FORMATS, 'opus', 'pcm'):\n"
+        "    with audio_file(pathlib.Path(sys.argv[1], format), 16000, format=format) as writer:\n"
+        "        writer.write(numpy.zeros(999))"
+    )
+    subprocess.run([sys.executable, "-c", script, tmp_path], check=True)
