@@ -68,7 +68,7 @@ class AudioWriter:
     """Takes samples at `rate` Hz, and writes `format` at `sample_rate`. Use it in a `with` block.
 
     The formats are FORMATS, opus and pcm. A sink is left open. One that cannot seek takes wav and
-    pcm, and with PyAV mp3 and opus; the audio then states no length.
+    pcm, and with PyAV mp3, opus and aac; the audio then states no length.
     """
 
     def __init__(

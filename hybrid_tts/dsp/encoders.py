@@ -31,6 +31,8 @@ _STREAM_CODECS: dict[str, tuple[str, dict[str, str], str, dict[str, str]]] = {
     "mp3": ("mp3", {"id3v2_version": "0", "write_xing": "0"}, "libmp3lame", {"b": "64k"}),
     # A page is sent only when it is full, which by default takes a second.
     "opus": ("ogg", {"page_duration": "200000"}, "libopus", {"b": "56k"}),
+    # The default coder takes three times as long.
+    "aac": ("adts", {}, "aac", {"b": "64k", "aac_coder": "fast"}),
 }
 
 Write = Callable[[NDArray[np.int16]], None]

@@ -12,7 +12,7 @@ log = logging.getLogger(__name__)
 
 MAX_BODY_BYTES = 128 * 1024  # room for the longest text with every character escaped
 MAX_CHARACTERS = 4096
-MAX_SECONDS = 900
+MAX_SECONDS = 900  # of speech; more below half speed, so that the longest text still fits
 MAX_REQUESTS = 32  # being spoken or waiting their turn
 MAX_WYOMING_CONNECTIONS = 64
 STALL_SECONDS = 60.0  # for a client to send its body, or to take more audio
@@ -42,15 +42,15 @@ def check_length(text: str) -> None:
 
 def check_duration(utterances: Iterable[Utterance], delivery: Delivery) -> None:
     """Estimate the speech's length, since digits and SSML breaks make short text long."""
-    seconds = 0.0
+    seconds, limit = 0.0, MAX_SECONDS * max(1, 0.5 / delivery.rate)
     for utterance in utterances:
         seconds += utterance.opening_seconds + delivery.gap_after(utterance)
         for word in utterance.words:
             seconds += len(word.phones) * _PHONE_SECONDS / (delivery.rate * word.prosody.rate)
         for word in utterance.words[:-1]:
             seconds += word.pause_seconds or word.pause * _COMMA_SECONDS / delivery.rate
-        if seconds > MAX_SECONDS:
+        if seconds > limit:
             raise RequestError(
-                f"the text would take longer than the limit of {MAX_SECONDS} seconds to say; "
+                f"the text would take longer than the limit of {limit:.0f} seconds to say; "
                 "send it in parts"
             )

@@ -1,5 +1,7 @@
-"""OpenAI's speech API."""
+"""OpenAI's speech API, and the two lists that Open WebUI adds to it."""
 
+import base64
+import json
 import re
 from collections.abc import Iterator
 from typing import Literal
@@ -19,6 +21,7 @@ SAMPLE_RATE = 24000
 MEDIA_TYPES = {
     "mp3": "audio/mpeg",
     "opus": "audio/ogg",
+    "aac": "audio/aac",
     "flac": "audio/flac",
     "wav": "audio/wav",
     "pcm": "audio/pcm",
@@ -36,7 +39,7 @@ class _SpeechBody(Body):
     voice: str | _CustomVoice | None = None
     response_format: str | None = None
     speed: float | None = Field(None, ge=RANGES["rate"][0], le=RANGES["rate"][1])
-    stream_format: Literal["audio"] | None = None
+    stream_format: Literal["audio", "sse"] | None = None
 
 
 def _mode(service: Service, model: str | None) -> str | None:
@@ -48,8 +51,21 @@ def _mode(service: Service, model: str | None) -> str | None:
     raise RequestError(f"unknown model {model!r:.60}; use tts-1 or a mode: {known}", 404, "model")
 
 
+def _as_events(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Server-sent events. An empty piece stays empty, so that it still ends the request's turn."""
+
+    def event(type: str, **fields: object) -> bytes:
+        return f"data: {json.dumps({'type': type, **fields})}\n\n".encode()
+
+    for piece in pieces:
+        yield piece and event("speech.audio.delta", audio=base64.b64encode(piece).decode())
+    usage = {"input_tokens": 0, "output_tokens": 0, "total_tokens": 0}  # required; none are used
+    yield event("speech.audio.done", usage=usage)
+
+
 def openai_routes(service: Service) -> APIRouter:
     router = APIRouter(prefix="/v1")
+    models = ("tts-1", *service.modes)
 
     @router.post("/audio/speech")
     async def speech(request: Request) -> Response:
@@ -62,20 +78,30 @@ def openai_routes(service: Service) -> APIRouter:
             )
         voice = body.voice.id if isinstance(body.voice, _CustomVoice) else body.voice
         asked = SpeechRequest(body.input, voice, _mode(service, body.model), body.speed or 1.0)
+        is_sse = body.stream_format == "sse"
 
         def encode(chunks: Iterator[Speech]) -> Iterator[bytes]:
             rate = service.voice(voice).sample_rate
-            return encode_stream((chunk.audio for chunk in chunks), format, rate, SAMPLE_RATE)
+            pieces = encode_stream((chunk.audio for chunk in chunks), format, rate, SAMPLE_RATE)
+            return _as_events(pieces) if is_sse else pieces
 
-        pieces = await service.speak(asked, encode)
-        return StreamingResponse(pieces, media_type=MEDIA_TYPES[format])
+        media_type = "text/event-stream" if is_sse else MEDIA_TYPES[format]
+        return StreamingResponse(await service.speak(asked, encode), media_type=media_type)
 
     @router.get("/models")
-    async def models() -> Response:
+    async def list_models() -> Response:
         listed = [
             {"id": name, "object": "model", "created": 0, "owned_by": "hybrid-tts"}
-            for name in ("tts-1", *service.modes)
+            for name in models
         ]
         return json_reply({"object": "list", "data": listed})
+
+    @router.get("/audio/models")
+    async def open_webui_models() -> Response:
+        return json_reply({"models": [{"id": name, "name": name} for name in models]})
+
+    @router.get("/audio/voices")
+    async def open_webui_voices() -> Response:
+        return json_reply({"voices": [{"id": name, "name": name} for name in service.voices]})
 
     return router

@@ -1,9 +1,11 @@
 import base64
 import hashlib
 import io
+import json
 import re
 from urllib.parse import urlencode
 
+import av
 import httpx
 import numpy as np
 import openai
@@ -14,6 +16,7 @@ import soxr
 from hybrid_tts.dsp.audio_writer import to_int16
 
 TEXT = "The café is open. Come in."
+FORMATS = ["mp3", "opus", "aac", "flac", "wav", "pcm"]
 
 
 @pytest.fixture(scope="module")
@@ -34,23 +37,32 @@ def samples(wav):
     return soundfile.read(io.BytesIO(wav), dtype="int16")[0].tolist()
 
 
-@pytest.mark.parametrize("format", ["mp3", "opus", "flac", "wav", "pcm"])
+def decoded(data, format):
+    """The samples and their rate."""
+    if format == "aac":
+        with av.open(io.BytesIO(data)) as file:
+            frames = list(file.decode(audio=0))
+        return np.concatenate([frame.to_ndarray()[0] for frame in frames]), frames[0].sample_rate
+    raw = {"format": "RAW", "subtype": "PCM_16", "samplerate": 24000, "channels": 1}
+    return soundfile.read(io.BytesIO(data), **raw if format == "pcm" else {})
+
+
+@pytest.mark.parametrize("format", FORMATS)
 def test_each_format_holds_the_speech_and_repeats_exactly(client, tiny_speaker, format):
     data = speak(client, response_format=format)
     assert data == speak(client, response_format=format)
-    raw = {"format": "RAW", "subtype": "PCM_16", "samplerate": 24000, "channels": 1}
-    audio, rate = soundfile.read(io.BytesIO(data), **raw if format == "pcm" else {})
+    audio, rate = decoded(data, format)
     wanted = soxr.resample(tiny_speaker.synthesize(TEXT).audio, tiny_speaker.sample_rate, 24000)
     assert rate == 24000
-    assert 0 <= len(audio) - len(wanted) <= (3000 if format == "mp3" else 1)
+    assert 0 <= len(audio) - len(wanted) <= (3000 if format in ("mp3", "aac") else 1)
     likeness = max(
         np.corrcoef(audio[lag : lag + 24000], wanted[:24000])[0, 1]
-        for lag in range(2400 if format == "mp3" else 1)
+        for lag in range(2400 if format in ("mp3", "aac") else 1)
     )
     assert likeness > 0.9
 
 
-@pytest.mark.parametrize("format", ["mp3", "opus", "wav", "pcm"])
+@pytest.mark.parametrize("format", ["mp3", "opus", "aac", "wav", "pcm"])
 def test_audio_comes_before_the_speech_ends(client, locked, endless, until, format):
     with client.audio.speech.with_streaming_response.create(
         model="tts-1", voice="nova", input=TEXT, response_format=format
@@ -59,23 +71,63 @@ def test_audio_comes_before_the_speech_ends(client, locked, endless, until, form
     until(lambda: locked.service.active == 0)
 
 
-def test_model_speed_and_voice(client):
+@pytest.mark.parametrize("format", ["mp3", "flac"])
+def test_events_hold_the_same_audio(client, format):
+    reply = client.audio.speech.with_raw_response.create(
+        model="tts-1", voice="nova", input=TEXT, response_format=format, stream_format="sse"
+    )
+    assert reply.headers["content-type"].startswith("text/event-stream")
+    *deltas, done = openai.Stream(cast_to=object, response=reply.http_response, client=client)
+    assert {delta["type"] for delta in deltas} == {"speech.audio.delta"}
+    pieces = [base64.b64decode(delta["audio"]) for delta in deltas]
+    assert all(pieces) and b"".join(pieces) == speak(client, response_format=format)
+    assert done["type"] == "speech.audio.done"
+    assert set(done["usage"]) == {"input_tokens", "output_tokens", "total_tokens"}
+
+
+def test_events_come_before_the_speech_ends(client, locked, endless, until):
+    with client.audio.speech.with_streaming_response.create(
+        model="tts-1", voice="nova", input=TEXT, stream_format="sse"
+    ) as response:
+        assert json.loads(next(response.iter_lines()).removeprefix("data: "))["audio"]
+    until(lambda: locked.service.active == 0)
+
+
+@pytest.mark.parametrize("speed", [0.25, 0.5, 2, 4])
+def test_the_whole_range_of_speeds(client, speed):
+    assert len(speak(client)) / len(speak(client, speed=speed)) == pytest.approx(speed, rel=0.1)
+
+
+def test_the_longest_prose_fits_at_the_lowest_speed(served, endless):
+    body = {"input": ("The weather stays warm today. " * 200)[:4096], "speed": 0.25}
+    with served.client.stream("POST", "/v1/audio/speech", json=body) as reply:
+        assert reply.status_code == 200
+
+
+def test_open_webui_can_use_what_it_is_offered(served):
+    (voice,) = served.client.get("/v1/audio/voices").json()["voices"]
+    models = [model["id"] for model in served.client.get("/v1/audio/models").json()["models"]]
+    assert voice == {"id": "tiny", "name": "tiny"} and "halfphone" in models
+    body = {"input": "Hi.", "voice": voice["id"], "model": models[0]}
+    assert served.client.post("/v1/audio/speech", json=body).headers["content-type"] == "audio/mpeg"
+
+
+def test_model_and_voice(client):
     usual = speak(client)
     assert speak(client, voice="tiny") == speak(client, voice={"id": "tiny"}) == usual
     assert speak(client, model="parametric") != usual
-    assert len(speak(client, speed=2)) < 0.6 * len(usual)
     assert {"tts-1", "halfphone"} < {model.id for model in client.models.list()}
 
 
 @pytest.mark.parametrize(
     ("field", "value"),
     [
-        ("response_format", "aac"),
-        ("speed", 4),
-        ("speed", 0.25),
+        ("response_format", "wma"),
+        ("speed", 4.01),
+        ("speed", 0.24),
         ("voice", "../tiny"),
         ("model", "mode.alpha=0"),
-        ("stream_format", "sse"),
+        ("stream_format", "json"),
     ],
 )
 def test_refusals_name_the_field(client, field, value):
