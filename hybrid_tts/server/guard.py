@@ -5,18 +5,25 @@ import logging
 from contextlib import nullcontext
 
 from starlette.datastructures import Headers
-from starlette.requests import ClientDisconnect
+from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from hybrid_tts.server import limits
 from hybrid_tts.server.messages import error_reply
+from hybrid_tts.server.piper_routes import has_text_query
 from hybrid_tts.server.service import Service
 from hybrid_tts.web.guards import RequestError, check_key, read_body
 
 log = logging.getLogger(__name__)
 
 
-def _needs_no_key(scope: Scope) -> bool:
+def _is_speech(scope: Scope) -> bool:
+    return (
+        scope["method"] == "POST" or scope["path"] == "/process" or has_text_query(Request(scope))
+    )
+
+
+def _is_page_or_health(scope: Scope) -> bool:
     path = scope["path"]
     return scope["method"] in ("GET", "HEAD") and (
         path in ("/", "/health") or path.startswith("/page/")
@@ -31,9 +38,9 @@ class Guard:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         headers = Headers(scope=scope)
-        is_speech = scope["method"] == "POST" or scope["path"] == "/process"
+        is_speech = _is_speech(scope)
         try:
-            if self._key is not None and not _needs_no_key(scope):
+            if self._key is not None and (is_speech or not _is_page_or_health(scope)):
                 check_key(headers, self._key)
             body = await read_body(headers, receive, limits.MAX_BODY_BYTES, limits.STALL_SECONDS)
             with self._service.queue_slot() if is_speech else nullcontext():

@@ -2,12 +2,11 @@
 
 import logging
 from importlib import metadata
-from urllib.parse import parse_qsl
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 
-from hybrid_tts.server.messages import wav_reply
+from hybrid_tts.server.messages import read_form, wav_reply
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.web.guards import RequestError
 
@@ -22,10 +21,7 @@ _FEMALE_ABOVE_HZ = 165
 
 
 def _speech_request(form: bytes) -> SpeechRequest:
-    try:
-        fields = dict(parse_qsl(form.decode(), errors="strict"))
-    except UnicodeError:
-        raise RequestError("the form is not UTF-8; encode it as that") from None
+    fields = read_form(form)
     for name, choices in _CHOICES.items():
         if fields.get(name, choices[0]).upper() not in choices:
             raise RequestError(f"{name} must be {' or '.join(choices)} here", field=name)

@@ -1,8 +1,11 @@
 """Request bodies and replies that the HTTP routes share."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
+from urllib.parse import parse_qsl
 
 from fastapi import Request, Response
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
@@ -25,15 +28,30 @@ Shape = TypeVar("Shape")
 _validator: Any = cache(TypeAdapter)
 
 
-async def read_json(request: Request, shape: type[Shape]) -> Shape:
-    """Whatever the Content-Type, since Piper's clients often send none."""
+@contextmanager
+def naming_the_field() -> Iterator[None]:
+    """Turn pydantic's errors into a 400 that names the first wrong field."""
     try:
-        return _validator(shape).validate_json(await request.body())
+        yield
     except ValidationError as error:
         first = error.errors()[0]
         field = str(first["loc"][0])[:60] if first["loc"] else None
-        message = f"{field or 'the body'}: {first['msg']}; correct the request's JSON"
+        message = f"{field or 'the JSON body'}: {first['msg']}; correct the request"
         raise RequestError(message, field=field) from None
+
+
+async def read_json(request: Request, shape: type[Shape]) -> Shape:
+    """Whatever the Content-Type, since Piper's clients often send none."""
+    with naming_the_field():
+        return _validator(shape).validate_json(await request.body())
+
+
+def read_form(form: bytes) -> dict[str, str]:
+    """The fields of a query or a URL-encoded body, without the empty ones."""
+    try:
+        return dict(parse_qsl(form.decode(), errors="strict"))
+    except UnicodeError:
+        raise RequestError("the form is not UTF-8; encode it as that") from None
 
 
 def json_reply(data: Any, status: int = 200) -> Response:

@@ -12,6 +12,7 @@ from hybrid_tts.dsp.audio_writer import wav_bytes
 from hybrid_tts.explain import explanation as explaining
 from hybrid_tts.server.limits import MAX_CHARACTERS
 from hybrid_tts.server.messages import json_reply, read_json
+from hybrid_tts.server.piper_routes import has_text_query, speak_query
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.system.bundled import STARTER
@@ -60,7 +61,9 @@ def page_routes(service: Service, shows_paths: bool) -> APIRouter:
         return asset_reply(PAGE, name, headers)
 
     @router.api_route("/", methods=["GET", "HEAD"])
-    async def index() -> Response:
+    async def index(request: Request) -> Response:
+        if has_text_query(request):
+            return await speak_query(service, request)
         return await file("index.html")
 
     @router.get("/api/voices")

@@ -25,7 +25,15 @@ def begin(served, route, body, length=None):
 def test_the_key_is_needed(locked, header):
     for route in ROUTES:
         assert locked.client.post(route, headers={"Authorization": header}).status_code == 401
-    for route in ("/voices", "/api/voices", "/process?INPUT_TEXT=a"):
+    for route in (
+        "/voices",
+        "/api/voices",
+        "/process?INPUT_TEXT=a",
+        "/?text=a",
+        "/?%74ext=a",
+        "/info",
+        "/v1/audio/voices",
+    ):
         assert locked.client.get(route, headers={"Authorization": header}).status_code == 401
 
 
@@ -106,6 +114,8 @@ def test_a_full_queue_and_a_client_that_leaves(served, endless, until, monkeypat
         until(lambda: endless.running)
         busy = served.client.post("/synthesize", json={"text": "a"})
         assert (busy.status_code, busy.headers["retry-after"]) == (503, "1")
+        assert served.client.get("/?text=a").status_code == 503
+        assert served.client.get("/").status_code == 200
         assert served.client.get("/health").status_code == 200
     until(lambda: not served.service.active)
     until(lambda: gc.collect() >= 0 and not endless.running)

@@ -144,6 +144,28 @@ def test_piper(served, tiny_speaker, route):
     assert served.client.get("/voices").json()["tiny"]["audio"]["sample_rate"] == 16000
 
 
+@pytest.mark.parametrize("text", [TEXT, "42", '"Quoted."', "{name} is here", "a=b & c"])
+def test_older_piper_clients(served, tiny_speaker, text):
+    wanted = to_int16(tiny_speaker.synthesize(text).audio).tolist()
+    assert samples(served.client.get("/", params={"text": text}).content) == wanted
+    for kind in (None, "text/plain", "application/json", "application/x-www-form-urlencoded"):
+        reply = served.client.post("/", content=text, headers=kind and {"Content-Type": kind})
+        assert samples(reply.content) == wanted
+
+
+def test_older_piper_clients_fields_and_mistakes(served):
+    get, post = served.client.get, served.client.post
+    fast = post("/", json={"text": "Hello.", "length_scale": 0.5}).content
+    assert get("/?text=Hello.&voice=tiny&length_scale=0.5").content == fast
+    assert post("/?length_scale=0.5", content="Hello.").content == fast
+    assert "<html" in get("/?context=text").text
+    for query in ("text=", "text=%ff", "text=a&voice=x", "text=a&length_scale=nan"):
+        assert get(f"/?{query}").status_code == 400
+    for body in (b"", b"caf\xe9", b'{"text": "cut', b"{'text': 'a'}", b"{}"):
+        assert post("/", content=body).status_code == 400
+    assert get("/info").json()["voice"]["name"] == "tiny"
+
+
 def test_marytts(served, tiny_speaker):
     form = {"INPUT_TEXT": TEXT, "INPUT_TYPE": "TEXT", "OUTPUT_TYPE": "AUDIO"}
     form |= {"AUDIO": "WAVE_FILE", "LOCALE": "en_US", "VOICE": "cmu-slt-hsmm"}
