@@ -3,6 +3,7 @@
 import base64
 import hashlib
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
@@ -42,7 +43,7 @@ def _speech_reply(speech: Speech) -> Response:
 
 
 def _explanation(service: Service, request: SpeechRequest, shows_paths: bool) -> bytes:
-    voice, mode = service.check(request), request.mode or None
+    voice, mode = service.voice(request.voice), request.mode or None
     explanation = explaining.explain(
         voice, request.text, mode, rate=request.rate, pitch=request.pitch, ssml=request.ssml
     )
@@ -88,6 +89,7 @@ def page_routes(service: Service, shows_paths: bool) -> APIRouter:
     @router.post("/api/explain")
     async def explain(request: Request) -> Response:
         asked = await read_json(request, SpeechRequest)
-        return HTMLResponse(await service.run(lambda: _explanation(service, asked, shows_paths)))
+        await service.prepare(asked, explains=True)
+        return HTMLResponse(await service.run(partial(_explanation, service, asked, shows_paths)))
 
     return router

@@ -24,8 +24,9 @@ from hybrid_tts.web.guards import RequestError
 Item = TypeVar("Item")
 
 # Synthesis mostly holds the interpreter's lock. The second thread keeps one slow step, such as
-# a mode's first use, from holding everyone up.
+# an explanation, from holding everyone up.
 WORKERS = 2
+_WARM_UP_TEXT = "Ready, 1."
 _STOCK_VOICES = re.compile(
     r"default"
     r"|alloy|ash|ballad|cedar|coral|echo|fable|marin|nova|onyx|sage|shimmer|verse"  # OpenAI
@@ -59,6 +60,13 @@ def load_voices(folders: Sequence[Path]) -> dict[str, Synthesizer]:
     return voices or {"starter": Synthesizer.load()}
 
 
+def _load_mode(voice: Synthesizer, mode: str | None, explains: bool) -> None:
+    """Make the mode's tables and compile its code, which can take minutes the first time."""
+    list(voice.narrate(_WARM_UP_TEXT, mode))
+    if explains:
+        _ = voice.engine(mode, ()).outlier_thresholds
+
+
 class Service:
     """Voices by name, the first being the default. Use it from one event loop."""
 
@@ -70,13 +78,17 @@ class Service:
         self.modes = sorted(mode_names(), key=lambda mode: mode != default_mode)
         self.active = 0
         self._workers = ThreadPoolExecutor(WORKERS, "synthesis")
+        # At most a thread for each key of `_loads`; they start only when needed.
+        self._loaders = ThreadPoolExecutor(2 * len(voices) * (len(self.modes) + 1), "loading")
+        self._loads: dict[tuple[Synthesizer, str | None, bool], asyncio.Future[None]] = {}
 
     def warm(self) -> None:
         for voice in self.voices.values():
-            voice.synthesize("Ready, 1.")
+            _load_mode(voice, None, False)
 
     def close(self) -> None:
         self._workers.shutdown(cancel_futures=True)
+        self._loaders.shutdown(cancel_futures=True)
 
     def voice(self, name: str | None) -> Synthesizer:
         if name in self.voices:
@@ -103,8 +115,8 @@ class Service:
     async def run(self, work: Callable[[], Item]) -> Item:
         return await asyncio.get_running_loop().run_in_executor(self._workers, work)
 
-    def check(self, request: SpeechRequest) -> Synthesizer:
-        """Validate the whole request and return its voice. Call it in `run`."""
+    def _check(self, request: SpeechRequest) -> Synthesizer:
+        """Validate the whole request and return its voice."""
         limits.check_length(request.text)
         voice = self.voice(request.voice)
         if request.mode and request.mode not in self.modes:
@@ -114,6 +126,23 @@ class Service:
         limits.check_duration(voice.front_end.sentences(request.text, ssml=request.ssml), delivery)
         return voice
 
+    async def _load(self, voice: Synthesizer, mode: str | None, explains: bool) -> None:
+        await asyncio.wrap_future(self._loaders.submit(_load_mode, voice, mode, explains))
+
+    async def prepare(self, request: SpeechRequest, *, explains: bool = False) -> Synthesizer:
+        """Validate the request, and return its voice once its mode is loaded.
+
+        A mode loads once, in a thread of its own, so the requests that wait for it hold no worker.
+        """
+        voice = await self.run(partial(self._check, request))
+        key = (voice, request.mode or None, explains)
+        load = self._loads.get(key)
+        if load is None or (load.done() and load.exception()):
+            # A task, unlike a bare future, is cancelled when the event loop ends.
+            load = self._loads[key] = asyncio.create_task(self._load(*key))
+        await asyncio.shield(load)  # one client's leaving must not cancel it for the others
+        return voice
+
     async def speak(
         self, request: SpeechRequest, convert: Callable[[Iterator[Speech]], Iterator[Item]]
     ) -> AsyncIterator[Item]:
@@ -121,11 +150,11 @@ class Service:
 
         Each piece is made on demand, so requests take turns, and an abandoned one does no work.
         """
+        voice = await self.prepare(request)
 
         def pieces() -> Iterator[Item]:
-            voice, mode = self.check(request), request.mode or None
             options = Options(rate=request.rate, pitch=request.pitch, ssml=request.ssml)
-            yield from convert(voice.stream(request.text, mode, **options))
+            yield from convert(voice.stream(request.text, request.mode or None, **options))
 
         advance = partial(next, pieces(), None)
 

@@ -2,6 +2,7 @@ import asyncio
 import threading
 import time
 from contextlib import closing, contextmanager
+from functools import partial
 from types import SimpleNamespace
 
 import httpx
@@ -15,13 +16,13 @@ from hybrid_tts.web.running import http_server, serve
 
 
 @contextmanager
-def _serving(voices, key=None):
+def _serving(voices, key=None, **options):
     with (
         bind("127.0.0.1", 0) as http,
         bind("127.0.0.1", 0) as wyoming,
         closing(Service(voices)) as service,
     ):
-        server = http_server(make_app(service, key))
+        server = http_server(make_app(service, key, **options))
         url = f"http://{address_of(http)}"
         ports = {"port": http.getsockname()[1], "wyoming_port": wyoming.getsockname()[1]}
         thread = threading.Thread(
@@ -48,6 +49,12 @@ def locked(tiny_speaker):
     """The same, with the key "sesame"."""
     with _serving({"tiny": tiny_speaker}, "sesame") as served:
         yield served
+
+
+@pytest.fixture
+def serving(tiny_speaker):
+    """Starts servers of the test's own, with these arguments of `make_app`."""
+    return partial(_serving, {"tiny": tiny_speaker})
 
 
 @pytest.fixture
