@@ -12,7 +12,7 @@ from pydantic import Field
 
 from hybrid_tts.dsp.audio_writer import encode_stream
 from hybrid_tts.server.messages import Body, json_reply, read_json
-from hybrid_tts.server.service import Service, SpeechRequest
+from hybrid_tts.server.service import Service, SpeechRequest, Text
 from hybrid_tts.synthesis.delivery import RANGES
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.web.guards import RequestError
@@ -34,7 +34,7 @@ class _CustomVoice(Body):
 
 
 class _SpeechBody(Body):
-    input: str
+    input: Text
     model: str | None = None
     voice: str | _CustomVoice | None = None
     response_format: str | None = None

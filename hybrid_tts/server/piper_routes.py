@@ -14,7 +14,7 @@ from hybrid_tts.server.messages import (
     read_json,
     wav_reply,
 )
-from hybrid_tts.server.service import Service, SpeechRequest
+from hybrid_tts.server.service import Service, SpeechRequest, Text
 from hybrid_tts.synthesis.delivery import RANGES
 from hybrid_tts.web.guards import RequestError
 
@@ -23,7 +23,7 @@ _JSON_OBJECT = re.compile(r"""\s*\{\s*["'}]""")
 
 
 class _SynthesizeBody(Body):
-    text: str
+    text: Text
     voice: str | None = None
     length_scale: float | None = Field(None, ge=1 / RANGES["rate"][1], le=1 / RANGES["rate"][0])
 

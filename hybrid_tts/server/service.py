@@ -1,17 +1,19 @@
 """The one synthesis call behind every protocol."""
 
 import asyncio
+import logging
 import os
 import re
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Annotated, TypeVar
 
-from pydantic import ConfigDict
+import numpy as np
+from pydantic import ConfigDict, Field
 
 from hybrid_tts.errors import VoiceError
 from hybrid_tts.server import limits
@@ -19,13 +21,17 @@ from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.synthesis.speech import Speech, join_speech
 from hybrid_tts.synthesis.synthesizer import Options, Synthesizer
+from hybrid_tts.text.utterance import NoWordsError
 from hybrid_tts.web.guards import RequestError
+
+log = logging.getLogger(__name__)
 
 Item = TypeVar("Item")
 
 # Synthesis mostly holds the interpreter's lock. The second thread keeps one slow step, such as
 # an explanation, from holding everyone up.
 WORKERS = 2
+BLANK_SECONDS = 0.2
 _WARM_UP_TEXT = "Ready, 1."
 _STOCK_VOICES = re.compile(
     r"default"
@@ -35,13 +41,16 @@ _STOCK_VOICES = re.compile(
 )
 
 
+Text = Annotated[str, Field(min_length=1)]  # checked where pydantic reads an HTTP request
+
+
 @dataclass(frozen=True)
 class SpeechRequest:
     """All that a client can choose. Overrides and lexicon files are left out on purpose."""
 
     __pydantic_config__ = ConfigDict(strict=True, allow_inf_nan=False, extra="forbid")
 
-    text: str
+    text: Text
     voice: str | None = None
     mode: str | None = None
     rate: float = 1.0
@@ -65,6 +74,15 @@ def _load_mode(voice: Synthesizer, mode: str | None, explains: bool) -> None:
     list(voice.narrate(_WARM_UP_TEXT, mode))
     if explains:
         _ = voice.engine(mode, ()).outlier_thresholds
+
+
+def _speech(voice: Synthesizer, request: SpeechRequest) -> Iterator[Speech]:
+    if not request.text.strip():  # chat clients send whitespace alone, and stall on an error
+        log.warning("A client sent blank text, and gets a short silence.")
+        rate = voice.sample_rate
+        return iter([Speech(np.zeros(round(BLANK_SECONDS * rate), np.float32), rate)])
+    options = Options(rate=request.rate, pitch=request.pitch, ssml=request.ssml)
+    return voice.stream(request.text, request.mode or None, **options)
 
 
 class Service:
@@ -123,7 +141,10 @@ class Service:
             known = ", ".join(self.modes)
             raise RequestError(f"unknown mode {request.mode!r:.60}; use {known}", field="mode")
         delivery = Delivery(request.rate, request.pitch)
-        limits.check_duration(voice.front_end.sentences(request.text, ssml=request.ssml), delivery)
+        if request.text.strip():
+            with suppress(NoWordsError):  # the voice answers such text with silence
+                sentences = voice.front_end.sentences(request.text, ssml=request.ssml)
+                limits.check_duration(sentences, delivery)
         return voice
 
     async def _load(self, voice: Synthesizer, mode: str | None, explains: bool) -> None:
@@ -153,8 +174,7 @@ class Service:
         voice = await self.prepare(request)
 
         def pieces() -> Iterator[Item]:
-            options = Options(rate=request.rate, pitch=request.pitch, ssml=request.ssml)
-            yield from convert(voice.stream(request.text, request.mode or None, **options))
+            yield from convert(_speech(voice, request))
 
         advance = partial(next, pieces(), None)
 

@@ -1,7 +1,6 @@
 """The Wyoming protocol, which Home Assistant speaks."""
 
 import asyncio
-import logging
 import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -15,7 +14,7 @@ from wyoming.ping import Pong
 from wyoming.tts import SynthesizeStopped
 
 from hybrid_tts.dsp.audio_writer import pcm_bytes
-from hybrid_tts.errors import HybridTTSError, TextError
+from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.server import limits
 from hybrid_tts.server.limits import as_request_error
 from hybrid_tts.server.service import Service, SpeechRequest
@@ -23,8 +22,6 @@ from hybrid_tts.server.wyoming_events import description, read_event, speech_req
 from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.text.english.arriving import complete_length
 from hybrid_tts.web.guards import RequestError
-
-log = logging.getLogger(__name__)
 
 _WIDTH, _CHANNELS = 2, 1
 _CHUNK_BYTES = 4096
@@ -68,16 +65,12 @@ class _Connection:
         if not request.ssml:  # markup can be read only whole
             cut = await self._service.run(partial(complete_length, request.text))
         self._unspoken = replace(request, text=request.text[cut:])
-        if any(map(str.isalnum, request.text[:cut])):
+        if request.text[:cut].strip():
             await self._speak(replace(request, text=request.text[:cut]))
 
     async def _finish(self, request: SpeechRequest) -> None:
-        try:
+        if request.text.strip() or not self._has_sent_audio_start:
             await self._speak(request)
-        except TextError as error:
-            if not self._has_sent_audio_start:
-                raise
-            log.warning("The end of a Wyoming stream was not spoken: %s", error)
         self._has_sent_audio_start = False
         await self.send(AudioStop().event())
 

@@ -47,7 +47,7 @@ def test_health_and_the_page_are_open(locked):
 @pytest.mark.parametrize("route", ROUTES)
 @pytest.mark.parametrize(
     "body",
-    [b"", b"[]", b"\xff", b"[" * 9999, b'{"text": "\\ud800"}', b'{"text": " ", "input": ""}'],
+    [b"", b"[]", b"\xff", b"[" * 9999, b'{"text": "\\ud800"}', b'{"text": "", "input": ""}'],
     ids=range(6),
 )
 def test_malformed_bodies(served, route, body):

@@ -180,6 +180,23 @@ def test_marytts(served, tiny_speaker):
     assert get("/version").text.startswith("Mary TTS server 5")
 
 
+@pytest.mark.parametrize("text", ["...", "* * *", " \n", "\u00a0"])
+def test_text_without_words_is_a_short_silence(served, client, caplog, text):
+    post = served.client.post
+    replies = [(speak(client, input=text, response_format=f), f) for f in FORMATS]
+    wavs = [
+        post("/synthesize", json={"text": text}).content,
+        post("/", content=text).content,
+        served.client.get("/", params={"text": text}).content,
+        post("/process", data={"INPUT_TEXT": text}).content,
+        base64.b64decode(post("/api/speak", json={"text": text}).json()["audio"]),
+    ]
+    for data, format in replies + [(wav, "wav") for wav in wavs]:
+        audio, rate = decoded(data, format)
+        assert 0.05 < len(audio) / rate < 1 and np.abs(audio).max() < 1e-3
+    assert [record.levelname for record in caplog.records].count("WARNING") == 11
+
+
 def test_the_pages_calls(served):
     listed = served.client.get("/api/voices").json()
     assert (listed["default"], listed["modes"][0]) == ("tiny", "small_unit")

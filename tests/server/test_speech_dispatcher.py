@@ -1,24 +1,26 @@
 """The module file under a private Speech Dispatcher, with a recorder in place of the player."""
 
 import os
+import re
+import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from importlib.resources import files
 from pathlib import Path
 
 import pytest
+import soundfile
 
-pytestmark = pytest.mark.skipif(
-    not (shutil.which("speech-dispatcher") and shutil.which("spd-say")),
-    reason="Speech Dispatcher is not installed",
-)
 MODULE = files("hybrid_tts.server") / "hybrid-tts-generic.conf"
 
 
 @pytest.fixture(scope="module")
 def say():
+    if not (shutil.which("speech-dispatcher") and shutil.which("spd-say")):
+        pytest.skip("Speech Dispatcher is not installed")
     with tempfile.TemporaryDirectory() as name:  # a socket's path must be short
         home = Path(name)
         programs = {
@@ -73,3 +75,18 @@ def test_text_arrives_as_it_was_written(say, language):
 )
 def test_controls_span_the_range_of_say(say, level, flags):
     assert say("Hello", "-l", "en", "-r", level, "-p", level, "-i", level)[1] == flags
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+@pytest.mark.parametrize("text", ["", " \u00a0\n", "* * *", "It's a café."])
+def test_the_command_succeeds_on_any_piece(tiny_voice, tmp_path, text):
+    """The command as Speech Dispatcher fills it in and runs it, with the real `say`."""
+    quoted = re.search(r'GenericExecuteSynth \\\n"(.*)"', MODULE.read_text("utf-8"))[1]
+    command = re.sub(r"\$(RATE|PITCH|VOLUME)", "0", re.sub(r"\\(.)", r"\1", quoted))
+    program = [sys.executable, "-m", "hybrid_tts", "say", "--voice", str(tiny_voice)]
+    command = command.replace("hybrid-tts say", shlex.join(program))
+    command = command.replace("$PLAY_COMMAND", "cat > played.wav")
+    command = command.replace("$DATA", text.replace("'", "'\\''"))
+    subprocess.run(["bash", "-o", "pipefail", "-c", command], cwd=tmp_path, check=True)
+    samples, _ = soundfile.read(tmp_path / "played.wav")
+    assert len(samples) and samples.any() == ("café" in text)

@@ -65,10 +65,20 @@ def test_a_stream_is_spoken_early_and_once(served, tiny_speaker):
     assert len(audio(heard)) / 2 == pytest.approx(len(whole.audio), rel=0.05)
 
 
+@pytest.mark.parametrize("pieces", [[], [" ", "\n"], ["..."], ["* * *\n\n", " ", "...\n\n"]])
+def test_text_without_words_is_silence(served, pieces):
+    whole = talk(served, Synthesize("".join(pieces)), "audio-stop")
+    steps = [SynthesizeStart(), *map(SynthesizeChunk, pieces), SynthesizeStop()]
+    *streamed, _ = talk(served, *steps, "synthesize-stopped")
+    for heard in (whole, streamed):
+        kinds = [event.type for event in heard if event.type != "audio-chunk"]
+        assert kinds == ["audio-start", "audio-stop"]
+        assert set(audio(heard)) == {0}
+
+
 @pytest.mark.parametrize(
     "step",
     [
-        Synthesize(" "),
         Synthesize("a" * 4097),
         Synthesize("a", SynthesizeVoice("nobody")),
         Synthesize(5),
