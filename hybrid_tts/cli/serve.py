@@ -35,6 +35,18 @@ def serve(
         str | None,
         typer.Option(metavar="KEY", envvar=KEY_VARIABLE, help="Ask HTTP clients for this key."),
     ] = None,
+    cors_origins: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--cors-origin",
+            metavar="ORIGIN",
+            help="Let pages at this origin, such as http://localhost:3000, call the server. "
+            "May be repeated.",
+        ),
+    ] = None,
+    zeroconf: Annotated[
+        bool, typer.Option("--zeroconf", help="Announce the Wyoming port to Home Assistant.")
+    ] = False,
 ) -> None:
     """Serve voices to a browser and to OpenAI, Piper, MaryTTS and Wyoming clients."""
     require("serve", "av", "fastapi", "uvicorn", "wyoming")
@@ -44,6 +56,14 @@ def serve(
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
 
-    from hybrid_tts.server.running import run
+    from hybrid_tts.server.running import Access, run
 
-    run(voices or [], host, port, wyoming_port, key)
+    access = Access(
+        host=host,
+        port=port,
+        wyoming_port=wyoming_port,
+        key=key,
+        cors_origins=cors_origins or (),
+        zeroconf=zeroconf,
+    )
+    run(voices or [], access)

@@ -1,9 +1,13 @@
 """The HTTP application: every protocol's routes behind one guard."""
 
+from collections.abc import Sequence
+
 from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp
 
 from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.server.cors import with_cors
 from hybrid_tts.server.guard import Guard
 from hybrid_tts.server.limits import as_request_error
 from hybrid_tts.server.marytts_routes import marytts_routes, marytts_voices, wants_marytts_voices
@@ -23,7 +27,13 @@ async def _error_handler(request: Request, error: Exception) -> Response:
     return error_reply(str(refused), refused.status, refused.field)
 
 
-def make_app(service: Service, key: str | None = None, *, shows_paths: bool = False) -> FastAPI:
+def make_app(
+    service: Service,
+    key: str | None = None,
+    *,
+    shows_paths: bool = False,
+    cors_origins: Sequence[str] = (),
+) -> ASGIApp:
     # FastAPI's own documentation pages load scripts from elsewhere.
     app = FastAPI(openapi_url=None, redirect_slashes=False)
     app.add_middleware(Guard, service=service, key=key)
@@ -43,4 +53,4 @@ def make_app(service: Service, key: str | None = None, *, shows_paths: bool = Fa
     async def health() -> Response:
         return json_reply({"status": "ok"})
 
-    return app
+    return with_cors(app, cors_origins)

@@ -1,19 +1,46 @@
 """Starting the HTTP and Wyoming servers."""
 
 import logging
+import re
 import socket
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
+from dataclasses import dataclass
 from pathlib import Path
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.server.app import make_app
+from hybrid_tts.server.cors import parse_origin
 from hybrid_tts.server.service import Service, load_voices
 from hybrid_tts.server.wyoming_server import serving_wyoming
+from hybrid_tts.system.extras import require
 from hybrid_tts.system.sockets import address_of, bind, is_loopback
 from hybrid_tts.web.running import serve_until_signal
 
 log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Access:
+    """Where the server listens, and who may use and find it."""
+
+    host: str
+    port: int
+    wyoming_port: int | None
+    key: str | None
+    cors_origins: Sequence[str]
+    zeroconf: bool
+
+    def __post_init__(self) -> None:
+        if self.key is not None and not re.fullmatch("[!-~]+", self.key):
+            raise SettingsError(
+                "the API key is empty or has characters other than visible ASCII; "
+                "correct --api-key or HYBRID_TTS_API_KEY, or remove it"
+            )
+        if self.zeroconf:
+            if self.wyoming_port is None:
+                raise SettingsError("--zeroconf announces Wyoming; add --wyoming-port 10200")
+            require("serve", "zeroconf")
 
 
 def _warn_of_exposure(http: socket.socket, wyoming: socket.socket | None, key: str | None) -> None:
@@ -27,30 +54,26 @@ def _warn_of_exposure(http: socket.socket, wyoming: socket.socket | None, key: s
         )
 
 
-def _check_key_format(key: str | None) -> None:
-    if key is not None and not (key and all("!" <= character <= "~" for character in key)):
-        raise SettingsError(
-            "the API key is empty or has characters other than visible ASCII; "
-            "correct --api-key or HYBRID_TTS_API_KEY, or remove it"
-        )
-
-
-def run(
-    folders: Sequence[Path], host: str, port: int, wyoming_port: int | None, key: str | None
-) -> None:
+def run(folders: Sequence[Path], access: Access) -> None:
     """Serve until SIGINT or SIGTERM. Ports are bound first, so that a clash fails at once."""
-    _check_key_format(key)
+    origins = [parse_origin(origin) for origin in access.cors_origins]
     with ExitStack() as stack:
-        http, wyoming = stack.enter_context(bind(host, port)), None
-        if wyoming_port is not None:
-            wyoming = stack.enter_context(bind(host, wyoming_port, "--wyoming-port"))
-        _warn_of_exposure(http, wyoming, key)
+        http, wyoming = stack.enter_context(bind(access.host, access.port)), None
+        if access.wyoming_port is not None:
+            wyoming = stack.enter_context(bind(access.host, access.wyoming_port, "--wyoming-port"))
+        _warn_of_exposure(http, wyoming, access.key)
+        if access.zeroconf and is_loopback(http):
+            log.warning("On loopback, only this computer can discover the server; set --host.")
         service = stack.enter_context(closing(Service(load_voices(folders))))
         service.warm()
         companions = []
         if wyoming:
             log.info("Wyoming is at tcp://%s", address_of(wyoming))
             companions.append(serving_wyoming(service, wyoming))
-        app = make_app(service, key, shows_paths=is_loopback(http))
+            if access.zeroconf:
+                from hybrid_tts.server.discovery import announcing
+
+                companions.append(announcing(wyoming))
+        app = make_app(service, access.key, shows_paths=is_loopback(http), cors_origins=origins)
         greeting = f"Serving {', '.join(service.voices)} at http://{address_of(http)}"
         serve_until_signal(app, http, greeting, companions)
