@@ -58,8 +58,8 @@ def split_name(name: str) -> tuple[list[str], str]:
     return folders, _EXTENSION.sub("", stem)
 
 
-def _loose(stem: str) -> str:
-    """What is left of a name once a spreadsheet has taken it for a number, or changed its case."""
+def _loose_stem(stem: str) -> str:
+    """The stem without what a spreadsheet may change: case, leading zeros and a final ".0"."""
     number = _WHOLE_NUMBER.fullmatch(stem.strip())
     return number[1] if number else folded(stem)
 
@@ -73,9 +73,9 @@ class AudioFiles:
             file: tuple(map(folded, file.parent.relative_to(root).parts)) for file in files
         }
         self._stems = Counter(composed(file.stem) for file in self._folders)
-        self._alike: dict[str, list[Path]] = defaultdict(list)
+        self._by_loose_stem: dict[str, list[Path]] = defaultdict(list)
         for file in self._folders:
-            self._alike[_loose(file.stem)].append(file)
+            self._by_loose_stem[_loose_stem(file.stem)].append(file)
 
     def __iter__(self) -> Iterator[Path]:
         return iter(self._folders)
@@ -83,7 +83,7 @@ class AudioFiles:
     def find(self, name: str) -> list[Path]:
         """The files that fit the name best: none, one, or several where it is ambiguous."""
         folders, stem = split_name(name)
-        files = self._alike.get(_loose(stem), []) if stem else []
+        files = self._by_loose_stem.get(_loose_stem(stem), []) if stem else []
         if len(files) < 2:
             return files
         wanted = [folded(folder) for folder in reversed(folders)]
@@ -97,10 +97,14 @@ class AudioFiles:
         best = max(map(fit, files))
         return [file for file in files if fit(file) == best]
 
-    def closeness(self, name: str) -> int:
-        """2 if the name is a file's, 1 if it is but for case or leading zeros, otherwise 0."""
+    def name_match(self, name: str) -> int:
+        """2 for a file's exact name, 1 if only case or leading zeros differ, otherwise 0."""
         stem = split_name(name)[1]
-        return 2 if stem in self._stems else int(bool(stem) and _loose(stem) in self._alike)
+        return (
+            2
+            if stem in self._stems
+            else int(bool(stem) and _loose_stem(stem) in self._by_loose_stem)
+        )
 
     def id(self, file: Path) -> str:
         stem = composed(file.stem)

@@ -2,83 +2,107 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 
 from hybrid_tts.corpus.types import Entry, Problem
 from hybrid_tts.errors import CorpusError
-from hybrid_tts.textio.rows import Closeness, Row, naming, split_table
-
-_ID_HEADING = re.compile(r"(audio|wav|clip|recording|utterance|utt|file)*(id|name|path)?")
-_TEXT_HEADING = re.compile(
-    r"(normali[sz]ed)?(text|transcript|transcription|sentence|prompt)(normali[sz]ed)?|normali[sz]ed"
+from hybrid_tts.textio.rows import (
+    ID_HEADING,
+    SEPARATORS,
+    TEXT_HEADING,
+    WORD,
+    Row,
+    split_rows,
+    with_literal_quotes,
 )
-_WORD = re.compile(r"[^\W\d_]+")
+
+NameMatch = Callable[[str], int]  # how closely a cell names an audio file; 0 if it does not
+
+_DECLARATION = re.compile(r'\A\s*"?sep=(.)"?[,;|\t ]*$', re.IGNORECASE | re.MULTILINE)
 
 log = logging.getLogger(__name__)
 
 
-def parse_table(content: str, closeness: Closeness) -> Iterator[Entry]:
+def parse_table(content: str, match: NameMatch) -> Iterator[Entry]:
     """Each row's entry; nothing if no column names the audio."""
-    separator, rows = split_table(content, closeness)
-    scores = naming(rows, closeness)
+    separator, rows = _split(content, match)
+    scores = _id_scores(rows, match)
     if not scores:
         return
-    first = next(i for i, row in enumerate(rows) if row.cells[1:] and _names_audio(row, closeness))
-    header = next((row for row in reversed(rows[:first]) if _headed(row, _TEXT_HEADING)), None)
+    first = next(i for i, row in enumerate(rows) if _names_audio(row, match))
+    header = next((row for row in reversed(rows[:first]) if row.headed(TEXT_HEADING)), None)
     best = [column for column in sorted(scores) if scores[column] == max(scores.values())]
-    ids = next((column for column in _headed(header, _ID_HEADING) if column in best), best[0])
-    rows = _body(rows, first, header, ids, closeness)
-    named = [row for row in rows if row.cells[1:] and _names_audio(row, closeness)]
+    ids = next(
+        (column for column in best if header and column in header.headed(ID_HEADING)), best[0]
+    )
+    rows = _body(rows, first, header, ids, match)
+    named = [row for row in rows if _names_audio(row, match)]
     width = len(header.cells) if header else min(len(row.cells) for row in named)
-    in_prose = separator in ",;"
-    if in_prose:
+    splits_prose = separator in ",;"
+    if splits_prose:
         rows = [_rejoined(row, width, separator) for row in rows]
-        named = [row for row in rows if row.cells[1:] and _names_audio(row, closeness)]
-        rescored = naming(named, closeness)
+        named = [row for row in rows if _names_audio(row, match)]
+        rescored = _id_scores(named, match)
         ids = max([ids, *rescored], key=rescored.__getitem__)
-    texts = _headed(header, _TEXT_HEADING) or _text_columns(named, ids, separator)
+    texts = header.headed(TEXT_HEADING) if header else _text_columns(named, ids, separator)
     if header:
         texts.sort(key=lambda column: "normali" in header.cell(column).lower())
     if separator == "|" and not header and (ids, texts) == (0, [2]):
         _warn_of_speakers(named)
     for row in rows:
         place = f"line {row.line}"
-        if not row.cell(ids) or (len(row.cells) < 2 and not closeness(row.cell(ids))):
+        if not row.cell(ids) or (len(row.cells) < 2 and not match(row.cell(ids))):
             yield Problem(place, f"not of the form id{separator.strip() or '<tab>'}text", "bad_row")
-        elif in_prose and any(cell.strip() for cell in row.cells[width:]):
+        elif splits_prose and any(row.cells[width:]):
             yield Problem(place, "more cells than other rows; put the text in quotes", "bad_row")
         else:
             yield row.cell(ids), next(filter(None, map(row.cell, reversed(texts))), "")
 
 
-def _names_audio(row: Row, closeness: Closeness) -> bool:
-    return any(map(closeness, row.cells))
+def _split(content: str, match: NameMatch) -> tuple[str, list[Row]]:
+    """The separator under which one column names the most audio, and the rows."""
+    separators = [separator for separator in SEPARATORS if separator in content] or ["|"]
+    if declared := _DECLARATION.match(content):
+        separators = [declared[1]] if declared[1] not in '" ' else separators
+        content = "\n" * declared[0].count("\n") + content[declared.end() :]
+
+    def table(mark: str) -> tuple[str, list[Row]]:
+        rows = split_rows(content, mark, lambda line: mark in line and match(line.split(mark)[0]))
+        return mark, with_literal_quotes(rows, mark)
+
+    tables = map(table, separators)
+    return max(tables, key=lambda table: max(_id_scores(table[1], match).values(), default=0))
 
 
-def _headed(header: Row | None, pattern: re.Pattern[str]) -> list[int]:
-    headings = ["".join(_WORD.findall(cell)).lower() for cell in header.cells] if header else []
-    found = [column for column, name in enumerate(headings) if name and pattern.fullmatch(name)]
-    return found if sum(map(bool, headings)) > 1 else []
+def _id_scores(rows: list[Row], match: NameMatch) -> Counter[int]:
+    """How well each column names the audio files. Columns that name none are absent."""
+    scores: Counter[int] = Counter()
+    for column, cell in {pair for row in rows if row.cells[1:] for pair in enumerate(row.cells)}:
+        scores[column] += match(cell)
+    return +scores
 
 
-def _body(
-    rows: list[Row], first: int, header: Row | None, ids: int, closeness: Closeness
-) -> list[Row]:
+def _names_audio(row: Row, match: NameMatch) -> bool:
+    return len(row.cells) > 1 and any(map(match, row.cells))
+
+
+def _body(rows: list[Row], first: int, header: Row | None, ids: int, match: NameMatch) -> list[Row]:
     """The rows below any title and header, also those whose audio is missing."""
     if header:
         return [row for row in rows if row.line > header.line and row.cells != header.cells]
 
-    def form(row: Row) -> tuple[bool, bool]:
+    def id_shape(row: Row) -> tuple[bool, bool]:
         return any(map(str.isdigit, row.cell(ids))), " " in row.cell(ids)
 
-    forms = {form(row) for row in rows if closeness(row.cell(ids))}
-    above = [row for row in rows[:first] if sum(bool(cell.strip()) for cell in row.cells) > 1]
-    return [row for row in above if form(row) in forms] + rows[first:]
+    shapes = {id_shape(row) for row in rows if match(row.cell(ids))}
+    above = [row for row in rows[:first] if sum(map(bool, row.cells)) > 1]
+    return [row for row in above if id_shape(row) in shapes] + rows[first:]
 
 
 def _rejoined(row: Row, width: int, separator: str) -> Row:
     """Undo the splitting of a sentence that holds the separator and was typed without quotes."""
-    cells = list(row.cells)
+    cells = list(row.written)
     surplus, kept = len(cells) - width, []
     while cells:
         cell = cells.pop()
@@ -95,12 +119,12 @@ def _text_columns(rows: list[Row], ids: int, separator: str) -> list[int]:
     filled: dict[int, list[str]] = {}
     for row in rows:
         for column, cell in enumerate(row.cells):
-            if column != ids and cell.strip():
-                filled.setdefault(column, []).append(cell.strip().lower())
-    words = {column: _WORD.findall(" ".join(cells)) for column, cells in filled.items()}
-    # A speaker or a status repeats, and a date or a path has no spaces; sentences do neither.
+            if column != ids and cell:
+                filled.setdefault(column, []).append(cell.lower())
+    words = {column: WORD.findall(" ".join(cells)) for column, cells in filled.items()}
+    # Count the words of distinct cells: speakers and statuses repeat, and paths are one word.
     weight = {
-        column: sum(bool(_WORD.search(word)) for cell in set(cells) for word in cell.split())
+        column: sum(bool(WORD.search(word)) for cell in set(cells) for word in cell.split())
         for column, cells in filled.items()
     }
     if not filled:
@@ -114,16 +138,16 @@ def _text_columns(rows: list[Row], ids: int, separator: str) -> list[int]:
     def most_digits_first(column: int) -> tuple[bool, int]:
         return not any(map(str.isdigit, "".join(filled[column]))), column
 
-    rivals = [c for c in sorted(filled) if c == main or 2 * weight[c] >= weight[main] > 0]
+    candidates = [c for c in sorted(filled) if c == main or 2 * weight[c] >= weight[main] > 0]
     if separator == "|" and ids == 0 and max(filled) == 2:  # LJ Speech's or Piper's three columns
-        return sorted({*rivals, *filter(is_alike, filled)})
-    if unlike := [column for column in rivals if column != main and not is_alike(column)]:
+        return sorted({*candidates, *filter(is_alike, filled)})
+    if unlike := [column for column in candidates if column != main and not is_alike(column)]:
         one, other = sorted((main + 1, unlike[0] + 1))
         raise CorpusError(
             f"columns {one} and {other} could both be the transcript; "
             'add a header row that calls one of them "text"'
         )
-    return sorted(rivals, key=most_digits_first)
+    return sorted(candidates, key=most_digits_first)
 
 
 def _warn_of_speakers(rows: list[Row]) -> None:

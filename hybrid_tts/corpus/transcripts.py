@@ -9,6 +9,7 @@ from hybrid_tts.corpus.tables import parse_table
 from hybrid_tts.corpus.types import Entry, Problem
 from hybrid_tts.errors import CorpusError, TextError
 from hybrid_tts.textio.decoding import read_text_file
+from hybrid_tts.textio.rows import split_rows
 
 MAX_LISTING_BYTES = 16 * 2**20
 MAX_LISTING_LINES = 200_000
@@ -30,9 +31,9 @@ def read_listing(path: Path, audio: AudioFiles, *, is_certain: bool = False) -> 
     if path.suffix == ".data" or _FESTVOX_OPENING.search(content[:1000]):
         return list(parse_festvox(content))
     try:
-        entries = list(parse_table(content, audio.closeness))
+        entries = list(parse_table(content, audio.name_match))
         if is_certain and not entries:
-            names = {line.partition("|")[0] for line in content.split("\n") if "|" in line}
+            names = {row.cell(0) for row in split_rows(content, "|") if row.cells[1:]}
             entries = list(parse_table(content, lambda cell: int(cell in names)))
         return entries
     except CorpusError as error:

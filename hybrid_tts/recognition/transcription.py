@@ -7,6 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from hybrid_tts.corpus.audio_files import AUDIO_SUFFIXES
 from hybrid_tts.corpus.cutting import cut_recording
 from hybrid_tts.dsp.audio import write_audio
 from hybrid_tts.errors import AudioError, CorpusError, OutputError, SettingsError
@@ -14,8 +15,8 @@ from hybrid_tts.recognition.judges import Judges, judge
 from hybrid_tts.system.files import file_digest, make_folder, replacing
 from hybrid_tts.system.progress import track
 from hybrid_tts.textio.decoding import read_text_file
+from hybrid_tts.textio.rows import split_rows
 
-_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")
 _DONE = ".transcribed"  # a file for each finished recording, so that deleted lines stay deleted
 _NOT_SPEECH = re.compile(r"\[[^\]]*\]|^\s*[(*][^)*]*[)*]\s*$|[|♪]")
 
@@ -33,7 +34,7 @@ def _find_audio(sources: Sequence[Path], corpus: Path) -> list[Path]:
         inside = [
             path
             for path in sorted(source.rglob("*"))
-            if path.suffix.lower() in _SUFFIXES
+            if path.suffix.lower() in AUDIO_SUFFIXES
             and path.is_file()
             and not any(part.startswith(".") for part in path.relative_to(source).parts)
             and not path.resolve().is_relative_to(corpus.resolve())
@@ -44,7 +45,7 @@ def _find_audio(sources: Sequence[Path], corpus: Path) -> list[Path]:
     return found
 
 
-def _listed(metadata: Path) -> list[str]:
+def _metadata_lines(metadata: Path) -> list[str]:
     lines = read_text_file(metadata).rstrip("\n").split("\n") if metadata.exists() else []
     if any(lines) and not any("|" in line for line in lines):
         raise CorpusError(
@@ -66,8 +67,8 @@ def _cut(recording: Path, digest: str, folder: Path) -> list[Path]:
 
 def _add_lines(metadata: Path, pieces: list[Path], judges: Judges) -> None:
     verdicts = judge(pieces, judges)
-    lines = _listed(metadata)  # read last, since the user may be correcting it meanwhile
-    known = {line.partition("|")[0].strip() for line in lines}
+    lines = _metadata_lines(metadata)  # read last, since the user may be correcting it meanwhile
+    known = {row.cell(0) for row in split_rows("\n".join(lines), "|")}
     for piece, verdict in zip(pieces, verdicts, strict=True):
         if piece.stem not in known:
             text = " ".join(_NOT_SPEECH.sub(" ", verdict["heard"]).split())
@@ -89,7 +90,7 @@ def _extend(recordings: list[Path], corpus: Path, judges: Judges) -> None:
         except (AudioError, OSError) as error:
             log.warning("left out: %s", error)
     if pieces := [piece for each in new.values() for piece in each]:
-        _listed(metadata)  # refuses before the slow part
+        _metadata_lines(metadata)  # refuses before the slow part
         _add_lines(metadata, pieces, judges)
         for digest in new:
             (corpus / _DONE / digest).touch()

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from hybrid_tts.errors import TextError
 from hybrid_tts.textio.decoding import COLOUR_CODE, read_text_file
+from hybrid_tts.textio.rows import ID_HEADING, SEPARATORS, TEXT_HEADING, Row, split_rows, unquoted
 
 log = logging.getLogger(__name__)
 
@@ -17,72 +18,55 @@ _UNSAFE_ID = re.compile(
     r'[/\\:*?"<>|\x00-\x1f]|^\.+$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.IGNORECASE
 )
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\x1a]")
-_QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 _NOT_A_ROW = re.compile(r'[\s|,;"]*$|"?sep=.\W*$|#(?:\s|[^|]*$)|```\w*$')
-_ID_HEADING = re.compile(r"id|name|key|(?:utt(?:erance)?|audio|file|wav)[ _-]?(?:id|name|file)?")
-_TEXT_HEADING = re.compile(r"text|sentence|transcript(?:ion)?|prompt")
+_SECOND_CHOICE = re.compile("path|clip|recording|normali", re.IGNORECASE)  # of two such headings
+_ROW_OF_CSV = re.compile(r"[\w.-]+[,;][^\s\d]")  # prose has a space or a digit after its comma
 _MAX_TITLE_LINES = 4
 
-Row = tuple[int, str]  # the line's number, and the line
 
-
-def _rows(path: str | Path) -> list[Row]:
-    text = _INVISIBLE.sub("", COLOUR_CODE.sub("", read_text_file(path)))
-    lines = enumerate(text.split("\n"), start=1)
-    return [(number, line) for number, line in lines if not _NOT_A_ROW.match(line.strip())]
-
-
-def _unquoted(field: str) -> str:
-    quoted = _QUOTED.fullmatch(field := field.strip())
-    return quoted[1].replace('""', '"').strip() if quoted else field
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    """Quotes hide a separator only where they enclose a whole cell, since dialogue has them too."""
-    end = f"(?:[{separator}]|$)"
-    return re.findall(rf'( *+"(?:[^"]|"")*+" *+(?={end})|[^{separator}]*+){end}', line)
-
-
-def _header(line: str) -> tuple[str, int, int, bool] | None:
-    """The separator, the columns of the id and the text, and whether the text's is the last."""
-    for separator in "|\t;,":
-        names = [_unquoted(cell).lower() for cell in line.rstrip(separator).split(separator)]
-        ids = [index for index, name in enumerate(names) if _ID_HEADING.fullmatch(name)]
-        texts = [index for index, name in enumerate(names) if _TEXT_HEADING.fullmatch(name)]
-        if ids and texts:
-            return separator, ids[0], texts[0], texts[0] == len(names) - 1
+def _header(lines: list[tuple[int, str]]) -> tuple[str, Row] | None:
+    """The separator and the header, if one stands above the first line with a bar."""
+    for number, line in lines[: _MAX_TITLE_LINES + 1]:
+        for separator in SEPARATORS:
+            for row in split_rows(unquoted(line), separator):
+                named = [row.headed(ID_HEADING), row.headed(TEXT_HEADING)]
+                # "utt1|Sentence 1." is a row, though its letters are those of headings.
+                if all(any(row.cell(c)[-1].isalpha() for c in columns) for columns in named):
+                    return separator, Row(number, row.written)
+        if "|" in line.rstrip("| "):
+            break
     return None
 
 
 def _fields(path: str | Path) -> Iterator[tuple[int, str, str]]:
     """Each row's line number, id and text."""
-    rows = _rows(path)
-    separator = "|" if any("|" in line for _, line in rows) else "\t"
-    id_column, text_column, text_is_last = 0, 1, True
-    for index, (number, line) in enumerate(rows[: _MAX_TITLE_LINES + 1]):
-        if header := _header(_unquoted(line)):
-            log.info("%s: line %d is a header, so speech starts below it.", path, number)
-            separator, id_column, text_column, text_is_last = header
-            rows = rows[index + 1 :]
-            break
-        if "|" in line.rstrip("| "):
-            break
+    content = _INVISIBLE.sub("", COLOUR_CODE.sub("", read_text_file(path)))
+    numbered = enumerate(content.split("\n"), start=1)
+    lines = {number: line for number, line in numbered if not _NOT_A_ROW.match(line.strip())}
+    separator = "|" if any("|" in line for line in lines.values()) else "\t"
+    id_column, text_column, text_is_last, header_line = 0, 1, True, 0
+    if found := _header(list(lines.items())):
+        separator, header = found
+        log.info("%s: line %d is a header, so speech starts below it.", path, header.line)
+        id_column, text_column = (
+            min(header.headed(heading), key=lambda c: bool(_SECOND_CHOICE.search(header.cell(c))))
+            for heading in (ID_HEADING, TEXT_HEADING)
+        )
+        text_is_last, header_line = not any(header.cells[text_column + 1 :]), header.line
+    rows = split_rows(content, separator, _ROW_OF_CSV.match if separator in ",;" else None)
     has_warned = False
-    for number, line in rows:
-        # A spreadsheet that knows nothing of bars takes the line for one cell, and may quote it.
-        cells = _cells(_unquoted(line) if separator == "|" else line, separator)
-        cells += [""] * max(id_column, text_column)
-        parts = cells[text_column:] if text_is_last else [cells[text_column]]
-        while parts and not parts[-1].strip():
+    for row in (row for row in rows if row.line in lines and row.line > header_line):
+        parts = list(row.written[text_column : None if text_is_last else text_column + 1])
+        while parts and not unquoted(parts[-1]).strip():
             parts.pop()
         if len(parts) > 1 and separator in "|\t" and not has_warned:
             has_warned = True
             log.warning(
                 "%s, line %d: all after the id is spoken; to leave columns out, "
                 "add a header such as id|text|notes.",
-                *(path, number),
+                *(path, row.line),
             )
-        yield number, _unquoted(cells[id_column]), _unquoted(separator.join(parts))
+        yield row.line, row.cell(id_column), unquoted(separator.join(parts)).strip()
 
 
 def _is_file_name(name: str) -> bool:

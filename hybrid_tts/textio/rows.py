@@ -1,83 +1,87 @@
-"""Splitting a table into cells, whatever its separator and quoting."""
+"""Splitting a table into rows and cells, and finding the columns that its header names.
 
-import csv
+The `csv` module cannot do this: typed tables mix quoted cells with quotation marks that are text.
+"""
+
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-Closeness = Callable[[str], int]  # how surely a cell names an audio file; 0 if it does not
+SEPARATORS = "|\t;,"
+WORD = re.compile(r"[^\W\d_]+")
+ID_HEADING = re.compile(r"key|(audio|wav|clip|recording|utterance|utt|file)*(id|name|path)?")
+TEXT_HEADING = re.compile(
+    r"(normali[sz]ed)?(text|transcript|transcription|sentence|prompt)(normali[sz]ed)?|normali[sz]ed"
+)
+_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
 
-_SEPARATORS = "|\t;,"
-_DECLARATION = re.compile(r'\A\s*"?sep=(.)"?[,;|\t ]*$', re.IGNORECASE | re.MULTILINE)
-_MAX_LINES_PER_ROW = 20
+
+def unquoted(cell: str) -> str:
+    bare = cell.strip()
+    return bare[1:-1].replace('""', '"') if _QUOTED.fullmatch(bare) else cell
 
 
 @dataclass(frozen=True)
 class Row:
     line: int
-    cells: tuple[str, ...]
+    written: tuple[str, ...]  # the cells with their quotes and spaces
+    keeps_quotes: bool = False
+
+    @cached_property
+    def cells(self) -> tuple[str, ...]:
+        return tuple((c if self.keeps_quotes else unquoted(c)).strip() for c in self.written)
 
     def cell(self, column: int) -> str:
-        return self.cells[column].strip() if column < len(self.cells) else ""
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def headed(self, heading: re.Pattern[str]) -> list[int]:
+        """The columns whose letters match `heading`, if this row has several headings."""
+        names = ["".join(WORD.findall(cell)).lower() for cell in self.cells]
+        found = [column for column, name in enumerate(names) if name and heading.fullmatch(name)]
+        return found if sum(map(bool, names)) > 1 else []
 
 
-def split_table(content: str, closeness: Closeness) -> tuple[str, list[Row]]:
-    """The separator under which one column names the most audio, and the rows that hold text."""
-    separators = [separator for separator in _SEPARATORS if separator in content] or ["|"]
-    if declared := _DECLARATION.match(content):
-        separators = [declared[1]] if declared[1] not in '" ' else separators
-        content = "\n" * declared[0].count("\n") + content[declared.end() :]
-    lines = content.split("\n")
-    tables = ((separator, _rows(lines, separator, closeness)) for separator in separators)
-    return max(tables, key=lambda table: max(naming(table[1], closeness).values(), default=0))
+def split_rows(
+    content: str, separator: str, starts_row: Callable[[str], object] | None = None
+) -> list[Row]:
+    """The rows that hold text. Quotes hide separators and line breaks only around a whole cell.
+
+    A quoted cell never runs on into a line that `starts_row`, by default one with a separator
+    before any quote, so a quotation that is left open does not join two rows.
+    """
+    mark = re.escape(separator)
+    cell = rf"(?: *+{_QUOTED.pattern} *+(?={mark}|$)|[^{mark}\n]*+)"
+    record = re.compile(rf"{cell}(?:{mark}{cell})*+", re.MULTILINE)
+    cells = re.compile(rf"{mark}({cell})")
+    records = dict(_records(content, record, starts_row or re.compile(rf'[^"]*{mark}').match))
+    rows = []
+    for number, text in records.items():
+        # A spreadsheet takes a line with bars for one cell, and may quote it.
+        text = unquoted(text) if separator == "|" else text
+        rows.append(Row(number, tuple(cells.findall(separator + text))))
+    return [row for row in rows if any(row.cells)]
 
 
-def naming(rows: list[Row], closeness: Closeness) -> Counter[int]:
-    """How well each column names the audio files. Columns that name none are absent."""
-    scores: Counter[int] = Counter()
-    for column, cell in {pair for row in rows if row.cells[1:] for pair in enumerate(row.cells)}:
-        scores[column] += closeness(cell)
-    return +scores
+def _records(
+    content: str, record: re.Pattern[str], starts_row: Callable[[str], object]
+) -> Iterator[tuple[int, str]]:
+    """Each row's first line number, and its text."""
+    start, number = 0, 1
+    while start < len(content) and (match := record.match(content, start)):
+        first, *others = match[0].split("\n")
+        text = first if any(map(starts_row, others)) else match[0]
+        yield number, text
+        start, number = start + len(text) + 1, number + text.count("\n") + 1
 
 
-def _rows(lines: list[str], separator: str, closeness: Closeness) -> list[Row]:
-    rows = list(_unquoted(lines, separator, closeness))
-    if separator in "|\t" and _quotes_are_text(lines, rows, separator):
-        rows = [Row(number, tuple(line.split(separator))) for number, line in enumerate(lines, 1)]
-    return [row for row in rows if any(cell.strip() for cell in row.cells)]
-
-
-def _quotes_are_text(lines: list[str], rows: list[Row], separator: str) -> bool:
-    """LJ Speech never quotes a cell, so there a sentence in quotation marks keeps them."""
-    cells = [cell for row in rows for cell in row.cells]
-    if any('""' in line for line in lines) or any("\n" in c or separator in c for c in cells):
-        return False
-    if any('"' in cell for cell in cells):
-        return True
-    return separator == "|" and 2 * sum('"' in line for line in lines) <= sum(map(bool, lines))
-
-
-def _unquoted(lines: list[str], separator: str, closeness: Closeness) -> Iterator[Row]:
-    """A quotation mark that is never closed stays in its cell, and swallows no other row."""
-    start = 0
-    while start < len(lines):
-        cells, used = lines[start].split(separator), 1
-        if '"' in lines[start]:
-            ahead = lines[start : start + _MAX_LINES_PER_ROW]
-            padded = any(cell.startswith(' "') for cell in cells[1:2]) and ahead[0].endswith('"')
-            reader = csv.reader(
-                (line.rstrip(" ") + "\n" for line in ahead),
-                delimiter=separator,
-                strict=True,
-                skipinitialspace=padded,
-            )
-            try:
-                parsed = next(reader)
-            except csv.Error:
-                parsed = []
-            others = [line.split(separator) for line in ahead[1 : reader.line_num]]
-            if parsed and not any(other[1:] and closeness(other[0]) for other in others):
-                cells, used = parsed, reader.line_num
-        yield Row(start + 1, tuple(cells))
-        start += used
+def with_literal_quotes(rows: list[Row], separator: str) -> list[Row]:
+    """LJ Speech never quotes a cell, so in such a table a quoted sentence keeps its marks."""
+    written = [cell for row in rows for cell in row.written]
+    if separator not in "|\t" or any('""' in c or "\n" in c or separator in c for c in written):
+        return rows
+    quoted = sum('"' in "".join(row.written) for row in rows)
+    has_dialogue = any('"' in cell for row in rows for cell in row.cells)
+    if has_dialogue or (separator == "|" and 0 < 2 * quoted <= len(rows)):
+        return [replace(row, keeps_quotes=True) for row in rows]
+    return rows
