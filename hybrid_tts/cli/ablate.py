@@ -46,24 +46,21 @@ def ablate(
     recipes = [argument for argument in arguments if "=" not in argument]
     if len(recipes) > 1:
         raise UsageError(f"{recipes[1]!r} is a second recipe; give one, and settings as KEY=A,B")
-    if voice and corpus:
-        raise UsageError("both --voice and --corpus were given; give only one of them")
     if build_recipe and not corpus:
         raise UsageError("--build-recipe needs recordings; give them with --corpus")
     require("eval", "jinja2", "matplotlib")
 
-    from hybrid_tts.evaluation.experiments.experiment import Experiment, load_experiment
-
-    sweep = [argument for argument in arguments if "=" in argument] + (overrides or [])
-    experiment = load_experiment(recipes[0]) if recipes else Experiment(description=" ".join(sweep))
-    sentences = scoring.choose_sentences(source, first, unpredictable, seed)
-
     from hybrid_tts.evaluation.experiments.ablation import run_experiment
+    from hybrid_tts.evaluation.experiments.experiment import Experiment, load_experiment
     from hybrid_tts.evaluation.experiments.voices import VoiceSource
     from hybrid_tts.evaluation.results import text_table
+    from hybrid_tts.evaluation.sentences import choose_sentences
     from hybrid_tts.recognition.judges import Judges
 
     voices = VoiceSource(voice, tuple(corpus or ()), build_recipe or "default")
+    sweep = [argument for argument in arguments if "=" in argument] + (overrides or [])
+    experiment = load_experiment(recipes[0]) if recipes else Experiment(description=" ".join(sweep))
+    sentences = choose_sentences(source, first, unpredictable, seed)
     judges = Judges(asr, mos, bfloat16)
     print(text_table(run_experiment(experiment, sweep, voices, sentences, judges, out_dir, jobs)))
     print(f"Plots, samples and tests: {out_dir / 'index.html'}")

@@ -59,13 +59,13 @@ def explain(
     ssml: Ssml = False,
 ) -> None:
     """Show how text is spoken: every unit, join and cost, on one page."""
-    from hybrid_tts.explain.explanation import explain as make_explanation
+    from hybrid_tts.explain.explanation import explain as explain_text
     from hybrid_tts.synthesis.synthesizer import Synthesizer
 
     if as_json and str(output) == "-":
         raise UsageError("--json and -o - both use standard output; give -o a file's name")
     text = read_text(text, file)
-    explanation = make_explanation(
+    explanation = explain_text(
         Synthesizer.load(voice),
         text,
         mode,

@@ -37,16 +37,16 @@ def script(
     from hybrid_tts.corpus.script.selection import Budget
     from hybrid_tts.errors import OutputError
     from hybrid_tts.system.files import make_folder, replacing
+    from hybrid_tts.textio.id_lists import format_id_list
 
     # Another script under the same ids would mislabel whatever was recorded from this one.
     if output and output.exists():
         raise OutputError(f"{output} exists; name a new file, or remove it first")
     design = design_script(texts or [], strategy, Budget(sentences, minutes), top_up or [])
-    lines = "".join(f"{name}|{text}\n" for name, text in design.lines)
     if output:
         make_folder(output.parent)
         with replacing(output) as draft:
-            draft.write_text(lines, "utf-8")
+            draft.write_text(format_id_list(design.lines), "utf-8")
     else:
-        sys.stdout.write(lines)
+        sys.stdout.write(format_id_list(design.lines))
     print(design.report, file=sys.stderr)

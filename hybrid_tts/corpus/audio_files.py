@@ -9,6 +9,8 @@ from itertools import takewhile
 from operator import eq
 from pathlib import Path
 
+from hybrid_tts.errors import CorpusError
+
 AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")  # the earlier wins where a take has several
 _USUAL_FOLDERS = (("wav",), ("wavs",), ())  # in order of preference
 _EXTENSION = re.compile(r"\.(wav|flac|ogg|mp3)$", re.IGNORECASE)
@@ -23,12 +25,16 @@ def folded(name: str) -> str:
     return composed(name).casefold().strip()
 
 
-def walk(root: Path) -> Iterator[tuple[Path, list[Path]]]:
-    """Each folder once, with its files. Hidden ones, such as macOS's "._take.wav", are left out."""
+def unreadable(error: OSError) -> CorpusError:
+    return CorpusError(f"cannot read {error.filename}: {error.strerror}; check its permissions")
+
+
+def walk(root: Path) -> Iterator[Path]:
+    """Every file, folder by folder. Hidden ones, such as macOS's "._take.wav", are left out."""
 
     def fail(error: OSError) -> None:
         if Path(error.filename).name not in ("lost+found", "System Volume Information"):
-            raise error
+            raise unreadable(error) from error
 
     seen = set(root.resolve().parents)
     for name, children, files in os.walk(root, onerror=fail, followlinks=True):
@@ -38,13 +44,14 @@ def walk(root: Path) -> Iterator[tuple[Path, list[Path]]]:
             continue
         seen.add(folder.resolve())
         children[:] = sorted(child for child in children if not child.startswith("."))
-        yield folder, [folder / file for file in sorted(files) if not file.startswith((".", "~$"))]
+        yield from (folder / file for file in sorted(files) if not file.startswith((".", "~$")))
 
 
-def by_stem(files: Iterable[Path], suffixes: tuple[str, ...]) -> dict[str, Path]:
+def by_stem(files: Iterable[Path], suffixes: tuple[str, ...]) -> dict[tuple[Path, str], Path]:
+    """One file for each folder and stem; the earliest of `suffixes` wins."""
     wanted = [file for file in files if file.suffix.lower() in suffixes]
     wanted.sort(key=lambda file: (suffixes.index(file.suffix.lower()), file.name), reverse=True)
-    return {composed(file.stem): file for file in wanted}
+    return {(file.parent, composed(file.stem)): file for file in wanted}
 
 
 def long_id(root: Path, file: Path) -> str:

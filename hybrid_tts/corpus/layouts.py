@@ -1,8 +1,8 @@
 """Recognise how a folder of recordings is laid out, and pair its audio with its text."""
 
+import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from hybrid_tts.corpus.audio_files import (
@@ -12,6 +12,7 @@ from hybrid_tts.corpus.audio_files import (
     folded,
     long_id,
     split_name,
+    unreadable,
     walk,
 )
 from hybrid_tts.corpus.transcripts import read_listing
@@ -32,7 +33,6 @@ _REMEDY = (
 )
 
 Found = Recording | Problem
-Folders = list[list[Path]]  # the files of each folder
 
 
 def load_corpus(path: Path | str) -> Corpus:
@@ -53,7 +53,7 @@ def load_corpus(path: Path | str) -> Corpus:
 def survey_corpus(path: Path | str) -> Corpus:
     """As `load_corpus`, but a corpus of nothing but problems is returned too."""
     path = Path(path)
-    with _reading(path):
+    try:
         table = path if path.is_file() and path.suffix.lower() not in AUDIO_SUFFIXES else None
         if not table and not path.is_dir():
             fault = "is not a folder or a table" if path.exists() else "does not exist"
@@ -62,6 +62,8 @@ def survey_corpus(path: Path | str) -> Corpus:
         if table and root.name == "etc":
             root = root.parent
         corpus = _corpus(root, _pair(root, table))
+    except OSError as error:
+        raise unreadable(error) from error
     if not corpus.recordings and not corpus.problems:
         raise CorpusError(f"the corpus {path} has no transcribed recordings; {_REMEDY}")
     return corpus
@@ -70,27 +72,12 @@ def survey_corpus(path: Path | str) -> Corpus:
 def list_audio(folder: Path | str) -> Corpus:
     """Every audio file in and below a folder, with empty text."""
     root, remedy = Path(folder), "give a folder of WAV, FLAC, Ogg or MP3 files"
-    with _reading(root):
-        if not root.is_dir():
-            raise CorpusError(f"{root} is not a folder; {remedy}")
-        files = _audio(files for _, files in walk(root))
+    if not os.path.isdir(root):
+        raise CorpusError(f"{root} is not a folder; {remedy}")
+    files = by_stem(walk(root), AUDIO_SUFFIXES).values()
     if not files:
         raise CorpusError(f"{root} holds no audio; {remedy}")
     return _corpus(root, (Recording(long_id(root, file), file, "") for file in files))
-
-
-@contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise CorpusError(
-            f"cannot read {error.filename or path}: {error.strerror}; check its permissions"
-        ) from error
-
-
-def _audio(folders: Iterable[list[Path]]) -> list[Path]:
-    return [file for files in folders for file in by_stem(files, AUDIO_SUFFIXES).values()]
 
 
 def _corpus(root: Path, found: Iterable[Found]) -> Corpus:
@@ -106,16 +93,16 @@ def _corpus(root: Path, found: Iterable[Found]) -> Corpus:
 
 
 def _pair(root: Path, table: Path | None) -> Iterable[Found]:
-    folders = [files for _, files in walk(root)]
-    audio = AudioFiles(root, _audio(folders))
-    named = {file.relative_to(root).as_posix().lower(): file for files in folders for file in files}
+    files = list(walk(root))
+    audio = AudioFiles(root, by_stem(files, AUDIO_SUFFIXES).values())
+    named = {file.relative_to(root).as_posix().lower(): file for file in files}
     usual = next((named[name] for name in _USUAL_LISTINGS if name in named), None)
     if listing := table or usual:
         if entries := read_listing(listing, audio, is_certain=True):
             return _pair_listed(entries, audio)
-        unpaired = _pair_listed([], audio) if table else _pair_beside(root, folders)
+        unpaired = _pair_listed([], audio) if table else _pair_with_text_files(root, files)
         return [Problem(listing.name, _NO_ROWS, "bad_row"), *unpaired]
-    beside = list(_pair_beside(root, folders))
+    beside = list(_pair_with_text_files(root, files))
     paired = sum(isinstance(item, Recording) for item in beside)
     if 2 * paired <= len(list(audio)):
         entries = _other_tables(named.values(), audio)
@@ -164,34 +151,29 @@ def _pair_listed(entries: Iterable[Entry], audio: AudioFiles) -> Iterator[Found]
         else:
             yield Problem(stem, "no audio file", "missing")
     for file in audio:
-        versions = texts.get(file, set())
+        name, versions = audio.id(file), texts.get(file, set())
         if len(versions) > 1:
-            yield Problem(
-                audio.id(file), "listed more than once, with different texts", "ambiguous"
-            )
+            yield Problem(name, "listed more than once, with different texts", "ambiguous")
         elif versions:
-            yield _recording(audio.id(file), file, versions.pop())
+            yield _recording(name, file, versions.pop())
         else:
-            yield Problem(audio.id(file), "no transcript", "no_transcript")
+            yield Problem(name, "no transcript", "no_transcript")
 
 
-def _pair_beside(root: Path, folders: Folders) -> Iterator[Found]:
-    for files in folders:
-        audio, texts = by_stem(files, AUDIO_SUFFIXES), by_stem(files, TEXT_SUFFIXES)
-        spare = {
-            folded(split_name(stem)[1]): file for stem, file in texts.items() if stem not in audio
-        }
-        for stem, file in audio.items():
-            name = long_id(root, file)
-            if not (text := texts.get(stem) or spare.pop(folded(stem), None)):
-                yield Problem(name, "no transcript", "no_transcript")
-                continue
-            try:
-                yield _recording(name, file, read_text_file(text, MAX_TRANSCRIPT_BYTES))
-            except TextError as error:
-                yield Problem(name, str(error), "bad_transcript")
-        for file in spare.values():
-            yield Problem(long_id(root, file), "no audio file", "missing")
+def _pair_with_text_files(root: Path, files: list[Path]) -> Iterator[Found]:
+    audio, texts = by_stem(files, AUDIO_SUFFIXES), by_stem(files, TEXT_SUFFIXES)
+    rest = {key: file for key, file in texts.items() if key not in audio}
+    unmatched = {(folder, folded(split_name(stem)[1])): f for (folder, stem), f in rest.items()}
+    for (folder, stem), file in audio.items():
+        name = long_id(root, file)
+        if not (text := texts.get((folder, stem)) or unmatched.pop((folder, folded(stem)), None)):
+            yield Problem(name, "no transcript", "no_transcript")
+            continue
+        try:
+            yield _recording(name, file, read_text_file(text, MAX_TRANSCRIPT_BYTES))
+        except TextError as error:
+            yield Problem(name, str(error), "bad_transcript")
+    yield from (Problem(long_id(root, f), "no audio file", "missing") for f in unmatched.values())
 
 
 def _recording(name: str, audio: Path, text: str) -> Found:

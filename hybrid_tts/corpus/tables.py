@@ -49,7 +49,9 @@ def parse_table(content: str, match: NameMatch) -> Iterator[Entry]:
     if header:
         texts.sort(key=lambda column: "normali" in header.cell(column).lower())
     if separator == "|" and not header and (ids, texts) == (0, [2]):
-        _warn_of_speakers(named)
+        speakers = len({row.cell(1) for row in named})
+        if 1 < speakers <= len(named) / 2:
+            log.warning("the table names %d speakers; a voice needs the rows of one", speakers)
     for row in rows:
         place = f"line {row.line}"
         if not row.cell(ids) or (len(row.cells) < 2 and not match(row.cell(ids))):
@@ -148,9 +150,3 @@ def _text_columns(rows: list[Row], ids: int, separator: str) -> list[int]:
             'add a header row that calls one of them "text"'
         )
     return sorted(candidates, key=most_digits_first)
-
-
-def _warn_of_speakers(rows: list[Row]) -> None:
-    speakers = {row.cell(1) for row in rows}
-    if 1 < len(speakers) <= len(rows) / 2:
-        log.warning("the table names %d speakers; a voice needs the rows of one", len(speakers))

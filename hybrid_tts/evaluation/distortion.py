@@ -43,7 +43,7 @@ def warping_path(costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _analyse(samples: np.ndarray, floor: float, ceiling: float) -> _Frames:
-    """A frame every 10 ms, leaving out silence, whose length and noise say nothing of speech."""
+    """A frame every 10 ms, without the silent ones."""
     f0 = track_f0(samples, ANALYSIS_RATE, floor=floor, ceiling=ceiling)[::_STRIDE].astype(float)
     times = np.arange(len(f0)) * _STRIDE * F0_STEP_SECONDS
     signal = samples.astype(float) / speech_level(samples, ANALYSIS_RATE)

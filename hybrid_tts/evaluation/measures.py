@@ -43,17 +43,15 @@ Scores = dict[str, Score]
 
 @dataclass(frozen=True)
 class Estimate:
-    """A weighted mean and its 95% confidence interval, which one sentence cannot give."""
+    """A weighted mean and its 95% confidence interval; None for a single sentence."""
 
     value: float
     low: float | None
     high: float | None
 
     def format(self, decimals: int) -> str:
-        interval = (
-            "" if self.low is None else f" [{self.low:.{decimals}f}, {self.high:.{decimals}f}]"
-        )
-        return f"{self.value:.{decimals}f}{interval}"
+        bounds = "" if self.low is None else f" [{self.low:.{decimals}f}, {self.high:.{decimals}f}]"
+        return f"{self.value:.{decimals}f}{bounds}"
 
 
 def estimate(scores: Sequence[Score]) -> Estimate:

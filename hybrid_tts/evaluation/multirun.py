@@ -42,8 +42,6 @@ def _run(options: DictConfig) -> None:
 
     if OmegaConf.is_missing(options, "sentences"):
         raise SettingsError("there is nothing to speak; give run.sentences=FILE")
-    if options.voice and options.corpus:
-        raise SettingsError("both run.voice and run.corpus were given; give only one of them")
     if options.first is not None and options.first < 1:
         raise SettingsError("run.first must be at least 1")
     job = HydraConfig.get()

@@ -37,26 +37,23 @@ class Result:
         }
 
 
-def measured(results: Sequence[Result]) -> list[str]:
+def measure_names(results: Sequence[Result]) -> list[str]:
     return [name for name in MEASURES if any(name in result.summary for result in results)]
 
 
 def text_table(results: Sequence[Result]) -> str:
     """A row for each measure and a column for each system, three systems to a block."""
     blocks = []
-    for first in range(0, len(results), 3):
-        block = results[first : first + 3]
+    for block in (results[first : first + 3] for first in range(0, len(results), 3)):
         rows = [["", *(result.name for result in block)]]
-        rows += [
-            [MEASURES[m].title, *(result.cell(m) for result in block)] for m in measured(block)
-        ]
+        rows += [[MEASURES[m].title, *(r.cell(m) for r in block)] for m in measure_names(block)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         blocks.append("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
     count = len(results[0].samples)
     return "\n\n".join([*blocks, f"Sentences: {count}. Brackets hold 95% confidence intervals."])
 
 
-def _cell(value: object) -> object:
+def _csv_cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value:.6g}"
     # A spreadsheet would run such text as a formula.
@@ -68,11 +65,11 @@ def _cell(value: object) -> object:
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """With a byte-order mark, by which spreadsheets know UTF-8."""
     with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows(map(_cell, row) for row in (header, *rows))
+        csv.writer(file).writerows(map(_csv_cell, row) for row in (header, *rows))
 
 
 def write_summary_csv(path: Path, results: Sequence[Result], settings: Sequence[str]) -> None:
-    names = measured(results)
+    names = measure_names(results)
     header = [f"{name}{part}" for name in names for part in ("", "_low", "_high")]
     rows = []
     for result, overrides in zip(results, settings, strict=True):
@@ -84,7 +81,7 @@ def write_summary_csv(path: Path, results: Sequence[Result], settings: Sequence[
 
 
 def write_sentence_csv(path: Path, results: Sequence[Result]) -> None:
-    columns = ["id", "text", "heard", *measured(results)]
+    columns = ["id", "text", "heard", *measure_names(results)]
     rows = (
         [result.name, *map(sentence.get, columns)]
         for result in results

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hybrid_tts.corpus.layouts import AUDIO_SUFFIXES, load_corpus
-from hybrid_tts.errors import AudioError, TextError
+from hybrid_tts.errors import AudioError, SettingsError, TextError
+from hybrid_tts.evaluation.unpredictable import unpredictable_texts
 from hybrid_tts.textio.id_lists import read_batch
 
 MAX_CHARACTERS = 400  # about what fits in the judges' 30 seconds
@@ -37,6 +38,21 @@ def load_sentences(source: Path, first: int | None = None) -> list[Sentence]:
         if not any(character.isalnum() for character in sentence.text):
             raise TextError(f"{where}: the text has no words to score; remove it")
     return sentences[:first]
+
+
+def choose_sentences(
+    source: Path | None, first: int | None, unpredictable: int | None, seed: int | None
+) -> list[Sentence]:
+    if source is None and unpredictable is not None:
+        numbered = zip(range(1, unpredictable + 1), unpredictable_texts(seed or 0), strict=False)
+        return [Sentence(f"sus{number:03}", text) for number, text in numbered][:first]
+    if source is None or unpredictable is not None:
+        raise SettingsError("give either the sentences (a file or a corpus) or --unpredictable N")
+    if seed is not None:
+        raise SettingsError(
+            "--seed is for unpredictable sentences; drop it, or use --unpredictable"
+        )
+    return load_sentences(source, first)
 
 
 def find_audio(folder: Path, sentences: Sequence[Sentence]) -> list[Path]:

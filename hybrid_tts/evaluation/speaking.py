@@ -30,6 +30,14 @@ class Sample:
     heard: str | None = None
 
 
+@dataclass(frozen=True)
+class System:
+    voice: Synthesizer
+    mode: str | None
+    overrides: Sequence[str]
+    copy: bool  # copy synthesis of each sentence's recording, in place of its text
+
+
 def recording_of(sentence: Sentence) -> Path:
     if sentence.recording is None:
         raise CorpusError(
@@ -40,7 +48,7 @@ def recording_of(sentence: Sentence) -> Path:
 
 
 def warn_if_recorded(voice: Synthesizer, sentences: Sequence[Sentence]) -> None:
-    """A voice can replay a sentence that it holds, which flatters every measure."""
+    """A voice can replay a sentence that it holds, which inflates every score."""
     held = {label.text.casefold() for label in voice.inventory.labels()}
     if known := [sentence.id for sentence in sentences if sentence.text.casefold() in held]:
         log.warning(
@@ -59,32 +67,25 @@ def copy_recordings(sentences: Iterable[Sentence], folder: Path) -> list[Sample]
     return samples
 
 
-def speak_sentences(
-    voice: Synthesizer,
-    sentences: Iterable[Sentence],
-    folder: Path,
-    *,
-    mode: str | None,
-    overrides: Sequence[str],
-    copy: bool,
-) -> list[Sample]:
-    """Write folder/ID.wav from each text, or with `copy` from each recording."""
+def speak_sentences(system: System, sentences: Iterable[Sentence], folder: Path) -> list[Sample]:
+    """Write folder/ID.wav for each sentence."""
+    voice, mode, overrides = system.voice, system.mode, system.overrides
 
     def speak(sentence: Sentence) -> Speech:
-        if copy:
+        if system.copy:
             return voice.resynthesize(recording_of(sentence), mode, overrides=overrides)
         try:
             return voice.synthesize(sentence.text, mode, overrides=overrides)
         except TextError as error:
             raise TextError(f"sentence {sentence.id}: {error}") from error
 
-    # Thresholds describe predicted targets, so they say nothing of a copy's costs.
-    thresholds = {} if copy else voice.engine(mode, overrides).outlier_thresholds
+    # Thresholds describe predicted targets, so they do not apply to copy synthesis.
+    thresholds = {} if system.copy else voice.engine(mode, overrides).outlier_thresholds
     make_folder(folder)
     samples: list[Sample] = []
     for sentence in sentences:
         if not samples:
-            speak(sentence)  # loading and compiling are no part of the speed
+            speak(sentence)  # loading and compiling are not timed
         with threadpool_limits(1):
             started = time.process_time()
             speech = speak(sentence)

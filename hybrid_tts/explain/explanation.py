@@ -50,9 +50,7 @@ class Explanation:
             "duration": speech.duration,
             "warnings": list(self.warnings),
             "whiskers": dict(self.thresholds),
-            "words": [
-                {**asdict(word), "phones": list(map(asdict, word.phones))} for word in speech.words
-            ],
+            "words": [{**asdict(w), "phones": list(map(asdict, w.phones))} for w in speech.words],
             "joins": [unit.start for unit in speech.units if unit.joined],
             "units": list(map(self._describe, speech.units)),
             "f0": {
@@ -73,11 +71,7 @@ class Explanation:
             **asdict(unit),
             "words": [word.text for word in heard],
             "phones": [phone.phone for phone in phones],
-            "outliers": [
-                name
-                for name, cost in unit.costs.items()
-                if cost > self.thresholds.get(name, np.inf)
-            ],
+            "outliers": [n for n, c in unit.costs.items() if c > self.thresholds.get(n, np.inf)],
             "exclude": exclude_command(unit, None if self.folder == STARTER else self.folder),
         }
 
@@ -94,16 +88,18 @@ def _hertz(track: np.ndarray) -> list[float | None]:
     return [round(value, 1) or None for value in track.tolist()]
 
 
-def _heard_times(targets: Targets, sentence: Speech, start: float) -> np.ndarray:
-    """When each row (N,) of the targets sounds. Units keep their own periods, so time drifts."""
+def _output_times(targets: Targets, sentence: Speech) -> np.ndarray:
+    """Each target's time (N,) in the output, which drifts as units keep their own periods."""
     assert targets.utterance is not None and targets.state_ends is not None
     ends = targets.state_ends[:, -1]
-    wanted, heard, row = [0.0], [start], 0
+    wanted, heard, row = [0.0], [sentence.start], 0
     for word, timing in zip(targets.utterance.words, sentence.words, strict=True):
         wanted.extend(ends[row : row + len(word.phones) + 1])
         heard.extend([timing.start, *(phone.end for phone in timing.phones)])
         row += len(word.phones) + word.pause
-    return np.interp(targets.times, [*wanted, ends[-1]], [*heard, start + sentence.duration])
+    return np.interp(
+        targets.times, [*wanted, ends[-1]], [*heard, sentence.start + sentence.duration]
+    )
 
 
 def _predicted_f0(sentences: Sequence[tuple[Targets, np.ndarray]], steps: int) -> np.ndarray:
@@ -124,7 +120,7 @@ def explain(
     overrides: Sequence[str] = (),
     **options: Any,
 ) -> Explanation:
-    """Speak `text` as `voice.synthesize` does, and keep the reasons. Thread-safe."""
+    """Speak `text` as `voice.synthesize` does, and keep its targets and costs. Thread-safe."""
     remedy = "for an explanation; give a few sentences at a time"
     if len(text) > MAX_CHARACTERS:
         raise TextError(
@@ -139,14 +135,13 @@ def explain(
             pairs = list(group)
             pieces.append(sentence := join_speech([chunk for _, chunk in pairs]))
             if targets := pairs[0][0]:
-                timed_targets.append((targets, _heard_times(targets, sentence, sentence.start)))
+                timed_targets.append((targets, _output_times(targets, sentence)))
             phones += sum(len(word.phones) for word in sentence.words)
             if phones > MAX_PHONES or sentence.start + sentence.duration > MAX_SECONDS:
                 raise TextError(
                     f"the speech is past the limit of {MAX_PHONES} phones or {MAX_SECONDS} "
                     f"seconds {remedy}"
                 )
-        engine = voice.engine(mode, overrides)
     speech, speaker = join_speech(pieces), inventory.manifest.speaker
     realised = track_f0(speech.audio, rate, floor=speaker.f0_floor, ceiling=speaker.f0_ceiling)
     return Explanation(
@@ -157,6 +152,6 @@ def explain(
         speech,
         _predicted_f0(timed_targets, len(realised)),
         realised,
-        engine.outlier_thresholds if speech.units else {},
+        voice.engine(mode, overrides).outlier_thresholds if speech.units else {},
         tuple(warnings),
     )

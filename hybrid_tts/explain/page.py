@@ -8,9 +8,8 @@ from functools import cache
 from typing import Any
 
 import jinja2
-import soundfile
 
-from hybrid_tts.dsp.audio import to_int16
+from hybrid_tts.dsp.audio_writer import AudioWriter
 from hybrid_tts.explain.spectrogram import TOP_HZ, grey_png, spectrogram
 from hybrid_tts.synthesis.speech import Speech
 
@@ -28,12 +27,6 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     ).get_template("explain.html")
-
-
-def _wav(speech: Speech) -> bytes:
-    file = io.BytesIO()
-    soundfile.write(file, to_int16(speech.audio), speech.sample_rate, "PCM_16", format="WAV")
-    return file.getvalue()
 
 
 def _f0_plot(f0: Mapping[str, Any]) -> dict[str, Any]:
@@ -63,11 +56,13 @@ def _f0_plot(f0: Mapping[str, Any]) -> dict[str, Any]:
 
 def render_page(explanation: Mapping[str, Any], speech: Speech) -> str:
     """The page for the result of `Explanation.to_dict` and the speech that it describes."""
-    units = explanation["units"]
+    units, wav = explanation["units"], io.BytesIO()
+    with AudioWriter(wav, "wav", speech.sample_rate) as writer:
+        writer.write(speech.audio)
     page = _template().render(
         explanation,
         cost_names=list(dict.fromkeys(name for unit in units for name in unit["costs"])),
-        audio=b64encode(_wav(speech)).decode(),
+        audio=b64encode(wav.getvalue()).decode(),
         spectrogram=b64encode(grey_png(spectrogram(speech.audio, speech.sample_rate))).decode(),
         top_khz=TOP_HZ // 1000,
         scale=PIXELS_PER_SECOND,

@@ -20,7 +20,7 @@ class _Collector(logging.Handler):
             logging.lastResort.handle(record)
 
 
-# It stays, because taking a handler off while another thread logs can lose that thread's record.
+# Never removed: removing a handler while another thread logs can lose that thread's record.
 _collector = _Collector(logging.WARNING)
 
 

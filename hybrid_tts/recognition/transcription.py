@@ -7,7 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from hybrid_tts.corpus.audio_files import AUDIO_SUFFIXES
+from hybrid_tts.corpus.audio_files import AUDIO_SUFFIXES, walk
 from hybrid_tts.corpus.cutting import cut_recording
 from hybrid_tts.dsp.audio import write_audio
 from hybrid_tts.errors import AudioError, CorpusError, OutputError, SettingsError
@@ -31,14 +31,8 @@ def _find_audio(sources: Sequence[Path], corpus: Path) -> list[Path]:
         if source.is_file():
             found.append(source)
             continue
-        inside = [
-            path
-            for path in sorted(source.rglob("*"))
-            if path.suffix.lower() in AUDIO_SUFFIXES
-            and path.is_file()
-            and not any(part.startswith(".") for part in path.relative_to(source).parts)
-            and not path.resolve().is_relative_to(corpus.resolve())
-        ]
+        audio = [path for path in walk(source) if path.suffix.lower() in AUDIO_SUFFIXES]
+        inside = sorted(p for p in audio if not p.resolve().is_relative_to(corpus.resolve()))
         if not inside:
             raise CorpusError(f"{source} has no audio to transcribe; give WAV, FLAC, Ogg or MP3")
         found += inside

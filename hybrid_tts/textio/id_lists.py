@@ -4,7 +4,7 @@ import logging
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from hybrid_tts.errors import TextError
@@ -97,3 +97,7 @@ def read_batch(path: str | Path) -> list[tuple[str, str]]:
     if not items:
         raise TextError(f"{path} is empty; write one id|text on each line.")
     return items
+
+
+def format_id_list(items: Iterable[tuple[str, str]]) -> str:
+    return "".join(f"{name}|{text}\n" for name, text in items)

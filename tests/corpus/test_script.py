@@ -67,8 +67,8 @@ def test_whatever_passes_fits_on_a_metadata_line(parts):
 def test_strategies_beat_chance_and_use_each_sentence_once(pool, strategy):
     order, budget = list(STRATEGIES[strategy](pool, [])), Budget(minutes=2)
     assert sorted(prompt.text for prompt in order) == sorted(LINES)
-    assert 110 < sum(prompt.seconds for prompt in budget.spend(order)) <= 120
-    assert len(diphones(budget.spend(order))) > len(diphones(budget.spend(at_random(pool))))
+    assert 110 < sum(prompt.seconds for prompt in budget.take(order)) <= 120
+    assert len(diphones(budget.take(order))) > len(diphones(budget.take(at_random(pool))))
 
 
 def test_a_script_is_a_corpus_that_can_be_topped_up(text, tmp_path):

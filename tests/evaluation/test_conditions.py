@@ -53,7 +53,7 @@ def test_arguments_replace_a_recipes_grid():
 
 
 def test_names_are_distinct_plain_folders():
-    named = tuple((name, ()) for name in ("../a", "A", "..", "a/b"))
+    named = dict.fromkeys(("../a", "A", "..", "a/b"), ())
     assert list(plan(experiment=Experiment(conditions=named))) == ["a", "A_2", "default", "a-b"]
 
 

@@ -63,9 +63,9 @@ def test_the_two_f0_tracks_agree_in_every_sentence(explanation):
         assert 0 < np.median(np.abs(12 * np.log2(realised / predicted))) < 3
 
 
-def test_only_costs_above_their_whisker_are_flagged(explanation):
+def test_only_costs_above_their_threshold_are_flagged(explanation):
     costs = [unit.costs["target"] for unit in explanation.speech.units]
-    strict = replace(explanation, whiskers={"target": sorted(costs)[-3]})
+    strict = replace(explanation, thresholds={"target": sorted(costs)[-3]})
     flagged = [unit["costs"]["target"] for unit in strict.to_dict()["units"] if unit["outliers"]]
     assert sorted(flagged) == sorted(costs)[-2:]
     assert Page(strict.to_html()).count("high") == 2

@@ -16,11 +16,10 @@ from hybrid_tts.evaluation.experiments.experiment import Experiment
 from hybrid_tts.evaluation.experiments.report import write_page
 from hybrid_tts.evaluation.measures import Score, estimate
 from hybrid_tts.evaluation.results import Result, write_sentence_csv
-from hybrid_tts.evaluation.sentences import Sentence
+from hybrid_tts.evaluation.sentences import Sentence, choose_sentences
 from hybrid_tts.evaluation.significance import compare, holm, signed_rank_p
 from hybrid_tts.evaluation.speaking import Sample
 from hybrid_tts.evaluation.unit_statistics import unit_scores
-from hybrid_tts.evaluation.unpredictable import unpredictable_sentences
 from hybrid_tts.evaluation.words import word_scores
 from hybrid_tts.synthesis.speech import Speech, Unit
 
@@ -134,6 +133,9 @@ def test_unit_statistics_leave_out_silence_and_natural_joins():
 
 
 def test_unpredictable_sentences_follow_their_seed():
+    def unpredictable_sentences(count, seed):
+        return choose_sentences(None, None, count, seed)
+
     sentences = unpredictable_sentences(200, 3)
     assert sentences[:5] == unpredictable_sentences(5, 3) != unpredictable_sentences(5, 4)
     assert len({sentence.text for sentence in sentences}) == 200

@@ -34,7 +34,7 @@ def _unwrapped(match: re.Match[str]) -> str:
     return whole if is_word(whole.lower()) else f"{match[1]}-{match[2]}"
 
 
-def _laid_out(text: str) -> str:
+def _as_paragraphs(text: str) -> str:
     """Plain text, in which a list of one sentence a line has become one a paragraph."""
     text = _EMPHASIS.sub(r"\2", _ID.sub("", text.translate(_PLAIN)))
     lines = [line.strip() for line in text.split("\n") if line.strip()]
@@ -53,7 +53,7 @@ def _tidy(sentence: str) -> str:
 
 def find_sentences(text: str) -> Iterator[str]:
     """Sentences as written, from prose, wrapped prose, one a line, or id|text lines."""
-    text = _laid_out(text)
+    text = _as_paragraphs(text)
     stops = (token.span[1] for token in normalise(text) if token.punctuation in (".", "?", "!"))
     stop = next(stops, None)
     for start, end in paragraphs(text):
@@ -74,7 +74,7 @@ def _is_known(word: str) -> bool:
     return any(is_word(stem) for stem, _ in stems(word))
 
 
-def _fault(sentence: str, words: tuple[str, ...], counts: Counter[str]) -> str | None:
+def _rejection(sentence: str, words: tuple[str, ...], counts: Counter[str]) -> str | None:
     if not _ALLOWED.fullmatch(sentence):
         return "with digits, symbols or accents"
     if not MIN_WORDS <= len(words) <= MAX_WORDS or sum(map(len, words)) < MIN_LETTERS:
@@ -93,7 +93,7 @@ def filter_sentences(sentences: Iterable[str]) -> tuple[list[str], Counter[str]]
     kept: dict[tuple[str, ...], str] = {}
     faults: Counter[str] = Counter()
     for sentence, words in worded:
-        if fault := _fault(sentence, words, counts) or ("repeated" if words in kept else None):
+        if fault := _rejection(sentence, words, counts) or ("repeated" if words in kept else None):
             faults[fault] += 1
         else:
             kept[words] = sentence

@@ -35,18 +35,16 @@ class ScriptDesign:
 
 
 def _recorded(corpora: Sequence[Corpus], front_end: FrontEnd) -> Iterator[Prompt]:
-    for corpus in corpora:
-        for recording in corpus.recordings:
-            try:
-                yield make_prompt(recording.text, front_end.transcript(recording.text))
-            except TextError as error:
-                log.warning("%s counts for nothing: %s", recording.id, error)
+    for recording in (recording for corpus in corpora for recording in corpus.recordings):
+        try:
+            yield make_prompt(recording.text, front_end.transcript(recording.text))
+        except TextError as error:
+            log.warning("%s is not counted as recorded: %s", recording.id, error)
 
 
 def _free_ids(corpora: Sequence[Corpus]) -> Iterator[str]:
     # A problem's id is taken too: it is a line not yet recorded, or audio with no line.
-    taken = {item.id.casefold() for corpus in corpora for item in corpus.recordings}
-    taken |= {item.id.casefold() for corpus in corpora for item in corpus.problems}
+    taken = {item.id.casefold() for c in corpora for item in (*c.recordings, *c.problems)}
     return (name for number in count(1) if (name := f"s{number:04}") not in taken)
 
 
@@ -88,10 +86,10 @@ def design_script(
         )
     log.info("%s sentences to choose from; left out: %s", f"{len(fresh):,}", left_out or "none")
     pool = [make_prompt(text, front_end.transcript(text)) for text in track(fresh, "pronouncing")]
-    chosen = budget.spend(STRATEGIES[strategy](pool, recorded))
+    chosen = budget.take(STRATEGIES[strategy](pool, recorded))
     if len(chosen) == len(pool):
         log.warning("the budget takes every usable sentence; give more text for a real choice")
     choices = {"recorded": recorded} if recorded else {}
-    choices |= {strategy: chosen, "random": budget.spend(at_random(pool))}
+    choices |= {strategy: chosen, "random": budget.take(at_random(pool))}
     lines = zip(_free_ids(corpora), (prompt.text for prompt in chosen), strict=False)
     return ScriptDesign(tuple(lines), _report(pool, recorded, choices))

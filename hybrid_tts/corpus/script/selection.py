@@ -51,7 +51,7 @@ class Budget:
             if value is not None and not 0 < value <= 10_000_000:
                 raise SettingsError(f"--{name} must be above 0 and at most 10,000,000, not {value}")
 
-    def spend(self, prompts: Iterable[Prompt]) -> list[Prompt]:
+    def take(self, prompts: Iterable[Prompt]) -> list[Prompt]:
         if self.minutes is None:
             return list(islice(prompts, self.sentences or DEFAULT_SENTENCES))
         chosen: list[Prompt] = []
@@ -65,13 +65,13 @@ class Budget:
 
 
 def _greedy(left: dict[int, Prompt], gain: Callable[[Prompt], float]) -> Iterator[Prompt]:
-    """Move the best out of `left` while any gains. Gains only fall, so few need a second look."""
+    """Pop the best of `left` until none gains. Gains only fall, so only the top is rescored."""
     heap = [(-gain(prompt), index) for index, prompt in left.items()]
     heapq.heapify(heap)
     while heap:
-        promised, index = heap[0]
+        stale_gain, index = heap[0]
         actual = gain(left[index])
-        if actual < -promised:
+        if actual < -stale_gain:
             heapq.heapreplace(heap, (-actual, index))
         elif actual <= 0:
             return
@@ -95,29 +95,29 @@ def by_coverage(pool: Sequence[Prompt], recorded: Sequence[Prompt]) -> Iterator[
         missing.difference_update(prompt.diphones)
         taken.append(prompt)
         yield prompt
-    worth = {phrase: math.log(count) for phrase, count in common_phrases(pool).items()}
-    worth |= {phrase: 0.0 for prompt in taken for phrase in prompt.phrases}
-    for prompt in _greedy(left, lambda p: sum(worth.get(x, 0.0) for x in p.phrases) / p.words):
-        worth.update(dict.fromkeys(prompt.phrases, 0.0))
+    value = {phrase: math.log(count) for phrase, count in common_phrases(pool).items()}
+    value |= {phrase: 0.0 for prompt in taken for phrase in prompt.phrases}
+    for prompt in _greedy(left, lambda p: sum(value.get(x, 0.0) for x in p.phrases) / p.words):
+        value.update(dict.fromkeys(prompt.phrases, 0.0))
         taken.append(prompt)
         yield prompt
     yield from by_rarity(list(left.values()), taken)
 
 
 def by_rarity(pool: Sequence[Prompt], recorded: Sequence[Prompt]) -> Iterator[Prompt]:
-    """A diphone is worth the inverse of its frequency, halved by each example already in hand."""
+    """A diphone is worth the inverse of its frequency, halved for each example already chosen."""
     counts = Counter(diphone for prompt in (*pool, *recorded) for diphone in prompt.diphones)
-    worth = {diphone: 1 / count for diphone, count in counts.items()}
+    value = {diphone: 1 / count for diphone, count in counts.items()}
 
     def take(prompt: Prompt) -> Prompt:
         for diphone in prompt.diphones:
-            worth[diphone] = max(worth[diphone] / 2, 1e-300)  # zero would end the choosing
+            value[diphone] = max(value[diphone] / 2, 1e-300)  # _greedy stops at zero
         return prompt
 
     for prompt in recorded:
         take(prompt)
     left = dict(enumerate(pool))
-    return map(take, _greedy(left, lambda p: sum(map(worth.__getitem__, p.diphones)) / p.seconds))
+    return map(take, _greedy(left, lambda p: sum(map(value.__getitem__, p.diphones)) / p.seconds))
 
 
 def at_random(pool: Sequence[Prompt]) -> list[Prompt]:

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import astuple, fields, replace
-from itertools import islice
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -19,7 +18,7 @@ from hybrid_tts.evaluation.experiments.report import write_page
 from hybrid_tts.evaluation.experiments.runs import AUDIO_NAME, RUNS_NAME, Run
 from hybrid_tts.evaluation.experiments.voices import VoiceSource, prepare_voices
 from hybrid_tts.evaluation.results import Result, write_csv, write_sentence_csv, write_summary_csv
-from hybrid_tts.evaluation.scoring import with_verdicts
+from hybrid_tts.evaluation.scoring import judged_results
 from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.evaluation.significance import Comparison, compare
 from hybrid_tts.evaluation.speaking import Sample, recording_of, warn_if_recorded
@@ -31,44 +30,42 @@ from hybrid_tts.system.files import make_folder, replacing
 from hybrid_tts.system.progress import track
 
 CONDITIONS_VERSION = 1
-_WRITTEN = ("index.html", "results.csv", "sentences.csv", "comparisons.csv", "conditions.json")
+_REPORT_FILES = ("index.html", "results.csv", "sentences.csv", "comparisons.csv", "conditions.json")
 
 log = logging.getLogger(__name__)
 
 
 @contextmanager
-def _claimed(home: Path) -> Iterator[None]:
-    if not (home / RUNS_NAME / ".lock").exists():
-        for name in (*_WRITTEN, AUDIO_NAME, RUNS_NAME):
-            if (home / name).exists():
+def _lock_folder(out_dir: Path) -> Iterator[None]:
+    if not (out_dir / RUNS_NAME / ".lock").exists():
+        for name in (*_REPORT_FILES, AUDIO_NAME, RUNS_NAME):
+            if (out_dir / name).exists():
                 raise OutputError(
-                    f"{home} is not an experiment's folder and holds {name}; choose a new folder"
+                    f"{out_dir} is not an experiment's folder and holds {name}; choose a new folder"
                 )
-    make_folder(home / RUNS_NAME)
-    (home / RUNS_NAME / ".lock").touch()  # stays, whereas a released lock's file may go
+    make_folder(out_dir / RUNS_NAME)
+    (out_dir / RUNS_NAME / ".lock").touch()  # marks the folder as an experiment's
     try:
-        with FileLock(home / RUNS_NAME / ".running", timeout=0):
+        with FileLock(out_dir / RUNS_NAME / ".running", timeout=0):
             yield
     except Timeout:
         raise OutputError(
-            f"another experiment is writing to {home}; wait for it, or choose another folder"
+            f"another experiment is writing to {out_dir}; wait for it, or choose another folder"
         ) from None
 
 
-def _speak(runs: Sequence[Run], compute: ComputeSettings) -> list[list[Sample]]:
-    earlier = [run.finished() for run in runs]
-    due = [run for run, samples in zip(runs, earlier, strict=True) if samples is None]
+def _speak(runs: Sequence[Run], compute: ComputeSettings) -> list[Sample]:
+    done = {run.condition.name: run.finished() for run in runs}
+    due = [run for run in runs if not done[run.condition.name]]
     log.info("%d of %d conditions are already spoken", len(runs) - len(due), len(runs))
-    if not due:
-        return [samples or [] for samples in earlier]
     for folder in dict.fromkeys(run.voice for run in due if run.voice):
         warn_if_recorded(Synthesizer.load(folder), due[0].sentences)
-    needed = {due[0].home, *(run.voice for run in due if run.voice)}
-    needed.update(sentence.recording for sentence in due[0].sentences if sentence.recording)
-    outputs = run_tasks(Run.perform, [(run,) for run in due], compute, sorted(needed))
-    spoken = dict(track(outputs, "speaking", len(due)))
-    fresh = (spoken[index] for index in range(len(due)))
-    return [samples or next(fresh) for samples in earlier]
+    if due:
+        needed = {due[0].out_dir, *(run.voice for run in due if run.voice)}
+        needed.update(sentence.recording for sentence in due[0].sentences if sentence.recording)
+        outputs = run_tasks(Run.perform, [(run,) for run in due], compute, sorted(needed))
+        done |= {due[n].condition.name: new for n, new in track(outputs, "speaking", len(due))}
+    return [sample for samples in done.values() for sample in samples or ()]
 
 
 def _write_conditions(path: Path, title: str, runs: Sequence[Run]) -> None:
@@ -97,34 +94,33 @@ def run_experiment(
     source: VoiceSource,
     sentences: Sequence[Sentence],
     judges: Judges,
-    home: Path,
+    out_dir: Path,
     jobs: int | None = None,
 ) -> list[Result]:
-    """Run what `home` does not yet hold, and write the report of all the conditions there."""
-    placing = [item for item in arguments if re.match(r"\+*compute[.=]", item)]
-    compute = compose_settings(source.recipe, placing).compute
+    """Run what `out_dir` does not yet hold, and write the report of all the conditions there."""
+    of_compute = [item for item in arguments if re.match(r"\+*compute[.=]", item)]
+    compute = compose_settings(source.recipe, of_compute).compute
     compute = replace(compute, jobs=jobs or compute.jobs)
     check_compute(compute)
-    if not source.corpora:  # there is no build to hand them to
-        arguments = [item for item in arguments if item not in placing]
+    if not source.corpora:  # only a build takes compute.* settings
+        arguments = [item for item in arguments if item not in of_compute]
     sentences = [replace(s, recording=s.recording and s.recording.absolute()) for s in sentences]
     conditions = plan_conditions(experiment, arguments, source.default_mode())
-    models, home = judges.models(), home.absolute()
+    models, out_dir = judges.models(), out_dir.absolute()
     if any(condition.speech != "tts" for condition in conditions):
-        recording_of(sentences[0])
-    with _claimed(home):
-        voices = prepare_voices(source, conditions, home / "voices")
-        runs = [Run(item, voices.get(item.name), sentences, home) for item in conditions]
-        spoken = [sample for samples in _speak(runs, compute) for sample in samples]
-        _write_conditions(home / "conditions.json", experiment.title, runs)
-        judged = iter(with_verdicts(spoken, judges))
-        results = [Result(item.name, list(islice(judged, len(sentences)))) for item in conditions]
+        recording_of(sentences[0])  # refuses sentences without recordings
+    with _lock_folder(out_dir):
+        voices = prepare_voices(source, conditions, out_dir / "voices")
+        runs = [Run(item, voices.get(item.name), sentences, out_dir) for item in conditions]
+        spoken = _speak(runs, compute)
+        _write_conditions(out_dir / "conditions.json", experiment.title, runs)
+        results = judged_results([item.name for item in conditions], spoken, judges)
         settings = [" ".join(condition.settings()) for condition in conditions]
         comparisons = compare(results)
-        write_summary_csv(home / "results.csv", results, settings)
-        write_sentence_csv(home / "sentences.csv", results)
+        write_summary_csv(out_dir / "results.csv", results, settings)
+        write_sentence_csv(out_dir / "sentences.csv", results)
         header = [field.name for field in fields(Comparison)]
-        write_csv(home / "comparisons.csv", header, map(astuple, comparisons))
+        write_csv(out_dir / "comparisons.csv", header, map(astuple, comparisons))
         used = [f"{model}{' in bfloat16' * judges.bfloat16}" for model in models.values()]
-        write_page(home / "index.html", experiment, results, settings, comparisons, used)
+        write_page(out_dir / "index.html", experiment, results, settings, comparisons, used)
     return results

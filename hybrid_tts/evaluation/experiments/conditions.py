@@ -3,7 +3,7 @@
 import logging
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import product
 
@@ -66,9 +66,8 @@ def _condition(name: str, values: Mapping[str, str], default_mode: str) -> Condi
     of_mode = tuple(item for item in overrides if item.startswith("mode."))
     load_mode(mode, of_mode)  # a bad value is refused before anything runs
     of_build = tuple(item for item in overrides if item not in of_mode)
-    return Condition(
-        name, speech, None if speech == "natural" else mode, of_mode, of_build, minutes
-    )
+    spoken_in = None if speech == "natural" else mode
+    return Condition(name, speech, spoken_in, of_mode, of_build, minutes)
 
 
 def _folder_name(label: str, swept: Mapping[str, str], taken: Sequence[Condition]) -> str:
@@ -82,10 +81,6 @@ def _folder_name(label: str, swept: Mapping[str, str], taken: Sequence[Condition
         number += 1
         name = f"{stem}_{number}"
     return name
-
-
-def _points(axes: Mapping[str, Sequence[str]]) -> Iterator[dict[str, str]]:
-    return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
 
 
 def _own_values(label: str, overrides: Sequence[str], axes: Mapping[str, object]) -> dict[str, str]:
@@ -114,9 +109,10 @@ def plan_conditions(
         raise SettingsError(f"that is over {MAX_CONDITIONS} conditions; sweep fewer values")
     conditions: list[Condition] = []
     unused = set(axes)
+    grid = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     for label, overrides in named:
         own, seen = _own_values(label, overrides, axes), []
-        for point in _points(axes):
+        for point in grid:
             values = _applicable(point | own, default_mode)
             if values.get("speech") != "natural":  # a condition's own keys must all fit its mode
                 values |= own

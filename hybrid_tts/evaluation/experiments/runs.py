@@ -1,6 +1,5 @@
 """One condition's speech and measures, kept so that an experiment resumes."""
 
-import hashlib
 import json
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,7 +11,7 @@ from hybrid_tts.evaluation.experiments.voices import code_digest
 from hybrid_tts.evaluation.measures import Score
 from hybrid_tts.evaluation.scoring import with_distortion
 from hybrid_tts.evaluation.sentences import Sentence
-from hybrid_tts.evaluation.speaking import Sample, copy_recordings, speak_sentences
+from hybrid_tts.evaluation.speaking import Sample, System, copy_recordings, speak_sentences
 from hybrid_tts.synthesis.synthesizer import Synthesizer
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, replacing
@@ -25,15 +24,15 @@ class Run:
     condition: Condition
     voice: Path | None  # None for natural speech
     sentences: Sequence[Sentence]
-    home: Path  # the experiment's folder
+    out_dir: Path
 
     @property
     def audio(self) -> Path:
-        return self.home / AUDIO_NAME / self.condition.name
+        return self.out_dir / AUDIO_NAME / self.condition.name
 
     @property
     def record(self) -> Path:
-        return self.home / RUNS_NAME / f"{self.condition.name}.json"
+        return self.out_dir / RUNS_NAME / f"{self.condition.name}.json"
 
     def key(self) -> str:
         """Covers everything that the speech depends on."""
@@ -42,15 +41,12 @@ class Run:
         parts += [(s.id, s.text, s.recording and file_digest(s.recording)) for s in self.sentences]
         if self.voice:
             voice = Synthesizer.load(self.voice)
-            parts += [
-                voice.mode(condition.mode, condition.overrides),
-                voice.inventory.manifest.files.digest(),
-                hashlib.sha256(voice.inventory.excluded.tobytes()).hexdigest(),
-            ]
+            parts += [voice.mode(condition.mode, condition.overrides)]
+            parts += [voice.inventory.manifest.files.digest(), voice.inventory.excluded.tolist()]
         return cache_key(*parts)
 
     def finished(self) -> list[Sample] | None:
-        """The earlier result, if it is still true and its audio is untouched."""
+        """The stored result, if its key and its audio are unchanged."""
         with suppress(OSError, ValueError, LookupError, TypeError):
             record = json.loads(self.record.read_bytes())
             samples = []
@@ -69,14 +65,9 @@ class Run:
         if self.voice is None:
             samples = copy_recordings(self.sentences, self.audio)
         else:
-            spoken = speak_sentences(
-                Synthesizer.load(self.voice),
-                self.sentences,
-                self.audio,
-                mode=condition.mode,
-                overrides=condition.overrides,
-                copy=condition.speech == "copy",
-            )
+            voice, is_copy = Synthesizer.load(self.voice), condition.speech == "copy"
+            system = System(voice, condition.mode, condition.overrides, is_copy)
+            spoken = speak_sentences(system, self.sentences, self.audio)
             samples = [with_distortion(sample) for sample in spoken]
         rows = [{"sha256": file_digest(item.path), "scores": item.scores} for item in samples]
         with replacing(self.record) as draft:

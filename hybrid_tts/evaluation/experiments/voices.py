@@ -33,6 +33,10 @@ class VoiceSource:
     corpora: tuple[Path, ...] = ()
     recipe: str = "default"
 
+    def __post_init__(self) -> None:
+        if self.voice and self.corpora:
+            raise SettingsError("both a voice and a corpus were given; give only one of them")
+
     def default_mode(self) -> str:
         if self.corpora:
             return compose_settings(self.recipe).mode.name
@@ -70,26 +74,17 @@ def link_first_minutes(corpora: Sequence[Path], minutes: float, folder: Path) ->
     log.warning("minutes=%g takes all of the corpus, which has %.1f", minutes, seconds / 60)
 
 
-@functools.cache
-def _digest(path: Path, *state: int) -> str:
-    return file_digest(path)
-
-
 def _corpus_digest(corpus: Path) -> str:
     content = []
     for recording in load_corpus(corpus).recordings:
         with suppress(OSError):  # the build reports what cannot be read
-            status = recording.path.stat()
-            digest = _digest(recording.path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-            content.append((recording.id, recording.text, digest))
+            content.append((recording.id, recording.text, file_digest(recording.path)))
     return cache_key(content)
 
 
-def _build(source: VoiceSource, condition: Condition, folder: Path, pool: Sequence[str]) -> None:
-    corpora = [*source.corpora, *(Path(name).expanduser() for name in pool)]
-    wanted = cache_key(code_digest(), [_corpus_digest(corpus) for corpus in corpora])
+def _build(source: VoiceSource, condition: Condition, folder: Path, key: str) -> None:
     stamp = folder.with_suffix(".built")
-    if (folder / MANIFEST_NAME).exists() and stamp.exists() and stamp.read_text() == wanted:
+    if (folder / MANIFEST_NAME).exists() and stamp.exists() and stamp.read_text() == key:
         return
     log.info("building the voice for %s", condition.name)
     stamp.unlink(missing_ok=True)
@@ -103,7 +98,7 @@ def _build(source: VoiceSource, condition: Condition, folder: Path, pool: Sequen
         )
     log.info("%s", report.summary())
     with replacing(stamp) as draft:
-        draft.write_text(wanted)
+        draft.write_text(key)
 
 
 def _given_voice(source: VoiceSource, condition: Condition) -> Path:
@@ -122,7 +117,7 @@ def _given_voice(source: VoiceSource, condition: Condition) -> Path:
 
 
 def prepare_voices(
-    source: VoiceSource, conditions: Sequence[Condition], home: Path
+    source: VoiceSource, conditions: Sequence[Condition], parent: Path
 ) -> dict[str, Path]:
     """Voice folders by the condition's name. Conditions with equal build settings share one."""
     synthetic = [condition for condition in conditions if condition.speech != "natural"]
@@ -132,8 +127,12 @@ def prepare_voices(
     for condition in synthetic:  # every setting is checked before the first build starts
         settings = asdict(compose_settings(source.recipe, condition.build_overrides))
         del settings["compute"]
-        folder = folders[condition.name] = home.absolute() / cache_key(settings, condition.minutes)
+        folder = folders[condition.name] = parent.absolute() / cache_key(
+            settings, condition.minutes
+        )
         builds[folder] = (condition, settings["align"].get("pool", ()))
+    digest = functools.cache(_corpus_digest)
     for folder, (condition, pool) in builds.items():
-        _build(source, condition, folder, pool)
+        corpora = [*source.corpora, *(Path(name).expanduser() for name in pool)]
+        _build(source, condition, folder, cache_key(code_digest(), [*map(digest, corpora)]))
     return folders
