@@ -19,6 +19,7 @@ from hybrid_tts.corpus.transcripts import read_listing
 from hybrid_tts.corpus.types import Corpus, Entry, Problem, Recording
 from hybrid_tts.errors import CorpusError, TextError
 from hybrid_tts.textio.decoding import read_text_file
+from hybrid_tts.textio.rows import without_padding
 
 __all__ = ["AUDIO_SUFFIXES", "list_audio", "load_corpus", "survey_corpus"]
 
@@ -170,7 +171,8 @@ def _pair_with_text_files(root: Path, files: list[Path]) -> Iterator[Found]:
             yield Problem(name, "no transcript", "no_transcript")
             continue
         try:
-            yield _recording(name, file, read_text_file(text, MAX_TRANSCRIPT_BYTES))
+            lines = read_text_file(text, MAX_TRANSCRIPT_BYTES).split("\n")
+            yield _recording(name, file, " ".join(without_padding(lines)))
         except TextError as error:
             yield Problem(name, str(error), "bad_transcript")
     yield from (Problem(long_id(root, f), "no audio file", "missing") for f in unmatched.values())

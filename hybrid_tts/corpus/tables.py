@@ -13,6 +13,7 @@ from hybrid_tts.textio.rows import (
     TEXT_HEADING,
     WORD,
     Row,
+    joined,
     split_rows,
     with_literal_quotes,
 )
@@ -41,7 +42,8 @@ def parse_table(content: str, match: NameMatch) -> Iterator[Entry]:
     width = len(header.cells) if header else min(len(row.cells) for row in named)
     splits_prose = separator in ",;"
     if splits_prose:
-        rows = [_rejoined(row, width, separator) for row in rows]
+        used = max(2, min(map(_used_width, [header] if header else named)))
+        rows = [_rejoined(row, width, used, separator) for row in rows]
         named = [row for row in rows if _names_audio(row, match)]
         rescored = _id_scores(named, match)
         ids = max([ids, *rescored], key=rescored.__getitem__)
@@ -102,18 +104,23 @@ def _body(rows: list[Row], first: int, header: Row | None, ids: int, match: Name
     return [row for row in above if id_shape(row) in shapes] + rows[first:]
 
 
-def _rejoined(row: Row, width: int, separator: str) -> Row:
+def _used_width(row: Row) -> int:
+    """The number of cells, less the empty ones at the end."""
+    return max(column for column, cell in enumerate(row.cells, start=1) if cell)
+
+
+def _rejoined(row: Row, width: int, used_width: int, separator: str) -> Row:
     """Undo the splitting of a sentence that holds the separator and was typed without quotes."""
-    cells = list(row.written)
-    surplus, kept = len(cells) - width, []
-    while cells:
-        cell = cells.pop()
-        if surplus > 0 and cells and cell.strip() and cell.startswith((" ", '" ')):
-            cells[-1] += separator + cell
+    surplus = len(row.cells) - width
+    # A spreadsheet pads the other rows to the width of a split one, so compare filled cells too.
+    if not any(cell.startswith(" ") for cell in row.written[1:2]):
+        surplus = max(surplus, _used_width(row) - used_width)
+    groups = [[cell] for cell in row.written]
+    for column in reversed(range(1, len(groups))):
+        if surplus > 0 and row.cells[column] and row.written[column].startswith((" ", '" ')):
+            groups[column - 1] += groups.pop(column)
             surplus -= 1
-        else:
-            kept.append(cell)
-    return Row(row.line, tuple(reversed(kept)))
+    return Row(row.line, tuple(joined(cells, separator) for cells in groups))
 
 
 def _text_columns(rows: list[Row], ids: int, separator: str) -> list[int]:

@@ -13,7 +13,7 @@ from hybrid_tts.textio.rows import split_rows
 
 MAX_LISTING_BYTES = 16 * 2**20
 MAX_LISTING_LINES = 200_000
-_FESTVOX_LINE = re.compile(r'\(([^"]*[^\s"])\s+"(.*)"\s*\)')
+_FESTVOX_LINE = re.compile(r'\(([^"]*[^\s"])\s+"(.*)"\s*\)[,;\s]*')
 _FESTVOX_OPENING = re.compile(r'^[^\S\n]*\([^\S\n]*[^\s"]+[^\S\n]+"', re.MULTILINE)
 
 
@@ -45,5 +45,5 @@ def parse_festvox(content: str) -> Iterator[Entry]:
     for number, line in enumerate(content.split("\n"), start=1):
         if match := _FESTVOX_LINE.fullmatch(line.strip()):
             yield match[1].strip(), re.sub(r'\\(["\\])', r"\1", match[2])
-        elif line.strip():
+        elif line.strip().strip(",;"):
             yield Problem(f"line {number}", 'not of the form ( id "text" )', "bad_row")

@@ -9,7 +9,16 @@ from pathlib import Path
 
 from hybrid_tts.errors import TextError
 from hybrid_tts.textio.decoding import COLOUR_CODE, read_text_file
-from hybrid_tts.textio.rows import ID_HEADING, SEPARATORS, TEXT_HEADING, Row, split_rows, unquoted
+from hybrid_tts.textio.rows import (
+    ID_HEADING,
+    SEPARATORS,
+    TEXT_HEADING,
+    WORD,
+    Row,
+    joined,
+    split_rows,
+    unquoted,
+)
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +30,7 @@ _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\x1a]")
 _NOT_A_ROW = re.compile(r'[\s|,;"]*$|"?sep=.\W*$|#(?:\s|[^|]*$)|```\w*$')
 _SECOND_CHOICE = re.compile("path|clip|recording|normali", re.IGNORECASE)  # of two such headings
 _ROW_OF_CSV = re.compile(r"[\w.-]+[,;][^\s\d]")  # prose has a space or a digit after its comma
+_EXPANDED = re.compile(r"\S*[\d&%]\S*|\w+\.(?=\W*\w)")  # numbers, symbols and abbreviations
 _MAX_TITLE_LINES = 4
 
 
@@ -36,6 +46,37 @@ def _header(lines: list[tuple[int, str]]) -> tuple[str, Row] | None:
         if "|" in line.rstrip("| "):
             break
     return None
+
+
+def _words(text: str) -> list[str]:
+    return WORD.findall(text.casefold())
+
+
+def _is_normalised(text: str, other: str) -> bool:
+    """Whether `other` is `text` again, with any numbers and abbreviations written out."""
+    plain = _words(_EXPANDED.sub(" ", text))
+    if not _EXPANDED.search(text):
+        return bool(plain) and plain == _words(other)
+    rest = iter(_words(other))
+    return bool(plain) and all(word in rest for word in plain)
+
+
+def _without_second_column(rows: list[Row], path: str | Path) -> list[Row]:
+    """Read LJ Speech's id|text|normalised text and Piper's id|speaker|text as id|text."""
+    triples = {row.line: row for row in rows if row.cell(2) and not any(row.cells[3:])}
+    repeats = {n for n, row in triples.items() if _is_normalised(row.cell(1), row.cell(2))}
+    worded = sum(bool(_words(row.cell(1))) for row in triples.values())
+    names = {row.cell(1) for row in rows}
+    if 2 * len(repeats) > worded:
+        repeats = set(triples)
+    elif len(triples) == len(rows) >= 2 * len(names) > 0 and not any(" " in n for n in names):
+        log.warning(
+            "%s: the second column is taken for the speaker's name; "
+            "to have it spoken, add the header id|text.",
+            path,
+        )
+        repeats = set(triples)
+    return [Row(r.line, r.written[:3:2]) if r.line in repeats else r for r in rows]
 
 
 def _fields(path: str | Path) -> Iterator[tuple[int, str, str]]:
@@ -54,8 +95,11 @@ def _fields(path: str | Path) -> Iterator[tuple[int, str, str]]:
         )
         text_is_last, header_line = not any(header.cells[text_column + 1 :]), header.line
     rows = split_rows(content, separator, _ROW_OF_CSV.match if separator in ",;" else None)
+    rows = [row for row in rows if row.line in lines and row.line > header_line]
+    if not found:
+        rows = _without_second_column(rows, path)
     has_warned = False
-    for row in (row for row in rows if row.line in lines and row.line > header_line):
+    for row in rows:
         parts = list(row.written[text_column : None if text_is_last else text_column + 1])
         while parts and not unquoted(parts[-1]).strip():
             parts.pop()
@@ -66,7 +110,7 @@ def _fields(path: str | Path) -> Iterator[tuple[int, str, str]]:
                 "add a header such as id|text|notes.",
                 *(path, row.line),
             )
-        yield row.line, row.cell(id_column), unquoted(separator.join(parts)).strip()
+        yield row.line, row.cell(id_column), unquoted(joined(parts, separator)).strip()
 
 
 def _is_file_name(name: str) -> bool:
@@ -100,4 +144,9 @@ def read_batch(path: str | Path) -> list[tuple[str, str]]:
 
 
 def format_id_list(items: Iterable[tuple[str, str]]) -> str:
-    return "".join(f"{name}|{text}\n" for name, text in items)
+    """A text is quoted only if it holds a bar or a line break."""
+    lines = []
+    for name, text in items:
+        cell = '"' + text.replace('"', '""') + '"' if "|" in text or "\n" in text else text
+        lines.append(f"{name}|{cell}\n")
+    return "".join(lines)

@@ -4,7 +4,7 @@ The `csv` module cannot do this: typed tables mix quoted cells with quotation ma
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,11 +15,42 @@ TEXT_HEADING = re.compile(
     r"(normali[sz]ed)?(text|transcript|transcription|sentence|prompt)(normali[sz]ed)?|normali[sz]ed"
 )
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')
+_SENTENCE_END = re.compile(r"""(?<!\betc)(?<!\.\w)[.?!…]["'”’)]*$|^".*"$|^$""", re.DOTALL)
 
 
 def unquoted(cell: str) -> str:
     bare = cell.strip()
     return bare[1:-1].replace('""', '"') if _QUOTED.fullmatch(bare) else cell
+
+
+def joined(cells: Sequence[str], separator: str) -> str:
+    """A sentence that was split at its own separators. A spreadsheet may have quoted a part."""
+    is_split = len(cells) > 1
+    return separator.join(unquoted(c) if is_split and '""' in c else c for c in cells)
+
+
+def without_padding(lines: Sequence[str], separator: str = "") -> list[str]:
+    """Without the separators that a spreadsheet appends to make its rows equally long.
+
+    A single mark after a word is the sentence's own. So is one after a full stop, as in "Jr.,",
+    unless the lines show other signs of padding. The table's own `separator` is left in place.
+    """
+    lines = [line.rstrip(" \t".replace(separator, "")) for line in lines]
+    for mark in ";,".replace(separator, ""):
+        filled = [line for line in lines if line]
+        runs = [len(line) - len(line.rstrip(mark)) for line in filled]
+        if not any(runs):
+            continue
+        is_grid = len({_QUOTED.sub("", line).count(mark) for line in filled}) == 1
+        if max(runs) == 1 and not is_grid and not all(runs):
+            continue
+        # Where the same run was added to each line, one mark more than that is text as well.
+        own_runs = (1,) if is_grid else (1, min(runs) + 1)
+        for index, line in enumerate(lines):
+            bare = line.rstrip(mark)
+            is_own = len(line) - len(bare) in own_runs and not _SENTENCE_END.search(bare)
+            lines[index] = bare + mark * is_own
+    return lines
 
 
 @dataclass(frozen=True)
@@ -51,12 +82,13 @@ def split_rows(
     before any quote, so a quotation that is left open does not join two rows.
     """
     mark = re.escape(separator)
-    cell = rf"(?: *+{_QUOTED.pattern} *+(?={mark}|$)|[^{mark}\n]*+)"
+    cell = rf"(?: *+{_QUOTED.pattern}(?: *+(?={mark})|[,;\t ]*+$)|[^{mark}\n]*+)"
     record = re.compile(rf"{cell}(?:{mark}{cell})*+", re.MULTILINE)
     cells = re.compile(rf"{mark}({cell})")
     records = dict(_records(content, record, starts_row or re.compile(rf'[^"]*{mark}').match))
     rows = []
-    for number, text in records.items():
+    texts = without_padding(list(records.values()), separator)
+    for number, text in zip(records, texts, strict=True):
         # A spreadsheet takes a line with bars for one cell, and may quote it.
         text = unquoted(text) if separator == "|" else text
         rows.append(Row(number, tuple(cells.findall(separator + text))))

@@ -25,8 +25,10 @@ def lay_out(root, files):
         },
         {"metadata.csv": 'b|2.|Two.\r\na|Say "one".\r\n', "wavs/a.ogg": "", "wavs/b.mp3": ""},
         {"a.txt": 'Say\n"one".\n', "a.WAV": "", "b.lab": "Two.", "b.flac": "", "._a.wav": ""},
+        {"txt.done.data": '( b "Two." ),,\n,,\n( a "Say \\"one\\"." ),,', "a.wav": "", "b.wav": ""},
+        {"a.txt": 'Say "one".,,\n,,\n', "a.wav": "", "b.txt": "Two.;", "b.wav": ""},
     ],
-    ids=["festvox", "lj_speech", "beside"],
+    ids=["festvox", "lj_speech", "beside", "padded_festvox", "padded_beside"],
 )
 def test_every_layout_gives_the_same_corpus(tmp_path, files):
     corpus = load_corpus(lay_out(tmp_path, files))

@@ -42,6 +42,9 @@ def diphones(prompts):
         textwrap.fill(" ".join(SENTENCES), 17),
         "\n".join(SENTENCES),
         "\n".join(f"a{n}|{line}" for n, line in enumerate(SENTENCES)),
+        "\n".join(f"a{n}|{line}|{line},," for n, line in enumerate(SENTENCES)),
+        "\n".join(f"a{n}|{line}|mary" for n, line in enumerate(SENTENCES)),
+        "\n".join(f"{line};;" for line in SENTENCES),
     ],
 )
 def test_layout_does_not_matter(content):

@@ -43,6 +43,10 @@ def test_an_open_quotation_swallows_no_row():
     assert parse('a1|"He began\na2|and ended."') == [("a1", '"He began'), ("a2", 'and ended."')]
 
 
+def test_padding_does_not_cut_a_sentence_at_its_comma():
+    assert parse(f"a1,{ONE}\na2,{TWO},") == [("a1", ONE), ("a2", TWO)]
+
+
 def test_two_columns_of_sentences_need_a_header():
     with pytest.raises(CorpusError, match="columns 2 and 3"):
         parse(f"a1;{ONE};do that all again\na2;{TWO};a dog barks loudly")

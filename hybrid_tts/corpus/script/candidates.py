@@ -9,13 +9,14 @@ from hybrid_tts.text.english.morphology import CLITICS, stems
 from hybrid_tts.text.english.normalise import normalise
 from hybrid_tts.text.english.vocabulary import is_word
 from hybrid_tts.text.markup.blocks import paragraphs
+from hybrid_tts.textio.rows import split_rows, with_literal_quotes, without_padding
 
 MIN_WORDS, MAX_WORDS, MIN_LETTERS = 5, 15, 10
 FAMILIAR_COUNT = 20  # a word that the lexicon lacks belongs to the domain if it is this frequent
 _PLAIN = str.maketrans(
     {"‘": "'", "’": "'", "“": '"', "”": '"', "…": "...", "—": " - ", "–": " - ", "\xad": ""}
 )
-_ID = re.compile(r"^[ \t]*+[\w.-]++ *+\|(?:[^|\n]*+\|(?=.*\w))?", re.MULTILINE)
+_ID = re.compile(r"[\w.-]+")
 _EMPHASIS = re.compile(r"(?<![\w*])([_*]{1,2})(\w[^_*\n]{0,200}+)\1(?![\w*])")
 _WRAPPED_HYPHEN = re.compile(r"\b([A-Za-z]++)-[ \t]*+\n[ \t]*+([a-z]++)")
 _WORD = re.compile(r"[a-z]+(?:'[a-z]+)*")
@@ -34,9 +35,20 @@ def _unwrapped(match: re.Match[str]) -> str:
     return whole if is_word(whole.lower()) else f"{match[1]}-{match[2]}"
 
 
+def _without_ids(text: str) -> str:
+    """Each id|text row as its cell with the most words; of two, the later is the normalised one."""
+    lines = text.split("\n")
+    for row in with_literal_quotes(split_rows(text, "|"), "|") if "|" in text else ():
+        if row.cells[1:] and _ID.fullmatch(row.cell(0)):
+            sentence = max(reversed(row.cells[1:]), key=lambda cell: len(cell.split()))
+            count = "".join(row.written).count("\n") + 1
+            lines[row.line - 1 : row.line - 1 + count] = [sentence] + [""] * (count - 1)
+    return "\n".join(without_padding(lines))
+
+
 def _as_paragraphs(text: str) -> str:
     """Plain text, in which a list of one sentence a line has become one a paragraph."""
-    text = _EMPHASIS.sub(r"\2", _ID.sub("", text.translate(_PLAIN)))
+    text = _EMPHASIS.sub(r"\2", _without_ids(text).translate(_PLAIN))
     lines = [line.strip() for line in text.split("\n") if line.strip()]
     if sum(bool(_OPENING.match(line)) for line in lines) <= 0.9 * len(lines):
         return _WRAPPED_HYPHEN.sub(_unwrapped, text)
