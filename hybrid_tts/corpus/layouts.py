@@ -16,7 +16,7 @@ from hybrid_tts.corpus.audio_files import (
     walk,
 )
 from hybrid_tts.corpus.transcripts import read_listing
-from hybrid_tts.corpus.types import Corpus, Entry, Problem, Recording
+from hybrid_tts.corpus.types import LEXICON_NAME, Corpus, Entry, Problem, Recording
 from hybrid_tts.errors import CorpusError, TextError
 from hybrid_tts.textio.decoding import read_text_file
 from hybrid_tts.textio.rows import without_padding
@@ -62,7 +62,9 @@ def survey_corpus(path: Path | str) -> Corpus:
         root = table.absolute().parent if table else path
         if table and root.name == "etc":
             root = root.parent
-        corpus = _corpus(root, _pair(root, table))
+        files = list(walk(root))
+        lexicon = _lexicon(root, files)
+        corpus = _corpus(root, _pair(root, [f for f in files if f != lexicon], table), lexicon)
     except OSError as error:
         raise unreadable(error) from error
     if not corpus.recordings and not corpus.problems:
@@ -81,7 +83,14 @@ def list_audio(folder: Path | str) -> Corpus:
     return _corpus(root, (Recording(long_id(root, file), file, "") for file in files))
 
 
-def _corpus(root: Path, found: Iterable[Found]) -> Corpus:
+def _lexicon(root: Path, files: list[Path]) -> Path | None:
+    """The corpus's pronunciations, unless that file is the transcript of audio with its name."""
+    path = root / LEXICON_NAME
+    named = (file for file in files if file.parent == root and folded(file.stem) == path.stem)
+    return path if path.is_file() and not by_stem(named, AUDIO_SUFFIXES) else None
+
+
+def _corpus(root: Path, found: Iterable[Found], lexicon: Path | None = None) -> Corpus:
     recordings: dict[str, Recording] = {}
     problems = []
     for item in sorted(found, key=lambda item: item.id):
@@ -90,11 +99,10 @@ def _corpus(root: Path, found: Iterable[Found]) -> Corpus:
         elif recordings.setdefault(item.id, item) is not item:
             reason = f"{item.path} has the same id as another recording"
             problems.append(Problem(item.id, reason, "ambiguous"))
-    return Corpus(root, tuple(recordings.values()), tuple(problems))
+    return Corpus(root, tuple(recordings.values()), tuple(problems), lexicon)
 
 
-def _pair(root: Path, table: Path | None) -> Iterable[Found]:
-    files = list(walk(root))
+def _pair(root: Path, files: list[Path], table: Path | None) -> Iterable[Found]:
     audio = AudioFiles(root, by_stem(files, AUDIO_SUFFIXES).values())
     named = {file.relative_to(root).as_posix().lower(): file for file in files}
     usual = next((named[name] for name in _USUAL_LISTINGS if name in named), None)

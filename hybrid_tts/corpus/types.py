@@ -27,6 +27,7 @@ class Corpus:
     path: Path
     recordings: tuple[Recording, ...]  # sorted by id
     problems: tuple[Problem, ...] = ()  # sorted by id
+    lexicon: Path | None = None
 
 
 Entry = tuple[str, str] | Problem  # a transcript file's line: the audio's name, and its text

@@ -118,6 +118,18 @@ def test_tables_are_joined_unless_they_disagree(tmp_path):
         load_corpus(lay_out(tmp_path, {"z.csv": "a,Three."}))
 
 
+@pytest.mark.parametrize("transcripts", [{"a.txt": "One."}, {"mine.tsv": "a\tOne."}])
+def test_the_lexicon_is_no_transcript_and_no_table(tmp_path, transcripts):
+    corpus = load_corpus(lay_out(tmp_path, {"lexicon.txt": "a\tEY1", "a.wav": "", **transcripts}))
+    assert pairs(tmp_path) == [("a", "One.")]
+    assert (corpus.problems, corpus.lexicon) == ((), tmp_path / "lexicon.txt")
+
+
+def test_audio_named_lexicon_keeps_its_transcript(tmp_path):
+    corpus = load_corpus(lay_out(tmp_path, {"lexicon.txt": "One.", "lexicon.wav": ""}))
+    assert (corpus.recordings[0].text, corpus.lexicon) == ("One.", None)
+
+
 def test_a_huge_table_is_refused(tmp_path):
     with (tmp_path / "metadata.csv").open("wb") as file:
         file.truncate(MAX_LISTING_BYTES + 1)
