@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hybrid_tts.evaluation.experiments.conditions import Condition
@@ -12,7 +12,7 @@ from hybrid_tts.evaluation.measures import Score
 from hybrid_tts.evaluation.scoring import with_distortion
 from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.evaluation.speaking import Sample, System, copy_recordings, speak_sentences
-from hybrid_tts.synthesis.synthesizer import Synthesizer
+from hybrid_tts.synthesis.synthesizer import LEXICON_NAME, Synthesizer
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, replacing
 
@@ -41,8 +41,13 @@ class Run:
         parts += [(s.id, s.text, s.recording and file_digest(s.recording)) for s in self.sentences]
         if self.voice:
             voice = Synthesizer.load(self.voice)
-            parts += [voice.mode(condition.mode, condition.overrides)]
-            parts += [voice.inventory.manifest.files.digest(), voice.inventory.excluded.tolist()]
+            lexicon = self.voice / LEXICON_NAME
+            parts += [
+                voice.mode(condition.mode, condition.overrides),
+                replace(voice.inventory.manifest, settings={}),  # those are only a record
+                voice.inventory.excluded.tolist(),
+                file_digest(lexicon) if lexicon.exists() else None,
+            ]
         return cache_key(*parts)
 
     def finished(self) -> list[Sample] | None:

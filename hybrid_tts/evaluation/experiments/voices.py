@@ -2,16 +2,19 @@
 
 import functools
 import logging
+import re
 import shutil
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from importlib import metadata
 from pathlib import Path
 
 import hybrid_tts
 from hybrid_tts.build.pipeline import build_voice
 from hybrid_tts.corpus.layouts import load_corpus
+from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.dsp.audio import audio_info
 from hybrid_tts.errors import AudioError, SettingsError
 from hybrid_tts.evaluation.experiments.conditions import Condition
@@ -21,6 +24,10 @@ from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.system.bundled import STARTER
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, make_folder, replacing
+from hybrid_tts.text.english.user_lexicon import load_lexicon, write_lexicon
+from hybrid_tts.textio.decoding import read_text_file
+
+_SOURCE_SUFFIXES = (".py", ".json", ".dict", ".txt", ".tsv", ".yaml")
 
 log = logging.getLogger(__name__)
 
@@ -45,24 +52,35 @@ class VoiceSource:
 
 @functools.cache
 def code_digest() -> str:
-    """Changes with the package's code and data, so that an edited method is run again."""
+    """Changes with the package's code and data, and with the versions of its libraries."""
     files = sorted(Path(hybrid_tts.__file__).parent.rglob("*"))
-    kinds = (".py", ".json", ".dict", ".txt")
-    return cache_key([file_digest(path) for path in files if path.suffix in kinds])
+    versions = {}
+    with suppress(metadata.PackageNotFoundError):
+        for requirement in metadata.requires("hybrid-tts") or ():
+            name = re.split(r"[^\w.-]", requirement)[0]
+            versions[name] = [found.version for found in metadata.distributions(name=name)]
+    sources = (path for path in files if path.suffix in _SOURCE_SUFFIXES)
+    return cache_key([*map(file_digest, sources)], versions)
 
 
 def link_first_minutes(corpora: Sequence[Path], minutes: float, folder: Path) -> None:
-    """Make in `folder` a corpus of the first recordings, by id, that add up to `minutes`."""
-    seconds = 0.0
+    """Make in `folder` a corpus of the first recordings, by id, that add up to `minutes`.
+
+    It has the lexicons of all the corpora, so that only the amount of speech differs.
+    """
+    seconds, loaded = 0.0, [load_corpus(corpus) for corpus in corpora]
     make_folder(folder)
-    for number, corpus in enumerate(corpora, start=1):
-        for recording in load_corpus(corpus).recordings:
+    if lexicons := [load_lexicon(corpus.lexicon) for corpus in loaded if corpus.lexicon]:
+        write_lexicon(folder / LEXICON_NAME, {w: p for each in lexicons for w, p in each.items()})
+    for number, corpus in enumerate(loaded, start=1):
+        for recording in corpus.recordings:
             try:
                 seconds += audio_info(recording.path)[0]
             except AudioError as error:
                 log.warning("%s is left out: %s", recording.id, error)
                 continue
-            stem = recording.id if len(corpora) == 1 else f"{number}-{recording.id}"
+            may_clash = len(corpora) > 1 or f"{recording.id.lower()}.txt" == LEXICON_NAME
+            stem = f"{number}-{recording.id}" if may_clash else recording.id
             link = folder / f"{stem}{recording.path.suffix}"
             try:
                 link.symlink_to(recording.path.resolve())
@@ -74,12 +92,12 @@ def link_first_minutes(corpora: Sequence[Path], minutes: float, folder: Path) ->
     log.warning("minutes=%g takes all of the corpus, which has %.1f", minutes, seconds / 60)
 
 
-def _corpus_digest(corpus: Path) -> str:
-    content = []
-    for recording in load_corpus(corpus).recordings:
+def _corpus_digest(path: Path) -> str:
+    corpus, content = load_corpus(path), []
+    for recording in corpus.recordings:
         with suppress(OSError):  # the build reports what cannot be read
             content.append((recording.id, recording.text, file_digest(recording.path)))
-    return cache_key(content)
+    return cache_key(content, corpus.lexicon and read_text_file(corpus.lexicon))
 
 
 def _build(source: VoiceSource, condition: Condition, folder: Path, key: str) -> None:
@@ -132,7 +150,8 @@ def prepare_voices(
         )
         builds[folder] = (condition, settings["align"].get("pool", ()))
     digest = functools.cache(_corpus_digest)
+    starter = read_manifest(STARTER).files  # a small corpus's networks start from the starter's
     for folder, (condition, pool) in builds.items():
         corpora = [*source.corpora, *(Path(name).expanduser() for name in pool)]
-        _build(source, condition, folder, cache_key(code_digest(), [*map(digest, corpora)]))
+        _build(source, condition, folder, cache_key(code_digest(), starter, *map(digest, corpora)))
     return folders
