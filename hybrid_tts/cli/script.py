@@ -40,7 +40,7 @@ def script(
     from hybrid_tts.textio.id_lists import format_id_list
 
     # Another script under the same ids would mislabel whatever was recorded from this one.
-    if output and output.exists():
+    if output and (output.is_file() or output.is_dir()):  # a pipe or a device may be written to
         raise OutputError(f"{output} exists; name a new file, or remove it first")
     design = design_script(texts or [], strategy, Budget(sentences, minutes), top_up or [])
     if output:

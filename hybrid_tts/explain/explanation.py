@@ -147,7 +147,7 @@ def explain(
     return Explanation(
         text,
         inventory.folder,
-        mode or inventory.manifest.mode,
+        voice.mode(mode, overrides).name,
         tuple(overrides),
         speech,
         _predicted_f0(timed_targets, len(realised)),

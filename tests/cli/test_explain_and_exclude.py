@@ -23,6 +23,17 @@ def test_a_page_is_written_unless_only_data_is_asked_for(run, tiny_voice):
     assert piped.raw == Path("explain.html").read_bytes()
 
 
+def test_the_mode_that_spoke_is_named(run):
+    data = json.loads(run("explain", "Hi.", "--json", "--set", "mode=world").out)
+    assert (data["mode"], data["units"]) == ("world", [])
+
+
+def test_text_with_no_words_gets_a_page_that_says_so(run):
+    data = json.loads(run("explain", "...", "--json", "-o", "page.html").out)
+    assert data["warnings"] and not data["words"]
+    assert "The text has no words, so" in Path("page.html").read_text("utf-8")
+
+
 def test_a_units_command_rules_it_out_until_it_is_restored(run, voice_copy):
     folder = voice_copy.rename(voice_copy.with_name("Ann's voice"))
 

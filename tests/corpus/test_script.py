@@ -1,3 +1,4 @@
+import os
 import textwrap
 
 import pytest
@@ -85,6 +86,14 @@ def test_a_script_is_a_corpus_that_can_be_topped_up(text, tmp_path):
     whole = design_script([text], "coverage", Budget(30)).lines
     assert [*first.items(), *more.items()] == list(whole)
     assert main(command) == 2
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_script_can_be_written_to_a_named_pipe(text, tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)) as reader:
+        assert main(["script", str(text), "--sentences", "1", "-o", str(pipe)]) == 0
+        assert reader.read().startswith("s0001|")
 
 
 @pytest.mark.parametrize(
