@@ -8,7 +8,7 @@ from hybrid_tts.corpus.audio_files import AudioFiles
 from hybrid_tts.corpus.tables import parse_table
 from hybrid_tts.corpus.types import Entry, Problem
 from hybrid_tts.errors import CorpusError, TextError
-from hybrid_tts.textio.decoding import read_text_file
+from hybrid_tts.textio.decoding import read_text_file, visible
 from hybrid_tts.textio.rows import split_rows
 
 MAX_LISTING_BYTES = 16 * 2**20
@@ -23,7 +23,7 @@ def read_listing(path: Path, audio: AudioFiles, *, is_certain: bool = False) -> 
     A file that `is_certain` to list transcripts keeps its `id|text` lines even then.
     """
     try:
-        content = read_text_file(path, MAX_LISTING_BYTES).rstrip()
+        content = visible(read_text_file(path, MAX_LISTING_BYTES)).rstrip()
     except TextError as error:
         raise CorpusError(str(error)) from error
     if content.count("\n") >= MAX_LISTING_LINES:

@@ -12,6 +12,7 @@ log = logging.getLogger(__name__)
 MAX_TEXT_BYTES = 64 * 2**20
 COLOUR_CODE = re.compile(r"\x1b\[[0-9;?]{0,40}[A-Za-z]|\x1b\][^\x07\x1b]{0,999}(?:\x07|\x1b\\)")
 LINE_END = re.compile("\r\n|[\n\r\x85\u2028\u2029]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\x1a]")
 _CONTROL = re.compile(r"[\x00-\x06\x0e-\x19]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -24,7 +25,7 @@ _MARKS = (
 _STRAYS = re.compile("[\udc80-\udcff]+")
 _NOT_ASCII = re.compile("[^\0-\x7f]+")
 _AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-# What other code pages look like when read as Windows-1252, and Western text does not.
+# Sequences that occur when another code page is read as Windows-1252, but not in Western text.
 _MISREAD = re.compile(
     r"\ufffd|[a-z][À-ÖØ-ÞŠŽŒŸ]|[À-ÖØ-öø-ÿ]{4}|\b[À-ÖØ-öø-ÿ]{3}\b|[A-Za-z][¡¿‚„‹]"
     r"|[A-Za-z][£¥§©¬±³¹¼½¾¶†‡‰›][a-z]|[¡¿][^\w\s¡¿\"'«“‘]|\b[ÒÔ][A-Z][a-z]"
@@ -99,7 +100,7 @@ class TextDecoder:
         before = text[max(run.start() - _MAX_WORD, 0) : run.start()]
         after = text[run.start() : run.start() + _MAX_WORD]
         word = _as_windows(re.split(r"\s", before)[-1] + re.split(r"\s", after)[0])
-        # One bad byte is damage; a pattern of them is another code page.
+        # One bad byte among UTF-8 is tolerated; many mean that the file has another code page.
         is_damage = misread == 1 and self._has_utf8
         if 3 * misread >= runs and not is_damage:
             raise self._refusal(f"{self._source}, line {line}: {word!r}")
@@ -121,6 +122,11 @@ def decode_text(data: bytes, source: str, *, as_given: bool = False) -> str:
     """Every line end becomes a line feed, unless offsets into the text `as_given` matter."""
     text = TextDecoder(source).decode(data, final=True)
     return text if as_given else LINE_END.sub("\n", text.replace("\ufeff", ""))
+
+
+def visible(text: str) -> str:
+    """Without the colour codes and zero-width characters that come with copied text."""
+    return _INVISIBLE.sub("", COLOUR_CODE.sub("", text))
 
 
 def read_text_file(

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from hybrid_tts.errors import TextError
-from hybrid_tts.textio.decoding import COLOUR_CODE, read_text_file
+from hybrid_tts.textio.decoding import read_text_file, visible
 from hybrid_tts.textio.rows import (
     ID_HEADING,
     SEPARATORS,
@@ -26,7 +26,6 @@ _MAX_ID_BYTES = 200  # leaves room for an extension within the usual limit of 25
 _UNSAFE_ID = re.compile(
     r'[/\\:*?"<>|\x00-\x1f]|^\.+$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.IGNORECASE
 )
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\x1a]")
 _NOT_A_ROW = re.compile(r'[\s|,;"]*$|"?sep=.\W*$|#(?:\s|[^|]*$)|```\w*$')
 _SECOND_CHOICE = re.compile("path|clip|recording|normali", re.IGNORECASE)  # of two such headings
 _ROW_OF_CSV = re.compile(r"[\w.-]+[,;][^\s\d]")  # prose has a space or a digit after its comma
@@ -81,7 +80,7 @@ def _without_second_column(rows: list[Row], path: str | Path) -> list[Row]:
 
 def _fields(path: str | Path) -> Iterator[tuple[int, str, str]]:
     """Each row's line number, id and text."""
-    content = _INVISIBLE.sub("", COLOUR_CODE.sub("", read_text_file(path)))
+    content = visible(read_text_file(path))
     numbered = enumerate(content.split("\n"), start=1)
     lines = {number: line for number, line in numbered if not _NOT_A_ROW.match(line.strip())}
     separator = "|" if any("|" in line for line in lines.values()) else "\t"
@@ -127,7 +126,10 @@ def read_batch(path: str | Path) -> list[tuple[str, str]]:
     for number, name, text in _fields(path):
         where, name = f"{path}, line {number}", unicodedata.normalize("NFC", name)
         if not (name and text):
-            raise TextError(f"{where}: expected an id, a bar and some text; write it as id|text.")
+            raise TextError(
+                f"{where}: expected an id, a bar and some text; write it as id|text, "
+                "or name the columns in a header such as id,text."
+            )
         if not _is_file_name(name):
             raise TextError(
                 f"{where}: the id {name[:40]!r} is not a plain file name; "

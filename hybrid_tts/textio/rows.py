@@ -76,10 +76,11 @@ class Row:
 def split_rows(
     content: str, separator: str, starts_row: Callable[[str], object] | None = None
 ) -> list[Row]:
-    """The rows that hold text. Quotes hide separators and line breaks only around a whole cell.
+    """The rows, less empty ones and Markdown's code fences.
 
-    A quoted cell never runs on into a line that `starts_row`, by default one with a separator
-    before any quote, so a quotation that is left open does not join two rows.
+    Quotes hide separators and line breaks only around a whole cell. Such a cell never runs on
+    into a line that `starts_row` (by default, one with a separator before any quote), so a
+    quotation that is left open does not join two rows.
     """
     mark = re.escape(separator)
     cell = rf"(?: *+{_QUOTED.pattern}(?: *+(?={mark})|[,;\t ]*+$)|[^{mark}\n]*+)"
@@ -92,7 +93,7 @@ def split_rows(
         # A spreadsheet takes a line with bars for one cell, and may quote it.
         text = unquoted(text) if separator == "|" else text
         rows.append(Row(number, tuple(cells.findall(separator + text))))
-    return [row for row in rows if any(row.cells)]
+    return [row for row in rows if any(row.cells) and not row.cells[0].startswith("```")]
 
 
 def _records(

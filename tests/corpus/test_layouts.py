@@ -27,8 +27,13 @@ def lay_out(root, files):
         {"a.txt": 'Say\n"one".\n', "a.WAV": "", "b.lab": "Two.", "b.flac": "", "._a.wav": ""},
         {"txt.done.data": '( b "Two." ),,\n,,\n( a "Say \\"one\\"." ),,', "a.wav": "", "b.wav": ""},
         {"a.txt": 'Say "one".,,\n,,\n', "a.wav": "", "b.txt": "Two.;", "b.wav": ""},
+        {
+            "t.csv": '```csv\n\x1b[32ma\x1b[0m,Say "one".\nb\u200b,Two.\n```',
+            "a.wav": "",
+            "b.wav": "",
+        },
     ],
-    ids=["festvox", "lj_speech", "beside", "padded_festvox", "padded_beside"],
+    ids=["festvox", "lj_speech", "beside", "padded_festvox", "padded_beside", "pasted"],
 )
 def test_every_layout_gives_the_same_corpus(tmp_path, files):
     corpus = load_corpus(lay_out(tmp_path, files))

@@ -42,6 +42,7 @@ def diphones(prompts):
         " ".join(SENTENCES),
         textwrap.fill(" ".join(SENTENCES), 17),
         "\n".join(SENTENCES),
+        "\n".join(f"\x1b[32m{line}\x1b[0m" for line in SENTENCES),
         "\n".join(f"a{n}|{line}" for n, line in enumerate(SENTENCES)),
         "\n".join(f"a{n}|{line}|{line},," for n, line in enumerate(SENTENCES)),
         "\n".join(f"a{n}|{line}|mary" for n, line in enumerate(SENTENCES)),

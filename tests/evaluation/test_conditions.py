@@ -83,6 +83,11 @@ def test_a_malformed_recipe_is_named(tmp_path, content):
         load_experiment(str(tmp_path / "mine.yaml"))
 
 
+def test_a_key_that_is_left_empty_has_its_default(tmp_path):
+    (tmp_path / "mine.yaml").write_text("description:\nsweep: [mode.m=4]\n")
+    assert load_experiment(str(tmp_path / "mine.yaml")) == Experiment(sweep=("mode.m=4",))
+
+
 @pytest.mark.parametrize("name", experiment_names())
 def test_every_bundled_recipe_gives_distinct_valid_conditions(name):
     arguments = ["align.pool=[other]"] if name == "pooled_alignment" else []

@@ -9,6 +9,7 @@ from hybrid_tts.text.english.morphology import CLITICS, stems
 from hybrid_tts.text.english.normalise import normalise
 from hybrid_tts.text.english.vocabulary import is_word
 from hybrid_tts.text.markup.blocks import paragraphs
+from hybrid_tts.textio.decoding import visible
 from hybrid_tts.textio.rows import split_rows, with_literal_quotes, without_padding
 
 MIN_WORDS, MAX_WORDS, MIN_LETTERS = 5, 15, 10
@@ -48,7 +49,7 @@ def _without_ids(text: str) -> str:
 
 def _as_paragraphs(text: str) -> str:
     """Plain text, in which a list of one sentence a line has become one a paragraph."""
-    text = _EMPHASIS.sub(r"\2", _without_ids(text).translate(_PLAIN))
+    text = _EMPHASIS.sub(r"\2", _without_ids(visible(text)).translate(_PLAIN))
     lines = [line.strip() for line in text.split("\n") if line.strip()]
     if sum(bool(_OPENING.match(line)) for line in lines) <= 0.9 * len(lines):
         return _WRAPPED_HYPHEN.sub(_unwrapped, text)

@@ -35,7 +35,10 @@ def load_experiment(recipe: str) -> Experiment:
             raise SettingsError(f"unknown experiment {recipe!r}; {hint}")
         path = ABLATIONS / f"{recipe}.yaml"
     try:
-        return from_dict(Experiment, yaml.safe_load(read_text_file(path, MAX_RECIPE_BYTES)))
+        data = yaml.safe_load(read_text_file(path, MAX_RECIPE_BYTES))
+        if not isinstance(data, dict):
+            raise SettingsError("no keys were found; add sweep or conditions")
+        return from_dict(Experiment, {k: value for k, value in data.items() if value is not None})
     except (yaml.YAMLError, RecursionError) as error:
         cause = " ".join(str(error).split())
         raise SettingsError(f"{path} is not valid YAML ({cause:.160}); correct it") from error
