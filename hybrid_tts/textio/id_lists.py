@@ -29,7 +29,8 @@ _UNSAFE_ID = re.compile(
 _NOT_A_ROW = re.compile(r'[\s|,;"]*$|"?sep=.\W*$|#(?:\s|[^|]*$)|```\w*$')
 _SECOND_CHOICE = re.compile("path|clip|recording|normali", re.IGNORECASE)  # of two such headings
 _ROW_OF_CSV = re.compile(r"[\w.-]+[,;][^\s\d]")  # prose has a space or a digit after its comma
-_EXPANDED = re.compile(r"\S*[\d&%]\S*|\w+\.(?=\W*\w)")  # numbers, symbols and abbreviations
+# What normalising writes out: numbers, symbols and abbreviations.
+_EXPANDED = re.compile(r"(?<!\S)\S*?[\d&%]\S*|\b\w{1,6}\.(?=\W*\w)")
 _MAX_TITLE_LINES = 4
 
 

@@ -44,7 +44,8 @@ def _recorded(corpora: Sequence[Corpus], front_end: FrontEnd) -> Iterator[Prompt
 
 def _free_ids(corpora: Sequence[Corpus]) -> Iterator[str]:
     # A problem's id is taken too: it is a line not yet recorded, or audio with no line.
-    taken = {item.id.casefold() for c in corpora for item in (*c.recordings, *c.problems)}
+    taken = {item.id.casefold() for corpus in corpora for item in corpus.recordings}
+    taken |= {item.id.casefold() for corpus in corpora for item in corpus.problems}
     return (name for number in count(1) if (name := f"s{number:04}") not in taken)
 
 
