@@ -33,11 +33,12 @@ def text(
 
         front_end = Synthesizer.load(voice).front_end
     read = partial(front_end.sentences, ssml=ssml, lexicon=entries)
-    lines = words_by_line(read_text(text, file), read, ssml=ssml)
+    written = read_text(text, file)
+    if not written.strip():
+        raise TextError("the text is empty, so there is nothing to speak; give some words")
+    lines = words_by_line(written, read, ssml=ssml)
     if phones:
         spoken = [" | ".join(" ".join(word.phones) for word in words) for words in lines]
     else:
         spoken = [" ".join(word.text for word in words) for words in lines]
-    if not any(spoken):
-        raise TextError("the text has nothing to speak; give some English words or numbers")
     print("\n".join(spoken))

@@ -5,6 +5,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
 
+from hybrid_tts.text.markup.spans import outside_markup
 from hybrid_tts.text.utterance import NoWordsError, Utterance, Word
 
 log = logging.getLogger(__name__)
@@ -15,15 +16,15 @@ _LINE = re.compile(r"(?!\Z)[^\r\n\x85\u2028\u2029]*+(?:\r\n|.|\Z)", re.DOTALL)
 def words_by_line(
     text: str, read: Callable[[str], Iterable[Utterance]], *, ssml: bool
 ) -> list[list[Word]]:
-    """Plain text is read a line at a time. SSML is read whole, as its elements span lines."""
+    """Each line is read alone, unless markup joins it to the next. SSML is read whole."""
     starts = [line.start() for line in _LINE.finditer(text)]
     lines: list[list[Word]] = [[] for _ in starts]
-    cuts = starts[:1] if ssml else starts
+    cuts = starts[:1] if ssml else outside_markup(text, starts)
     for start, end in zip(cuts, [*cuts[1:], len(text)], strict=False):
         try:
             for word in (word for sentence in read(text[start:end]) for word in sentence.words):
                 lines[bisect_right(starts, start + word.span[0]) - 1].append(word)
         except NoWordsError:
-            if text[start:end].strip() and len(cuts) > 1:
-                log.warning("line %d has nothing to speak", bisect_right(starts, start))
+            if text[start:end].strip():
+                log.warning("Line %d has nothing to speak.", bisect_right(starts, start))
     return lines

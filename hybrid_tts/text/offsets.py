@@ -1,14 +1,17 @@
 """Edited text that keeps the offsets of its source."""
 
 from bisect import bisect_right
+from collections.abc import Iterable
 
 Span = tuple[int, int]
+Edit = tuple[Span, str]  # a span, and what replaces it
 
 
 class MappedText:
     """Text put together from pieces, each of which knows its place in a source."""
 
-    def __init__(self, source: str = "") -> None:
+    def __init__(self, source: str = "", parent: "MappedText | None" = None) -> None:
+        self._parent = parent
         self.length = 0
         self._pieces: list[str] = []
         self._starts: list[int] = []
@@ -41,7 +44,24 @@ class MappedText:
             self.length += len(text)
 
     def source_span(self, span: Span) -> Span:
-        return self._source_of(span[0])[0], self._source_of(span[1] - 1)[1]
+        span = self._source_of(span[0])[0], self._source_of(span[1] - 1)[1]
+        return self._parent.source_span(span) if self._parent else span
+
+    def edited(self, edits: Iterable[Edit]) -> "MappedText":
+        """With edits, given in order, applied. One that overlaps an earlier one is left out."""
+        text, result, position = self.text, MappedText(parent=self), 0
+        for (start, end), replacement in edits:
+            if start >= position:
+                result.copy(text[position:start], position)
+                follows_space = result.last_character in ("", " ")
+                result.substitute(
+                    replacement.lstrip(" ") if follows_space else replacement, (start, end)
+                )
+                position = end
+        if not position:
+            return self
+        result.copy(text[position:], position)
+        return result
 
     def _source_of(self, position: int) -> Span:
         index = bisect_right(self._starts, position) - 1

@@ -3,10 +3,13 @@
 import html
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from hybrid_tts.synthesis.speech import WordTiming
+from hybrid_tts.text.markup.html import html_edits
+from hybrid_tts.text.markup.markdown import INLINE_MARK
+from hybrid_tts.text.offsets import Edit
 from hybrid_tts.textio.decoding import COLOUR_CODE
 
 LINE_CHARACTERS = 42
@@ -19,10 +22,14 @@ _TAG = re.compile(
     r"""<!--.*?-->|<!\[CDATA\[|\]\]>|<(?:[^<>"']|"[^"<]*+"|'[^'<]*+')*+>""", re.DOTALL
 )
 _PARTING_TAG = re.compile(r"</?(?:p|s|break)\b")
+_UNSPOKEN = re.compile(
+    r"""<(?P<name>metadata|desc|(?P<censored>say-as)(?=\s[^<>]*?["'](?:expletive|bleep)["']))"""
+    r"(?:\s[^<>]*+)?(?<!/)>.*?(?:</(?P=name)\s*+>|\Z)",
+    re.DOTALL,
+)
 _MARKDOWN = re.compile(
     r"(?<![^\r\n])[ \t]*+(?:#{1,6}(?=\s)|[-*+>](?=\s)|[-=*_]{3,}+|```\w*+)"
-    r"|`++|~~|(?<!\d)\*\*|\*\*(?!\d)|\[\[[^\[\]]{0,300}+\]\](?=\))"
-    r"|!?\[(?=[^\[\]]{0,300}+\]\()|\]\([^()\s]{0,999}+\)"
+    rf"|\[\[[^\[\]]{{0,300}}+\]\](?=\))|{INLINE_MARK}"
 )
 _UNPRINTABLE = re.compile("[\0-\x08\x0e-\x1f\x7f\xad\u200b\ufeff\ud800-\udfff]")
 _UP_TO_LAST_SPACE = re.compile(r".*[\s—]", re.DOTALL)
@@ -35,6 +42,21 @@ class Subtitle:
     text: str
 
 
+def _masked(text: str, edits: Iterable[Edit]) -> str:
+    """With the edits padded by an unprintable character, so that offsets do not move."""
+    pieces, position = [], 0
+    for (start, end), replacement in edits:
+        pieces += text[position:start], replacement.ljust(end - start, "\0")
+        position = end
+    return "".join(pieces) + text[position:]
+
+
+def _unspoken_ssml(markup: str) -> Iterator[Edit]:
+    return (
+        (match.span(), "…" if match["censored"] else "") for match in _UNSPOKEN.finditer(markup)
+    )
+
+
 class SubtitleCutter:
     """Takes the text, and then its words in order. It keeps only what is not in a cue yet."""
 
@@ -45,6 +67,7 @@ class SubtitleCutter:
         self._words: list[WordTiming] = []
 
     def add_text(self, text: str) -> None:
+        text = _masked(text, _unspoken_ssml(text) if self._ssml else html_edits(text))
         self._text, self._base = self._text[self._cut - self._base :] + text, self._cut
 
     def add(self, word: WordTiming) -> Iterator[Subtitle]:
@@ -61,7 +84,7 @@ class SubtitleCutter:
         return self._text[start - self._base : end - self._base]
 
     def _readable(self, end: int) -> str:
-        text = COLOUR_CODE.sub("", self._written(self._cut, end))
+        text = COLOUR_CODE.sub("", self._written(self._cut, end)).replace("\0", "")
         if self._ssml:
             text = html.unescape(_TAG.sub(lambda tag: " " * bool(_PARTING_TAG.match(tag[0])), text))
         else:

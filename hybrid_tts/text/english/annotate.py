@@ -13,7 +13,7 @@ from hybrid_tts.text.annotated import (
     Override,
     Token,
 )
-from hybrid_tts.text.english.normalise import normalise
+from hybrid_tts.text.english.normalise import read_tokens
 from hybrid_tts.text.english.overrides import Lexicons, find_overrides, look_up
 from hybrid_tts.text.offsets import MappedText
 from hybrid_tts.text.utterance import Prosody
@@ -60,7 +60,7 @@ def _words(annotated: AnnotatedText, lexicons: Lexicons) -> Iterator[Token]:
     overrides = list(find_overrides(text, lexicons))
     masked = _masked(text, overrides)
     waiting = deque(merge(annotated.overrides, overrides, key=lambda each: each.span))
-    for token in normalise(masked.text):
+    for token in read_tokens(masked.text):
         token = replace(token, span=masked.source_span(token.span))
         while waiting and waiting[0].span[1] <= token.span[0]:
             waiting.popleft()

@@ -3,6 +3,7 @@
 import re
 
 from hybrid_tts.text.english.normalise import normalise
+from hybrid_tts.text.markup.spans import outside_markup
 
 _MAX_WAITING = 1 << 16  # characters
 _PARAGRAPH_END = re.compile(r"\n[ \t\r]*+\n")
@@ -33,6 +34,8 @@ def complete_length(text: str, *, is_idle: bool = False) -> int:
         return length
     stops = reversed(list(_SENTENCE_END.finditer(text, length)))
     length = next((stop.end() for stop in stops if _ends_sentence(text, stop)), length)
+    if length and not outside_markup(text, [length], may_continue=not is_idle):
+        length = 0
     if not length and len(text) > _MAX_WAITING:
         return max(text.rfind(" "), text.rfind("\n"), 0) or len(text)
     return length

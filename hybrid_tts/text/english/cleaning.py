@@ -1,32 +1,37 @@
 """A paragraph made plain for the rules, with its offsets in the original.
 
 Plain text is one line with single spaces and ASCII letters and digits. It has no invisible
-characters, colour codes or inline Markdown.
+characters, colour codes, footnote marks or inline Markdown. Signs keep their meaning.
 """
 
 import re
 import unicodedata
 from functools import lru_cache
 
+from hybrid_tts.text.english.rules.symbols import STROKE, sign_name
 from hybrid_tts.text.english.vocabulary import is_word
-from hybrid_tts.text.offsets import MappedText
+from hybrid_tts.text.markup.markdown import INLINE_MARK
+from hybrid_tts.text.offsets import MappedText, Span
+from hybrid_tts.textio.decoding import COLOUR_CODE
 
+_RAISED, _LOWERED = "⁰¹²³⁴-⁹⁺⁻ⁿⁱˣʸᵏ", "₀-₋ₐ-ₜᵢⱼ"
 _NOISE = re.compile(
     r"(?=[^A-Za-z0-9 ,.]|.[^!-~ ]| \s)(?:"
-    r"(?P<drop>\x1b\[[0-9;?]{0,40}[A-Za-z]|\x1b\][^\x07\x1b]{0,999}(?:\x07|\x1b\\)"
-    r"|\u00ad\r?\n|\[\^\w{1,9}\]|`++|~~++|(?<!\d)\*\*++|\*\*++(?!\d)|\\(?=[*_#\[\]$.()])"
-    r"|!?\[(?=[^\[\]]{0,300}+\][(\[])"
-    r"|\](?:\((?:[^()\s]|\([^()\s]{0,99}+\)){0,999}+(?: \"[^\"]{0,99}+\")?\)|\[\w{0,30}\]))"
+    rf"(?P<drop>{COLOUR_CODE.pattern}|\u00ad\r?\n|{INLINE_MARK})"
     r"|(?P<wrap>(?<=[a-z])[-‐] ?(?:\r\n?|\n)[ \t]{0,20}(?=[a-z]))"
     r"|(?P<space>(?! \S)(?:[\r\n] {0,3}>++|\s)++)"
-    r"|(?P<power>[⁻⁰¹²³⁴-⁹]{1,9})"
+    rf"|(?P<raised>[{_RAISED}]{{1,9}})|(?P<lowered>[{_LOWERED}]{{1,9}})"
+    r"|(?P<prime>(?<=(?<![^\W\d_])[^\W\d_])[′″‴](?![a-z]))"
+    r"|(?P<struck>[^\w\s][\u0337\u0338\u20d2\u20e5])"
+    r"|(?P<accent>(?<![^\W\d])(?:[b-df-hj-np-tv-zXYα-ω][\u0302\u0304\u0305\u20d7]|[ŷȳ])(?!\w))"
     r"|(?P<letter>[A-Za-z][\u0300-\u036f]++|[^ -~]))"
 )
+_ACCENTS = {"\u0302": "hat", "\u0304": "bar", "\u0305": "bar", "\u20d7": "vector"}
 _REPLACEMENTS = {
     "ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ð": "th", "þ": "th", "ł": "l", "đ": "d", "ı": "i",
     "’": "'", "‘": "'", "ʼ": "'", "´": "'", "′": "'", "“": '"', "”": '"', "„": '"', "″": '"',
     "«": '"', "»": '"', "‐": "-", "‑": "-", "‒": "-", "º": "°", "˚": "°", "µ": "μ", "™": "",
-    "®": "", "№": "#", "。": ".", "、": ",", "‽": "?", "∕": "/",
+    "®": "", "№": "#", "。": ".", "、": ",", "‽": "?", "∕": "/", "∶": ":",
 }  # fmt: skip
 
 
@@ -38,12 +43,16 @@ def _plain(character: str) -> str:
         return ""
     if character.isdecimal():
         return str(int(character))
+    if sign_name(character):
+        return character
     parts = "".join(
         part for part in unicodedata.normalize("NFKD", character) if not unicodedata.combining(part)
     )
     if "⁄" in parts[1:]:
         return " " + parts  # keeps 2½ from becoming 21⁄2
-    return parts if parts.strip() and parts.strip("°£¥¢μΩ").isascii() else character
+    is_plain = parts.strip() and parts.strip("°£¥¢μΩ").isascii()
+    is_variant = sign_name(parts) and parts == unicodedata.normalize("NFKC", character)  # ϵ, 𝛼
+    return parts if is_plain or is_variant else character
 
 
 def _wrapped_hyphen(match: re.Match[str]) -> str:
@@ -53,23 +62,46 @@ def _wrapped_hyphen(match: re.Match[str]) -> str:
     return "-" if not is_word(head + tail) and is_word(head) and is_word(tail) else ""
 
 
+def _raised_or_lowered(match: re.Match[str]) -> str:
+    plain = unicodedata.normalize("NFKC", match[0])
+    base = match.string[max(match.start() - 3, 0) : match.start()]
+    if match["raised"]:
+        return f" {plain}" if plain[-1] in "+−" else f"^{plain}"  # an ion's charge, or a power
+    if base[-1:].isdigit() or base == "log":
+        return f" base {plain} "
+    return plain if plain.isdigit() else f" sub {plain} "
+
+
 def _replacement(match: re.Match[str]) -> str:
     if match["letter"]:
         return _plain(match[0][0])
-    if match["power"]:
-        return "^" + unicodedata.normalize("NFKC", match[0])
+    if match["raised"] or match["lowered"]:
+        return _raised_or_lowered(match)
+    if match["prime"]:
+        return match[0]
+    if match["struck"]:
+        sign = {"~": "∼", "|": "∣"}.get(match[0][0], match[0][0])
+        return sign + STROKE if sign_name(sign) else _plain(sign)
+    if match["accent"]:
+        letter, accent = unicodedata.normalize("NFD", match[0])
+        return f"{letter} {_ACCENTS[accent]}"
     if match["wrap"]:
         return _wrapped_hyphen(match)
     return " " if match["space"] else ""
 
 
-def clean(original: str, start: int, end: int) -> MappedText:
+def clean(original: str, paragraph: Span) -> MappedText:
     plain = MappedText()
-    for match in _NOISE.finditer(original, start, end):
-        plain.copy(original[start : match.start()], start)
-        replacement = _replacement(match)
-        follows_space = plain.last_character in ("", " ")
-        plain.substitute(replacement.lstrip() if follows_space else replacement, match.span())
-        start = match.end()
-    plain.copy(original[start:end], start)
-    return plain
+    plain.copy(original[slice(*paragraph)], paragraph[0])
+    # Most text has neither, and is spared compiling their patterns.
+    if "[" in plain.text or not plain.text.isascii():
+        from hybrid_tts.text.english.footnotes import footnote_edits
+
+        plain = plain.edited(footnote_edits(plain.text))
+    if re.search(r"\d[^\d,]\d{3}", plain.text):
+        from hybrid_tts.text.english.digit_groups import digit_group_edits
+
+        plain = plain.edited(digit_group_edits(plain.text))
+    return plain.edited(
+        (match.span(), _replacement(match)) for match in _NOISE.finditer(plain.text)
+    )

@@ -10,12 +10,12 @@ from hybrid_tts.text.english.letters import with_letter_names
 from hybrid_tts.text.english.lexicon import Entry, Phones
 from hybrid_tts.text.english.overrides import entry_key
 from hybrid_tts.text.english.phrasing import phrase
+from hybrid_tts.text.english.plain_text import without_markup
 from hybrid_tts.text.english.pronounce import Pronouncer
 from hybrid_tts.text.english.say_as import element_reading
 from hybrid_tts.text.english.sentences import split_sentences
 from hybrid_tts.text.english.wordclasses import word_class
 from hybrid_tts.text.markup.ssml import read_ssml
-from hybrid_tts.text.offsets import MappedText
 from hybrid_tts.text.utterance import NoWordsError, Utterance, Word
 
 
@@ -34,7 +34,9 @@ class FrontEnd:
         `lexicon`, as load_lexicon gives it, wins over the front end's own. The first step raises
         TextError if the markup is malformed, and NoWordsError if nothing can be spoken.
         """
-        annotated = read_ssml(text, element_reading) if ssml else AnnotatedText(MappedText(text))
+        annotated = (
+            read_ssml(text, element_reading) if ssml else AnnotatedText(without_markup(text))
+        )
         for sentence in self._sentences(annotated, lexicon):
             for tokens in phrase(sentence):
                 yield Utterance(
@@ -49,7 +51,7 @@ class FrontEnd:
         return Utterance(
             tuple(
                 word
-                for tokens in self._sentences(AnnotatedText(MappedText(text)), None)
+                for tokens in self._sentences(AnnotatedText(without_markup(text)), None)
                 for word in self._words(tokens, with_alternatives=True)
             )
         )

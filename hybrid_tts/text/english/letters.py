@@ -10,7 +10,11 @@ _LABELS = {
     "point", "exhibit", "appendix", "figure", "table", "team", "model", "series", "hepatitis",
     "column", "row", "gate", "block", "size", "side", "capital", "lowercase", "uppercase", "press",
 }  # fmt: skip
-_NEVER_AFTER_ARTICLE = {"is", "was", "and", "or", "of", "as", "the", "has", "comes", "stands"}
+_NEVER_AFTER_ARTICLE = {
+    "is", "was", "and", "or", "of", "as", "the", "has", "comes", "stands", "equals", "squared",
+    "cubed", "implies",
+}  # fmt: skip
+_BETWEEN_LETTERS = ("to", "for", "plus", "minus", "times", "over", "sub")
 
 
 def _is_letter(tokens: list[Token], index: int) -> bool:
@@ -21,7 +25,7 @@ def _is_letter(tokens: list[Token], index: int) -> bool:
         return token.pause_seconds is None or token.punctuation != ","
     after = tokens[index + 1]
     then = tokens[index + 2].text if index + 2 < len(tokens) else ""
-    if after.text in _NEVER_AFTER_ARTICLE or (after.text in ("to", "for") and len(then) == 1):
+    if after.text in _NEVER_AFTER_ARTICLE or (after.text in _BETWEEN_LETTERS and len(then) == 1):
         return True
     if before[-1:] == ["an"] or (after.text == "b" and not before):
         return True

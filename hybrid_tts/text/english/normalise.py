@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.cleaning import clean
+from hybrid_tts.text.english.plain_text import without_markup
 from hybrid_tts.text.english.rules.order import read_at
 from hybrid_tts.text.english.rules.rule import PAUSE
 from hybrid_tts.text.markup.blocks import paragraphs
@@ -39,7 +40,7 @@ class _LeftOut:
 def _punctuation(text: str, start: int, end: int) -> str:
     """What the characters between two words amount to."""
     gap = text[start:end]
-    if gap in ("", " "):
+    if not gap.strip():
         return ""
     stop = _SENTENCE_END.search(text, start, end + 2)
     if stop and stop.start() < end:
@@ -86,12 +87,12 @@ def _paragraph(plain: MappedText, left_out: _LeftOut) -> Iterator[Token]:
             )
 
 
-def normalise(text: str) -> Iterator[Token]:
-    """Tokens in order, lazily. Warns at the end of any characters that were left out."""
+def read_tokens(text: str) -> Iterator[Token]:
+    """Tokens of text without HTML or LaTeX, lazily. Warns at the end of what was left out."""
     left_out = _LeftOut()
     held = None
-    for start, end in paragraphs(text):
-        for token in _paragraph(clean(text, start, end), left_out):
+    for paragraph in paragraphs(text):
+        for token in _paragraph(clean(text, paragraph), left_out):
             if held:
                 yield held
             held = token
@@ -103,3 +104,11 @@ def normalise(text: str) -> Iterator[Token]:
             left_out.count,
             left_out.sample,
         )
+
+
+def normalise(text: str) -> Iterator[Token]:
+    """The tokens of plain text, which may hold Markdown, HTML and LaTeX."""
+    mapped = without_markup(text)
+    for token in read_tokens(mapped.text):
+        span = mapped.source_span(token.span)
+        yield token if span == token.span else replace(token, span=span)

@@ -6,14 +6,16 @@ _SMALL = [
     "nineteen",
 ]  # fmt: skip
 _TENS = ["twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety"]
-_SCALES = {
-    10**12: "trillion", 10**9: "billion", 10**6: "million", 1000: "thousand", 100: "hundred",
-}  # fmt: skip
+_LARGE = [
+    "thousand", "million", "billion", "trillion", "quadrillion", "quintillion", "sextillion",
+    "septillion", "octillion", "nonillion", "decillion",
+]  # fmt: skip
+_SCALES = {1000**n: _LARGE[n - 1] for n in range(len(_LARGE), 0, -1)} | {100: "hundred"}
 _IRREGULAR_ORDINALS = {
     "one": "first", "two": "second", "three": "third", "five": "fifth", "eight": "eighth",
     "nine": "ninth", "twelve": "twelfth",
 }  # fmt: skip
-_MAX_DIGITS = 15
+MAX_DIGITS = 3 * len(_LARGE) + 3
 
 
 def cardinal(number: int) -> list[str]:
@@ -32,9 +34,9 @@ def digits(written: str) -> list[str]:
 
 
 def decimal(written: str) -> list[str]:
-    """Read "1,024.5" or ".5"; digit by digit after a leading zero or past the trillions."""
+    """Read "1,024.5" or ".5"; digit by digit after a leading zero or past MAX_DIGITS."""
     whole, *fractions = written.replace(",", "").split(".")
-    is_quantity = 0 < len(whole) <= _MAX_DIGITS and int(whole[0]) > 0
+    is_quantity = 0 < len(whole) <= MAX_DIGITS and int(whole[0]) > 0
     words = cardinal(int(whole)) if is_quantity else digits(whole)
     for fraction in fractions:
         words += ["point", *digits(fraction)]
@@ -82,5 +84,16 @@ def fraction(numerator: int, denominator: int) -> list[str]:
     return cardinal(numerator) + name
 
 
-def counted(count: int, unit: str) -> list[str]:
-    return [*cardinal(count), unit if count == 1 else unit + "s"]
+def counted(count: int | str, unit: str) -> list[str]:
+    """Read "05" and "minute" as "five minutes"."""
+    whole, _, fraction = str(count).partition(".")
+    written = f"{int(whole)}.{fraction.rstrip('0')}".rstrip(".")
+    return [*decimal(written), unit if written == "1" else unit + "s"]
+
+
+def mixed_number(whole: str | None, numerator: int, denominator: int) -> list[str]:
+    """A fraction, perhaps after a whole number: "two and a half"."""
+    words = fraction(numerator, denominator)
+    if whole and numerator == 1:
+        words[0] = "an" if words[1][0] == "e" else "a"
+    return [*decimal(whole), "and", *words] if whole else words

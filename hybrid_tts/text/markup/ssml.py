@@ -170,7 +170,7 @@ class _Reader:
         is_plural = re.match(r"s\b", text) and not follows_placeholder
         splits_words = self._after_tag and is_same_kind and not is_plural
         if splits_words or (follows_placeholder and text[:1].isalnum()):
-            self._separate(" ")
+            self._separate("\t")  # a space could be taken for a thousands separator
         self._after_tag = False
         for match in _WORDS.finditer(text):
             if match[1]:

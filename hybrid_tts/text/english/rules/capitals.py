@@ -22,6 +22,10 @@ _SYLLABLES = (
     r"(?:[^AEIOU]|[BCFGP][LR]|[DT]R|S[CKLMNPTW]|[CSTW]H)?[AEIOUY]{1,2}"
     r"(?:[^AEIOU]{1,3}[AEIOUY]{1,2})*(?:[^AEIOU]|[LNRS][DKT]|NG|CK|[CST]H|LL)?S?"
 )
+_AFTER_LETTER_A = (
+    r"[\d&/+,.]|-[A-Za-z]|\Z| [=<>+∀-⋿]| [b-z] "
+    r"| (?:and|or|is|to|equals|plus|minus|times|over|squared|cubed|sub|less than|greater than)\b"
+)
 
 
 def _kind(word: str) -> str:
@@ -67,7 +71,7 @@ def _initial(match: Match) -> Reading:
 
 def _letter_a(match: Match) -> Reading:
     in_sentence = re.search(r"[a-z] \Z|[\d&/+-]\Z", before(match))
-    is_letter = in_sentence or precedes(match, r"[\d&/+,.]|-[A-Za-z]|\Z| (?:and|or|is|to)\b")
+    is_letter = in_sentence or precedes(match, _AFTER_LETTER_A)
     return ["A"] if is_letter else None
 
 

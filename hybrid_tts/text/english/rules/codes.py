@@ -5,6 +5,7 @@ import re
 from hybrid_tts.text.english import numbers
 from hybrid_tts.text.english.rules.rule import (
     DIGITS,
+    PLURAL_NOUN,
     Match,
     Reading,
     Rule,
@@ -17,28 +18,33 @@ from hybrid_tts.text.english.rules.telephones import grouped_digits
 
 _CODES = (
     r"(?:zip|code|pin|id|account|serial|order|ticket|invoice|tracking|confirmation|reference|isbn"
-    r"|ext|extension|passcode|password|otp|card|ending in|ends in)"
+    r"|ext|extension|passcode|password|otp|card|postcode|imei|sku|barcode"
+    r"|(?:card|account|number|visa) end(?:ing|s) in)"
     r"(?: number| no\.)?(?: is| was)?:?(?: ?#)?"
+)
+_IDENTIFIERS = (
+    r"(?:my|your|his|her|our|their|phone|mobile|cell|fax|case|policy|member|customer|booking|model"
+    r"|part|license|passport|security|routing|claim|registration|\w+'s) number(?: is| was)?"
 )
 _LABELS = "room|rm|flight|suite|apt|apartment|route|highway|gate|boeing|interstate"
 
 
 def _by_context(match: Match) -> Reading:
     written = match[0]
-    is_count = follows(match, "order|ticket|account") and precedes(match, r" [a-z]{2,}[^s\W]s\b")
+    is_count = precedes(match, PLURAL_NOUN) and not follows(match, r"zip|code|pin|id|number|is")
     is_zip = len(written) == 5 and re.search(r", [A-Z]{2} \Z", before(match))
     if is_zip or (follows(match, _CODES) and not is_count):
         return numbers.digits(written)
-    if follows(match, _LABELS) or re.search(r"[A-Za-z]\Z|\b[A-Z]-\Z", before(match)):
+    if (follows(match, _LABELS) and not (is_count and len(written) > 4)) or re.search(
+        r"[A-Za-z]\Z|\b[A-Z]-\Z", before(match)
+    ):
         return numbers.label(written)
-    is_long = len(written) > 9 or (len(written) > 4 and follows(match, "number(?: is)?"))
-    if is_long and not written.endswith("000"):
-        return numbers.digits(written)
-    return None
+    is_named = follows(match, _IDENTIFIERS) or (len(written) > 5 and before(match, 1) == "#")
+    return numbers.digits(written) if is_named and len(written) > 4 else None
 
 
 RULES = (
-    Rule(DIGITS, r"\d{16,}+", lambda match: numbers.digits(match[0])),
+    Rule(DIGITS, rf"\d{{{numbers.MAX_DIGITS + 1},}}+", lambda match: numbers.digits(match[0])),
     Rule(
         DIGITS,
         r"(?=[\d-]{9})\d{1,9}+(?:-\d{1,9}+){2,9}|\d{5}-\d{4}\b|\d{4}(?: \d{4}){3}\b",
@@ -46,5 +52,5 @@ RULES = (
     ),
     says("4", r"401 ?(?:\([kK]\)|[kK]\b)", "four oh one K"),
     Rule(DIGITS, r"(?:480|720|1080|1440|2160)(?=[pi]\b)", lambda match: numbers.label(match[0])),
-    Rule(DIGITS, r"\d{3,15}+(?![.,]\d|%|st|nd|rd|th)", _by_context),
+    Rule(DIGITS, r"\d{3,40}+(?![.,]\d|%|st|nd|rd|th)", _by_context),
 )

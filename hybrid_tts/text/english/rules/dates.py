@@ -49,6 +49,11 @@ def _date(month: str, day: str, year: str | None = None) -> Reading:
     ]
 
 
+def _iso(match: Match) -> Reading:
+    words = _date(match[3], match[4], match[1])
+    return [*words, "at"] if words and match[5] else words
+
+
 def _numeric(match: Match) -> Reading:
     if match[2] == "." and (len(match[4]) == 2 or follows(match, "version")):
         return None
@@ -95,8 +100,8 @@ def _short_name(match: Match) -> Reading:
 RULES = (
     Rule(
         "12",
-        r"(\d{4})([-/.])(\d\d?)\2(\d\d?)(?![-/.]?\d)(?:T(?=\d\d:))?",
-        lambda match: _date(match[3], match[4], match[1]),
+        r"(\d{4})([-/.])(\d\d?)\2(\d\d?)(?![-/.]?\d)(T(?=\d\d:))?",
+        _iso,
     ),
     Rule(DIGITS, r"(?<!\d[-/.])(\d\d?)([-/.])(\d\d?)\2([12]\d{3}|\d\d)(?![-/.]?\d)", _numeric),
     Rule(

@@ -1,7 +1,7 @@
 """Fractions, and other pairs of numbers around a slash."""
 
 from hybrid_tts.text.english import numbers
-from hybrid_tts.text.english.rules.rule import DIGITS, Match, Reading, Rule, follows, precedes
+from hybrid_tts.text.english.rules.rule import DIGITS, Match, Reading, Rule
 
 _SAYINGS = ("24/7", "50/50", "20/20", "9/11", "80/20", "60/40")
 
@@ -13,16 +13,10 @@ def _fraction(match: Match) -> Reading:
             return numbers.cardinal(top) + numbers.cardinal(bottom)
         if top > 1900 and bottom in (top + 1, (top + 1) % 100):
             return [*numbers.year(top), "to", *numbers.year(bottom)]
-        is_score = follows(match, "scored?|rated?|rating|(?:gave|give|rate) it(?: an?)?|page|step")
-        if is_score or precedes(match, " stars") or top == bottom:
-            return [*numbers.cardinal(top), "out", "of", *numbers.cardinal(bottom)]
-    whole = [*numbers.decimal(match[1]), "and"] if match[1] else []
     if not (0 < top < bottom and (bottom <= 20 or bottom in (32, 50, 64, 100, 1000))):
+        whole = [*numbers.decimal(match[1]), "and"] if match[1] else []
         return [*whole, *numbers.cardinal(top), "over", *numbers.cardinal(bottom)]
-    words = numbers.fraction(top, bottom)
-    if whole and top == 1:
-        words[0] = "an" if words[1][0] == "e" else "a"
-    return whole + words
+    return numbers.mixed_number(match[1], top, bottom)
 
 
 RULES = (

@@ -8,15 +8,20 @@ from hybrid_tts.text.english.rules import (
     addresses,
     capitals,
     codes,
+    coordinates,
     dates,
+    durations,
     fractions,
     money,
     numerals,
     ranges,
+    ratings,
     ratios,
     roman,
+    stretched,
     symbols,
     telephones,
+    time_zones,
     times,
     units,
     versions,
@@ -27,12 +32,14 @@ from hybrid_tts.text.english.rules import (
 from hybrid_tts.text.english.rules.rule import Reading, Rule
 
 _KINDS = (
-    web, dates, telephones, versions, money, times, ratios, fractions, units, addresses,
-    abbreviations, roman, codes, years, numerals, ranges, capitals, words, symbols,
+    web, time_zones, dates, telephones, versions, coordinates, durations, money, times, ratios,
+    ratings, fractions, units, addresses, abbreviations, roman, codes, years, numerals, ranges,
+    stretched, capitals, words, symbols,
 )  # fmt: skip
 # Most words need no rule, which spares both trying and compiling the rules.
 _ORDINARY = re.compile(
-    r"(?<![\d/_])(?<!\d[ -])(?:[A-Za-z][a-z]{1,40}+(?:'[a-z]{1,2})?|a(?!\.))"
+    r"(?<![\d/_])(?<!\d[ -])(?![A-Za-z]{0,40}?([a-z])\1\1)"
+    r"(?:[A-Za-z][a-z]{1,40}+(?:'[a-z]{1,2})?|a(?!\.))"
     r"""(?=[.,;:?!"')]{0,4}(?: |\Z)|—|-[a-z]{1,20}[ ,])"""
 )
 

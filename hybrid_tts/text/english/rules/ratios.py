@@ -34,5 +34,5 @@ RULES = (
     ),
     says(":", r"(?<=\d):(?=\d)", "to"),
     Rule("xX×", r"(?<!\b0)[xX×](?= ?\.?\d)", _by),
-    says("x", rf"(?<=\d)x{END}", "times"),
+    says("x", rf"(?<=\d)(?<!\^\d)x{END}", "times"),
 )

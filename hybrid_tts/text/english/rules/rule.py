@@ -16,9 +16,14 @@ Reading = list[str] | None
 
 PAUSE = ","
 DIGITS, LETTERS, CAPITALS = string.digits, string.ascii_letters, string.ascii_uppercase
-WHOLE = r"(?:\d{1,3}(?:,\d{3}){1,12}(?!\d)|\d{1,40}+)"
+# Grouped in threes, in the Indian way (12,34,567), or not at all.
+WHOLE = r"(?:\d{1,3}(?:,\d{3}){1,12}(?!\d)|\d\d?(?:,\d\d){1,8},\d{3}(?!,?\d)|\d{1,40}+)"
 NUMBER = rf"(?:{WHOLE}(?:\.\d{{1,200}}+)?|(?<![\w.])\.\d{{1,200}}+)"
 END = r"(?![A-Za-z0-9])"
+PLURAL_NOUN = (
+    r" (?:people|men|women|children"
+    r"|(?!(?:was|has|his|its|does|always|perhaps|marks|seems|expires)\b)[a-z]{2,}[^su\W]s)\b"
+)
 _OPENERS = (
     "The|A|An|I|It|Its|He|She|We|They|You|This|That|These|Those|There|Then|But|And|So|In|If|What"
     "|When|Where|Why|How|Who|My|Our|His|Her|Their|Your|Please|Now|However|After|Is|Are|Do|Did|Yes"

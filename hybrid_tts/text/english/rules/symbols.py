@@ -1,30 +1,61 @@
-"""Symbols that are said, and tags, whose brackets are not."""
+"""Signs and Greek letters. The names of signs are in data/signs.txt."""
 
-from hybrid_tts.text.english.rules.rule import Rule, says
+import unicodedata
 
-_NAMES = {
-    "&": "and", "%": "percent", "‰": "per mille", "+": "plus", "=": "equals", "@": "at",
-    "°": "degrees", "×": "times", "÷": "divided by", "−": "minus", "±": "plus or minus",
-    "≈": "approximately", "≠": "is not equal to", "≤": "less than or equal to",
-    "≥": "greater than or equal to", "√": "the square root of", "∞": "infinity", "π": "pi",
-    "§": "section", "¶": "paragraph", "→": "to", "©": "copyright", "♯": "sharp", "♭": "flat",
-    "⁄": "over",
-}  # fmt: skip
-_GREEK = {
-    "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "Δ": "delta", "θ": "theta",
-    "λ": "lambda", "μ": "mu", "σ": "sigma", "Ω": "omega", "π": "pi",
-}  # fmt: skip
+from hybrid_tts.text.english.rules.rule import Match, Reading, Rule, follows, precedes, says
+from hybrid_tts.text.english.vocabulary import table
+
+STROKE = "\u0338"
+_GREEK = "αβγδεζηθικλμνξοπρστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ"
 _ALONE = r"(?<![\u0370-\u03ff\u1f00-\u1fff]).(?![\u0370-\u03ff\u1f00-\u1fff])"
-_SIGNS = "".join(sign for sign in _NAMES if sign not in _GREEK)
+_OPERATORS = "".join(map(chr, (*range(0x2200, 0x22EE), *range(0x2A00, 0x2B00)))) + "↚↛↮⇍⇎⇏"
+_SIGNS = "".join(sign for sign in table("signs") if sign not in "<>") + _OPERATORS
+
+
+def sign_name(sign: str) -> str:
+    """The words for a Greek letter or a sign, perhaps struck through; "" for anything else."""
+    base, stroke, _ = unicodedata.normalize("NFD", sign).partition(STROKE)
+    names = table("signs").get(base)
+    if len(base) == 1 and not names:
+        unicode_name = unicodedata.name(base, "").lower().replace("-", " ")
+        if base in _GREEK:
+            names = [unicode_name.split()[-1].replace("lamda", "lambda")]
+        elif base in _OPERATORS:
+            names = [unicode_name]
+    if not names:
+        return ""
+    return (names[1:] or ["not " + names[0]])[0] if stroke else names[0]
+
+
+def _sign(match: Match) -> Reading:
+    words = sign_name(match[0]).split()
+    return words[1:] if words[:1] == ["is"] and follows(match, "is|are") else words or None
+
+
+def _dot(match: Match) -> Reading:
+    """With spaces around it, a middle dot more often separates items."""
+    return (
+        ["times"]
+        if follows(match, r"\d+|[a-z]") and precedes(match, r" ?[\w(][^·]{0,12}=")
+        else None
+    )
+
 
 RULES = (
-    says("&", r"&amp;", "and"),
-    says("&", r"&(?:nbsp|quot);", ""),
-    says("<", r"<=", _NAMES["≤"]),
-    says(">", r">=", _NAMES["≥"]),
-    says("!", r"!=(?= ?\w)", _NAMES["≠"]),
-    says("+", r"\+/-", _NAMES["±"]),
+    Rule(_SIGNS + "<>~|", f".{STROKE}", _sign),
+    says("<", r"<=>", sign_name("⇔")),
+    says("<", r"<->", sign_name("↔")),
+    says("<", r"<=", sign_name("≤")),
+    says(">", r">=", sign_name("≥")),
+    says("!=<", r"!==?(?= ?[^\s)=])|=/=|(?<=\w )<>(?= \w)", sign_name("≠")),
+    says("+", r"\+/-", sign_name("±")),
     says("-=", r"[-=]>", "to"),
+    says("&", r"&&", "and"),
+    says("|", r"(?<=[\w)] )\|\|(?= [\w(!])", "or"),
+    says("'", r"(?<=\b[fghy])'(?=\(| ?=)", "prime"),
+    says("·", r"(?<=[\w)])(?<![NWA])·(?=[\w(])", "times"),
+    Rule("·", "·", _dot),
+    says("=", r"(?<=[\w)] )===(?= \S)", "equals"),
     says("=", r"={3,}+", ""),
     says("=", r"==", "equals"),
     says("<", r"(?<= )<(?= )|<(?= ?[-$]?\.?\d)|(?<=\b\w)<(?=\w\b(?!>))", "less than"),
@@ -43,9 +74,9 @@ RULES = (
     says("*", r"(?<=\d)\*(?=\d)|(?<=[\w)] )\*(?= [\w(])", "times"),
     says("/", r"(?<=[\d)] )/(?= [\d(])", "divided by"),
     says("/", r"(?<=\d)/(?=\d)", "slash"),
-    says("^", r"(?<=[\w)])\^2(?!\d)", "squared"),
-    says("^", r"(?<=[\w)])\^3(?!\d)", "cubed"),
-    says("^*", r"(?<=[\w)])(?:\^|\*\*)(?=[-−]?\w)", "to the power of"),
-    Rule("".join(_GREEK), _ALONE, lambda match: [_GREEK[match[0]]]),
-    Rule(_SIGNS, ".", lambda match: _NAMES[match[0]].split()),
+    says("^", r"(?<=[\w)α-ω])\^2(?!\.?\d)", "squared"),
+    says("^", r"(?<=[\w)α-ω])\^3(?!\.?\d)", "cubed"),
+    says("^*", r"(?<=[\w)α-ω])(?:\^|\*\*)(?=[({]?[-−+]?\w)", "to the power of"),
+    Rule(_GREEK, _ALONE, _sign),
+    Rule(_SIGNS, ".", _sign),
 )

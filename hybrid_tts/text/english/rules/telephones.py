@@ -6,13 +6,19 @@ from hybrid_tts.text.english import numbers
 from hybrid_tts.text.english.rules.rule import (
     DIGITS,
     PAUSE,
+    PLURAL_NOUN,
     Match,
     Reading,
     Rule,
     follows,
+    precedes,
 )
 
 _CUES = r"(?:call|dial|phone|tel|fax|text|number)(?: \w+){0,2}"
+_DIALLING = (
+    r"(?:call|text|reach|ring|contact|phone) (?:\w+ ){1,2}(?:at|on)"
+    r"|(?:phone|telephone|mobile|cell|fax|whatsapp)(?: is)?|call from"
+)
 
 
 def grouped_digits(written: str) -> list[str]:
@@ -33,6 +39,13 @@ def _local(match: Match) -> Reading:
     return None if is_range and not follows(match, _CUES) else _telephone(match)
 
 
+def _ungrouped(match: Match) -> Reading:
+    is_dialled = follows(match, "call|called|dial|dialed|phone|tel") or (
+        len(match[0]) > 3 and follows(match, _DIALLING)
+    )
+    return _telephone(match) if is_dialled and not precedes(match, PLURAL_NOUN) else None
+
+
 RULES = (
     Rule(
         "+", r"(?<!\w)\+(?=(?:[ ().-]{0,2}\d){8})\d{1,15}(?:[ ().-]{1,2}\d{1,10}){0,6}", _telephone
@@ -46,9 +59,7 @@ RULES = (
     Rule(DIGITS, r"[2-9]\d\d-\d{4}(?!-?\d)", _local),
     Rule(
         DIGITS,
-        r"(?:[2-9]11|999|112|\d{7,11})(?![\w%]|[.,]\d| (?:times|people))",
-        lambda match: (
-            _telephone(match) if follows(match, "call|called|dial|dialed|phone|tel") else None
-        ),
+        r"(?:[2-9]11|999|112|\d{7,11})(?![\w%]|[.,]\d)",
+        _ungrouped,
     ),
 )

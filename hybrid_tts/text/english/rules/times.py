@@ -1,4 +1,4 @@
-"""Times of day and durations."""
+"""Times of day."""
 
 from hybrid_tts.text.english import numbers
 from hybrid_tts.text.english.rules.rule import (
@@ -18,7 +18,7 @@ _HALF_DAY = (
 
 
 def _time(match: Match) -> Reading:
-    hour, minute, second = (int(match[group] or 0) for group in (1, 2, 3))
+    hour, minute, second = int(match[1]), int(match[2] or 0), (match[3] or "0").replace(",", ".")
     half = match[4]
     if not half and (
         follows(match, "ratio(?: of| is)?|scale(?: of)?|odds(?: of| are)?")
@@ -30,7 +30,7 @@ def _time(match: Match) -> Reading:
         words = ["midnight"]
     elif not (minute or half or precedes(match, " (?:o'clock|noon|midnight)")):
         words.append("o'clock" if hour <= 12 else "hundred")
-    if second:
+    if float(second):
         words += ["and", *numbers.counted(second, "second")]
     return [*words, half.upper(), "M"] if half else words
 
@@ -38,17 +38,9 @@ def _time(match: Match) -> Reading:
 RULES = (
     Rule(
         DIGITS,
-        rf"(2[0-4]|[01]?\d):([0-5]\d)(?::([0-5]\d))?(?!:?\d)(?:{_HALF_DAY})?",
+        rf"(2[0-4]|[01]?\d):([0-5]\d)(?::([0-5]\d(?:\.\d{{1,9}}|,\d{{3}})?))?(?!:?\d)"
+        rf"(?:{_HALF_DAY})?",
         _time,
     ),
     Rule(DIGITS, rf"(1[0-2]|0?[1-9])(?:\.?([0-5]\d))?(){_HALF_DAY}", _time),
-    Rule(
-        "23456789",
-        r"([2-9]\d):([0-5]\d)(?![\d:])",
-        lambda m: (
-            [*numbers.counted(int(m[1]), "minute"), *numbers.counted(int(m[2]), "second")]
-            if follows(m, "in|time of|lasts|lasted|runs")
-            else None
-        ),
-    ),
 )

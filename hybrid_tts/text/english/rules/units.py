@@ -8,6 +8,7 @@ from hybrid_tts.text.english.rules.rule import (
     END,
     INNER_STOP,
     LETTERS,
+    PLURAL_NOUN,
     Match,
     Reading,
     Rule,
@@ -28,13 +29,19 @@ _POWERS = {
 _LENGTHS = ("mm", "cm", "m", "km", "in", "ft", "yd", "mi")
 _PERIODS = ("second", "minute", "hour", "day", "night", "week", "month", "year", "person", "gallon")
 _AFTER_NUMBER = r"(?:(?<=\d)|(?<=\d[ -]))"
-_SYMBOL = r"(?:° ?[CFcfKNSEW]\b|°|fl\.? ?oz|[A-Za-zμΩ]{1,5}+)"
-_ONE = r"(?:(?<![\d.,/⁄–-])1|(?<!\d )(?<![\d-])\d[/⁄]\d\d?) ?\Z|\d-\Z"
+_SYMBOL = r"(?:° ?[CFcfKNSEW]\b|°|fl\.? ?oz|[A-Za-z]{1,2}·[hms]|[A-Za-zμΩ]{1,5}+)"
+_ONE = r"(?:(?<![\d.,/⁄–])(?<!\d-)1|(?<!\d )(?<![\d-])\d[/⁄]\d\d?) ?\Z|\d-\Z"
 _NOT_NOUNS = r" (?:of|per|in|to|and|or|at|on|is|was)\b"
+_LABELS = "gate|seat|room|flat|apartment|apt|unit|form|class|section|figure|table|route|platform"
+_MEASURED = {
+    "A": r"(?i)\b(?:current|draw|drew|fuse|breaker|charg|circuit|rated)|\d ?V\b",
+    "K": r"(?i)temp",
+    "N": r"(?i)force|thrust",
+}
 
 
 def _names(symbol: str) -> list[str] | None:
-    symbol, known = symbol.replace(" ", "").replace(".", ""), table("units")
+    symbol, known = re.sub("[ .·]", "", symbol), table("units")
     names = known.get(symbol) or (known.get(symbol.lower()) if len(symbol) > 2 else None)
     return names and [names[0], names[1] if len(names) > 1 else names[0] + "s"]
 
@@ -44,6 +51,22 @@ def _is_one(match: Match) -> bool:
     is_adjective = follows(match, r"an? [\d.,]+") and precedes(match, " [a-z]")
     return bool(re.search(_ONE, before(match))) or (
         is_adjective and not precedes(match, _NOT_NOUNS)
+    )
+
+
+def _is_letter(match: Match, symbol: str) -> bool:
+    """Whether A, K or N is something other than amps, kelvin or newtons."""
+    if precedes(match, r"\.? [A-Z\d]|-") or follows(match, rf"(?:{_LABELS}) \d+"):
+        return True
+    if re.search(_MEASURED[symbol], before(match, 40)):
+        return False
+    if before(match, 1).isdigit():
+        return not follows(match, r"\d+\.\d+")
+    is_closed = precedes(match, rf"[.,;:!?)/·]|\Z|{_NOT_NOUNS}| (?:now|here|today|from|with|for)\b")
+    return not (
+        is_closed
+        or follows(match, r"\d+\.\d+")
+        or (symbol == "K" and not precedes(match, PLURAL_NOUN))
     )
 
 
@@ -57,6 +80,8 @@ def _is_other_word(match: Match, symbol: str) -> bool:
             or precedes(match, r" (?:long|wide|tall|thick|deep|high|x)\b|\)")
             or follows(match, r"(?:ft|x)\.? [\d.]+")
         )
+    if symbol in ("A", "K", "N"):
+        return _is_letter(match, symbol)
     if symbol == "c":
         return is_joined or not match[0].endswith(".")
     if symbol == "s" and is_joined:
@@ -79,10 +104,11 @@ def _unit(match: Match) -> Reading:
 
 
 def _per(match: Match) -> Reading:
-    last = re.search(r"\d[ -]?([A-Za-zμ]*)(?:\^\d)?\.?\Z", before(match))
+    last = re.search(r"\d[ -]?(?:[%€$£¢]|(°?[A-Za-zμ]*))(?:\^?\d)?\.?\Z", before(match))
     if not last or (last[1] and not _names(last[1])):
         return None
-    names = [match[1]] if match[1] in _PERIODS else _names(match[1])
+    period = "day" if match[1] == "d" else match[1]
+    names = [period] if period in _PERIODS else _names(period)
     if not names:
         return None
     words = names[0].split()
@@ -124,5 +150,6 @@ RULES = (
     ),
     Rule("CF", rf"{_AFTER_NUMBER}[CF]{END}", _temperature),
     Rule("CF", r"(?<=degrees )[CF]\b", lambda m: ["celsius" if m[0] == "C" else "fahrenheit"]),
-    Rule("/", r"/([A-Za-z]{1,6})(\^[23])?\b", _per),
+    Rule("/", r"/([A-Za-zμ]{1,6})(\^?[23])?\b", _per),
+    Rule("R", r"(?:(?<=%)|(?<=% ))RH\b", lambda _: ["relative", "humidity"]),
 )

@@ -54,7 +54,7 @@ RULES = (
         rf"(?:[/:?]{_TAIL})?)",
         _address,
     ),
-    Rule("/~.", rf"(?<![\w/<.])(?:~|\.\.?)?/(?=[A-Za-z.]){_TAIL}", _address),
+    Rule("/~.", rf"(?<![\w/<.%°€£$¢])(?:~|\.\.?)?/(?=[A-Za-z.]){_TAIL}", _address),
     Rule(CAPITALS, r"[A-Z]:\\[\w\\.-]{0,300}\w", _address),
     Rule(".", rf"(?<![\w.\"')])\.(?:{_DOMAINS}|{_EXTENSIONS}|NET)\b", _address),
 )

@@ -23,10 +23,12 @@ _CUES = (
 _COUNTS = (
     "about|over|under|nearly|almost|only|than|least|most|approximately|approx|total of|exactly"
     "|costs?|equals|plus|minus|times|pages?"
-    "|(?:total|sum|count|score|answer|price|population) (?:is|was|of)"
+    "|(?:total|sum|count|score|answer|price|population|number|result|value) (?:is|was|of)"
+    r"|\w+ (?:has|have|holds|contains|counted|sold)|there (?:are|were)"
 )
 _COUNTED = (
     r" (?:people|men|women|children|feet|million|billion|percent|more|other|[-+=×*]"
+    r"|of (?:them|these|those)"
     r"|(?!was|has|his|its|this|does|thus|plus|always|perhaps|across|marks|seems)[a-z]{2,}[a-rtv-z]s)(?!\w)"
 )
 _ERA = r" ?(?:BCE?|AD|CE|B\.C|A\.D)\b"
@@ -56,5 +58,5 @@ def _decade(match: Match) -> Reading:
 RULES = (
     Rule(DIGITS, rf"(?<!\.)(\d{{1,3}}0)'?[sS]{END}", _decade),
     Rule("0", r"(?<=')0\d\b", lambda match: numbers.two_digits(int(match[0]))),
-    Rule(DIGITS[1:], r"\d{3,4}+(?![.,]\d| ?%|st|nd|rd|th)", _year),
+    Rule(DIGITS[1:], r"\d{3,4}+(?![.,]?\d| ?%|st|nd|rd|th)", _year),
 )
