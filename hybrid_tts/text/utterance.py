@@ -54,6 +54,7 @@ class Utterance:
     opening_seconds: float = field(default=0.0, repr=False)  # extra silence before it
     # Each a name, and the word that it stands before; len(words) is after the last.
     marks: tuple[tuple[str, int], ...] = field(default=(), repr=False)
+    rises: bool = field(default=False, repr=False, compare=False)  # as a yes-or-no question does
 
     def segments(self) -> list[Segment]:
         """Every phone in order, with a silence at each end and the pauses between words."""

@@ -14,17 +14,10 @@ from hybrid_tts.text.utterance import Prosody, Utterance
 SEMITONE = np.log(2) / 12
 QUESTION_RISE = 6 * SEMITONE  # above the sentence's mean
 MIN_RISE, MAX_RISE = 0.15, 0.4  # seconds
-_ASKING_WORDS = frozenset(("who", "whom", "whose", "what", "which", "when", "where", "why", "how"))
 
 
 def rises(utterance: Utterance) -> bool:
-    """Whether it is a yes-or-no question. One that opens with "who" or the like falls."""
-    words = utterance.words
-    if words[-1].punctuation != "?":
-        return False
-    clause = max((i + 1 for i, word in enumerate(words[:-1]) if word.punctuation), default=0)
-    opener = words[clause].text.partition("'")[0]
-    return opener not in _ASKING_WORDS or len(words) - clause == 1
+    return utterance.rises
 
 
 def prepare_rise(

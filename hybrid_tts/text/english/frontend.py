@@ -12,6 +12,7 @@ from hybrid_tts.text.english.overrides import entry_key
 from hybrid_tts.text.english.phrasing import phrase
 from hybrid_tts.text.english.plain_text import without_markup
 from hybrid_tts.text.english.pronounce import Pronouncer
+from hybrid_tts.text.english.questions import rises
 from hybrid_tts.text.english.say_as import element_reading
 from hybrid_tts.text.english.sentences import split_sentences
 from hybrid_tts.text.english.wordclasses import word_class
@@ -44,17 +45,14 @@ class FrontEnd:
                     ends_paragraph=tokens[-1].paragraph,
                     opening_seconds=tokens[0].opening_seconds,
                     marks=tuple(_marks(tokens)),
+                    rises=tokens[-1].punctuation == "?" and rises(sentence),
                 )
 
     def transcript(self, text: str) -> Utterance:
         """All that one recording says, with other pronunciations for the aligner to try."""
-        return Utterance(
-            tuple(
-                word
-                for tokens in self._sentences(AnnotatedText(without_markup(text)), None)
-                for word in self._words(tokens, with_alternatives=True)
-            )
-        )
+        sentences = list(self._sentences(AnnotatedText(without_markup(text)), None))
+        words = (word for each in sentences for word in self._words(each, with_alternatives=True))
+        return Utterance(tuple(words), rises=rises(sentences[-1]))
 
     def _sentences(
         self, annotated: AnnotatedText, lexicon: Mapping[str, Phones] | None
