@@ -14,8 +14,9 @@ def test_readings(line):
     assert " ".join(t.text.upper() if t.is_letter else t.text for t in normalise(written)) == spoken
 
 
-def test_reference_readings(corpora):
-    for line in (corpora.parent / "text" / "readings.tsv").read_text("utf-8").splitlines():
+@pytest.mark.parametrize("name", ["readings.tsv", "misreadings.tsv"])
+def test_reference_readings(corpora, name):
+    for line in (corpora.parent / "text" / name).read_text("utf-8").splitlines():
         _, written, accepted = line.split("\t")
         spoken = " ".join(token.text for token in normalise(written)).replace("'", "")
         assert spoken in accepted.split(" | ")

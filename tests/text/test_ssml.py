@@ -32,6 +32,18 @@ def said(markup):
         ('"date" format="dmy"', "3/4/1999", "april third nineteen ninety nine"),
         ('"date" format="mdy"', "3/4/1999", "march fourth nineteen ninety nine"),
         ('"date"', "19990304", "march fourth nineteen ninety nine"),
+        ('"fraction"', "3+1/2", "three and a half"),
+        ('"fraction"', "9/10", "nine tenths"),
+        ('"fraction"', "7/4", "seven quarters"),
+        ('"fraction"', "-2¾", "minus two and three quarters"),
+        ('"unit"', "10 foot", "ten feet"),
+        ('"unit"', "1/2inch", "one half inch"),
+        ('"unit"', "1meter", "one meter"),
+        ('"unit"', "90s", "ninety seconds"),
+        ('"unit"', "3 in", "three inches"),
+        ('"unit"', "5 km/h", "five kilometers per hour"),
+        ('"duration" format="h:m"', "5:30", "five hours and thirty minutes"),
+        ('"duration"', "00:01:05", "one minute and five seconds"),
         ('"time"', "2:30pm", "two thirty p m"),
         ('"telephone"', "5550123", "five five five, zero one two three"),
     ],
@@ -80,7 +92,12 @@ def test_prosody_nests():
 
 
 @pytest.mark.parametrize(
-    "attributes", ['ph="təˈmɑːtəʊ"', 'alphabet="arpabet" ph="T AH M AA1 T OW"']
+    "attributes",
+    [
+        'ph="təˈmɑːtəʊ"',
+        'alphabet="arpabet" ph="T AH M AA1 T OW"',
+        'alphabet="x-sampa" ph="t@.&quot;mA:.toU"',
+    ],
 )
 def test_phoneme(attributes):
     (word,) = words(f"<phoneme {attributes}>tomato</phoneme>")
@@ -130,7 +147,16 @@ def test_markup_is_plain_text_unless_asked_for():
 
 TAGS = ["s", "p", "break", "emphasis", 'mark name="m"', 'sub alias="x 1"', 'phoneme ph="ki"'] + [
     f'say-as interpret-as="{kind}"'
-    for kind in ("characters", "date", "time", "ordinal", "telephone")
+    for kind in (
+        "characters",
+        "date",
+        "time",
+        "ordinal",
+        "telephone",
+        "fraction",
+        "unit",
+        "duration",
+    )
 ]
 MARKUP = st.recursive(
     st.text("aIs é19/.,:-$'\n²٣", max_size=8) | st.just("&amp;"),
@@ -155,3 +181,44 @@ def test_any_markup_gives_words_or_a_text_error(markup):
         assert word.phones
         assert "zorbly" not in word.text
         assert 0 <= word.span[0] < word.span[1] <= len(markup)
+
+
+@pytest.mark.parametrize(
+    ("attributes", "expected"),
+    [
+        ('rate="0%" pitch="0%" volume="0%"', (1, 0, 1)),
+        ('rate="+0.00%" pitch="+0Hz" volume="-0%"', (1, 0, 1)),
+        ('rate="5%" pitch="5%" volume="5%"', (1.05, 0.845, 1.05)),
+        ('rate="-10%" pitch="-10%" volume="-10%"', (0.9, -1.824, 0.9)),
+        ('rate="80%" pitch="80%" volume="50%"', (0.8, -3.863, 0.5)),
+        ('rate="150%" volume="0"', (1.5, 0, 0)),
+        ('rate="30%" xmlns:mstts="urn:x"', (1.3, 0, 1)),
+    ],
+)
+def test_percentages(attributes, expected, caplog):
+    (word,) = words(f"<prosody {attributes}>go</prosody>")
+    assert tuple(vars(word.prosody).values()) == pytest.approx(expected, abs=0.001)
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(("inner", "rate"), [("80%", 0.8), ("1.2", 1.2), ("+10%", 2.2), ("0%", 2)])
+def test_an_unsigned_rate_is_a_multiple_of_the_default(inner, rate):
+    (word,) = words(f'<prosody rate="200%"><prosody rate="{inner}">go</prosody></prosody>')
+    assert word.prosody.rate == pytest.approx(rate)
+
+
+def test_descriptions_are_not_spoken(caplog):
+    markup = '<meta name="a" content="b"/><metadata><x:y><s>By me</s></x:y></metadata>Hi'
+    assert said(markup) == "hi."
+    assert not caplog.text
+    assert said('<audio src="a.wav"><desc>A bell</desc>Ding</audio>') == "ding."
+
+
+@pytest.mark.parametrize("kind", ["expletive", "bleep"])
+def test_an_expletive_is_a_pause(kind):
+    first, second = words(f'Oh <say-as interpret-as="{kind}">darn</say-as> it')
+    assert (first.text, first.pause_seconds, second.text) == ("oh", 0.4, "it")
+
+
+def test_a_tag_keeps_numbers_apart():
+    assert said('12<mark name="m"/>500') == "twelve five hundred."

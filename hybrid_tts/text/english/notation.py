@@ -1,4 +1,4 @@
-"""Phones as users write them, in ARPAbet or IPA. Each reader raises ValueError with the cause."""
+"""Phones written in ARPAbet, IPA or X-SAMPA. Each reader raises ValueError with the cause."""
 
 import re
 import unicodedata
@@ -25,6 +25,12 @@ _IPA = {
 _IPA_SYMBOL = re.compile("|".join(sorted(_IPA, key=len, reverse=True)) + "|.", re.DOTALL)
 _IPA_IGNORED = re.compile("[ːˑ:ʰʲʷ\u0361\u035c\u032f\u032c\u031a]")
 _IPA_STRESS = {"ˈ": "1", "'": "1", "ˌ": "2"}
+# X-SAMPA's lower-case letters are those of IPA.
+_X_SAMPA = {
+    "r\\": "ɹ", "@`": "ɚ", "3`": "ɝ", "I\\": "ᵻ", "_=": "\u0329", "_h": "", "_": "",
+    **dict(zip("A{6QE@3IOUV}12&9", "ɑæɐɒɛəɜɪɔʊʌʉɨøœœ", strict=True)),
+    **dict(zip('DTSZNJRW45?"%=~', "ðθʃʒŋɲʁʍɾɫʔˈˌ\u0329\u0303", strict=True)),
+}  # fmt: skip
 
 
 def is_phone(name: str) -> bool:
@@ -72,6 +78,11 @@ def read_ipa(written: str) -> Phones:
         elif symbol not in ".-‿" and not symbol.isspace():
             raise ValueError(f"{symbol!r} is not an IPA symbol of English")
     return _stressed(phones)
+
+
+def read_x_sampa(written: str) -> Phones:
+    symbols = re.findall(r"_[=h]|.[\\`]?", written)
+    return read_ipa("".join(_X_SAMPA.get(symbol, symbol) for symbol in symbols))
 
 
 def read_phones(written: str) -> Phones:

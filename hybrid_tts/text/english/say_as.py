@@ -6,14 +6,15 @@ import unicodedata
 from hybrid_tts.text.annotated import Token, token_with_phones
 from hybrid_tts.text.english import numbers
 from hybrid_tts.text.english.normalise import normalise
-from hybrid_tts.text.english.notation import read_arpabet, read_ipa
+from hybrid_tts.text.english.notation import read_arpabet, read_ipa, read_x_sampa
 from hybrid_tts.text.english.rules.dates import MONTHS
 from hybrid_tts.text.english.rules.roman import roman_value
+from hybrid_tts.text.english.vocabulary import table
 from hybrid_tts.text.markup.ssml import Element
 
 _SPELLED = ("characters", "character", "spell-out", "letters", "verbatim")
 # Kinds that the normaliser recognises without being told.
-_READ_AS_PLAIN = ("currency", "unit", "measure", "fraction", "address", "url", "email", "name")
+_READ_AS_PLAIN = ("currency", "address", "url", "email", "name")
 _SIGNS = {
     ".": "dot", "-": "dash", "_": "underscore", "/": "slash", "\\": "backslash", ",": "comma",
     ":": "colon", ";": "semicolon", "!": "exclamation mark", "?": "question mark", "#": "hash",
@@ -21,6 +22,7 @@ _SIGNS = {
     ")": "close bracket",
 }  # fmt: skip
 _NUMBER = re.compile(r"([-−+]?)(\d[\d,]*(?:\.\d+)?|\.\d+)(?:st|nd|rd|th|\.)?")
+_FRACTION = re.compile(r"([-−])? ?(?:(\d{1,9})(?: ?\+ ?|[ -]++))?(\d{1,9}) ?[/⁄] ?(\d{1,9})")
 _TIME = re.compile(r"(\d\d?)(?:[:.h]?([0-5]\d))?(?::([0-5]\d))? ?(?:([ap])\.? ?m?\.?)?")
 
 
@@ -98,6 +100,48 @@ def _time(text: str) -> str:
     return " ".join([clock, "and", *numbers.counted(seconds, "second")]) if seconds else clock
 
 
+def _fraction(text: str) -> str:
+    """Always a fraction, where plain text might be a date or a score. "3+1/2" is a mixed number."""
+    text = unicodedata.normalize("NFKC", re.sub("(?=[¼-¾⅐-⅞])", " ", text)).strip()
+    match = _FRACTION.fullmatch(text)
+    if not match:
+        raise ValueError(text)
+    sign, whole, top, bottom = match.groups()
+    if int(bottom) < 2:
+        raise ValueError(text)
+    return " ".join(["minus"] * bool(sign) + numbers.mixed_number(whole, int(top), int(bottom)))
+
+
+def _measure(written: str) -> str:
+    """The unit agrees with the number: "10 foot" is "ten feet". Others are read as plain text."""
+    match = re.fullmatch(r"([-−+]?[\d.,/+ ¼-¾⅐-⅞]++)(\D.*)", written.strip())
+    if not match:
+        return written
+    amount, unit = match[1].strip(), match[2].rstrip(".")
+    units = table("units")
+    names = units.get(unit) or next((row for row in units.values() if row[0] == unit.lower()), None)
+    is_fraction = not _NUMBER.fullmatch(amount)
+    words = _fraction(amount) if is_fraction else " ".join(_number(amount, is_ordinal=False))
+    if not names:
+        return f"{words} {unit}" if is_fraction else written
+    is_one = amount.lstrip("-−+") == "1" or (is_fraction and " and " not in words)
+    return f"{words} {names[0] if is_one else (names[1:] or [names[0] + 's'])[0]}"
+
+
+def _duration(text: str, form: str) -> str:
+    """`form` names the fields, as "h:m" or "ms"."""
+    counts = text.split(":")
+    fields = dict.fromkeys(re.sub("[^hms]", "", form) or "hms"[: len(counts)])
+    if not all(re.fullmatch(r"\d{1,9}(?:\.\d{1,9})?", count, re.ASCII) for count in counts):
+        raise ValueError(text)
+    units = [{"h": "hour", "m": "minute", "s": "second"}[field] for field in fields]
+    parts = [" ".join(numbers.counted(*part)) for part in zip(counts, units, strict=True)]
+    *parts, last = [
+        part for part, count in zip(parts, counts, strict=True) if float(count)
+    ] or parts[-1:]
+    return " ".join([*parts, "and", last]) if parts else last
+
+
 def _say_as(kind: str, form: str, written: str) -> str:
     """Text that the normaliser will read in the way that is asked for."""
     text = " ".join(written.lower().split())
@@ -114,6 +158,12 @@ def _say_as(kind: str, form: str, written: str) -> str:
             return _date(text, form)
         case "time":
             return _time(text)
+        case "fraction":
+            return _fraction(text)
+        case "unit" | "measure":
+            return _measure(written)
+        case "duration":
+            return _duration(text, form) if ":" in text else written
     if kind not in _READ_AS_PLAIN:
         raise ValueError(kind)
     return written
@@ -132,6 +182,8 @@ def element_reading(element: Element, written: str) -> str | tuple[Token, ...]:
     alphabet, value = element.keyword("alphabet"), element.attributes["ph"]
     if "arpabet" in alphabet or (not alphabet and value.isascii() and " " in value.strip()):
         return (token_with_phones(written, read_arpabet(value)),)
+    if alphabet in ("x-sampa", "xsampa"):
+        return (token_with_phones(written, read_x_sampa(value)),)
     if alphabet not in ("", "ipa"):
         raise ValueError(alphabet)
     return (token_with_phones(written, read_ipa(value)),)

@@ -35,6 +35,8 @@ _ATTRIBUTES = {
     "phoneme": ("ph", "alphabet"), "say-as": ("interpret-as", "format", "detail"),
 }  # fmt: skip
 _REPLACING = ("say-as", "sub", "phoneme")
+_UNSPOKEN = ("metadata", "meta", "desc")
+_CENSORED = ("expletive", "bleep")
 _MAX_WARNINGS = 20
 
 # A language's reading of a <say-as>, <sub> or <phoneme> and its content: text to normalise, or
@@ -61,6 +63,8 @@ class _Reader:
         self._text = self._annotated.mapped
         self._open: list[Element] = []
         self._warned: set[str] = set()
+        self._unspoken: Element | None = None  # the open element whose content is skipped
+        self._is_azure = "mstts" in markup  # the name of Azure's namespace
         self._after_tag = False
         self._placeholder_end = -1
         # An element that replaces its content, and that content so far.
@@ -120,6 +124,13 @@ class _Reader:
         name, outer = tag.rpartition(":")[2], self._open[-1].prosody if self._open else Prosody()
         element = Element(name, attributes, outer, self._parser.CurrentLineNumber, self._position())
         self._after_tag = True
+        is_censored = name == "say-as" and element.keyword("interpret-as") in _CENSORED
+        if self._unspoken or name in _UNSPOKEN or is_censored:
+            if is_censored and not self._unspoken:
+                self._pause(STRENGTHS["medium"])
+            self._unspoken = self._unspoken or element
+            self._open.append(element)
+            return
         if name not in _ATTRIBUTES:
             self._warn(f"<{tag[:40]}> is not supported; its text is spoken")
         for key in attributes:
@@ -144,7 +155,9 @@ class _Reader:
     def _end(self, _tag: str) -> None:
         element = self._open.pop()
         self._after_tag = True
-        if element is self._replacing:
+        if self._unspoken:
+            self._unspoken = None if element is self._unspoken else self._unspoken
+        elif element is self._replacing:
             self._replacing = None
             self._replace(element)
         elif element.name in ("prosody", "emphasis"):
@@ -153,6 +166,8 @@ class _Reader:
             self._boundary(element.name)
 
     def _data(self, text: str) -> None:
+        if self._unspoken:
+            return
         start = self._position()
         is_reference = len(text) == 1 and self._markup[start] == "&"
         semicolon = self._markup.find(";", start, start + 12) if is_reference else -1
@@ -198,6 +213,9 @@ class _Reader:
         if "time" in element.attributes:
             with self._warning_if_invalid(element, "time"):
                 seconds = break_seconds(element.keyword("time"))
+        self._pause(seconds)
+
+    def _pause(self, seconds: float) -> None:
         self._annotated.events.append(Event(self._text.length, seconds=seconds))
         # The comma keeps the numbers either side of a break from being read as one.
         self._separate(", " if seconds and self._text.ends_in_digit else " ")
@@ -213,7 +231,9 @@ class _Reader:
         for name, (low, high) in RANGES.items():
             if element.name == "prosody" and name in element.attributes:
                 with self._warning_if_invalid(element, name):
-                    values[name] = prosody_value(name, element.keyword(name), values[name])
+                    values[name] = prosody_value(
+                        name, element.keyword(name), values[name], is_azure=self._is_azure
+                    )
             if not low <= values[name] <= high:
                 self._warn(f"kept {name} between {low:g} and {high:g}")
                 values[name] = min(max(values[name], low), high)

@@ -23,6 +23,9 @@ _KEYWORDS: dict[str, dict[str, float]] = {
         "x-loud": 2,
     },
 }  # fmt: skip
+# An unsigned percentage is a multiple in SSML 1.1 and Polly, but a change for Azure: "5%" is "+5%".
+# Below these it is of no use as a multiple, so it is taken as a change.
+_MIN_MULTIPLE = {"rate": 20, "pitch": 51, "volume": 20}
 _QUANTITY = re.compile(r"([+-]?)(\d{1,9}(?:\.\d{0,20})?|\.\d{1,20}) ?([a-z%]*)")
 
 
@@ -41,21 +44,28 @@ def break_seconds(value: str) -> float:
     return number / 1000 if unit == "ms" else number
 
 
-def prosody_value(name: str, value: str, outer: float) -> float:
-    """Keywords stand alone; numbers act on the value of the enclosing element."""
+def prosody_value(name: str, value: str, outer: float, *, is_azure: bool = False) -> float:
+    """Keywords and multiples of the default rate stand alone; the rest act on `outer`."""
     if value in _KEYWORDS[name]:
         return float(_KEYWORDS[name][value])
     is_signed, number, unit = _quantity(value)
-    factor = max(number / 100 + is_signed, 0.0)
+    is_change = is_signed or number < _MIN_MULTIPLE[name] or (is_azure and number < 50)
+    factor = max(number / 100 + is_change, 0.0)
     match name, unit:
         case "pitch", "st":
             return outer + number
         case "pitch", "%":
             return outer + 12 * math.log2(max(factor, 0.01))
+        case ("pitch", "hz" | "") | ("rate", "") if number == 0:
+            return outer
         case "volume", "db":
             return outer * math.pow(10, min(number, 100) / 20)
-        case ("rate", "%") | ("volume", "%" | ""):
+        case "volume", "%":
             return outer * factor
+        case "volume", "":
+            return outer * max(number / 100 + is_signed, 0.0)
+        case "rate", "%":
+            return outer * factor if is_change else factor
         case "rate", "" if not is_signed:
-            return outer * number
+            return number
     raise ValueError(value)
