@@ -44,7 +44,8 @@ class Subtitle:
 
 def _masked(text: str, edits: Iterable[Edit]) -> str:
     """With the edits padded by an unprintable character, so that offsets do not move."""
-    pieces, position = [], 0
+    pieces: list[str] = []
+    position = 0
     for (start, end), replacement in edits:
         pieces += text[position:start], replacement.ljust(end - start, "\0")
         position = end

@@ -83,8 +83,8 @@ def _replacement(match: re.Match[str]) -> str:
         sign = {"~": "∼", "|": "∣"}.get(match[0][0], match[0][0])
         return sign + STROKE if sign_name(sign) else _plain(sign)
     if match["accent"]:
-        letter, accent = unicodedata.normalize("NFD", match[0])
-        return f"{letter} {_ACCENTS[accent]}"
+        parts = unicodedata.normalize("NFD", match[0])
+        return f"{parts[0]} {_ACCENTS[parts[1]]}"
     if match["wrap"]:
         return _wrapped_hyphen(match)
     return " " if match["space"] else ""

@@ -46,7 +46,8 @@ def _is_bracketed_mark(match: re.Match[str], before: str, after: str) -> bool:
     if before.endswith(" "):
         return not (_NEEDS_VALUE.search(before) or (match[0][1].isalpha() and before[-2] != "."))
     name = re.split(r"[^\w.]", before)[-1]
-    is_variable = name in _ARRAYS or re.search(
+    is_noun = re.search(r"(?i)\b(?:the|these|those|this|our|their|its|of) (?:\w+ )?\w+\Z", before)
+    is_variable = (name in _ARRAYS and not is_noun) or re.search(
         r"\A[A-Za-z]\Z|_|[a-z]\.[a-z]{2}|\A[a-z]+[A-Z\d]", name
     )
     is_index = is_variable or match[0][1:3] in ("i]", "j]", "k]") or re.match(r" ?[=+*\[]", after)

@@ -10,7 +10,7 @@ from hybrid_tts.text.markup.markdown import CODE
 from hybrid_tts.text.offsets import Span
 
 _FORMULA = re.compile(
-    rf"(?=[`$\\])(?:{CODE}|\$\$(?P<display>(?:\\.|[^$\\]){{1,4000}}+)\$\$"
+    rf"(?=[`$\\])(?:{CODE}|\$\$(?P<display>(?:\\.|[^$\\]){{1,4000}}+)\$\$(?!\$)"
     r"|(?<!\\)\\[(\[](?P<bracketed>(?:\\[^()\[\]]|[^\\]){1,4000}+)\\[)\]]"
     r"|(?<![\w$\\])\$(?P<inline>(?:\\.|[^$\\]){1,1000}+)\$(?=(?:th|s)?(?![\w$])))",
     re.DOTALL,
@@ -67,9 +67,11 @@ def _is_formula(source: str, *, is_inline: bool) -> bool:
         return not (is_inline and is_padded and re.search(r"[a-z]{3} [a-z]{2}", bare))
     if re.search(r"[A-Za-z]{2} [A-Za-z]{2}|\d,? (?!d[a-z]\b)[A-Za-z]{2}|[-/,(]\s*\Z", bare):
         return False
+    if re.match(r"\d", bare) and re.search(r" (?!d[a-z]\b)[A-Za-z]{2}|[.!?] ", bare):
+        return False
     if is_inline:
         return not is_padded or (source[0] == source[-1] and bool(re.search("[=<>+]|^ . $", bare)))
-    return bool(re.search("[=<>+(]", bare)) or not re.search("[a-z]{3}", bare)
+    return bool(re.search("[=<>+(]", bare)) or not re.search("[a-z]{3}| or ", bare)
 
 
 def _sign(command: str) -> str | None:

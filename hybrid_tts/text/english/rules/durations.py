@@ -36,10 +36,10 @@ _TIMING = (
 )
 _TIMED = r" (?:ago|later|earlier|late|remaining|timer|timeout|delay|break|cooldown|interval)\b"
 _DISTANCE = (
-    r"(?i)\b(?:turn|walk|swim|swam|ran\b|sprint|div[ei]|jump|climb|exit|left|right|post|met[er]{2}"
+    r"(?i)\b(?:turn|walk|swim|swam|sprint|div[ei]|jump|climb|exit|left|right|post|met[er]{2}"
     r"|range|accura|dig\b|dug|cable|straight|stand|stay|keep)"
 )
-_PHRASE_END = r"[.,;:!?)]|\Z| (?:and|or|then|to|at|on|if|with|before|until|flat|left)\b"
+_PHRASE_END = r"[.,;:!?)]|\Z| (?:and|or|then|to|at|on|if|with|before|until|flat|left|today|now)\b"
 
 
 def _parts(match: Match) -> Reading:
@@ -70,6 +70,7 @@ def _single(match: Match) -> Reading:
         and (letter != "m" or (float(count) <= 90 and not re.search(_DISTANCE, before(match, 40))))
         and match[0] not in ("2d", "3d")
     ) or (precedes(match, " left") and letter != "m")
+    is_likely = is_likely and " " not in match[0]
     if not (is_likely or follows(match, _TIMING) or precedes(match, _TIMED)):
         return None
     words = numbers.counted(count, unit)
@@ -83,7 +84,7 @@ def _lap(match: Match) -> Reading:
 RULES = (
     Rule(DIGITS, rf"(?<![A-Za-z])(?={_COUNT} ?[A-Za-z]{{1,7}},? ?\d){_COMPOUND}", _compound),
     Rule("P", _ISO, _parts),
-    Rule(DIGITS, rf"(?<![A-Za-z'])({_COUNT})([ywdms])(?![\w'/^])", _single),
+    Rule(DIGITS, rf"(?<![A-Za-z'])({_COUNT})(?: (?=m))?([ywdms])(?![\w'/^])", _single),
     Rule(DIGITS, r"(?<!:)(\d\d?):([0-5]\d\.\d{1,3})(?!\.?\d)", _lap),
     Rule(
         "23456789",

@@ -15,7 +15,7 @@ _STARS = "★⭐☆✩"
 
 def _is_score(match: Match) -> bool:
     top, bottom = float(match[1]), int(match[2])
-    if precedes(match, r" ?(?:stars?|points|rating|score|overall|would)\b| ?[★⭐]"):
+    if precedes(match, r" ?(?:stars?|points|rating|score|overall|would|correct)\b| ?[★⭐]"):
         return True
     if follows(match, _SCORING):
         return not precedes(match, " of ") and top <= bottom * 1.2
@@ -23,6 +23,8 @@ def _is_score(match: Match) -> bool:
         return False
     if "." in match[1]:
         return bottom in _SCALES and top <= bottom
+    if bottom == 5 and follows(match, "an?") and precedes(match, r"[.,!?]|\Z"):
+        return top <= bottom
     if top == bottom:
         return bottom not in (20, 50)  # "twenty twenty" and "fifty fifty"
     return (

@@ -19,16 +19,16 @@ def _offset(match: Match) -> Reading:
     is_timestamp = re.search(rf"(?:\dT{_CLOCK}|{_CLOCK}:\d\d(?:[.,]\d+)? ?)\Z", left) or (
         match[1] == "+" and re.search(rf"{_CLOCK}\Z", left)
     )
-    if not is_timestamp or len(match[2]) < 2:
+    if not is_timestamp or len(match[2]) < 2 or " " in match[0]:
         return None
     return _UTC + words if hours or minutes else _UTC
 
 
 RULES = (
-    Rule("+-−–±", r"([-+−–±])(1[0-4]|0?\d)(?::?(00|30|45))?(?![:.]?\d)", _offset),
+    Rule("+-−–±", r"([-+−–±])(?: (?!\d\d?:00))?(1[0-4]|0?\d)(?::?(00|30|45))?(?![:.]?\d)", _offset),
     Rule(
         "Zz",
         rf"(?<=\d)[Zz]{END}",
-        lambda match: _UTC if re.search(r":\d\d(?:[.,]\d+)?\Z", before(match)) else None,
+        lambda match: _UTC if re.search(r"(?::\d\d|T\d{6})(?:[.,]\d+)?\Z", before(match)) else None,
     ),
 )
