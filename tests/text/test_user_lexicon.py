@@ -25,6 +25,8 @@ def words(text, front_end=FRONT_END, **options):
         "quay,k,iy1,,",
         "quay | /kiː/",
         "quay = key",
+        "Phones,Word\nk iy1,quay",
+        "```\nquay \x1b[32mk iy1\x1b[0m\n```",
     ],
 )
 def test_file_forms(tmp_path, content, encoding):

@@ -20,14 +20,14 @@ from hybrid_tts.text.english.notation import (
     read_phones,
 )
 from hybrid_tts.text.english.overrides import MAX_PARTS, PART, entry_key
-from hybrid_tts.textio.decoding import read_text_file
+from hybrid_tts.textio.decoding import COLOUR_CODE, read_text_file
 
 logger = logging.getLogger(__name__)
 
 MAX_LEXICON_BYTES = 8 * 2**20
 _MAX_LINE = 1000
 _REMEDY = "write a word, then ARPAbet phones, /IPA/ or a respelling"
-_COMMENT = re.compile(r"""["']?(?:#|;;;|//|; )|sep=.$""")
+_COMMENT = re.compile(r"""["']?(?:#|;;;|//|; |```)|sep=.$""")
 _TRAILING_COMMENT = re.compile(r"\s(?:#|//|;;;).*")
 _QUOTED = re.compile(r'"((?:[^"]|"")+)"[\s,;|=]+(.*)|[“‘\'](.+?)[”’\'][\s,;|=]+(.*)')
 _SEPARATED = (
@@ -39,7 +39,7 @@ _COLUMN = re.compile(r'"([^"]*)"|([^\t,;|="]+)')
 _WORD_HEADING = re.compile(r"(?:word|term|text|grapheme|spelling|name|entry|token|written)s?")
 _PHONES_HEADING = re.compile(r"pron|phone|arpabet|ipa\b|respell|transcr|spoken|alias|say\b|sounds")
 _VARIANT = re.compile(r"(?<=.)\(\d\)$")  # as in CMUdict
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\x1a]")
+_INVISIBLE = re.compile(f"[\u200b\u200e\u200f\u2060\x1a]|{COLOUR_CODE.pattern}")
 
 _front_end = cache(FrontEnd)
 
@@ -100,6 +100,16 @@ def _fields(line: str) -> tuple[str, str]:
     return word.strip(), " ".join(columns) if all(map(is_phone, columns)) else columns[0]
 
 
+def _reversed_fields(line: str) -> tuple[str, str]:
+    """The word and its pronunciation, from a table that has the word in its second column."""
+    value, word, *_ = [
+        *(text for pair in _COLUMN.findall(line) if (text := "".join(pair).strip())),
+        "",
+        "",
+    ]
+    return word, value
+
+
 def _is_header(word: str, value: str) -> bool:
     return bool(_WORD_HEADING.fullmatch(word.lower()) and _PHONES_HEADING.match(value.lower()))
 
@@ -125,8 +135,10 @@ def _rows(path: Path) -> Iterator[tuple[str, str, str]]:
         lines.append(line)
     for index, (word, value, _) in enumerate(rows[:4]):
         if _is_header(value, word):
-            raise TextError(f"{rows[index][2]}: the columns are reversed; put the word first.")
-        if _is_header(word, value):
+            rows = [
+                (*_reversed_fields(line), row[2]) for line, row in zip(lines, rows, strict=True)
+            ]
+        if _is_header(word, value) or _is_header(value, word):
             for *_, where in rows[:index]:
                 logger.warning("%s: skipped, as a title above the header.", where)
             return iter(rows[index + 1 :])
