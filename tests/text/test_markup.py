@@ -38,6 +38,7 @@ def subtitles(text, ssml=False):
         ("Go<style>\na {}\n\nb {}\n</style> on <!--\n\nno --> now", "go on now."),
         ("So\n$$\nx\n- 1\n$$\nholds", "so x minus one holds."),
         (r"It is $\frac{a+b}{2}$. Take $a$. Sam did", "it is a plus b, over two. take a. sam did."),
+        ("2 hours, 5 minutes", "two hours, five minutes."),
         ("It fell.[2] It rose.³ Good", "it fell. it rose. good."),
         ("```\n<b>x</b>\n```", "b x b."),
     ],

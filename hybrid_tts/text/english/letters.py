@@ -11,8 +11,7 @@ _LABELS = {
     "column", "row", "gate", "block", "size", "side", "capital", "lowercase", "uppercase", "press",
 }  # fmt: skip
 _NEVER_AFTER_ARTICLE = {
-    "is", "was", "and", "or", "of", "as", "the", "has", "comes", "stands", "equals", "squared",
-    "cubed", "implies",
+    "is", "was", "and", "or", "of", "as", "the", "has", "comes", "stands", "equals", "implies",
 }  # fmt: skip
 _BETWEEN_LETTERS = ("to", "for", "plus", "minus", "times", "over", "sub")
 
@@ -26,6 +25,8 @@ def _is_letter(tokens: list[Token], index: int) -> bool:
     after = tokens[index + 1]
     then = tokens[index + 2].text if index + 2 < len(tokens) else ""
     if after.text in _NEVER_AFTER_ARTICLE or (after.text in _BETWEEN_LETTERS and len(then) == 1):
+        return True
+    if after.text in ("squared", "cubed") and then in ("", "plus", "minus", "equals"):
         return True
     if before[-1:] == ["an"] or (after.text == "b" and not before):
         return True

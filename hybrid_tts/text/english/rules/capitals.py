@@ -24,7 +24,8 @@ _SYLLABLES = (
 )
 _AFTER_LETTER_A = (
     r"[\d&/+,.]|-[A-Za-z]|\Z| [=<>+∀-⋿]| [b-z] "
-    r"| (?:and|or|is|to|equals|plus|minus|times|over|squared|cubed|sub|less than|greater than)\b"
+    r"| (?:and|or|is|to|equals|plus|minus|times|over|squared|cubed|sub)\b"
+    r"| (?:less|greater) than (?:or|zero|one|[b-z])\b"
 )
 
 

@@ -35,9 +35,8 @@ def _by_context(match: Match) -> Reading:
     is_zip = len(written) == 5 and re.search(r", [A-Z]{2} \Z", before(match))
     if is_zip or (follows(match, _CODES) and not is_count):
         return numbers.digits(written)
-    if (follows(match, _LABELS) and not (is_count and len(written) > 4)) or re.search(
-        r"[A-Za-z]\Z|\b[A-Z]-\Z", before(match)
-    ):
+    is_label = follows(match, _LABELS) and not (is_count and len(written) > 4)
+    if is_label or re.search(r"[A-Za-z]\Z|\b[A-Z]-\Z", before(match)):
         return numbers.label(written)
     is_named = follows(match, _IDENTIFIERS) or (len(written) > 5 and before(match, 1) == "#")
     return numbers.digits(written) if is_named and len(written) > 4 else None

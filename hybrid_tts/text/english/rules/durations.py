@@ -39,6 +39,7 @@ _DISTANCE = (
     r"(?i)\b(?:turn|walk|swim|swam|sprint|div[ei]|jump|climb|exit|left|right|post|met[er]{2}"
     r"|range|accura|dig\b|dug|cable|straight|stand|stay|keep)"
 )
+_PREPOSITIONS = "(?:in|for|every|after|within|last|past)(?: about| under| over| just)?"
 _PHRASE_END = r"[.,;:!?)]|\Z| (?:and|or|then|to|at|on|if|with|before|until|flat|left|today|now)\b"
 
 
@@ -49,31 +50,33 @@ def _parts(match: Match) -> Reading:
 
 def _compound(match: Match) -> Reading:
     counts = {unit: count for unit, count in match.groupdict().items() if count}
+    is_written_out = not re.search(r"\d ?(?!day|hour|minute|second)[A-Za-z]", match[0])
+    if len(counts) < 2 or is_written_out:
+        return None
     # "100m, 10s" and "1080w 720h" are not durations.
-    is_measure = float(counts.get("minute", 0)) > 99 and ("," in match[0] or "hour" in counts)
-    return (
-        None if len(counts) < 2 or is_measure or len(counts.get("week", "")) > 2 else _parts(match)
-    )
+    is_length = float(counts.get("minute", 0)) > 99 and ("," in match[0] or "hour" in counts)
+    return None if is_length or len(counts.get("week", "")) > 2 else _parts(match)
+
+
+def _is_duration(match: Match) -> bool:
+    """Whether "5m" is not meters, "90s" not the nineties, and "3d" not a kind of picture."""
+    may_be_meters = match[2] == "m"
+    if may_be_meters and precedes(match, r" (?:of|long|deep|high|wide|tall|away|ahead)\b"):
+        return False
+    if follows(match, _TIMING) or precedes(match, _TIMED if may_be_meters else f"{_TIMED}| left"):
+        return True
+    if " " in match[0] or match[0] in ("2d", "3d"):
+        return False
+    if may_be_meters and (float(match[1]) > 90 or re.search(_DISTANCE, before(match, 40))):
+        return False
+    return follows(match, _PREPOSITIONS) and precedes(match, _PHRASE_END)
 
 
 def _single(match: Match) -> Reading:
-    count, letter = match[1], match[2]
-    unit = next(unit for unit in _UNITS if unit[0] == letter and unit != "month")
-    if (
-        precedes(match, r" (?:of|long|deep|high|wide|tall|away|ahead|from(?! now))\b")
-        and letter == "m"
-    ):
+    if not _is_duration(match):
         return None
-    is_likely = (
-        follows(match, "(?:in|for|every|after|within|last|past)(?: about| under| over| just)?")
-        and precedes(match, _PHRASE_END)
-        and (letter != "m" or (float(count) <= 90 and not re.search(_DISTANCE, before(match, 40))))
-        and match[0] not in ("2d", "3d")
-    ) or (precedes(match, " left") and letter != "m")
-    is_likely = is_likely and " " not in match[0]
-    if not (is_likely or follows(match, _TIMING) or precedes(match, _TIMED)):
-        return None
-    words = numbers.counted(count, unit)
+    unit = next(unit for unit in _UNITS if unit[0] == match[2] and unit != "month")
+    words = numbers.counted(match[1], unit)
     return [*words[:-1], unit] if follows(match, "an?") else words
 
 

@@ -12,8 +12,8 @@ _COMMON = {
     "so", "no", "go", "do", "oh", "ah", "aw", "ew", "um", "hi", "me", "we", "he", "be", "hey",
     "yes", "yay", "wow", "woo", "stop", "hot", "not", "lot", "love", "lol", "omg", "hello", "bye",
     "please", "nope", "this", "us", "is", "as", "was", "his", "thanks", "what", "why", "yo", "more",
-    "hmm", "shh", "mmm", "brr", "grr", "psst", "zzz", "oops", "ugh", "long", "slow", "gone", "home", "close", "bro",
-    "yet", "yep", "get", "help",
+    "hmm", "shh", "mmm", "brr", "grr", "psst", "zzz", "oops", "ugh", "long", "slow", "gone", "home",
+    "close", "bro", "yet", "yep", "get", "help",
 }  # fmt: skip
 
 
