@@ -106,6 +106,7 @@ def _build(source: VoiceSource, condition: Condition, folder: Path, key: str) ->
         return
     log.info("building the voice for %s", condition.name)
     stamp.unlink(missing_ok=True)
+    (folder / LEXICON_NAME).unlink(missing_ok=True)  # a rebuild would keep its old entries
     with tempfile.TemporaryDirectory() as scratch:
         corpora = list(source.corpora)
         if condition.minutes is not None:
