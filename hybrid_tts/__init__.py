@@ -3,6 +3,7 @@
 The names in `__all__` are public. Everything else is internal, and may change in any release.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,9 @@ if TYPE_CHECKING:
     from hybrid_tts.build.pipeline import build_voice
     from hybrid_tts.synthesis.speech import Speech
     from hybrid_tts.synthesis.voice import Voice
+
+# ONNX Runtime reads this when it is imported, and otherwise reports its use to its maker.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 __all__ = ["HybridTTSError", "Speech", "Voice", "build_voice"]
 

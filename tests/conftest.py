@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 from itertools import islice
 from pathlib import Path
 
@@ -22,6 +23,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+# A shell's background job ignores Ctrl-C, and the commands that the tests interrupt would too.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # Without these, Chromium calls its maker's servers while the tests run.
 CHROMIUM_FLAGS = [

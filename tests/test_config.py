@@ -120,3 +120,12 @@ def test_a_callers_hydra_is_left_alone(tmp_path):
     with hydra.initialize_config_dir(str(tmp_path), version_base="1.3"):
         assert compose_settings("quick") == expected
         assert hydra.compose("quick") == {"theirs": 1}
+
+
+def test_a_group_of_overrides_is_the_same_as_its_keys():
+    group = ["mode={alpha: 0.5, limits: [join.f0], render: {f0: 'unit'}}"]
+    keys = ["mode.alpha=0.5", "mode.limits=[join.f0]", "mode.render.f0=unit"]
+    assert load_mode(GREEDY, group) == load_mode(GREEDY, keys) != load_mode(GREEDY)
+    assert compose_settings("paper", group) == compose_settings("paper", keys)
+    assert compose_settings("quick", ["analysis={polarity: -1}"]).analysis.polarity == -1
+    assert "alpha" in refusal(load_mode, GREEDY, ["mode={alhpa: 0.5}"])

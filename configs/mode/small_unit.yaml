@@ -2,6 +2,8 @@
 name: small_unit
 m: 6  # frames a step; a unit runs on for as many steps as it fits
 alpha: 0.24  # weight of the join; the target has 1 - alpha
+target_weights: {f0: 20, magnitude: 1, voicing: 3}  # factors on log F0, nepers and 0 or 1
+join_weights: {f0: 40, magnitude: 1, voicing: 6, phase: 1.5}
 join_penalty: 4  # what any join costs, however good
 intonation: 1.2  # widens the predicted melody, which is flatter than the speaker's
 matched: true  # describe units by a blend of predicted and natural features; false is natural alone

@@ -8,7 +8,6 @@ from functools import partial
 
 import numpy as np
 from scipy.ndimage import binary_closing, binary_opening
-from threadpoolctl import threadpool_limits
 
 from hybrid_tts.align.estimation import fit_mixtures, fit_tied, grow_mixtures
 from hybrid_tts.align.graph import Graph, build_graph
@@ -18,6 +17,7 @@ from hybrid_tts.align.subset import training_order
 from hybrid_tts.align.viterbi import best_path, check_fit
 from hybrid_tts.errors import CorpusError, SettingsError
 from hybrid_tts.system.progress import track
+from hybrid_tts.system.threads import one_blas_thread
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.utterance import LABEL_RATE, PAUSE, SILENCE, STATES_PER_PHONE, Utterance
 
@@ -69,8 +69,8 @@ def train_aligner(
 
     states = np.concatenate([_first_guess(example) for example in opening])
     aligner = fit_tied(phones, frames[: len(states)], states, tyings[:1], shared_variance=True)
-    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
-        for batch, tying, shared, size in track(passes, "Training the aligner"):
+    with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
+        for batch, tying, shared, size in track(passes, "training the aligner"):
             states = np.concatenate(list(pool.map(partial(_realign, aligner), batch)))
             single = fit_tied(phones, frames[: len(states)], states, tying, shared_variance=shared)
             if size == 1:

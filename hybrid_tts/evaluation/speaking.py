@@ -6,8 +6,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from hybrid_tts.dsp.audio import read_audio, write_audio
 from hybrid_tts.errors import CorpusError, TextError
 from hybrid_tts.evaluation.measures import Score, Scores
@@ -86,10 +84,9 @@ def speak_sentences(system: System, sentences: Iterable[Sentence], folder: Path)
     for sentence in sentences:
         if not samples:
             speak(sentence)  # loading and compiling are not timed
-        with threadpool_limits(1):
-            started = time.process_time()
-            speech = speak(sentence)
-            seconds = max(time.process_time() - started, 1e-4)  # some clocks tick coarsely
+        started = time.process_time()
+        speech = speak(sentence)
+        seconds = max(time.process_time() - started, 1e-4)  # some clocks tick coarsely
         scores = unit_scores(speech, thresholds)
         scores["speed"] = Score(speech.duration / seconds, seconds)
         samples.append(Sample(sentence, folder / f"{sentence.id}.wav", scores))

@@ -1,6 +1,5 @@
 """An explanation's data, drawn as one self-contained page."""
 
-import io
 import math
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
@@ -9,7 +8,7 @@ from typing import Any
 
 import jinja2
 
-from hybrid_tts.dsp.audio_writer import AudioWriter
+from hybrid_tts.dsp.audio_writer import wav_bytes
 from hybrid_tts.explain.spectrogram import TOP_HZ, grey_png, spectrogram
 from hybrid_tts.synthesis.speech import Speech
 
@@ -56,13 +55,11 @@ def _f0_plot(f0: Mapping[str, Any]) -> dict[str, Any]:
 
 def render_page(explanation: Mapping[str, Any], speech: Speech) -> str:
     """The page for the result of `Explanation.to_dict` and the speech that it describes."""
-    units, wav = explanation["units"], io.BytesIO()
-    with AudioWriter(wav, "wav", speech.sample_rate) as writer:
-        writer.write(speech.audio)
+    units = explanation["units"]
     page = _template().render(
         explanation,
         cost_names=list(dict.fromkeys(name for unit in units for name in unit["costs"])),
-        audio=b64encode(wav.getvalue()).decode(),
+        audio=b64encode(wav_bytes(speech.audio, speech.sample_rate)).decode(),
         spectrogram=b64encode(grey_png(spectrogram(speech.audio, speech.sample_rate))).decode(),
         top_khz=TOP_HZ // 1000,
         scale=PIXELS_PER_SECOND,

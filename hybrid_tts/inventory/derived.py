@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import threading
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -14,6 +13,7 @@ import numpy as np
 from hybrid_tts.errors import OutputError
 from hybrid_tts.inventory.manifest import StoredFile
 from hybrid_tts.system.cache import cache_folder, cache_key
+from hybrid_tts.system.threads import OncePerKey, one_blas_thread
 
 DERIVED_NAME = "derived"
 KEPT_VARIANTS = 4  # of one table; a sweep over settings would otherwise fill the disk
@@ -76,8 +76,7 @@ class Derived:
         place = inside if inside.exists() else voice
         writable = os.access(place, os.W_OK) and bool(place.stat().st_mode & 0o200)
         self._home = self._roots[0] if writable and not read_only else cached
-        self._opened: dict[str, Arrays] = {}
-        self._lock = threading.RLock()
+        self._opened: OncePerKey[Arrays] = OncePerKey()
 
     def get(self, name: str, depends_on: object, make: Callable[[], Blocks]) -> Arrays:
         """The arrays of a table, made first if need be.
@@ -86,10 +85,7 @@ class Derived:
         `depends_on` holds every setting that shapes the table, and a version of its code.
         """
         entry = f"{name}-{cache_key(self._digest, depends_on)}"
-        with self._lock:
-            if entry not in self._opened:
-                self._opened[entry] = self._find(entry) or self._make(name, entry, make)
-            return self._opened[entry]
+        return self._opened.get(entry, lambda: self._find(entry) or self._make(name, entry, make))
 
     def _find(self, entry: str) -> Arrays | None:
         folders = (root / entry for root in self._roots)
@@ -100,7 +96,7 @@ class Derived:
 
         try:
             self._home.mkdir(parents=True, exist_ok=True)
-            with FileLock(self._home / f".{name}.lock"):
+            with FileLock(self._home / f".{name}.lock"), one_blas_thread():
                 if found := self._find(entry):  # another process made it meanwhile
                     return found
                 for abandoned in self._home.glob(f".{name}-*.partial"):

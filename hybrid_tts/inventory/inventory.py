@@ -2,6 +2,8 @@
 
 import json
 import logging
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,9 +23,12 @@ from hybrid_tts.inventory.manifest import damaged, read_manifest, verify_files
 from hybrid_tts.models.predictor import Predictor
 from hybrid_tts.system.bundled import STARTER
 from hybrid_tts.system.progress import track
+from hybrid_tts.text.features import linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
+from hybrid_tts.text.utterance import Utterance
 
 DECODED_BLOCK = 1 << 20
+_PIECE = re.compile(r"@\d+$")
 _MALFORMED = (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeError, BadZipFile)
 
 log = logging.getLogger(__name__)
@@ -85,31 +90,46 @@ class Inventory:
         return np.unique(np.concatenate(spans)) if spans else np.zeros(0, np.int64)
 
     @cached_property
-    def _recording_indexes(self) -> dict[str, int]:
-        return {recording.id: index for index, recording in enumerate(self.recordings)}
+    def _recording_indexes(self) -> dict[str, list[int]]:
+        """The pieces of one file, `FILE@SECOND`, share a key, as a rebuild may cut it elsewhere."""
+        indexes = defaultdict(list)
+        for index, recording in enumerate(self.recordings):
+            is_piece = _PIECE.search(recording.id) and recording.id not in self._transcribed
+            indexes[_PIECE.sub("@", recording.id) if is_piece else recording.id].append(index)
+        return indexes
+
+    @cached_property
+    def _transcribed(self) -> set[str]:
+        return {label.id for label in self.labels()}
 
     def frames_within(self, span: Exclusion) -> np.ndarray:
         """The frames (F,) whose periods have their middle in `span`; at least one.
 
         A unit's times lie on marks, half a period from any middle, so rounding them is harmless.
         """
-        index = self._recording_indexes.get(span.recording)
-        if index is None:
+        known = self._recording_indexes
+        indexes = known.get(span.recording) or known.get(_PIECE.sub("@", span.recording))
+        if not indexes:
             raise VoiceError(
                 f"the voice has no recording {span.recording!r}; "
                 "`hybrid-tts explain` shows each unit's recording"
             )
-        rows = self.frames_of(index)
-        marks = (self.frames.position[rows] - self.first_samples[index]) / self.sample_rate
-        marks += self.recordings[index].offset
-        middles = (marks[:-1] + marks[1:]) / 2
-        inside = np.flatnonzero((middles >= span.start) & (middles <= span.end))
-        if not len(inside):
+        found, times = [], []
+        for index in indexes:
+            rows = self.frames_of(index)
+            marks = (self.frames.position[rows] - self.first_samples[index]) / self.sample_rate
+            marks += self.recordings[index].offset
+            middles = (marks[:-1] + marks[1:]) / 2
+            found.append(
+                rows.start + 1 + np.flatnonzero((middles >= span.start) & (middles <= span.end))
+            )
+            times += [marks[0], marks[-1]]
+        if not any(map(len, found)):
             raise VoiceError(
                 f"{span.start:g} to {span.end:g} s of {span.recording!r} holds no frame; give a "
-                f"pitch period or more between {marks[0]:.3f} and {marks[-1]:.3f} s"
+                f"pitch period or more between {times[0]:.3f} and {times[-1]:.3f} s"
             )
-        return rows.start + 1 + inside
+        return np.concatenate(found)
 
     def allows(self, starts: np.ndarray, lengths: np.ndarray | int) -> np.ndarray:
         """Whether each span of frames is free of excluded ones. Any shape."""
@@ -165,6 +185,10 @@ class Inventory:
             yield from read_labels(self.folder / self.manifest.files.labels.name)
         except _MALFORMED as error:
             raise damaged(self.folder, "its labels cannot be read") from error
+
+    def features(self, utterance: Utterance) -> np.ndarray:
+        """The inputs (P, D) of the version that this voice's networks were trained on."""
+        return linguistic_features(utterance, self.phone_set, self.manifest.feature_version)
 
     @cached_property
     def predictor(self) -> Predictor:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,8 +13,9 @@ from hybrid_tts.errors import SettingsError, VoiceError
 from hybrid_tts.settings.schema import between, from_dict
 from hybrid_tts.system.cache import cache_folder, cache_key
 from hybrid_tts.system.files import file_digest
+from hybrid_tts.text.features import FEATURE_VERSIONS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST_NAME = "voice.json"
 ALWAYS_HASHED_BYTES = 1_000_000
 
@@ -99,11 +101,17 @@ class Manifest:
     files: Files
     sample_rate: Annotated[int, between(8000, 48000)]
     frame_ms: Literal[5, 10]
-    feature_version: Literal[1]
+    feature_version: int
     mode_changes: dict[str, Any]  # {"mode.alpha": 0.3}
     settings: dict[str, Any]  # a record; never composed
     distortion: dict[str, Any]
     phone_set: dict[str, Any]
+
+
+def checksum(data: Mapping[str, Any]) -> str:
+    """The SHA-256 of voice.json's other keys, whatever their order and spacing."""
+    rest = {key: value for key, value in data.items() if key != "checksum"}
+    return hashlib.sha256(json.dumps(rest, sort_keys=True).encode()).hexdigest()
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -127,6 +135,15 @@ def read_manifest(folder: Path) -> Manifest:
             f"the voice at {folder} has format {version}, newer than the format "
             f"{FORMAT_VERSION} that this release reads; upgrade hybrid-tts"
         )
+    features = data.get("feature_version")
+    if type(features) is int and features not in FEATURE_VERSIONS:
+        raise VoiceError(
+            f"the voice at {folder} has feature version {features}, which this release does not "
+            "know; upgrade hybrid-tts"
+        )
+    stated = data.pop("checksum", None)
+    if (version > 1 or stated) and stated != checksum(data):  # format 1 has none
+        raise damaged(folder, f"{MANIFEST_NAME} does not match its checksum")
     try:
         return from_dict(Manifest, data)
     except SettingsError as error:

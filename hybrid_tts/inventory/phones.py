@@ -8,7 +8,7 @@ from hybrid_tts.errors import VoiceError
 from hybrid_tts.inventory.derived import Blocks
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import damaged
-from hybrid_tts.text.features import FEATURE_VERSION, phone_contexts
+from hybrid_tts.text.features import phone_contexts
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.utterance import LABEL_RATE, PAUSE, SILENCE, Utterance
 
@@ -86,8 +86,7 @@ def phone_table(inventory: Inventory) -> Phones:
             f"the voice at {inventory.folder} was built without transcripts and has no phones; "
             "use it with `resynth`, or build it again with a transcribed corpus"
         )
-    versions = (PHONES_VERSION, FEATURE_VERSION)
-    arrays = dict(inventory.derived.get("phones", versions, lambda: _blocks(inventory)))
+    arrays = dict(inventory.derived.get("phones", PHONES_VERSION, lambda: _blocks(inventory)))
     phones = arrays["classes"][:, 0]
     typical = typical_phones(phones, arrays.pop("durations"), arrays.pop("scores"))
     return Phones(**arrays, typical=typical | (phones == inventory.phone_set.index(SILENCE)))

@@ -9,7 +9,6 @@ from hybrid_tts.dsp.streams import Streams, compact_streams
 from hybrid_tts.inventory.derived import Arrays, Blocks
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.system.progress import track
-from hybrid_tts.text.features import linguistic_features
 
 TABLE_VERSION = 1
 # The lowest value and the step of each stream's codes. A magnitude step is 0.43 dB.
@@ -96,7 +95,7 @@ def matched_streams(inventory: Inventory, description: str | None) -> Iterator[S
         if label is None:
             yield compact_streams(samples, marks, inventory.sample_rate)
         else:
-            features = linguistic_features(label.utterance, inventory.phone_set)
+            features = inventory.features(label.utterance)
             trajectory = inventory.predictor.acoustics(features, label.durations)
             yield trajectory.at(marks.positions / inventory.sample_rate)
 

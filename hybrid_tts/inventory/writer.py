@@ -17,7 +17,7 @@ from hybrid_tts.dsp.marks import PitchMarks
 from hybrid_tts.errors import OutputError
 from hybrid_tts.inventory.derived import DERIVED_NAME
 from hybrid_tts.inventory.labels import StoredRecording
-from hybrid_tts.inventory.manifest import MANIFEST_NAME, Manifest, StoredFile
+from hybrid_tts.inventory.manifest import MANIFEST_NAME, Manifest, StoredFile, checksum
 from hybrid_tts.system.files import replacing
 
 OPUS_RATES = (8000, 12000, 16000, 24000, 48000)
@@ -70,7 +70,8 @@ def write_recordings(
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
     with replacing(folder / MANIFEST_NAME) as draft, draft.open("w") as file:
-        file.write(json.dumps(asdict(manifest), indent=1) + "\n")
+        data = asdict(manifest)
+        file.write(json.dumps({**data, "checksum": checksum(data)}, indent=1) + "\n")
         file.flush()
         os.fsync(file.fileno())
 

@@ -11,6 +11,7 @@ from hybrid_tts.models.trajectory import Trajectory
 
 
 def _open(model: bytes) -> Any:
+    onnxruntime.disable_telemetry_events()  # for a program that imported it before this package
     options = onnxruntime.SessionOptions()
     # Sentences are too short to gain from threads, and one thread gives repeatable sums.
     options.intra_op_num_threads = options.inter_op_num_threads = 1

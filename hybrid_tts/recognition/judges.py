@@ -26,8 +26,8 @@ RECOGNISERS = {"wav2vec2": "facebook/wav2vec2-base-960h", "whisper": "openai/whi
 _GLIBC_TUNING = {"MALLOC_MMAP_THRESHOLD_": str(2**30), "MALLOC_TRIM_THRESHOLD_": str(2**30)}
 
 
-class JudgeError(HybridTTSError):
-    """A judge's model that cannot be loaded or run."""
+class RecogniserUnavailable(HybridTTSError):
+    """A model that is not on this machine, and cannot be downloaded."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def _read(path: Path) -> Any:
 
 def _ask(tasks: dict[str, dict[Path, Path]], models: dict[str, str], bfloat16: bool) -> None:
     count = sum(map(len, tasks.values()))
-    with Child(_GLIBC_TUNING) as child:
+    with Child({**_GLIBC_TUNING, "HF_HUB_DISABLE_TELEMETRY": "1"}) as child:
         answers = child.run("hybrid_tts.recognition.models:verdicts", tasks, models, bfloat16)
         for path, verdict in track(answers, f"judging ({count} new verdicts)", count):
             with replacing(path) as draft:

@@ -12,7 +12,7 @@ import numpy as np
 import torch
 
 from hybrid_tts.dsp.audio import read_audio
-from hybrid_tts.recognition.judges import JudgeError
+from hybrid_tts.recognition.judges import RecogniserUnavailable
 
 RATE = 16000
 LEVEL = 0.05  # RMS
@@ -80,16 +80,22 @@ def load_recogniser(name: str, dtype: torch.dtype) -> Callable[[np.ndarray], str
 
     transformers.logging.set_verbosity_error()
     transformers.logging.disable_progress_bar()
+
+    def load(kind: Any) -> Any:
+        try:  # the hub is contacted only for a model that is not here yet
+            return kind.from_pretrained(name, local_files_only=True)
+        except (OSError, ValueError, TypeError):
+            return kind.from_pretrained(name)
+
     try:
-        is_whisper = transformers.AutoConfig.from_pretrained(name).model_type == "whisper"
-        kind: Any = (
+        is_whisper = load(transformers.AutoConfig).model_type == "whisper"
+        kind = (
             transformers.AutoModelForSpeechSeq2Seq if is_whisper else transformers.AutoModelForCTC
         )
-        model = kind.from_pretrained(name).eval().to(DEVICE, dtype)
-        processor = transformers.AutoProcessor.from_pretrained(name)
+        model, processor = load(kind).eval().to(DEVICE, dtype), load(transformers.AutoProcessor)
     except (OSError, ValueError) as error:
         cause = str(error).strip().partition("\n")[0].rstrip(".")
-        raise JudgeError(
+        raise RecogniserUnavailable(
             f"cannot load the recogniser {name} ({cause:.120}); choose wav2vec2, whisper or none, "
             "and be online for a model's first use"
         ) from error

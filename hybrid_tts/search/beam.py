@@ -23,10 +23,11 @@ from hybrid_tts.search.beam_costs import BeamCosts, target_parts
 from hybrid_tts.search.index import INDEX_VERSION, UnitIndex, index_blocks
 from hybrid_tts.search.limits import past_limits, relaxation_notes
 from hybrid_tts.search.selection import NO_LIMITS, Limits, Selection, Targets, piece_ends
-from hybrid_tts.settings.modes import BeamMode
+from hybrid_tts.settings.modes import BeamMode, BeamTargetWeights
 
 QUERY_OFFSETS = np.array([0, 4, 9])  # frames; past a unit's end, to find units that run on well
 INDEXED_EVERY = 2  # frames; the ones between would fill the shortlist with near copies
+INDEX_WEIGHTS = BeamTargetWeights(f0=20, magnitude=1, voicing=3)
 DIMENSIONS, PROBES = 32, 6
 FIRST_PIECE_FRAMES, LAG_FRAMES = 42, 18
 # Larger than any real cost, so a limit is broken only when every path breaks one.
@@ -50,7 +51,7 @@ class BeamSearch:
         matched = mode.matched and not natural_targets
         self._costs = BeamCosts(mode, matched)
         # One index serves every setting. The blend is near enough to natural targets, too.
-        weights = np.sqrt(np.sum(list(target_parts(True, 1).values()), axis=0))
+        weights = np.sqrt(np.sum(list(target_parts(INDEX_WEIGHTS, True, 1).values()), axis=0))
         self._indexed = np.flatnonzero(weights)
         self._index_weights = weights[self._indexed]
         shape = (INDEX_VERSION, COMPACT_FRAME_VERSION, weights.tolist(), inventory.manifest.speaker)

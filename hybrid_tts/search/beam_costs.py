@@ -4,11 +4,8 @@ import numpy as np
 
 from hybrid_tts.inventory import compact_frames
 from hybrid_tts.inventory.compact_frames import STEPS, WIDTH
-from hybrid_tts.settings.modes import BeamMode
+from hybrid_tts.settings.modes import BeamMode, BeamTargetWeights
 
-# What one unit of each feature counts for, against a neper of the cepstrum.
-TARGET_F0, TARGET_VOICING = 20.0, 3.0
-JOIN_F0, JOIN_VOICING, JOIN_PHASE = 40.0, 6.0, 1.5
 FRAMES_PER_COST = 6  # a unit's target cost is its mean over frames, times its length over this
 
 
@@ -19,13 +16,13 @@ def _squared(columns: slice | int, weight: float) -> np.ndarray:
     return np.square(weights * STEPS)
 
 
-def target_parts(matched: bool, scale: float) -> dict[str, np.ndarray]:
+def target_parts(weights: BeamTargetWeights, matched: bool, scale: float) -> dict[str, np.ndarray]:
     return {
         "target.magnitude": _squared(
-            compact_frames.BLENDED if matched else compact_frames.NATURAL, scale
+            compact_frames.BLENDED if matched else compact_frames.NATURAL, scale * weights.magnitude
         ),
-        "target.f0": _squared(compact_frames.LOG_F0, scale * TARGET_F0),
-        "target.voicing": _squared(compact_frames.VOICED, scale * TARGET_VOICING),
+        "target.f0": _squared(compact_frames.LOG_F0, scale * weights.f0),
+        "target.voicing": _squared(compact_frames.VOICED, scale * weights.voicing),
     }
 
 
@@ -36,12 +33,13 @@ class BeamCosts:
         # Neighbouring frames are alike, so every other one stands for a unit. The last is there.
         self.offsets = np.arange(mode.m - 1, -1, -2)[::-1].copy()
         share = (mode.m / FRAMES_PER_COST / len(self.offsets)) ** 0.5
-        self.target_parts = target_parts(matched, (1 - mode.alpha) * share)
+        self.target_parts = target_parts(mode.target_weights, matched, (1 - mode.alpha) * share)
+        weights = mode.join_weights
         self.join_parts = {
-            "join.magnitude": _squared(compact_frames.NATURAL, mode.alpha),
-            "join.f0": _squared(compact_frames.VOICED_F0, mode.alpha * JOIN_F0),
-            "join.voicing": _squared(compact_frames.VOICED, mode.alpha * JOIN_VOICING),
-            "join.phase": _squared(compact_frames.PHASE, mode.alpha * JOIN_PHASE),
+            "join.magnitude": _squared(compact_frames.NATURAL, mode.alpha * weights.magnitude),
+            "join.f0": _squared(compact_frames.VOICED_F0, mode.alpha * weights.f0),
+            "join.voicing": _squared(compact_frames.VOICED, mode.alpha * weights.voicing),
+            "join.phase": _squared(compact_frames.PHASE, mode.alpha * weights.phase),
         }
         self.target: np.ndarray = np.sum(list(self.target_parts.values()), axis=0)
         self.join: np.ndarray = np.sum(list(self.join_parts.values()), axis=0)

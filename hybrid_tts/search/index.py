@@ -1,6 +1,7 @@
 """Approximate nearest units: principal components, then a FAISS inverted file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import faiss
@@ -14,6 +15,17 @@ MAX_IVF_LISTS = 2048  # capped, so that indexing time grows no faster than the v
 FULL_LIST_SIZE = 400  # units; a voice with longer lists probes fewer, so that queries stay quick
 TRAINING_UNITS_PER_LIST = 32
 BLOCK_UNITS = 8192
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """For results that do not depend on the cores. The setting belongs to the calling thread."""
+    threads = faiss.omp_get_max_threads()
+    faiss.omp_set_num_threads(1)
+    try:
+        yield
+    finally:
+        faiss.omp_set_num_threads(threads)
 
 
 def _empty_index(centroids: np.ndarray, ranges: np.ndarray) -> Any:
@@ -48,7 +60,8 @@ def index_blocks(
     axes = principal_axes(sample, dimensions)
     sample = sample @ axes
     clustering = faiss.Kmeans(axes.shape[1], lists, niter=8, seed=1, min_points_per_centroid=1)
-    clustering.train(sample)
+    with _one_thread():
+        clustering.train(sample)
     centroids = np.asarray(clustering.centroids)
     ranges = np.concatenate([sample.min(axis=0), np.ptp(sample, axis=0) + 1e-6])
     index = _empty_index(centroids, ranges)
@@ -57,7 +70,8 @@ def index_blocks(
     for first in track(range(0, len(units), BLOCK_UNITS), "indexing the voice's units"):
         block = slice(first, first + BLOCK_UNITS)
         projected = vectors(units[block]) @ axes
-        list_of[block] = index.quantizer.assign(projected, 1)[:, 0]
+        with _one_thread():
+            list_of[block] = index.quantizer.assign(projected, 1)[:, 0]
         codes[block] = index.sq.compute_codes(projected)
     sizes = np.bincount(list_of, minlength=lists)
     yield {"axes": axes, "centroids": centroids, "ranges": ranges, "sizes": sizes}
@@ -86,10 +100,5 @@ class UnitIndex:
 
     def nearest(self, queries: np.ndarray, count: int) -> np.ndarray:
         """(Q, count) units near `queries` (Q, D), nearest first; -1 where there are too few."""
-        # The setting is per thread. A few queries are slower when shared out.
-        threads = faiss.omp_get_max_threads()
-        faiss.omp_set_num_threads(1)
-        try:
+        with _one_thread():
             return self._index.search(queries @ self._axes, count)[1]
-        finally:
-            faiss.omp_set_num_threads(threads)

@@ -20,7 +20,7 @@ from hybrid_tts.server import limits
 from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.synthesis.speech import Speech, join_speech
-from hybrid_tts.synthesis.synthesizer import Options, Synthesizer
+from hybrid_tts.synthesis.synthesizer import WORDLESS_SECONDS, Options, Synthesizer
 from hybrid_tts.text.utterance import NoWordsError
 from hybrid_tts.web.guards import RequestError
 
@@ -31,7 +31,6 @@ Item = TypeVar("Item")
 # Synthesis mostly holds the interpreter's lock. The second thread keeps one slow step, such as
 # an explanation, from holding everyone up.
 WORKERS = 2
-BLANK_SECONDS = 0.2
 _WARM_UP_TEXT = "Ready, 1."
 _STOCK_VOICES = re.compile(
     r"default"
@@ -80,7 +79,7 @@ def _speech(voice: Synthesizer, request: SpeechRequest) -> Iterator[Speech]:
     if not request.text.strip():  # chat clients send whitespace alone, and stall on an error
         log.warning("A client sent blank text, and gets a short silence.")
         rate = voice.sample_rate
-        return iter([Speech(np.zeros(round(BLANK_SECONDS * rate), np.float32), rate)])
+        return iter([Speech(np.zeros(round(WORDLESS_SECONDS * rate), np.float32), rate)])
     options = Options(rate=request.rate, pitch=request.pitch, ssml=request.ssml)
     return voice.stream(request.text, request.mode or None, **options)
 

@@ -55,6 +55,7 @@ class ComputeSettings:
     jobs: Annotated[int, between(1, 1024)] | None
     backend: Literal["local", "dask"] = "local"
     address: str | None = None
+    cache_gb: Annotated[float, between(0, 100_000)] = 5
 
 
 @dataclass(frozen=True)

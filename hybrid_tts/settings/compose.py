@@ -13,7 +13,7 @@ from typing import Any
 import yaml
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.settings import MODE_TYPES, Settings, mode_from_dict, settings_from_dict
+from hybrid_tts.settings import MODE_TYPES, Settings, flatten, mode_from_dict, settings_from_dict
 from hybrid_tts.settings.modes import Mode
 from hybrid_tts.settings.schema import suggestion
 from hybrid_tts.system.bundled import CONFIGS, RECIPES
@@ -30,13 +30,13 @@ def mode_names() -> list[str]:
 def compose_settings(recipe: str = "default", overrides: Sequence[str] = ()) -> Settings:
     """The settings of a bundled recipe, or of a YAML file that may build on one."""
     path = _recipe_path(str(recipe))
-    data = _compose(path, [_checked(override) for override in _as_tuple(overrides)])
+    data = _compose(path, [_checked(override) for override in _dotted(overrides)])
     return settings_from_dict(data)
 
 
 def load_mode(name: str, overrides: Sequence[str] = ()) -> Mode:
     """A mode, after overrides such as `mode.alpha=0.3` or `mode=NAME`."""
-    return _load_mode(name, _as_tuple(overrides))
+    return _load_mode(name, _dotted(overrides))
 
 
 @functools.lru_cache(maxsize=128)
@@ -62,8 +62,34 @@ def _load_mode(name: str, overrides: tuple[str, ...]) -> Mode:
     return mode_from_dict(data)
 
 
-def _as_tuple(overrides: Sequence[str]) -> tuple[str, ...]:
-    return (overrides,) if isinstance(overrides, str) else tuple(overrides)
+def overridden_keys(overrides: Sequence[str]) -> set[str]:
+    return {_split(override)[1] for override in _dotted(overrides)}
+
+
+def _dotted(overrides: Sequence[str]) -> tuple[str, ...]:
+    """With `mode={alpha: 0.5}` as `mode.alpha=0.5`. Hydra would take it for a group's option."""
+    result: list[str] = []
+    for override in [overrides] if isinstance(overrides, str) else overrides:
+        prefix, key, value = _split(override)
+        if prefix == "~" or not value.lstrip().startswith("{"):
+            result.append(override)
+            continue
+        from hydra.core.override_parser.overrides_parser import OverridesParser
+        from hydra.errors import HydraException
+
+        try:
+            group = OverridesParser.create().parse_override(f"{key}={value}").value()
+        except HydraException:
+            group = None
+        if not isinstance(group, dict):
+            raise SettingsError(f"cannot read the override {override!r}; write {key}.KEY=VALUE")
+        for name, each in flatten(group, f"{key}.").items():
+            result.append(f"{name}={json.dumps(each, ensure_ascii=False, default=_quoted_text)}")
+    return tuple(result)
+
+
+def _quoted_text(value: Any) -> str:
+    return str(getattr(value, "text", value))
 
 
 def _yaml_names(folder: Path) -> list[str]:
@@ -105,7 +131,7 @@ def _checked(override: str) -> str:
     _require_known("setting", key.partition(".")[0], sections)
     if prefix == "~":
         return override
-    if key in sections and (CONFIGS / key).is_dir() and not value.startswith("{"):
+    if key in sections and (CONFIGS / key).is_dir():
         _require_known(key, value, _yaml_names(CONFIGS / key))
         return override
     # Forced, so that the schema judges the key: it suggests a spelling, where Hydra would

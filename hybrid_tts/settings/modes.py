@@ -29,6 +29,16 @@ class JoinWeights:
 
 
 @dataclass(frozen=True)
+class BeamTargetWeights(TargetWeights):
+    voicing: Annotated[float, between(0, 100)]
+
+
+@dataclass(frozen=True)
+class BeamJoinWeights(BeamTargetWeights):
+    phase: Annotated[float, between(0, 100)]
+
+
+@dataclass(frozen=True)
 class Mode:
     name: str
 
@@ -44,6 +54,8 @@ class SelectionMode(Mode):
 @dataclass(frozen=True)
 class BeamMode(SelectionMode):
     matched: bool
+    target_weights: BeamTargetWeights
+    join_weights: BeamJoinWeights
     m: Annotated[int, between(1, 32)]
     alpha: Annotated[float, between(0, 1)]
     intonation: Annotated[float, between(0, 3)]

@@ -9,7 +9,7 @@ from hybrid_tts.text.utterance import Utterance
 SENTENCE_PAUSE, PARAGRAPH_PAUSE, CLAUSE_PAUSE = 0.45, 0.9, 0.25  # seconds
 EDGE_SECONDS = (0.08, 0.15)  # of silence before and after a sentence, whatever the takes had
 RANGES = {
-    "rate": (0.5, 3),
+    "rate": (0.25, 4),
     "pitch": (-6, 6),
     "volume": (0, 4),
     "comma_pause": (0, 10),

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -43,7 +42,7 @@ class SelectionEngine:
                 )
         self._limits = {name: self.outlier_thresholds[name] for name in mode.limits}
 
-    @cached_property
+    @property  # a cached_property would hold one lock for every engine
     def outlier_thresholds(self) -> dict[str, float]:
         def make() -> Blocks:
             measured = measure_outlier_thresholds(self._inventory, self.mode, self.search.select)

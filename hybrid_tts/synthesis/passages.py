@@ -1,9 +1,8 @@
 """Passages of one text, spoken as one stream on one clock."""
 
-import logging
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +11,6 @@ from hybrid_tts.synthesis.delivery import RANGES, Delivery
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.synthesizer import Options, Synthesizer
 from hybrid_tts.textio.decoding import LINE_END
-
-log = logging.getLogger(__name__)
 
 EMPTY = "the text is empty; give some as an argument, with -f or on standard input"
 
@@ -40,31 +37,22 @@ def _shifted(chunk: Speech, seconds: float, characters: int) -> Speech:
 def speak_passages(
     voice: Synthesizer, passages: Iterable[str], mode: str | None, options: Options
 ) -> Iterator[Speech]:
-    """A passage with nothing to speak is a warning, unless all are like that."""
     rate, sent, offset, spacing = voice.sample_rate, 0, 0, ""
-    refusal = TextError(EMPTY)
-    delivery = Delivery(**{name: value for name, value in options.items() if name in RANGES})  # type: ignore[arg-type]
+    controls: dict[str, Any] = {name: value for name, value in options.items() if name in RANGES}
+    delivery = Delivery(**controls)
     for passage in passages:
         start, offset = offset, offset + len(passage)
         spacing = spacing[-100:] + passage[: len(passage) - len(passage.lstrip())]
         if not passage.strip():
             continue
-        origin = None
-        try:
-            for chunk in voice.stream(passage, mode, **options):
-                if origin is None:
-                    gap = delivery.silence_between(paragraphs=len(LINE_END.findall(spacing)) > 1)
-                    if sent and (count := round(gap * rate)):
-                        yield Speech(np.zeros(count, np.float32), rate, start=sent / rate)
-                        sent += count
-                    origin = sent / rate
-                sent += len(chunk.audio)
-                yield _shifted(chunk, origin, start)
-        except TextError as error:
-            if origin is not None:
-                raise
-            log.warning("Found nothing to speak in %r.", re.sub(r"\s+", " ", passage).strip()[:40])
-            refusal = error
+        gap = delivery.silence_between(paragraphs=len(LINE_END.findall(spacing)) > 1)
+        if sent and (count := round(gap * rate)):
+            yield Speech(np.zeros(count, np.float32), rate, start=sent / rate)
+            sent += count
+        origin = sent / rate
+        for chunk in voice.stream(passage, mode, **options):
+            sent += len(chunk.audio)
+            yield _shifted(chunk, origin, start)
         spacing = passage[len(passage.rstrip()) :]
     if not sent:
-        raise refusal
+        raise TextError(EMPTY)

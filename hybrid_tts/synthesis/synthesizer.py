@@ -1,19 +1,22 @@
 """The path from text to speech for one voice. `Voice` is the public part of it."""
 
-import threading
-from collections.abc import Iterator, Mapping, Sequence
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
+import numpy as np
+
+from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import damaged
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings import with_changes
-from hybrid_tts.settings.compose import load_mode
+from hybrid_tts.settings.compose import load_mode, overridden_keys
 from hybrid_tts.settings.modes import Mode
 from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.synthesis.engine import Engine, make_engine
@@ -21,17 +24,21 @@ from hybrid_tts.synthesis.narration import narrate
 from hybrid_tts.synthesis.speech import Speech, join_speech
 from hybrid_tts.synthesis.targets import natural_targets
 from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.system.threads import OncePerKey, one_blas_thread, with_one_blas_thread
 from hybrid_tts.text.english.frontend import FrontEnd
 from hybrid_tts.text.english.user_lexicon import load_lexicon
+from hybrid_tts.text.utterance import NoWordsError
 
 ENGINES_KEPT = 8
-LEXICON_NAME = "lexicon.txt"
+WORDLESS_SECONDS = 0.2
 
+log = logging.getLogger(__name__)
+Narration = Iterator[tuple[Targets | None, Speech]]
 Lexicon = str | PathLike[str] | Mapping[str, Any]
 
 
 class Options(TypedDict, total=False):
-    rate: float  # 0.5 to 3
+    rate: float  # 0.25 to 4
     pitch: float  # semitones, -6 to 6
     volume: float  # 0 to 4
     comma_pause: float | None  # seconds
@@ -51,8 +58,7 @@ class Synthesizer:
         if stored.is_symlink():
             raise damaged(inventory.folder, f"{LEXICON_NAME} is a link")
         self.front_end = FrontEnd(load_lexicon(stored) if stored.exists() else {})
-        self._engines: dict[object, Engine] = {}
-        self._lock = threading.Lock()
+        self._engines: OncePerKey[Engine] = OncePerKey(ENGINES_KEPT)
 
     @classmethod
     def load(cls, path: str | PathLike[str] | None = None) -> "Synthesizer":
@@ -79,18 +85,34 @@ class Synthesizer:
         ssml: bool = False,
         overrides: Sequence[str] = (),
         **controls: Any,
-    ) -> Iterator[tuple[Targets | None, Speech]]:
+    ) -> Narration:
         delivery = Delivery(**controls)
         words = None if lexicon is None else load_lexicon(lexicon)
         utterances = self.front_end.sentences(text, ssml=ssml, lexicon=words)
         engine = partial(self.engine, mode, overrides)
-        return narrate(self.inventory, utterances, engine, delivery)
+        spoken = narrate(self.inventory, utterances, engine, delivery)
+        return with_one_blas_thread(self._or_silence(spoken, text, engine))
+
+    def _or_silence(
+        self, spoken: Narration, text: str, get_engine: Callable[[], Engine]
+    ) -> Narration:
+        """Chat clients and screen readers send "..." on its own, and stop at an error."""
+        try:
+            yield from spoken
+        except NoWordsError:
+            if not text.strip():
+                raise
+            get_engine()  # a wrong mode is still an error
+            log.warning("Found nothing to speak in %r.", " ".join(text[:200].split())[:40])
+            count = round(WORDLESS_SECONDS * self.sample_rate)
+            yield None, Speech(np.zeros(count, np.float32), self.sample_rate)
 
     def resynthesize(
         self, path: str | PathLike[str], mode: str | None = None, *, overrides: Sequence[str] = ()
     ) -> Speech:
-        targets = natural_targets(self.inventory, Path(path))
-        return join_speech(list(self.engine(mode, overrides, natural=True).speak(targets, 0.0)))
+        with one_blas_thread():
+            targets = natural_targets(self.inventory, Path(path))
+            return join_speech(list(self.engine(mode, overrides, natural=True).speak(targets, 0.0)))
 
     def info(self) -> dict[str, Any]:
         inventory, manifest = self.inventory, self.inventory.manifest
@@ -117,7 +139,7 @@ class Synthesizer:
         asked = load_mode(name or manifest.mode, overrides)
         if asked.name != manifest.mode:
             return asked
-        given = {override.lstrip("+").partition("=")[0] for override in overrides}
+        given = overridden_keys(overrides)
         kept = {key: value for key, value in manifest.mode_changes.items() if key not in given}
         try:
             return with_changes(asked, kept)
@@ -129,15 +151,8 @@ class Synthesizer:
     ) -> Engine:
         if isinstance(overrides, str):
             raise SettingsError(f"overrides must be a list; write [{overrides!r}]")
-        key = (mode, tuple(overrides), natural)
-        if engine := self._engines.get(key):
-            return engine
-        with self._lock:
-            if key not in self._engines:
-                engine = make_engine(
-                    self.inventory, self.mode(mode, overrides), natural_targets=natural
-                )
-                if len(self._engines) >= ENGINES_KEPT:
-                    del self._engines[next(iter(self._engines))]
-                self._engines[key] = engine
-            return self._engines[key]
+
+        def make() -> Engine:
+            return make_engine(self.inventory, self.mode(mode, overrides), natural_targets=natural)
+
+        return self._engines.get((mode, tuple(overrides), natural), make)

@@ -13,8 +13,7 @@ from hybrid_tts.models.trajectory import LOG_F0, VOICING, Trajectory
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings.modes import BeamMode, Mode
 from hybrid_tts.synthesis.delivery import EDGE_SECONDS, Delivery
-from hybrid_tts.synthesis.render.shaping import make_shaping, prepare_rise, rises
-from hybrid_tts.text.features import linguistic_features
+from hybrid_tts.synthesis.render.shaping import make_shaping, prepare_rise
 from hybrid_tts.text.utterance import LABEL_RATE, STATES_PER_PHONE, Utterance, Word
 
 OWN_PAUSE_SECONDS = (0.15, 0.4)
@@ -64,14 +63,14 @@ def predicted_targets(
 ) -> Targets:
     """`edges` are the seconds of silence before and after the words."""
     utterance = _without_empty_pauses(utterance, delivery)
-    features = linguistic_features(utterance, inventory.phone_set)
+    features = inventory.features(utterance)
     durations = inventory.predictor.durations(features)
     _set_silences(durations, utterance, delivery, edges)
     state_ends = np.cumsum(durations, dtype=np.float64).reshape(durations.shape) / LABEL_RATE
     trajectory = inventory.predictor.acoustics(features, durations)
     if isinstance(mode, BeamMode):
         _widen_melody(trajectory, mode.intonation)
-    rise = prepare_rise(trajectory, utterance, state_ends[:, -1]) if rises(utterance) else None
+    rise = prepare_rise(trajectory, utterance, state_ends[:, -1]) if utterance.rises else None
     times = trajectory.mark_times()
     shaping = make_shaping(utterance, state_ends[:, -1], times, delivery, rise)
     return Targets(times, trajectory.at(times), False, utterance, state_ends, shaping=shaping)

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import platform
+import shutil
 import tempfile
 import time
 import uuid
@@ -21,22 +22,43 @@ def _partial_prefix() -> str:
     return f".partial-{zlib.crc32(platform.node().encode()):08x}-"
 
 
-def _unwritable(path: Path, error: OSError) -> OutputError:
+def unwritable(path: Path, error: OSError) -> OutputError:
     return OutputError(
         f"cannot write {path}: {error.strerror or error}; choose a writable place with room"
     )
 
 
+def is_stream(path: Path) -> bool:
+    """Whether it is a named pipe or a device, which is written into and never replaced."""
+    with suppress(OSError):
+        return path.is_fifo() or path.is_char_device()
+    return False
+
+
+def _draft_folder(path: Path) -> Path:
+    return Path(tempfile.gettempdir() if is_stream(path) else Path(os.path.realpath(path)).parent)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a path beside `path`, with the same suffix, and rename it over `path` on success."""
-    draft = path.parent / f"{_partial_prefix()}{os.getpid()}-{uuid.uuid4().hex}{path.suffix}"
+    """Yield a draft's path, with the same suffix, and rename it over `path` on success.
+
+    A link stays, and its target is replaced. A pipe or a device is sent the draft's bytes.
+    """
+    name = f"{_partial_prefix()}{os.getpid()}-{uuid.uuid4().hex}{path.suffix}"
+    draft = _draft_folder(path) / name
     try:
         draft.touch()
         yield draft
-        os.replace(draft, path)
+        if is_stream(path):
+            with draft.open("rb") as source, path.open("wb") as sink:
+                shutil.copyfileobj(source, sink)
+        else:
+            with suppress(OSError):
+                shutil.copymode(path, draft)
+            os.replace(draft, os.path.realpath(path) if path.is_symlink() else path)
     except OSError as error:
-        raise _unwritable(path, error) from error
+        raise unwritable(path, error) from error
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -45,10 +67,10 @@ def replacing(path: Path) -> Iterator[Path]:
 def require_writable(path: Path) -> None:
     """Raise now if `path`'s folder takes no files, rather than after slow work."""
     try:
-        with tempfile.TemporaryFile(dir=path.parent):
+        with tempfile.TemporaryFile(dir=_draft_folder(path)):
             pass
     except OSError as error:
-        raise _unwritable(path, error) from error
+        raise unwritable(path, error) from error
 
 
 def _is_abandoned(path: Path) -> bool:

@@ -17,6 +17,7 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.system.threads import one_blas_thread
 
 Result = TypeVar("Result")
 
@@ -97,7 +98,7 @@ def parallel_map(
         try:
             list(child.run(callable, task))
             while room.acquire() and (entry := _pop(waiting)):
-                (result,) = child.run(task, *entry[1])
+                (result,) = child.run(_on_one_thread, task, entry[1])
                 finished.put((entry[0], result))
         except Exception as error:
             finished.put(error)
@@ -106,16 +107,21 @@ def parallel_map(
         stack.callback(room.release, jobs)
         stack.callback(waiting.clear)
         for _ in range(min(jobs, len(calls)) - 1):
-            child = stack.enter_context(Child({"OPENBLAS_NUM_THREADS": "1"}))
+            child = stack.enter_context(Child())
             threading.Thread(target=feed, args=(child,), daemon=True).start()
         for _ in calls:
             if finished.empty() and (entry := _pop(waiting)):
-                yield entry[0], task(*entry[1])
+                yield entry[0], _on_one_thread(task, entry[1])
             elif isinstance(outcome := finished.get(), Exception):
                 raise outcome
             else:
                 room.release()
                 yield outcome
+
+
+def _on_one_thread(task: Callable[..., Result], call: tuple[Any, ...]) -> Result:
+    with one_blas_thread():
+        return task(*call)
 
 
 def _pop(waiting: deque[Result]) -> Result | None:

@@ -1,10 +1,9 @@
 """Linguistic features: the networks' inputs, and the contexts of symbolic target costs.
 
-Trained voices depend on every column. Any change to one needs a new FEATURE_VERSION.
+Trained voices depend on every column. A change to one is a new version beside the old.
 """
 
 from functools import lru_cache
-from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +12,7 @@ from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.structure import POS_CLASSES, PUNCTUATION, describe_structure
 from hybrid_tts.text.utterance import SILENCE, Utterance
 
-FEATURE_VERSION: Final = 1
+FEATURE_VERSION = 1  # of new voices
 CONTEXT_COLUMNS = (
     "phone",  # index into the phone set; in the other columns 0 means none, as in silence
     "stress",  # of the syllable: 1 unstressed, 2 primary, 3 secondary
@@ -75,8 +74,7 @@ def _phone_tables(phone_set: PhoneSet) -> tuple[NDArray[np.float32], NDArray[np.
     return np.hstack([np.eye(len(articulation), dtype=np.float32), articulation]), articulation
 
 
-def linguistic_features(utterance: Utterance, phone_set: PhoneSet) -> NDArray[np.float32]:
-    """(P, D) values from 0 to 1, one row for each of `utterance.segments()`."""
+def _version_1(utterance: Utterance, phone_set: PhoneSet) -> NDArray[np.float32]:
     columns = describe_structure(utterance, phone_set)
     full, articulation = _phone_tables(phone_set)
     edge = [phone_set.index(SILENCE)] * 2
@@ -96,6 +94,16 @@ def linguistic_features(utterance: Utterance, phone_set: PhoneSet) -> NDArray[np
         axis=1,
         dtype=np.float32,
     )
+
+
+FEATURE_VERSIONS = {1: _version_1}
+
+
+def linguistic_features(
+    utterance: Utterance, phone_set: PhoneSet, version: int = FEATURE_VERSION
+) -> NDArray[np.float32]:
+    """(P, D) values from 0 to 1, one row for each of `utterance.segments()`."""
+    return FEATURE_VERSIONS[version](utterance, phone_set)
 
 
 def phone_contexts(utterance: Utterance, phone_set: PhoneSet) -> NDArray[np.int16]:

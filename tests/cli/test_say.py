@@ -93,8 +93,42 @@ def test_empty_text(refusal, arguments):
     assert not os.listdir()
 
 
-def test_unspeakable_text_streams_nothing(refusal):
-    assert refusal("say", "...", "-o", "-")
+@pytest.mark.parametrize("text", ["...", "* * *", "世界"])
+def test_text_with_no_words_is_a_short_silence(run, text):
+    result = run("say", text, "-o", "-", "--timings", "none.srt")
+    assert result.code == 0 and "warning: Found nothing to speak" in result.err
+    silence = samples(io.BytesIO(result.raw))
+    assert 0 < len(silence) < 16000 and not silence.any()
+
+
+def test_a_batch_goes_on_after_a_line_with_no_words(run, spoken):
+    Path("batch.txt").write_text(f"rule|* * *\ntwo|{TEXT}\n")
+    assert run("say", "--batch", "batch.txt", "--out-dir", "out").code == 0
+    assert not samples("out/rule.wav").any()
+    np.testing.assert_array_equal(samples("out/two.wav"), spoken)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs links and named pipes")
+def test_a_link_is_written_through(run, spoken):
+    Path("elsewhere").mkdir()
+    Path("link.wav").symlink_to("elsewhere/real.wav")
+    assert run("say", TEXT, "-o", "link.wav").code == 0
+    assert Path("link.wav").is_symlink()
+    np.testing.assert_array_equal(samples("elsewhere/real.wav"), spoken)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs links and named pipes")
+@pytest.mark.parametrize("name", ["pipe", "pipe.wav", "pipe.flac"])
+def test_a_named_pipe_is_written_into(run, spoken, name):
+    os.mkfifo(name)
+    with subprocess.Popen(["sh", "-c", f"exec cat {name} > heard"]) as reader:
+        try:
+            assert run("say", TEXT, "-o", name).code == 0
+            assert Path(name).is_fifo()
+            reader.wait(60)
+        finally:
+            reader.kill()
+    np.testing.assert_array_equal(samples("heard"), spoken)
 
 
 @pytest.mark.parametrize("output", ["file/out.wav", "folder.wav"])

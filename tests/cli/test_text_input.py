@@ -45,7 +45,7 @@ def test_an_unspeakable_passage_is_a_warning(caplog):
     one, two = (word for chunk in chunks for word in chunk.words)
     assert "'...'" in caplog.text
     assert two.text_start == 10
-    assert two.start - one.end == pytest.approx(0.9, abs=0.15)
+    assert 0.9 < two.start - one.end < 1.5
 
 
 def test_text_may_start_with_a_minus_sign(run):

@@ -4,7 +4,7 @@ import pytest
 
 from hybrid_tts import Voice
 from hybrid_tts.errors import VoiceError
-from hybrid_tts.inventory.manifest import FORMAT_VERSION, StoredFile
+from hybrid_tts.inventory.manifest import FORMAT_VERSION, StoredFile, checksum
 
 FILES = ["audio", "marks", "recordings", "labels", "duration", "acoustic"]
 
@@ -20,7 +20,7 @@ def refusal(folder):
 def edit_manifest(folder, change):
     data = json.loads((folder / "voice.json").read_text())
     change(data)
-    (folder / "voice.json").write_text(json.dumps(data))
+    (folder / "voice.json").write_text(json.dumps({**data, "checksum": checksum(data)}))
 
 
 def flip(path):
@@ -101,3 +101,24 @@ def test_a_link_to_itself(voice_copy):
     path.unlink()
     path.symlink_to(path)
     assert "damaged" in refusal(voice_copy)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("16000", "16001"), ('"checksum"', '"other"'), ('"format_version": 2', '"format_version": 1')],
+)
+def test_a_manifest_that_is_changed_but_still_valid(voice_copy, old, new):
+    path = voice_copy / "voice.json"
+    path.write_text(path.read_text().replace(old, new, 1))
+    assert "checksum" in refusal(voice_copy)
+
+
+def test_a_manifest_may_be_laid_out_again(voice_copy):
+    path = voice_copy / "voice.json"
+    path.write_text(json.dumps(json.loads(path.read_text()), sort_keys=True, indent="\t"))
+    assert Voice.load(voice_copy).sample_rate == 16000
+
+
+def test_unknown_features(voice_copy):
+    edit_manifest(voice_copy, lambda data: data.update(feature_version=99))
+    assert "upgrade" in refusal(voice_copy)

@@ -10,7 +10,6 @@ from hybrid_tts import Voice
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.synthesis.synthesizer import Synthesizer
-from hybrid_tts.text.features import linguistic_features
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -41,7 +40,7 @@ def test_format_1_is_whole(format_1):
 def test_format_1_networks_get_the_inputs_that_they_were_trained_on(format_1):
     inventory = Inventory(format_1)
     label = next(inventory.labels())
-    features = linguistic_features(label.utterance, inventory.phone_set)
+    features = inventory.features(label.utterance)
     values = inventory.predictor.acoustics(features, label.durations).values
     assert inventory.predictor.durations(features).sum() == pytest.approx(574.1, rel=1e-3)
     np.testing.assert_allclose(values[[40, 90, 140], 12], [-4.8206, -3.7208, -2.4605], atol=1e-3)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from hybrid_tts import HybridTTSError, Voice
 from hybrid_tts.dsp.f0 import track_f0
 from hybrid_tts.settings.compose import mode_names
-from hybrid_tts.synthesis.render.shaping import respace, rises
+from hybrid_tts.synthesis.render.shaping import respace
 from hybrid_tts.text.english.frontend import FrontEnd
 
 TEXT = "We learned a lively new melody on the way along the river."
@@ -36,7 +36,7 @@ def test_rate_pitch_and_volume_act_in_every_mode(tiny_speaker, mode):
         return tiny_speaker.synthesize(TEXT, mode, **options)
 
     plain = speak()
-    for rate in (0.5, 1.5, 3):
+    for rate in (0.25, 1.5, 4):
         assert plain.duration / speak(rate=rate).duration == pytest.approx(rate, rel=0.08)
     for pitch in (-3, 6):
         shifted = speak(pitch=pitch)
@@ -49,7 +49,7 @@ def test_rate_pitch_and_volume_act_in_every_mode(tiny_speaker, mode):
     assert np.abs(speak(volume=4).audio).max() < 1
 
 
-@given(st.floats(0.5, 3), st.floats(-0.35, 0.35), st.integers(1, 300))
+@given(st.floats(0.25, 4), st.floats(-0.35, 0.35), st.integers(1, 300))
 def test_respacing_scales_time_by_the_rate_alone(rate, shift, count):
     sources, periods = respace(np.full(count, 100.0), np.full(count, shift), np.full(count, rate))
     assert (np.diff(sources) >= 0).all()
@@ -97,7 +97,7 @@ def test_a_question_ends_higher_than_a_statement(starter):
     [("Is it far?", True), ("Well, where is it?", False), ("What?", True), ("It is.", False)],
 )
 def test_only_yes_or_no_questions_rise(text, rising):
-    assert rises(FrontEnd().transcript(text)) == rising
+    assert FrontEnd().transcript(text).rises == rising
 
 
 def test_a_lexicon_stored_in_the_voice_yields_to_the_callers(voice_copy):
@@ -112,7 +112,7 @@ def test_a_lexicon_stored_in_the_voice_yields_to_the_callers(voice_copy):
 
 
 @pytest.mark.parametrize(
-    "options", [{"rate": 0.4}, {"rate": float("nan")}, {"pitch": 7}, {"volume": "loud"}]
+    "options", [{"rate": 0.2}, {"rate": float("nan")}, {"pitch": 7}, {"volume": "loud"}]
 )
 def test_a_control_out_of_range_is_refused(starter, options):
     with pytest.raises(HybridTTSError, match=next(iter(options))):

@@ -1,5 +1,8 @@
+import os
+import shutil
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from itertools import pairwise
@@ -7,8 +10,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import soundfile
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from hybrid_tts import HybridTTSError, Voice
+from hybrid_tts.inventory import tables
 from hybrid_tts.settings import flatten
 from hybrid_tts.settings.compose import load_mode
 
@@ -125,3 +130,51 @@ def test_speaking_imports_nothing_that_only_building_needs(voice_copy):
         "print(*{'torch', 'numba', 'pyworld', 'joblib', 'hydra'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program, voice_copy]).strip() == b""
+
+
+@pytest.mark.parametrize(
+    "key", [key for key in flatten(asdict(load_mode("small_unit")), "mode.") if "_weights." in key]
+)
+def test_every_weight_of_the_default_mode_changes_the_audio(tiny_speaker, speech, key):
+    changed = tiny_speaker.synthesize(TEXT, overrides=[f"{key}=0"])
+    assert not np.array_equal(changed.audio, speech.audio)
+
+
+def test_blas_threads_change_no_sample_and_are_put_back(voice_copy):
+    spoken = []
+    for count in (1, 3):
+        shutil.rmtree(voice_copy / "derived", ignore_errors=True)
+        with threadpool_limits(count):
+            before = threadpool_info()
+            voice = Voice.load(voice_copy)
+            spoken.append([voice.synthesize(TEXT, mode).audio for mode in (None, "parametric")])
+            assert all(library in threadpool_info() for library in before)
+    np.testing.assert_equal(*spoken)
+
+
+def test_the_first_use_of_a_mode_holds_up_no_other(voice_copy, monkeypatch):
+    voice, started, finish = Voice.load(voice_copy), threading.Event(), threading.Event()
+    coded = tables._coded
+
+    def slowly(*arguments):
+        started.set()
+        finish.wait(120)
+        return coded(*arguments)
+
+    monkeypatch.setattr(tables, "_coded", slowly)
+    with ThreadPoolExecutor(1) as pool:
+        slow = pool.submit(voice.synthesize, "Hello.", PUBLISHED)
+        assert started.wait(60)
+        assert voice.synthesize("Hello.").words and not slow.done()
+        finish.set()
+        assert slow.result().words
+
+
+def test_telemetry_is_off_before_onnx_runtime_loads():
+    program = (
+        "import os, sys; import hybrid_tts;"
+        "print('onnxruntime' in sys.modules, os.environ['ORT_DISABLE_TELEMETRY'])"
+    )
+    environment = {**os.environ, "ORT_DISABLE_TELEMETRY": "0"}
+    printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
+    assert printed.split() == ["False", "1"]

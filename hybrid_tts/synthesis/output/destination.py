@@ -10,7 +10,7 @@ import numpy as np
 
 from hybrid_tts.dsp.audio_writer import audio_format
 from hybrid_tts.errors import OutputError, TextError
-from hybrid_tts.synthesis.output.playback import play_or_save, save, stream_to_stdout
+from hybrid_tts.synthesis.output.playback import is_wav_stream, play_or_save, save, stream_to_stdout
 from hybrid_tts.synthesis.output.timing_files import Timings, timings_file
 from hybrid_tts.synthesis.passages import EMPTY, speak_passages
 from hybrid_tts.synthesis.speech import Speech
@@ -34,7 +34,7 @@ class Destination:
                 raise OutputError(
                     "-o - needs a pipe or a file to write to; add one, or name a file"
                 )
-        elif self.audio is not None:
+        elif self.audio is not None and not is_wav_stream(self.audio):
             audio_format(self.audio)
         for path in (self.audio, self.timings):
             if path and str(path) != "-":

@@ -16,6 +16,7 @@ import numpy as np
 
 from hybrid_tts.dsp.audio_writer import AudioWriter, audio_file, to_int16
 from hybrid_tts.errors import OutputError
+from hybrid_tts.system.files import is_stream, unwritable
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +32,18 @@ FILE_PLAYERS = (("afplay",), ("pw-play",))
 Blocks = Iterable[np.ndarray]
 
 
+def is_wav_stream(path: Path) -> bool:
+    """A named pipe or a device gets WAV as it is made, unless its name asks for another format."""
+    return is_stream(path) and path.suffix.lower() in ("", ".wav")
+
+
 def save(blocks: Blocks, path: Path, rate: int, sample_rate: int | None) -> None:
+    if is_wav_stream(path):
+        try:
+            with path.open("wb") as sink:
+                return _stream(blocks, sink, rate, sample_rate)
+        except OSError as error:
+            raise unwritable(path, error) from error
     with audio_file(path, rate, sample_rate) as writer:
         for block in blocks:
             writer.write(block)
@@ -70,9 +82,9 @@ def _installed(players: Iterable[Sequence[str]]) -> Iterator[list[str]]:
 
 def _play_stream(command: list[str], blocks: Blocks, rate: int, sample_rate: int | None) -> bool:
     """Whether it played. An installed player may still have no sound device."""
-    with tempfile.TemporaryFile() as complaints:
+    with tempfile.TemporaryFile() as errors:
         player = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=complaints
+            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=errors
         )
         assert player.stdin
         try:
@@ -87,8 +99,8 @@ def _play_stream(command: list[str], blocks: Blocks, rate: int, sample_rate: int
             with suppress(OSError):
                 player.stdin.close()
         # ffplay exits 0 even with no device; its error output is the only sign.
-        complaints.seek(0)
-        is_mute = Path(command[0]).stem == "ffplay" and b"SDL" in complaints.read(1 << 16)
+        errors.seek(0)
+        is_mute = Path(command[0]).stem == "ffplay" and b"SDL" in errors.read(1 << 16)
         return player.returncode == 0 and not is_mute
 
 

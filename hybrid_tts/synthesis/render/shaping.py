@@ -16,10 +16,6 @@ QUESTION_RISE = 6 * SEMITONE  # above the sentence's mean
 MIN_RISE, MAX_RISE = 0.15, 0.4  # seconds
 
 
-def rises(utterance: Utterance) -> bool:
-    return utterance.rises
-
-
 def prepare_rise(
     trajectory: Trajectory, utterance: Utterance, ends: np.ndarray
 ) -> np.ndarray | None:

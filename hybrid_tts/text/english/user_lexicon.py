@@ -20,7 +20,7 @@ from hybrid_tts.text.english.notation import (
     read_phones,
 )
 from hybrid_tts.text.english.overrides import MAX_PARTS, PART, entry_key
-from hybrid_tts.textio.decoding import COLOUR_CODE, read_text_file
+from hybrid_tts.textio.decoding import read_text_file, visible
 
 logger = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ _COLUMN = re.compile(r'"([^"]*)"|([^\t,;|="]+)')
 _WORD_HEADING = re.compile(r"(?:word|term|text|grapheme|spelling|name|entry|token|written)s?")
 _PHONES_HEADING = re.compile(r"pron|phone|arpabet|ipa\b|respell|transcr|spoken|alias|say\b|sounds")
 _VARIANT = re.compile(r"(?<=.)\(\d\)$")  # as in CMUdict
-_INVISIBLE = re.compile(f"[\u200b\u200e\u200f\u2060\x1a]|{COLOUR_CODE.pattern}")
+
 
 _front_end = cache(FrontEnd)
 
@@ -117,7 +117,7 @@ def _is_header(word: str, value: str) -> bool:
 def _rows(path: Path) -> Iterator[tuple[str, str, str]]:
     """Each entry's word, pronunciation and place."""
     rows, lines = [], []
-    text = _INVISIBLE.sub("", read_text_file(path, MAX_LEXICON_BYTES))
+    text = visible(read_text_file(path, MAX_LEXICON_BYTES))
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         where = f"{path}, line {number}"
         is_comment = _COMMENT.match(line) and not re.match(r'".+"\t\S', line)

@@ -1,0 +1,94 @@
+"""Sharing work between threads, and keeping numerical libraries to one."""
+
+import threading
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, Generic, TypeVar
+
+Item = TypeVar("Item")
+
+
+class OncePerKey(Generic[Item]):
+    """Values made at first use. Making one holds up only the threads that want the same key."""
+
+    def __init__(self, max_size: int | None = None) -> None:
+        self._max_size = max_size
+        self._values: dict[Hashable, Item] = {}
+        self._making: dict[Hashable, threading.Lock] = {}
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, make: Callable[[], Item]) -> Item:
+        with self._lock:
+            if key in self._values:
+                return self._values[key]
+            making = self._making.setdefault(key, threading.Lock())
+        try:
+            with making:
+                value = self._values.get(key)
+                value = make() if value is None else value
+                with self._lock:
+                    self._values[key] = value
+                    if self._max_size and len(self._values) > self._max_size:
+                        del self._values[next(iter(self._values))]
+                return value
+        finally:
+            with self._lock:
+                self._making.pop(key, None)
+
+
+@cache
+def _numpy_blas() -> list[Any]:
+    import numpy  # noqa: F401 (a library is found only once it is loaded)
+    from threadpoolctl import ThreadpoolController
+
+    # OpenMP's count belongs to each thread, so FAISS's is set where FAISS is called.
+    found = ThreadpoolController().select(user_api="blas").lib_controllers
+    return [each for each in found if getattr(each, "threading_layer", "") != "openmp"]
+
+
+def _set_blas_threads(counts: list[int]) -> None:
+    for library, count in zip(_numpy_blas(), counts, strict=True):
+        # From version 3.8, threadpoolctl obeys only the thread that first set a count.
+        release = getattr(library, "clear_controlling_thread", lambda force: None)
+        release(force=True)
+        library.set_num_threads(count)
+        release(force=True)
+
+
+_blas_lock = threading.Lock()
+_blas_users = 0
+_blas_counts: list[int] = []
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """BLAS adds in an order that depends on its thread count, which changes the last bit.
+
+    The count belongs to the process, so the last block to end puts the program's own back.
+    """
+    global _blas_users
+    with _blas_lock:
+        if not _blas_users:
+            _blas_counts[:] = [library.get_num_threads() for library in _numpy_blas()]
+            _set_blas_threads([1] * len(_blas_counts))
+        _blas_users += 1
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _blas_users -= 1
+            if not _blas_users:
+                _set_blas_threads(_blas_counts)
+
+
+def with_one_blas_thread(items: Iterable[Item]) -> Iterator[Item]:
+    """Each item is made on one BLAS thread; the caller's code between items is not."""
+    source = iter(items)
+    while True:
+        with one_blas_thread():
+            try:
+                item = next(source)
+            except StopIteration:
+                return
+        yield item
