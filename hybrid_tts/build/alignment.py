@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from hybrid_tts.align.model import Aligner
 from hybrid_tts.align.training import train_aligner
@@ -23,6 +22,7 @@ from hybrid_tts.inventory.labels import Label, read_labels, write_labels
 from hybrid_tts.settings.build import AlignSettings
 from hybrid_tts.system.files import replacing, save_arrays
 from hybrid_tts.system.progress import track
+from hybrid_tts.system.threads import one_blas_thread
 from hybrid_tts.text.phoneset import PhoneSet
 
 ALIGNMENT_VERSION = 2
@@ -107,7 +107,7 @@ def label_takes(
         return Label(item.take.id, item.take.text, found.utterance, found.durations, *fit)
 
     if not path.exists():
-        with threadpool_limits(1), ThreadPoolExecutor(job_count(cache.compute)) as threads:
+        with one_blas_thread(), ThreadPoolExecutor(job_count(cache.compute)) as threads:
             made = list(track(threads.map(label, items), "aligning the recordings", len(items)))
         with replacing(path) as draft:
             write_labels(draft, filter(None, made))

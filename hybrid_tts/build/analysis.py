@@ -3,7 +3,6 @@
 import json
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -28,7 +27,7 @@ from hybrid_tts.system.files import replacing
 ANALYSIS_VERSION = 2  # raise it when this stage would give other results
 SPEAKER_SAMPLE = 24  # recordings
 SPEAKER_RATE = 16000
-SAME_RANGE = 0.25  # how far the log of an F0 limit may move before recordings are marked again
+RANGE_STEPS = 4  # an octave
 # Above this, mel bands are spent on frequencies with little speech: a larger, less clear voice.
 MAX_CHOSEN_RATE = 24000
 MARKERS = {"residual": find_marks, "reaper": find_reaper_marks}
@@ -58,27 +57,9 @@ def choose_rate(takes: Sequence[Take], settings: AnalysisSettings) -> int:
     return settings.sample_rate or min(max(commonest, 8000), MAX_CHOSEN_RATE)
 
 
-def _settled_range(
-    takes: Sequence[Take], found: tuple[int, int], cache: StageCache
-) -> tuple[int, int]:
-    """The F0 range that these recordings were marked with before, if it is near the one `found`.
-
-    Every added recording moves the range a little, and would have all the others analysed again.
-    """
-    digests = sorted({take.digest for take in takes})
-    paths = [cache.path("range", ".json", digest) for digest in digests]
-    earlier: Counter[tuple[int, int]] = Counter()
-    for path in paths:
-        with suppress(OSError, ValueError):
-            floor, ceiling = json.loads(path.read_bytes())
-            if np.abs(np.log(np.divide((floor, ceiling), found))).max() < SAME_RANGE:
-                earlier[floor, ceiling] += 1
-    settled = earlier.most_common(1)[0][0] if earlier else found
-    if earlier[settled] < len(paths):
-        for path in paths:
-            with replacing(path) as draft:
-                draft.write_text(json.dumps(settled))
-    return settled
+def _on_grid(hertz: float) -> int:
+    """Added recordings move a limit a little, which would have all the others analysed again."""
+    return round(50 * 2 ** (round(np.log2(hertz / 50) * RANGE_STEPS) / RANGE_STEPS))
 
 
 def find_speaker(takes: Sequence[Take], settings: AnalysisSettings, cache: StageCache) -> Speaker:
@@ -91,7 +72,7 @@ def find_speaker(takes: Sequence[Take], settings: AnalysisSettings, cache: Stage
         with replacing(path) as draft:
             draft.write_text(json.dumps([round(float(value)) for value in found]))
     floor, ceiling, polarity = json.loads(path.read_text())
-    floor, ceiling = _settled_range(takes, (floor, ceiling), cache)
+    floor, ceiling = _on_grid(floor), _on_grid(ceiling)
     chosen = {key: value for key, value in vars(settings).items() if key in Speaker.__annotations__}
     speaker = replace(
         Speaker(float(floor), float(ceiling), polarity),

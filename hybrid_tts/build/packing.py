@@ -10,6 +10,7 @@ from filelock import FileLock, Timeout
 from hybrid_tts.build.alignment import Labelled
 from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.networks import Networks
+from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.errors import OutputError
 from hybrid_tts.inventory.derived import DERIVED_NAME
 from hybrid_tts.inventory.labels import write_labels
@@ -25,7 +26,7 @@ def _refuse_other_files(folder: Path) -> None:
     if (folder / MANIFEST_NAME).exists():
         return
     for path in folder.iterdir():
-        ours = path.name == DERIVED_NAME or VOICE_FILE.fullmatch(path.name)
+        ours = path.name in (DERIVED_NAME, LEXICON_NAME) or VOICE_FILE.fullmatch(path.name)
         if not ours and not path.name.startswith("."):
             raise OutputError(
                 f"{folder} is not a voice and holds other files, such as {path.name}; "

@@ -1,10 +1,11 @@
 """From corpora to a voice, stage by stage."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from hybrid_tts.build.report import BuildReport
 from hybrid_tts.settings import Settings
@@ -33,12 +34,14 @@ def build_voice(
     recipe: str = "default",
     overrides: Sequence[str] = (),
     untranscribed: Folder | Sequence[Folder] = (),
+    lexicon: Folder | Mapping[str, Any] | None = None,
 ) -> BuildReport:
     """Build a voice in `output` from one speaker's corpora. Finished stages are not run again.
 
     `recipe` is a bundled recipe's name or the path of a YAML file, and `overrides` are Hydra
     overrides such as `["model.acoustic.epochs=30"]`. With no corpora, a recipe that names a
-    download builds from that. `untranscribed` folders add audio that has no text.
+    download builds from that. `untranscribed` folders add audio that has no text. `lexicon`
+    gives pronunciations for the transcripts, and the voice keeps them.
     """
     settings, folders = build_settings(recipe, overrides), _paths(corpora)
     from hybrid_tts.build.stages import run_stages
@@ -50,4 +53,4 @@ def build_voice(
         folders = [fetch_corpus(settings.download)]
     # A voice keeps its settings and is shared, and a mirror's address may be private.
     settings = replace(settings, download=None)
-    return run_stages(folders, Path(output), settings, _paths(untranscribed))
+    return run_stages(folders, Path(output), settings, _paths(untranscribed), lexicon)

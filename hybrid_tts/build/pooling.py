@@ -36,7 +36,7 @@ def gather_pool(own: Sequence[Take], settings: AlignSettings) -> Pool:
     seen, pool = {take.digest for take in own}, []
     for folder in settings.pool:
         try:
-            takes, problems = gather_takes([Path(folder).expanduser()])
+            takes, problems = gather_takes(Path(folder).expanduser())
         except CorpusError as error:
             raise CorpusError(f"align.pool: {error}") from error
         for problem in problems:

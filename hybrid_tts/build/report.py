@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from hybrid_tts.build.problems import problem_lines
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.models.distortion import MEASURES
 
@@ -18,17 +19,21 @@ class BuildReport:
     stage_seconds: Mapping[str, float]
     untranscribed_minutes: float = 0.0  # a part of `minutes`
 
-    def summary(self) -> str:
-        stages = ", ".join(f"{name} {seconds:.0f}" for name, seconds in self.stage_seconds.items())
+    def summary(self, verbose: bool = False) -> str:
+        """`verbose` adds each stage's time, and lists everything that was left out."""
         lines = [
             f"Built {self.path} from {self.recordings} recordings ({self.minutes:.1f} minutes) "
-            f"in {sum(self.stage_seconds.values()):.0f} s: {stages}."
+            f"in {sum(self.stage_seconds.values()):.0f} s."
         ]
+        if verbose:
+            lines += [
+                ", ".join(f"{name} {time:.0f} s" for name, time in self.stage_seconds.items())
+            ]
         if self.untranscribed_minutes:
             lines += [f"{self.untranscribed_minutes:.1f} of those minutes have no transcript."]
         if self.left_out:
             lines += ["", f"Left out ({len(self.left_out)}):"]
-            lines += [f"  {problem.id}: {problem.reason}" for problem in self.left_out]
+            lines += problem_lines(self.left_out, verbose)
         if self.distortion:
             lines += ["", f"{'Distortion':28}" + "".join(f"{part:>12}" for part in self.distortion)]
             lines += [

@@ -10,6 +10,7 @@ import yaml
 
 from hybrid_tts.build.alignment import Labelled, drop_mismatched, label_takes
 from hybrid_tts.build.analysis import Analysed, analyse_takes, choose_rate, find_speaker
+from hybrid_tts.build.lexicons import Entries, gather_lexicon, store_lexicon
 from hybrid_tts.build.networks import Networks, held_out, train_networks, write_examples
 from hybrid_tts.build.packing import drafting, pack_files
 from hybrid_tts.build.pooling import gather_pool
@@ -18,15 +19,16 @@ from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.takes import (
     Take,
-    gather_takes,
+    read_takes,
     require_enough,
     require_some,
     without_duplicates,
 )
 from hybrid_tts.build.untranscribed import gather_untranscribed
-from hybrid_tts.corpus.types import Problem
+from hybrid_tts.corpus.layouts import load_corpus
+from hybrid_tts.corpus.types import Corpus, Problem
 from hybrid_tts.dsp.reaper import load_reaper
-from hybrid_tts.errors import SettingsError
+from hybrid_tts.errors import CorpusError, SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import FORMAT_VERSION, Manifest, Source, Speaker
 from hybrid_tts.inventory.writer import OPUS_RATES, publish, write_manifest
@@ -34,6 +36,7 @@ from hybrid_tts.settings import Settings, changes
 from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.settings.phonetic import DiphoneMode, HalfphoneMode, NonuniformMode
 from hybrid_tts.synthesis.engine import make_engine
+from hybrid_tts.synthesis.synthesizer import Lexicon
 from hybrid_tts.text.features import FEATURE_VERSION
 from hybrid_tts.text.phoneset import load_phone_set
 
@@ -75,7 +78,7 @@ def _measure_and_analyse(
     rate = choose_rate(takes, settings.analysis)
     with watch.stage("speaker"):
         speaker = find_speaker(takes, settings.analysis, cache)
-        log.info("%d Hz; F0 from %g to %g Hz; polarity %+d", rate, *vars(speaker).values())
+        log.debug("%d Hz; F0 from %g to %g Hz; polarity %+d", rate, *vars(speaker).values())
     with watch.stage("analysis"):
         analysed, problems = _analyse(takes, rate, speaker, settings, cache)
     require_some(analysed, problems)
@@ -95,10 +98,14 @@ def align_takes(
 
 
 def _gather(
-    corpora: Sequence[Path], untranscribed: Sequence[Path], settings: Settings, cache: StageCache
+    corpora: Sequence[Corpus],
+    untranscribed: Sequence[Path],
+    lexicon: Entries,
+    settings: Settings,
+    cache: StageCache,
 ) -> tuple[list[Take], list[Take], list[Problem]]:
     """The takes with text, those without, and what was left out."""
-    takes, problems = gather_takes(corpora) if corpora or not untranscribed else ([], [])
+    takes, problems = read_takes(corpora, lexicon)
     takes, copies = without_duplicates(takes)
     problems += copies
     if corpora:
@@ -159,14 +166,21 @@ def _recorded(settings: Settings) -> dict[str, Any]:
 
 
 def run_stages(
-    corpora: Sequence[Path], output: Path, settings: Settings, untranscribed: Sequence[Path] = ()
+    corpora: Sequence[Path],
+    output: Path,
+    settings: Settings,
+    untranscribed: Sequence[Path] = (),
+    lexicon: Lexicon | None = None,
 ) -> BuildReport:
-    cache, watch = StageCache(settings.compute), Stopwatch()
-    with watch.stage("corpus"):
-        takes, pieces, problems = _gather(corpora, untranscribed, settings, cache)
-    with drafting(output) as draft:
+    if not corpora and not untranscribed:
+        raise CorpusError("no corpus was given; name a folder of recordings")
+    loaded, watch = [load_corpus(path) for path in corpora], Stopwatch()
+    entries = gather_lexicon(loaded, lexicon, output)
+    with StageCache.opened(settings.compute) as cache, drafting(output) as draft:
         used = yaml.safe_dump(asdict(settings), sort_keys=False, default_flow_style=None)
-        log.info("settings:\n%s", used)
+        log.debug("settings:\n%s", used)
+        with watch.stage("corpus"):
+            takes, pieces, problems = _gather(loaded, untranscribed, entries, settings, cache)
         if takes:
             made = _from_corpora(takes, pieces, settings, cache, watch)
         else:
@@ -194,6 +208,7 @@ def run_stages(
         with watch.stage("index"):
             make_engine(Inventory(draft), settings.mode, natural_targets=networks is None)
         publish(draft, output, manifest)
+        store_lexicon(output, entries)
     return BuildReport(
         output,
         len(takes),

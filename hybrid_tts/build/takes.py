@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from hybrid_tts.build.lexicons import Entries, gather_lexicon
 from hybrid_tts.corpus.layouts import load_corpus
 from hybrid_tts.corpus.types import Corpus, Problem, Recording
 from hybrid_tts.dsp.audio import audio_info
 from hybrid_tts.errors import AudioError, CorpusError, TextError
+from hybrid_tts.synthesis.synthesizer import Lexicon
 from hybrid_tts.system.files import file_digest
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.english.frontend import FrontEnd
@@ -93,10 +95,10 @@ def _with_words(take: Take, front_end: FrontEnd) -> Take | Problem:
         return Problem(take.id, str(error), "bad_transcript")
 
 
-def read_takes(corpora: Sequence[Corpus]) -> tuple[list[Take], list[Problem]]:
+def read_takes(corpora: Sequence[Corpus], lexicon: Entries) -> tuple[list[Take], list[Problem]]:
     uses = Counter(recording.id for corpus in corpora for recording in corpus.recordings)
     problems = [problem for corpus in corpora for problem in corpus.problems]
-    front_end, takes = FrontEnd(), []
+    front_end, takes = FrontEnd(lexicon), []
     for source, corpus in enumerate(corpora):
         for recording in track(corpus.recordings, f"reading {corpus.path.resolve().name}"):
             name = recording.id if uses[recording.id] == 1 else f"{source + 1}:{recording.id}"
@@ -109,9 +111,8 @@ def read_takes(corpora: Sequence[Corpus]) -> tuple[list[Take], list[Problem]]:
     return takes, problems
 
 
-def gather_takes(corpora: Sequence[Path]) -> tuple[list[Take], list[Problem]]:
-    if not corpora:
-        raise CorpusError("no corpus was given; name a folder of recordings")
-    takes, problems = read_takes([load_corpus(path) for path in corpora])
+def gather_takes(corpus: Path, lexicon: Lexicon | None = None) -> tuple[list[Take], list[Problem]]:
+    loaded = [load_corpus(corpus)]
+    takes, problems = read_takes(loaded, gather_lexicon(loaded, lexicon))
     require_some(takes, problems)
     return takes, problems

@@ -38,12 +38,15 @@ def write_label(path: Path, label: Label, seconds: float, offset: float = 0.0) -
         write_textgrid(file, [words, phones], seconds)
 
 
-def write_textgrids(corpus: Path, out_dir: Path, overrides: Sequence[str] = ()) -> int:
+def write_textgrids(
+    corpus: Path, out_dir: Path, overrides: Sequence[str] = (), lexicon: Path | None = None
+) -> int:
     """Write ID.TextGrid for each recording that can be aligned, and return how many."""
     settings = compose_settings("default", overrides)
-    takes, problems = gather_takes([corpus])
+    takes, problems = gather_takes(corpus, lexicon)
     make_folder(out_dir)
-    aligned = align_takes(takes, settings, StageCache(settings.compute), Stopwatch())
+    with StageCache.opened(settings.compute) as cache:
+        aligned = align_takes(takes, settings, cache, Stopwatch())
     for problem in problems + aligned.problems:
         log.warning("left out %s: %s", problem.id, problem.reason)
     for problem in drop_mismatched(aligned.labelled, settings.align.drop_below)[1]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import Overrides
+from hybrid_tts.cli.options import LexiconFile, Overrides, Verbose
 from hybrid_tts.errors import SettingsError
 
 
@@ -41,7 +41,9 @@ def build(
             metavar="MODEL", help="The model that transcribes; openai/whisper-small by default."
         ),
     ] = None,
+    lexicon: LexiconFile = None,
     overrides: Overrides = None,
+    verbose: Verbose = False,
 ) -> None:
     """Build a voice from recordings. Run it again to resume."""
     from hybrid_tts.build.pipeline import build_settings, build_voice
@@ -70,5 +72,6 @@ def build(
         recipe=recipe,
         overrides=overrides or (),
         untranscribed=untranscribed or (),
+        lexicon=lexicon,
     )
-    print(report.summary())
+    print(report.summary(verbose))

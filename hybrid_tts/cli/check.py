@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import Overrides
+from hybrid_tts.cli.options import LexiconFile, Overrides, Verbose
 
 
 def check(
@@ -17,10 +17,12 @@ def check(
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the whole report as JSON.")
     ] = False,
+    lexicon: LexiconFile = None,
     overrides: Overrides = None,
+    verbose: Verbose = False,
 ) -> None:
     """Report what a corpus covers, and which recordings a build would leave out."""
     from hybrid_tts.build.check.corpus import check_corpus
 
-    report = check_corpus(corpus, overrides or ())
-    print(json.dumps(report.to_dict(), indent=2) if as_json else report.summary())
+    report = check_corpus(corpus, overrides or (), lexicon)
+    print(json.dumps(report.to_dict(), indent=2) if as_json else report.summary(verbose))

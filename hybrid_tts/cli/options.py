@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -33,7 +34,7 @@ Overrides = Annotated[
 OutFolder = Annotated[
     Path, typer.Option("--out-dir", metavar="DIR", help="The folder to write into.")
 ]
-Rate = Annotated[float, typer.Option("--rate", metavar="FACTOR", help="Speed, 0.5 to 3.")]
+Rate = Annotated[float, typer.Option("--rate", metavar="FACTOR", help="Speed, 0.25 to 4.")]
 Pitch = Annotated[float, typer.Option("--pitch", metavar="SEMITONES", help="Pitch shift, -6 to 6.")]
 Volume = Annotated[float, typer.Option("--volume", metavar="FACTOR", help="Loudness, 0 to 4.")]
 CommaPause = Annotated[
@@ -49,3 +50,15 @@ LexiconFile = Annotated[
     Path | None, typer.Option("--lexicon", metavar="FILE", help="Your own pronunciations.")
 ]
 Ssml = Annotated[bool, typer.Option("--ssml", help="Read the text as SSML.")]
+
+
+def _log_details(verbose: bool) -> bool:
+    if verbose:
+        logging.getLogger("hybrid_tts").setLevel(logging.DEBUG)
+    return verbose
+
+
+Verbose = Annotated[
+    bool,
+    typer.Option("--verbose", "-v", callback=_log_details, help="Show every setting and problem."),
+]

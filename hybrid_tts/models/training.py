@@ -1,6 +1,7 @@
 """Training one network, resumably, and exporting it to ONNX."""
 
 import io
+import logging
 import math
 import warnings
 from pathlib import Path
@@ -10,6 +11,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.models.examples import (
     Batch,
     Examples,
@@ -28,6 +30,7 @@ from hybrid_tts.system.progress import track
 F0_WEIGHT, VOICING_WEIGHT = 3.0, 3.0  # against 1 for each magnitude
 WARM_UP = 0.05  # share of the steps
 SGD_MOMENTUM = 0.9
+log = logging.getLogger(__name__)
 
 
 def _standardisation(examples: Examples, framed: bool) -> tuple[np.ndarray, np.ndarray, int]:
@@ -138,7 +141,7 @@ def train_network(
     for epoch in track(range(first_epoch, epochs), f"training the {name} network"):
         random = np.random.default_rng([model.seed, epoch])
         torch.manual_seed(int(random.integers(2**31)))
-        seen = epoch * rows
+        seen, total = epoch * rows, 0.0
         for batch in batches(examples, settings.batch_size, framed, random):
             factor = _rate_factor(model.optimiser, seen / (epochs * rows))
             optimiser.param_groups[0]["lr"] = settings.learning_rate * factor
@@ -147,14 +150,28 @@ def train_network(
                 output = network(*_inputs(batch, device))
             wanted = torch.from_numpy((batch.wanted - mean) / scale).to(device)
             loss = _loss(output.float(), wanted, torch.from_numpy(batch.weight).to(device), framed)
+            if not math.isfinite(value := loss.item()):
+                checkpoint.unlink(missing_ok=True)
+                raise HybridTTSError(
+                    f"the {name} network's loss became {value} in epoch {epoch + 1}; "
+                    f"lower model.{name}.learning_rate"
+                )
+            total += value * float(batch.weight.sum())
             optimiser.zero_grad()
             loss.backward()
             torch.nn.utils.clip_grad_norm_(network.parameters(), 20.0, foreach=True)
             optimiser.step()
+        level = logging.INFO if (epoch + 1) * 4 // epochs > epoch * 4 // epochs else logging.DEBUG
+        log.log(
+            level, "%s network, epoch %d of %d: loss %.3f", name, epoch + 1, epochs, total / rows
+        )
         with replacing(checkpoint) as draft, draft.open("wb") as file:
             state = {"network": network.state_dict(), "optimiser": optimiser.state_dict()}
             buffer = io.BytesIO()
             torch.save({**state, "epochs": epoch + 1}, buffer)
             file.write(buffer.getbuffer())
+    if not all(weights.isfinite().all() for weights in network.parameters()):
+        checkpoint.unlink(missing_ok=True)
+        raise HybridTTSError(f"the {name} network diverged; lower model.{name}.learning_rate")
     natural = InNaturalUnits(network.cpu(), torch.from_numpy(mean), torch.from_numpy(scale))
     return _export(natural, pack([examples[0]], framed))

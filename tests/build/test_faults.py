@@ -56,7 +56,7 @@ def remove(work, *kinds):
 
 def test_damaged_work_is_redone_by_worker_processes(build, work, voice_copy):
     old = contents(voice_copy)
-    for kind in ("speaker", "range", "analysis", "labels", "examples"):
+    for kind in ("speaker", "analysis", "labels", "examples"):
         for index, path in enumerate(sorted((work / kind).iterdir())):
             if index < 4 or kind in ("speaker", "labels"):
                 path.write_bytes(path.read_bytes()[: index % 2 * path.stat().st_size // 2])

@@ -9,6 +9,7 @@ from hybrid_tts.align.mfcc import is_blank
 from hybrid_tts.build import alignment
 from hybrid_tts.build.pooling import gather_pool, match_speaker
 from hybrid_tts.build.runtime.stage_cache import StageCache
+from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.stages import _recorded, align_takes
 from hybrid_tts.build.takes import gather_takes
 from hybrid_tts.errors import CorpusError
@@ -17,7 +18,7 @@ from hybrid_tts.settings.compose import compose_settings
 
 @pytest.fixture(scope="module")
 def takes(make_corpus):
-    return gather_takes([make_corpus(4, 16000)])[0]
+    return gather_takes(make_corpus(4, 16000))[0]
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +32,7 @@ def quick(*overrides):
 
 def aligned(takes, *overrides):
     settings = quick(*overrides)
-    return align_takes(takes, settings, StageCache(settings.compute)).labelled
+    return align_takes(takes, settings, StageCache(settings.compute), Stopwatch()).labelled
 
 
 def test_the_pool_trains_the_aligner_once_and_adds_no_takes(takes, other, tmp_path, monkeypatch):

@@ -53,6 +53,7 @@ def test_a_voice_keeps_its_mode_and_names_what_was_left_out(tiny_corpus, tiny_vo
     voice = Voice.load(report.path)
     assert voice.synthesize("Hello.").units[0].frames == 3
     assert voice.synthesize("Hello.", overrides=["mode.m=4"]).units[0].frames == 4
+    assert voice.synthesize("Hello.", overrides=["mode={m: 5}"]).units[0].frames == 5
 
 
 def test_align_writes_a_textgrid_for_each_recording(tiny_corpus, tiny_inventory, tmp_path):

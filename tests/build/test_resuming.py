@@ -9,7 +9,12 @@ import soundfile
 from filelock import FileLock
 
 from hybrid_tts import HybridTTSError, Voice, build_voice
+from hybrid_tts.build.analysis import find_speaker
+from hybrid_tts.build.runtime.stage_cache import StageCache
+from hybrid_tts.build.takes import gather_takes
 from hybrid_tts.errors import CorpusError, OutputError
+from hybrid_tts.settings.build import ComputeSettings
+from hybrid_tts.settings.compose import compose_settings
 
 QUICK = {"recipe": "quick", "overrides": ["compute.jobs=1"]}
 
@@ -106,3 +111,11 @@ def test_unusable_folders_are_refused(tiny_corpus, tmp_path):
         build_voice(tiny_corpus, tmp_path, **QUICK)
     with pytest.raises(OutputError, match="cannot create"):
         build_voice(tiny_corpus, tmp_path / "notes.txt/voice", **QUICK)
+
+
+def test_the_f0_range_does_not_depend_on_what_the_cache_has_seen(tiny_corpus, tmp_path):
+    takes, settings = gather_takes(tiny_corpus)[0], compose_settings("quick").analysis
+    cold, warm = (StageCache(ComputeSettings(str(tmp_path / name), 1)) for name in "ab")
+    for first in range(3):
+        find_speaker(takes[first : first + 1], settings, warm)
+    assert find_speaker(takes[:6], settings, warm) == find_speaker(takes[:6], settings, cold)

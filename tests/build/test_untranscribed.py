@@ -8,6 +8,7 @@ from hybrid_tts import Voice
 from hybrid_tts.build.stages import run_stages
 from hybrid_tts.build.takes import gather_takes
 from hybrid_tts.errors import CorpusError, SettingsError, VoiceError
+from hybrid_tts.inventory.exclusions import Exclusion
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import read_manifest
 from hybrid_tts.settings.compose import compose_settings
@@ -40,6 +41,9 @@ def test_audio_joins_a_voice_without_retraining(tiny_corpus, tiny_voice, talk, t
     assert len(added) > 1 and {item.source for item in added} == {1}
     assert added[-1].offset == pytest.approx(int(added[-1].id.partition("@")[2]), abs=2)
     assert {"twin", "silent", "broken", "take07"} <= {problem.id for problem in report.left_out}
+    middle = added[-1].offset + 0.5  # an exclusion from another cut of the file still holds
+    frames = new.frames_within(Exclusion("take00@999", middle, middle + 0.1))
+    assert set(new.recording_of(frames)) == {len(new.recordings) - 1}
     for mode in ("small_unit", "halfphone"):
         assert Voice.load(report.path).synthesize("A green boat.", mode).words
 
@@ -69,7 +73,7 @@ def test_limits_leave_files_out_and_too_little_stops(tiny_corpus, tmp_path):
         (corpus / f"{name}.txt").write_text("word " * (700 if name == "wordy" else 3))
     soundfile.write(corpus / "long.flac", np.zeros(121 * 8000), 8000)
     (corpus / "long.txt").write_text("Long.")
-    takes, problems = gather_takes([corpus])
+    takes, problems = gather_takes(corpus)
     assert [take.id for take in takes] == ["good", "twin"]
     assert all("past the limit" in problem.reason for problem in problems)
     with pytest.raises(CorpusError, match=r"too little.*long: .*wordy: .*twin: "):

@@ -15,6 +15,7 @@ from hybrid_tts.build.check.matching import (
 )
 from hybrid_tts.build.check.report import Checked, CheckReport
 from hybrid_tts.build.check.sound import Sound, measure_sound
+from hybrid_tts.build.lexicons import gather_lexicon
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.stages import align_takes
@@ -35,10 +36,13 @@ from hybrid_tts.system.progress import track
 _TOO_LITTLE = f"it takes {MIN_TAKES} usable recordings and {MIN_SECONDS} seconds in all"
 
 
-def check_corpus(path: Path, overrides: Sequence[str] = ()) -> CheckReport:
+def check_corpus(
+    path: Path, overrides: Sequence[str] = (), lexicon: Path | None = None
+) -> CheckReport:
     settings = compose_settings("default", overrides)
     corpus = survey_corpus(path)
-    takes, problems = read_takes([corpus])
+    entries = gather_lexicon([corpus], lexicon)
+    takes, problems = read_takes([corpus], entries)
     takes, copies = without_duplicates(takes)
     problems += copies
     measured = {take.id: measure_sound(take.id, take.path) for take in track(takes, "measuring")}
@@ -57,7 +61,7 @@ def check_corpus(path: Path, overrides: Sequence[str] = ()) -> CheckReport:
             for item in corpus.recordings
         ),
         tuple(sorted(problems, key=lambda problem: problem.id)),
-        measure_coverage([take.utterance for take in takes if take.id in usable]),
+        measure_coverage([take.utterance for take in takes if take.id in usable], entries),
         matching,
         note,
     )
@@ -66,7 +70,8 @@ def check_corpus(path: Path, overrides: Sequence[str] = ()) -> CheckReport:
 def _match(takes: Sequence[Take], settings: Settings) -> tuple[list[Label], list[Problem], str]:
     """The labels, what a build would leave out, and why matching was not checked if it was not."""
     try:
-        aligned = align_takes(takes, settings, StageCache(settings.compute), Stopwatch())
+        with StageCache.opened(settings.compute) as cache:
+            aligned = align_takes(takes, settings, cache, Stopwatch())
     except CorpusError as error:
         return [], [], str(error)
     labels = [label for _, label in aligned.labelled]

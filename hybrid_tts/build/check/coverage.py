@@ -1,7 +1,7 @@
 """Which sounds and words a corpus's transcripts hold."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -22,7 +22,7 @@ class Coverage:
     unknown_words: dict[str, int]  # not in the lexicon, the commonest first
 
 
-def measure_coverage(utterances: Sequence[Utterance]) -> Coverage:
+def measure_coverage(utterances: Sequence[Utterance], lexicon: Container[str]) -> Coverage:
     spoken = [phone for phone in load_phone_set().phones if phone not in (SILENCE, PAUSE)]
     sequences = [
         [SILENCE if segment.word < 0 else segment.phone for segment in utterance.segments()]
@@ -36,7 +36,11 @@ def measure_coverage(utterances: Sequence[Utterance]) -> Coverage:
         rare_phones=[phone for phone in spoken if 0 < counts[phone] < RARE],
         diphones=len({pair for sequence in sequences for pair in pairwise(sequence)}),
         possible_diphones=(len(spoken) + 1) ** 2 - 1,
-        unknown_words={word: count for word, count in words.most_common() if not _is_known(word)},
+        unknown_words={
+            word: count
+            for word, count in words.most_common()
+            if not (word in lexicon or _is_known(word))
+        },
     )
 
 

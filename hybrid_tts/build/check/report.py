@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from statistics import median
 from typing import Any
 
 from hybrid_tts.build.check.coverage import RARE, Coverage
 from hybrid_tts.build.check.sound import CLIPPED_SHARE, NOISY_DB
+from hybrid_tts.build.problems import printable, problem_lines
 from hybrid_tts.corpus.types import Problem
 
 _MAX_NAMED = 12
@@ -58,34 +60,30 @@ class CheckReport:
             "problems": [asdict(problem) for problem in self.problems],
         }
 
-    def summary(self) -> str:
+    def summary(self, verbose: bool = False) -> str:
         totals, coverage = self._totals(), self.coverage
         present = len(coverage.phones) - len(coverage.missing_phones)
+        some = partial(_some, limit=None if verbose else _MAX_NAMED)
         usable_minutes = totals["usable_seconds"] / 60
         rows = {
             "Recordings": f"{totals['recordings']} ({totals['seconds'] / 60:.1f} minutes)",
             "Usable": f"{totals['usable_recordings']} ({usable_minutes:.1f} minutes)",
             "Phones": f"{present} of {len(coverage.phones)}",
-            "  missing": _some(coverage.missing_phones),
-            f"  under {RARE} times": _some(coverage.rare_phones),
+            "  missing": some(coverage.missing_phones),
+            f"  under {RARE} times": some(coverage.rare_phones),
             "Diphones": f"{coverage.diphones} of {coverage.possible_diphones} conceivable",
-            "Unknown words": _some(list(coverage.unknown_words)),
-            "Clipped": _some(totals["clipped"]),
-            "Noisy": _some(totals["noisy"]),
+            "Unknown words": some(list(coverage.unknown_words)),
+            "Clipped": some(totals["clipped"]),
+            "Noisy": some(totals["noisy"]),
             "Speech to noise": "unknown" if totals["snr_db"] is None else f"{totals['snr_db']} dB",
             "Matching": ": ".join(filter(None, (self.matching, self.matching_note))),
             "Left out": str(len(self.problems) or "none"),
         }
         lines = [f"{name:<17}{value}" for name, value in rows.items()]
-        lines += [f"  {problem.id}: {problem.reason}" for problem in self.problems]
-        return "\n".join(map(_printable, lines))
+        return "\n".join([*map(printable, lines), *problem_lines(self.problems, verbose)])
 
 
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
-    return ", ".join(names[:_MAX_NAMED]) + more or "none"
-
-
-def _printable(line: str) -> str:
-    """A file's name may hold control codes, or bytes that are not text."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
+def _some(names: Sequence[str], limit: int | None) -> str:
+    shown = names[:limit]
+    more = f" and {len(names) - len(shown)} more" if len(shown) < len(names) else ""
+    return ", ".join(shown) + more or "none"

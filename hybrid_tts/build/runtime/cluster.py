@@ -14,6 +14,7 @@ from typing import Any
 from distributed import Client
 
 from hybrid_tts.errors import HybridTTSError, SettingsError
+from hybrid_tts.system.threads import one_blas_thread
 
 CONNECT_SECONDS = 5
 WORKERLESS_SECONDS = 30  # long enough for a lost worker to be restarted
@@ -28,7 +29,8 @@ def _run(task: Callable[..., Any], call: tuple[Any, ...], needed: Sequence[Path]
                 f"the worker on {socket.gethostname()} cannot read {path}; "
                 "every worker must see it at that same path"
             )
-    return task(*call)
+    with one_blas_thread():
+        return task(*call)
 
 
 class Cluster:

@@ -1,11 +1,15 @@
 """The finished results of a build's stages, on disk."""
 
 import logging
-from collections.abc import Callable, Mapping
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from hybrid_tts.build.runtime.cache_integrity import is_damaged
+from hybrid_tts.build.runtime.pruning import in_use, prune
 from hybrid_tts.build.runtime.workers import check_compute, run_tasks
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.errors import OutputError
@@ -31,6 +35,15 @@ class StageCache:
         self.compute = compute
         self._swept: set[str] = set()
 
+    @classmethod
+    @contextmanager
+    def opened(cls, compute: ComputeSettings) -> Iterator["StageCache"]:
+        """A cache that is pruned when the block ends well."""
+        cache = cls(compute)
+        with in_use(cache.folder):
+            yield cache
+            prune(cache.folder, compute.cache_gb * 1e9)
+
     def path(self, kind: str, suffix: str, *depends_on: object) -> Path:
         """Where a result belongs. If a file is there, it is whole."""
         make_folder(self.folder / kind)
@@ -47,6 +60,8 @@ class StageCache:
                     raise OutputError(
                         f"cannot replace the damaged {file}: {error.strerror}; delete it"
                     ) from error
+        with suppress(OSError):  # pruning goes by this time, which many disks do not keep
+            os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
         return path
 
     def fill(

@@ -6,13 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.evaluation.experiments.conditions import Condition
 from hybrid_tts.evaluation.experiments.voices import code_digest
 from hybrid_tts.evaluation.measures import Score
 from hybrid_tts.evaluation.scoring import with_distortion
 from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.evaluation.speaking import Sample, System, copy_recordings, speak_sentences
-from hybrid_tts.synthesis.synthesizer import LEXICON_NAME, Synthesizer
+from hybrid_tts.synthesis.synthesizer import Synthesizer
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, replacing
 

@@ -12,6 +12,7 @@ from importlib import metadata
 from pathlib import Path
 
 import hybrid_tts
+from hybrid_tts.build.lexicons import gather_lexicon
 from hybrid_tts.build.pipeline import build_voice
 from hybrid_tts.corpus.layouts import load_corpus
 from hybrid_tts.corpus.types import LEXICON_NAME
@@ -24,7 +25,7 @@ from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.system.bundled import STARTER
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, make_folder, replacing
-from hybrid_tts.text.english.user_lexicon import load_lexicon, write_lexicon
+from hybrid_tts.text.english.user_lexicon import write_lexicon
 from hybrid_tts.textio.decoding import read_text_file
 
 _SOURCE_SUFFIXES = (".py", ".json", ".dict", ".txt", ".tsv", ".yaml")
@@ -70,8 +71,8 @@ def link_first_minutes(corpora: Sequence[Path], minutes: float, folder: Path) ->
     """
     seconds, loaded = 0.0, [load_corpus(corpus) for corpus in corpora]
     make_folder(folder)
-    if lexicons := [load_lexicon(corpus.lexicon) for corpus in loaded if corpus.lexicon]:
-        write_lexicon(folder / LEXICON_NAME, {w: p for each in lexicons for w, p in each.items()})
+    if entries := gather_lexicon(loaded):
+        write_lexicon(folder / LEXICON_NAME, entries)
     for number, corpus in enumerate(loaded, start=1):
         for recording in corpus.recordings:
             try:
