@@ -1,6 +1,7 @@
 # CMU ARCTIC slt: a US English woman, about an hour.
 defaults:
   - default
+  - credits/arctic
   - _self_
 
 download:
@@ -8,5 +9,4 @@ download:
   sha256: "7c173297916acf3cc7fcab2713be4c60b27312316765a90934651d367226b4ea"
 
 voice:
-  licence: "CMU ARCTIC licence: free for any purpose if its notice is kept and changes are marked. Copyright (c) 2003 Carnegie Mellon University."
   description: "Made from the CMU ARCTIC slt recordings (Carnegie Mellon University), cut into units."
