@@ -2,8 +2,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOCK := requirements.lock
-TORCH := torch==2.13.0
+TORCH := 'torch==2.13.0; sys_platform != "darwin"'
 PIP := -m pip --disable-pip-version-check
+INSTALL := $(PIP) install --prefer-binary -c $(LOCK)
+# Their newest releases have no wheel for macOS 13 on one processor or both.
+UNPINNED_ON_MACOS := av|faiss-cpu|llvmlite|numba|numpy|onnxruntime|python-crfsuite|torch|torchaudio|zeroconf
 
 .PHONY: demo test lint wheel-check lock
 
@@ -33,7 +36,8 @@ lock:
 	"$$scratch/bin/python" $(PIP) install -e ".[dev,reaper]" $(TORCH); \
 	"$$scratch/bin/python" $(PIP) freeze --exclude-editable > "$$scratch/pins"; \
 	{ echo '# Constraints for development and CI. Regenerate with `make lock`.'; \
-	  sed -n '/==/{s/+.*//;p;}' "$$scratch/pins"; } > $(LOCK)
+	  sed -n '/==/{s/+.*//;p;}' "$$scratch/pins" | \
+	  sed -E 's/^($(UNPINNED_ON_MACOS))==.*/&; sys_platform != "darwin"/'; } > $(LOCK)
 
 $(VENV)/.created:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("hybrid-tts needs Python 3.11 or later; name one, as in: make demo PYTHON=python3.12")'
@@ -41,9 +45,9 @@ $(VENV)/.created:
 	@touch $@
 
 $(VENV)/.base: pyproject.toml $(LOCK) | $(VENV)/.created
-	$(BIN)/python $(PIP) install -c $(LOCK) -e .
+	$(BIN)/python $(INSTALL) -e .
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml $(LOCK) | $(VENV)/.created
-	$(BIN)/python $(PIP) install -c $(LOCK) -e ".[dev]" $(TORCH)
+	$(BIN)/python $(INSTALL) -e ".[dev]" $(TORCH)
 	@touch $@ $(VENV)/.base

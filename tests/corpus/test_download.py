@@ -48,7 +48,7 @@ def test_a_recipe_downloads_once(address, tmp_path, monkeypatch, recipe, files):
     archive = pack(tmp_path / "a.tar.bz2", files)
     overrides = [f"download.url={address}", f"download.sha256={file_digest(archive)}"]
     for _ in range(2):
-        (folder,), _, settings, _ = build_voice([], "v", recipe=recipe, overrides=overrides)
+        (folder,), _, settings, *_ = build_voice([], "v", recipe=recipe, overrides=overrides)
         assert [recording.text for recording in load_corpus(folder).recordings] == ["Hi."]
         assert settings.voice.licence != "unstated" and settings.download is None
         archive.unlink(missing_ok=True)
