@@ -7,3 +7,6 @@ defaults:
   - voice: default
   - mode: small_unit_greedy
   - _self_
+
+analysis: {clean: false}
+align: {start: flat}

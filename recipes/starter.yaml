@@ -8,6 +8,8 @@ defaults:
   - mode: small_unit
   - _self_
 
+analysis: {f0_floor: 54, f0_ceiling: 223, clean: false}  # as the stored audio and marks were made
+align: {drop_below: 1000}  # synthetic recordings always say their text
 voice:
   audio: opus
   licence: MIT

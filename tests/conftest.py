@@ -109,6 +109,23 @@ def tiny_speaker(tiny_voice):
     return Synthesizer.load(tiny_voice)
 
 
+@pytest.fixture(scope="session")
+def write_compressed():
+    """Write mono samples as a phone or a browser does, by the path's extension."""
+    import av
+
+    def write(path, samples, rate):
+        codec = "libopus" if path.suffix == ".webm" else "aac"
+        # A browser writes as it records, so its file states no length.
+        with av.open(path, "w", options={"live": "1"} if path.suffix == ".webm" else {}) as file:
+            stream = file.add_stream(codec, rate=rate, layout="mono")
+            frame = av.AudioFrame.from_ndarray(samples[None].astype("float32"), "fltp", "mono")
+            frame.sample_rate, frame.pts = rate, 0
+            file.mux([*stream.encode(frame), *stream.encode(None)])
+
+    return write
+
+
 @pytest.fixture(scope="module")
 def browser():
     """Headless Chromium, driven by Playwright.

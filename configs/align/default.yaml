@@ -1,3 +1,4 @@
+start: base  # the shipped aligner; flat learns from the corpus alone
 mixtures: 8  # Gaussians a state, reached by doubling
 iterations: 3  # passes at each size
 max_minutes: 25  # speech of each speaker that trains the aligner; all of the voice's is aligned

@@ -1,11 +1,14 @@
 # The default: a beam search over small units, with their envelopes corrected.
 name: small_unit
+recorded: true  # speak a recorded sentence or long phrase as it was recorded
 m: 6  # frames a step; a unit runs on for as many steps as it fits
-alpha: 0.24  # weight of the join; the target has 1 - alpha
+alpha: 0.21  # weight of the join; the target has 1 - alpha
 target_weights: {f0: 20, magnitude: 1, voicing: 3}  # factors on log F0, nepers and 0 or 1
-join_weights: {f0: 40, magnitude: 1, voicing: 6, phase: 1.5}
-join_penalty: 4  # what any join costs, however good
-intonation: 1.2  # widens the predicted melody, which is flatter than the speaker's
+join_weights: {f0: 100, magnitude: 1, voicing: 6, phase: 5}  # phase compares the cycles' waveforms
+join_penalty: 3  # what any join costs, however good
+# Predictions are flatter than speech. Each null below is fitted to the voice's own recordings.
+intonation: null  # factor on the predicted melody's width
+transitions: null  # factor on the predicted spectrum's quick changes
 matched: true  # describe units by a blend of predicted and natural features; false is natural alone
 candidates: 32  # units from FAISS at each step
 beam: 24  # paths kept
@@ -14,4 +17,6 @@ render:
   f0: unit  # keep the units' own F0; target imposes the predicted one
   f0_smoothing: 6  # frames on each side of a join over which a step in the recorded F0 is spread
   cross_fade: 1  # frames on each side of a join that are mixed
-  envelope: 0.9  # how far each frame's spectral envelope moves toward the predicted one
+  envelope: 1  # how far each frame's spectral envelope moves toward the predicted one
+  sharpening: null  # how much deeper that envelope's peaks and valleys are made first
+  line_up: true  # move each unit by part of a period, into step with the one before

@@ -4,7 +4,9 @@ optimiser: adamw  # or sgd
 frame_ms: 10
 phase: false  # also predict the real and imaginary streams
 validation: 0.03  # share of the sentences held out
-warm_start_minutes: 30  # a shorter corpus starts from the starter voice's networks
+warm_start_minutes: 600  # a shorter corpus adapts the base networks, if they have these layers
+warm_start_rate: 0.03  # the share of each learning_rate that is then used; it grows past 12 minutes
+warm_start_length: 0.3  # and of epochs and min_steps
 seed: 0
 duration:
   phone_layers: 0  # layers at the phone rate, below the others

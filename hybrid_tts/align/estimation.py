@@ -8,6 +8,7 @@ import scipy.sparse
 from hybrid_tts.align.model import Aligner
 
 _PRIOR_MEAN_FRAMES = 5.0  # how many frames' worth of weight a fallback mean has
+_BASE_MEAN_FRAMES = 20.0
 _PRIOR_VARIANCE_FRAMES = 50.0
 _VARIANCE_FLOOR = 0.01  # of the variance of all frames
 _FRAMES_TO_SPLIT = 200
@@ -22,11 +23,13 @@ def fit_tied(
     tyings: list[np.ndarray],
     *,
     shared_variance: bool,
+    prior: np.ndarray | None = None,
 ) -> Aligner:
     """One Gaussian a state, from (T, D) frames and their (T,) states.
 
     Each of `tyings` numbers the group of every state, from coarse to fine. A group leans on the
-    coarser one's mean, so that a rare or unseen phone resembles others of its kind.
+    coarser one's mean, so that a rare or unseen phone resembles others of its kind. Given `prior`
+    means (states, D), each state leans on its own instead.
     """
     counts, sums, squares = _moments(frames, states, len(tyings[0]))
     means = np.tile(sums.sum(axis=0) / counts.sum(), (len(counts), 1))
@@ -36,6 +39,8 @@ def fit_tied(
         means = (together @ sums + _PRIOR_MEAN_FRAMES * means) / (
             together @ counts + _PRIOR_MEAN_FRAMES
         )
+    if prior is not None:
+        means = (sums + _BASE_MEAN_FRAMES * prior) / (counts + _BASE_MEAN_FRAMES)
     scatter = squares - 2 * means * sums + counts * means**2
     variances = np.tile(scatter.sum(axis=0) / counts.sum(), (len(counts), 1))
     if not shared_variance:

@@ -1,4 +1,4 @@
-"""Train the aligner on the corpus itself, from a flat start, by Viterbi re-estimation."""
+"""Train the aligner on the corpus, from the base or a flat start, by Viterbi re-estimation."""
 
 import logging
 from collections.abc import Sequence
@@ -9,10 +9,12 @@ from functools import partial
 import numpy as np
 from scipy.ndimage import binary_closing, binary_opening
 
+from hybrid_tts.align.base import BaseAligner
 from hybrid_tts.align.estimation import fit_mixtures, fit_tied, grow_mixtures
 from hybrid_tts.align.graph import Graph, build_graph
 from hybrid_tts.align.mfcc import is_blank
 from hybrid_tts.align.model import SILENT_STATE, Aligner
+from hybrid_tts.align.normalisation import speech_moments
 from hybrid_tts.align.subset import training_order
 from hybrid_tts.align.viterbi import best_path, check_fit
 from hybrid_tts.errors import CorpusError, SettingsError
@@ -26,6 +28,7 @@ log = logging.getLogger(__name__)
 # The opening passes, as (levels of tying, whether all states share one variance). A model with few
 # parameters cannot learn the errors of the first guess, so they are freed a few at a time.
 _OPENING = [(1, True)] + [(2, True)] * 4 + [(2, False)] * 2 + [(3, False)]
+_OPENING_FROM_BASE = [(3, True)]
 _OPENING_FRAMES = 6 * 60 * LABEL_RATE  # so few parameters need no more
 _MIN_SOUND = 6  # frames, in the first guess
 _MIN_GAP = 30
@@ -47,6 +50,7 @@ def train_aligner(
     iterations: int = 3,
     max_minutes: float = 25,
     threads: int = 1,
+    base: BaseAligner | None = None,
 ) -> Aligner:
     """Train on at most `max_minutes` of the (T, 39) features, each of which is read at most once.
 
@@ -64,15 +68,22 @@ def train_aligner(
     opening = examples[: np.searchsorted(starts, _OPENING_FRAMES)]
     tyings = _tyings(phones, phone_set)
     sizes = sorted({min(2**power, mixtures) for power in range(mixtures.bit_length() + 1)})
-    passes = [(opening, tyings[:levels], shared, 1) for levels, shared in _OPENING]
+    first_passes = _OPENING if base is None else _OPENING_FROM_BASE
+    passes = [(opening, tyings[:levels], shared, 1) for levels, shared in first_passes]
     passes += [(examples, tyings, False, size) for size in sizes for _ in range(iterations)]
 
     states = np.concatenate([_first_guess(example) for example in opening])
     aligner = fit_tied(phones, frames[: len(states)], states, tyings[:1], shared_variance=True)
+    prior = None
+    if base is not None:
+        start = base.for_speaker(phones, phone_set, speech_moments([frames]))
+        start.means[SILENT_STATE] = aligner.means[SILENT_STATE]  # the room is the speaker's own
+        aligner, prior = start, start.means[:, 0]
     with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
         for batch, tying, shared, size in track(passes, "training the aligner"):
             states = np.concatenate(list(pool.map(partial(_realign, aligner), batch)))
-            single = fit_tied(phones, frames[: len(states)], states, tying, shared_variance=shared)
+            used = frames[: len(states)]
+            single = fit_tied(phones, used, states, tying, shared_variance=shared, prior=prior)
             if size == 1:
                 aligner = single
             else:

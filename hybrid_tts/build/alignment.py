@@ -3,10 +3,12 @@
 import logging
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from hybrid_tts.align.base import BASE_ALIGNER_NAME, BaseAligner
 from hybrid_tts.align.model import Aligner
 from hybrid_tts.align.training import train_aligner
 from hybrid_tts.align.viterbi import align
@@ -20,7 +22,7 @@ from hybrid_tts.corpus.types import Problem
 from hybrid_tts.errors import CorpusError
 from hybrid_tts.inventory.labels import Label, read_labels, write_labels
 from hybrid_tts.settings.build import AlignSettings
-from hybrid_tts.system.files import replacing, save_arrays
+from hybrid_tts.system.files import file_digest, replacing, save_arrays
 from hybrid_tts.system.progress import track
 from hybrid_tts.system.threads import one_blas_thread
 from hybrid_tts.text.phoneset import PhoneSet
@@ -55,9 +57,12 @@ def _trained_aligner(
     phone_set: PhoneSet,
     settings: AlignSettings,
     cache: StageCache,
+    base: Path,
 ) -> tuple[Aligner, str]:
     """The aligner, and a key that stands for it."""
-    options = (settings.mixtures, settings.iterations, settings.max_minutes)
+    start = base / BASE_ALIGNER_NAME if settings.start == "base" else None
+    origin = start and file_digest(start)
+    options = (settings.mixtures, settings.iterations, settings.max_minutes, origin)
     own = [(item.path.name, _words(item.take)) for item in items]
     others = [(POOL_VERSION, [(take.digest, _words(take)) for take in takes]) for takes in pool]
     path = cache.path(
@@ -80,6 +85,7 @@ def _trained_aligner(
             iterations=settings.iterations,
             max_minutes=settings.max_minutes * (1 + len(pool)),
             threads=job_count(cache.compute),
+            base=BaseAligner.load(start) if start else None,
         )
         save_arrays(path, aligner.to_arrays())
     with np.load(path) as stored:
@@ -93,8 +99,9 @@ def label_takes(
     phone_set: PhoneSet,
     settings: AlignSettings,
     cache: StageCache,
+    base: Path,
 ) -> tuple[list[Labelled], list[Problem]]:
-    aligner, key = _trained_aligner(items, pool, rate, phone_set, settings, cache)
+    aligner, key = _trained_aligner(items, pool, rate, phone_set, settings, cache, base)
     takes = [(item.take.id, item.take.text, repr(item.take.utterance)) for item in items]
     path = cache.path("labels", ".jsonl.gz", key, takes)
 

@@ -14,21 +14,24 @@ from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.workers import job_count
 from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.inventory.labels import Label
-from hybrid_tts.inventory.manifest import read_manifest
 from hybrid_tts.models.distortion import measure_distortion
 from hybrid_tts.models.examples import Examples
 from hybrid_tts.models.predictor import Predictor
 from hybrid_tts.models.timing import frame_times
 from hybrid_tts.models.trajectory import Trajectory
 from hybrid_tts.settings.build import ModelSettings
-from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.system.bundled import BASE
 from hybrid_tts.system.cache import cache_key
+from hybrid_tts.system.files import file_digest
 from hybrid_tts.system.processes import Child
 from hybrid_tts.text.features import FEATURE_VERSION, linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
 
 EXAMPLE_VERSION = 1
-NETWORK_VERSION = 1
+NETWORK_VERSION = 3
+NETWORK_NAMES = ("duration", "acoustic")
+# OpenMP's idle threads otherwise spin, and beside other work they starve the thread they wait for.
+_SLEEPING_THREADS = {"OMP_WAIT_POLICY": "PASSIVE", "KMP_BLOCKTIME": "0"}
 MEASURED_SENTENCES = 100
 
 log = logging.getLogger(__name__)
@@ -81,37 +84,38 @@ def held_out(labels: Sequence[Label], share: float) -> list[bool]:
     return [key in chosen for key in keys]
 
 
-def _run_trainer(outputs: dict[str, Path], *job: object) -> None:
+def run_trainer(outputs: dict[str, Path], *job: object) -> None:
     """Train in a process of its own: PyTorch's threads clash with FAISS's on some systems."""
-    with Child() as child:
+    with Child(_SLEEPING_THREADS) as child:
         list(child.run("hybrid_tts.build.trainer:train", outputs, *job))
 
 
-def _starting_points(examples: Sequence[Path], model: ModelSettings) -> dict[str, Path]:
-    """The starter voice's networks, if the corpus is too short to teach every sound in context."""
+def _adapts(examples: Sequence[Path], model: ModelSettings) -> bool:
     minutes = 0.0
     for example in Examples(examples, model.frame_ms):
         minutes += len(example.acoustic) * model.frame_ms / 60_000
         if minutes >= model.warm_start_minutes:
-            return {}
-    files = read_manifest(STARTER).files
-    return {name: STARTER / getattr(files, name).name for name in ("duration", "acoustic")}
+            return False
+    return True
 
 
 def train_networks(
-    examples: Sequence[Path], validates: Sequence[bool], model: ModelSettings, cache: StageCache
+    examples: Sequence[Path],
+    validates: Sequence[bool],
+    rate: int,
+    model: ModelSettings,
+    cache: StageCache,
 ) -> Networks:
     training = [path for path, held in zip(examples, validates, strict=True) if not held]
     validation = [path for path, held in zip(examples, validates, strict=True) if held]
     common = (NETWORK_VERSION, model.kind, model.optimiser, model.seed, [p.name for p in training])
-    starts = _starting_points(training, model)
-    origins = [path.name for path in starts.values()]  # each names its own checksum
-    paths = {
-        name: cache.path("networks", ".onnx", name, common, getattr(model, name), *origins)
-        for name in ("duration", "acoustic")
-    }
+    base, paths = BASE if _adapts(training, model) else None, {}
+    for name in NETWORK_NAMES:
+        shares = (model.warm_start_rate, model.warm_start_length)
+        origin = base and (file_digest(base / f"{name}.onnx"), shares)
+        paths[name] = cache.path("networks", ".onnx", name, common, getattr(model, name), origin)
     if missing := {name: path for name, path in paths.items() if not path.exists()}:
-        _run_trainer(missing, training, model, starts, job_count(cache.compute))
+        run_trainer(missing, training, model, base, rate, job_count(cache.compute))
     duration, acoustic = paths["duration"], paths["acoustic"]
     predictor = Predictor(duration.read_bytes(), acoustic.read_bytes(), model.frame_ms)
     distortion = {

@@ -14,7 +14,7 @@ from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.errors import OutputError
 from hybrid_tts.inventory.derived import DERIVED_NAME
 from hybrid_tts.inventory.labels import write_labels
-from hybrid_tts.inventory.manifest import MANIFEST_NAME, Files
+from hybrid_tts.inventory.manifest import MANIFEST_NAME, Files, StoredFile
 from hybrid_tts.inventory.writer import VOICE_FILE, MarkedAudio, rename_by_digest, write_recordings
 from hybrid_tts.system.files import make_folder, remove_partials
 from hybrid_tts.system.progress import track
@@ -65,6 +65,18 @@ def drafting(folder: Path) -> Iterator[Path]:
         ) from error
 
 
+def pack_models(
+    draft: Path, labelled: Sequence[Labelled], networks: Networks
+) -> dict[str, StoredFile]:
+    """Write the labels and the networks, and return them as fields of Files."""
+    write_labels(draft / "labels.jsonl.gz", (label for _, label in labelled))
+    return {
+        "labels": rename_by_digest(draft / "labels.jsonl.gz"),
+        "duration": rename_by_digest(shutil.copyfile(networks.duration, draft / "duration.onnx")),
+        "acoustic": rename_by_digest(shutil.copyfile(networks.acoustic, draft / "acoustic.onnx")),
+    }
+
+
 def pack_files(
     draft: Path,
     labelled: Sequence[Labelled],
@@ -81,12 +93,4 @@ def pack_files(
     audio, marks, listing = write_recordings(draft, recordings, rate, encoding)
     if networks is None:
         return Files(audio, marks, listing, None, None, None)
-    write_labels(draft / "labels.jsonl.gz", (label for _, label in labelled))
-    return Files(
-        audio,
-        marks,
-        listing,
-        rename_by_digest(draft / "labels.jsonl.gz"),
-        rename_by_digest(shutil.copyfile(networks.duration, draft / "duration.onnx")),
-        rename_by_digest(shutil.copyfile(networks.acoustic, draft / "acoustic.onnx")),
-    )
+    return Files(audio, marks, listing, **pack_models(draft, labelled, networks))

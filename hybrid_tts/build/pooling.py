@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hybrid_tts.align.mfcc import CEPSTRA, DIMENSIONS, is_blank, mfcc
+from hybrid_tts.align.mfcc import mfcc
+from hybrid_tts.align.normalisation import match_speaker
 from hybrid_tts.align.subset import training_order
 from hybrid_tts.build.analysis import read_levelled
 from hybrid_tts.build.runtime.stage_cache import StageCache
@@ -17,7 +18,6 @@ from hybrid_tts.settings.build import AlignSettings
 from hybrid_tts.text.utterance import Utterance
 
 POOL_VERSION = 1
-SPEECH_DB = -25.0  # frames above this, relative to the loud ones, describe a speaker
 
 Pool = Sequence[Sequence[Take]]  # a list for each speaker
 
@@ -69,28 +69,6 @@ def _speaker_features(
             with np.load(path) as stored:
                 found.append((stored["mfcc"].astype(np.float32), take.utterance))
     return found
-
-
-def _moments(features: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    speech = np.concatenate([frames[frames[:, 0] > SPEECH_DB] for frames in features])
-    if len(speech) < 2:
-        return np.zeros(DIMENSIONS), np.ones(DIMENSIONS)
-    return speech.mean(axis=0, dtype=np.float64), speech.std(axis=0, dtype=np.float64) + 1e-6
-
-
-def match_speaker(features: Sequence[np.ndarray], own: Sequence[np.ndarray]) -> list[np.ndarray]:
-    """One speaker's (T, 39) features, moved to the mean and spread of the speech in `own`.
-
-    The level is relative already, and digital silence must stay recognisable, so both are kept.
-    """
-    (mean, spread), (own_mean, own_spread) = _moments(features), _moments(own)
-    scale = own_spread / spread
-    shift = own_mean - mean * scale
-    scale[::CEPSTRA], shift[::CEPSTRA] = 1, 0
-    return [
-        np.where(is_blank(frames)[:, None], frames, frames * scale + shift).astype(np.float32)
-        for frames in features
-    ]
 
 
 def pooled_examples(

@@ -14,6 +14,7 @@ _TITLES = {
     "unreadable": "files cannot be read as audio",
     "silent": "recordings are silent",
     "too_long": "recordings are too long",
+    "narrow_band": "recordings lack the high frequencies of the others",
     "copy": "recordings are copies",
     "mismatch": "recordings do not match their text",
 }

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from hybrid_tts.build.alignment import Labelled, drop_mismatched, label_takes
-from hybrid_tts.build.analysis import Analysed, analyse_takes, choose_rate, find_speaker
+from hybrid_tts.build.analysis import Analysed, analyse_takes
 from hybrid_tts.build.lexicons import Entries, gather_lexicon, store_lexicon
 from hybrid_tts.build.networks import Networks, held_out, train_networks, write_examples
 from hybrid_tts.build.packing import drafting, pack_files
@@ -17,6 +17,14 @@ from hybrid_tts.build.pooling import gather_pool
 from hybrid_tts.build.report import BuildReport
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
+from hybrid_tts.build.speaker import (
+    choose_rate,
+    commonest_rate,
+    drop_narrow,
+    find_speaker,
+    polarities,
+)
+from hybrid_tts.build.survey import Sound, Surveyed, survey_takes, usual_sound
 from hybrid_tts.build.takes import (
     Take,
     read_takes,
@@ -37,6 +45,7 @@ from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.settings.phonetic import DiphoneMode, HalfphoneMode, NonuniformMode
 from hybrid_tts.synthesis.engine import make_engine
 from hybrid_tts.synthesis.synthesizer import Lexicon
+from hybrid_tts.system.bundled import BASE
 from hybrid_tts.text.features import FEATURE_VERSION
 from hybrid_tts.text.phoneset import load_phone_set
 
@@ -44,9 +53,17 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Aligned:
+class Conditions:
+    """What all of a voice's recordings are analysed with."""
+
     rate: int
     speaker: Speaker
+    sound: Sound
+
+
+@dataclass(frozen=True)
+class Aligned:
+    common: Conditions
     labelled: list[Labelled]
     problems: list[Problem]
 
@@ -55,46 +72,66 @@ class Aligned:
 class Material:
     """What goes into a voice."""
 
-    rate: int
-    speaker: Speaker
+    common: Conditions
     labelled: list[Labelled]
     untranscribed: list[Analysed]
     networks: Networks | None
     problems: list[Problem]
 
 
+def _survey(
+    takes: Sequence[Take], cache: StageCache, watch: Stopwatch
+) -> tuple[list[Surveyed], list[Problem]]:
+    """In an order that comes from their content, so that their names change nothing."""
+    with watch.stage("survey"):
+        return survey_takes(sorted(takes, key=lambda take: (take.digest, take.text)), cache)
+
+
 def _analyse(
-    takes: Sequence[Take], rate: int, speaker: Speaker, settings: Settings, cache: StageCache
+    surveyed: Sequence[Surveyed], common: Conditions, settings: Settings, cache: StageCache
 ) -> tuple[list[Analysed], list[Problem]]:
-    chosen = settings.analysis
-    return analyse_takes(takes, rate, speaker, chosen.marker, cache, chosen.polarity)
+    kept, narrow = drop_narrow(surveyed, common.sound.bandwidth_hz, common.rate)
+    takes, signs = [item.take for item in kept], polarities(kept, settings.analysis)
+    analysed, problems = analyse_takes(
+        takes, signs, common.rate, common.speaker, settings.analysis, cache
+    )
+    return analysed, narrow + problems
 
 
-def _measure_and_analyse(
+def measure_and_analyse(
     takes: Sequence[Take], settings: Settings, cache: StageCache, watch: Stopwatch
-) -> tuple[int, Speaker, list[Analysed], list[Problem]]:
+) -> tuple[Conditions, list[Analysed], list[Problem]]:
     if settings.analysis.marker == "reaper":
         load_reaper()  # a missing extra is reported before the slow work
-    rate = choose_rate(takes, settings.analysis)
+    surveyed, problems = _survey(takes, cache, watch)
+    require_some(surveyed, problems)
     with watch.stage("speaker"):
-        speaker = find_speaker(takes, settings.analysis, cache)
-        log.debug("%d Hz; F0 from %g to %g Hz; polarity %+d", rate, *vars(speaker).values())
+        common = Conditions(
+            choose_rate(surveyed, settings.analysis),
+            find_speaker(surveyed, settings.analysis, cache),
+            usual_sound([item.sound for item in surveyed]),
+        )
+        log.debug("%s", common)
     with watch.stage("analysis"):
-        analysed, problems = _analyse(takes, rate, speaker, settings, cache)
-    require_some(analysed, problems)
-    return rate, speaker, analysed, problems
+        analysed, unusable = _analyse(surveyed, common, settings, cache)
+    require_some(analysed, problems + unusable)
+    return common, analysed, problems + unusable
 
 
 def align_takes(
-    takes: Sequence[Take], settings: Settings, cache: StageCache, watch: Stopwatch
+    takes: Sequence[Take],
+    settings: Settings,
+    cache: StageCache,
+    watch: Stopwatch,
+    base: Path = BASE,
 ) -> Aligned:
     pool = gather_pool(takes, settings.align)
-    rate, speaker, analysed, unreadable = _measure_and_analyse(takes, settings, cache, watch)
+    common, analysed, unusable = measure_and_analyse(takes, settings, cache, watch)
     with watch.stage("alignment"):
         labelled, too_short = label_takes(
-            analysed, pool, rate, load_phone_set(), settings.align, cache
+            analysed, pool, common.rate, load_phone_set(), settings.align, cache, base
         )
-    return Aligned(rate, speaker, labelled, unreadable + too_short)
+    return Aligned(common, labelled, unusable + too_short)
 
 
 def _gather(
@@ -116,7 +153,7 @@ def _gather(
         )
     extra, unusable = gather_untranscribed(untranscribed, len(corpora), takes, cache)
     require_enough(takes or extra, unusable)
-    rate = choose_rate(takes or extra, settings.analysis)
+    rate = commonest_rate(takes or extra, settings.analysis)
     if settings.voice.audio == "opus" and rate not in OPUS_RATES:
         raise SettingsError(f"Opus needs analysis.sample_rate to be one of {OPUS_RATES}")
     return takes, extra, problems + unusable
@@ -127,26 +164,27 @@ def _from_corpora(
 ) -> Material:
     """Rate, speaker and networks come from the corpora alone, so more audio retrains nothing."""
     aligned = align_takes(takes, settings, cache, watch)
-    rate, speaker, model = aligned.rate, aligned.speaker, settings.model
+    common, model = aligned.common, settings.model
     labelled, mismatched = drop_mismatched(aligned.labelled, settings.align.drop_below)
     problems = aligned.problems + mismatched
     require_enough([item.take for item, _ in labelled], problems)
+    surveyed, silent = _survey(extra, cache, watch)
     with watch.stage("analysis"):
-        analysed, silent = _analyse(extra, rate, speaker, settings, cache)
+        analysed, unusable = _analyse(surveyed, common, settings, cache)
     with watch.stage("features"):
-        examples = write_examples(labelled, load_phone_set(), rate, model, cache)
+        examples = write_examples(labelled, load_phone_set(), common.rate, model, cache)
     with watch.stage("networks"):
         validates = held_out([label for _, label in labelled], model.validation)
-        networks = train_networks(examples, validates, model, cache)
-    return Material(rate, speaker, labelled, analysed, networks, problems + silent)
+        networks = train_networks(examples, validates, common.rate, model, cache)
+    return Material(common, labelled, analysed, networks, problems + silent + unusable)
 
 
 def _from_audio(
     takes: list[Take], settings: Settings, cache: StageCache, watch: Stopwatch
 ) -> Material:
-    rate, speaker, analysed, silent = _measure_and_analyse(takes, settings, cache, watch)
+    common, analysed, silent = measure_and_analyse(takes, settings, cache, watch)
     require_enough([item.take for item in analysed], silent)
-    return Material(rate, speaker, [], analysed, None, silent)
+    return Material(common, [], analysed, None, silent)
 
 
 def _sources(corpora: Sequence[Path], takes: Sequence[Take]) -> tuple[Source, ...]:
@@ -157,7 +195,7 @@ def _sources(corpora: Sequence[Path], takes: Sequence[Take]) -> tuple[Source, ..
     )
 
 
-def _recorded(settings: Settings) -> dict[str, Any]:
+def recorded_settings(settings: Settings) -> dict[str, Any]:
     """The settings that a voice keeps: voices are shared, so none holds a path of the user's."""
     kept = asdict(settings)
     del kept["compute"]
@@ -186,6 +224,7 @@ def run_stages(
         else:
             made = _from_audio(pieces, settings, cache, watch)
         labelled, extra, networks = made.labelled, made.untranscribed, made.networks
+        rate = made.common.rate
         takes = [*(item.take for item, _ in labelled), *(item.take for item in extra)]
         with watch.stage("voice"):
             manifest = Manifest(
@@ -193,14 +232,14 @@ def run_stages(
                 description=settings.voice.description,
                 licence=settings.voice.licence,
                 sources=_sources([*corpora, *untranscribed], takes),
-                speaker=made.speaker,
+                speaker=made.common.speaker,
                 mode=settings.mode.name,
                 mode_changes=changes(settings.mode, load_mode(settings.mode.name)),
-                files=pack_files(draft, labelled, extra, networks, made.rate, settings.voice.audio),
-                sample_rate=made.rate,
+                files=pack_files(draft, labelled, extra, networks, rate, settings.voice.audio),
+                sample_rate=rate,
                 frame_ms=settings.model.frame_ms,
                 feature_version=FEATURE_VERSION,
-                settings=_recorded(settings),
+                settings=recorded_settings(settings),
                 distortion=networks.distortion if networks else {},
                 phone_set=load_phone_set().to_dict(),
             )
@@ -213,7 +252,7 @@ def run_stages(
         output,
         len(takes),
         sum(source.seconds for source in manifest.sources) / 60,
-        (*problems, *made.problems),
+        tuple(sorted([*problems, *made.problems], key=lambda problem: problem.id)),
         manifest.distortion,
         watch.seconds,
         sum(item.take.seconds for item in extra) / 60,

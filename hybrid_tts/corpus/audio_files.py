@@ -11,9 +11,13 @@ from pathlib import Path
 
 from hybrid_tts.errors import CorpusError
 
-AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")  # the earlier wins where a take has several
+# The earlier wins where a take has several.
+AUDIO_SUFFIXES = (
+    ".wav", ".flac", ".ogg", ".mp3", ".aiff", ".aif", ".caf", ".opus", ".m4a", ".webm", ".aac",
+    ".mp4", ".3gp", ".amr",
+)  # fmt: skip
 _USUAL_FOLDERS = (("wav",), ("wavs",), ())  # in order of preference
-_EXTENSION = re.compile(r"\.(wav|flac|ogg|mp3)$", re.IGNORECASE)
+_EXTENSION = re.compile(f"({'|'.join(map(re.escape, AUDIO_SUFFIXES))})$", re.IGNORECASE)
 _WHOLE_NUMBER = re.compile(r"'?0*([0-9]+)(?:[.,]0+)?")
 
 

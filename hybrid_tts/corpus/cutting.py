@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
-from hybrid_tts.dsp.audio import audio_info
+from hybrid_tts.dsp.audio import audio_info, to_mono
+from hybrid_tts.dsp.decoders import Decoder, open_decoder
 from hybrid_tts.errors import AudioError
 
 MAX_HOURS = 24
@@ -72,16 +72,9 @@ def find_pieces(levels: np.ndarray) -> list[tuple[int, int]]:
     return pieces
 
 
-def _read(file: soundfile.SoundFile, count: int) -> np.ndarray:
-    samples = file.read(count, dtype="float32", always_2d=True).mean(axis=1)
-    if not np.isfinite(samples).all():
-        raise AudioError(f"{file.name} holds samples that are not finite numbers; export it again")
-    return samples
-
-
-def _levels(file: soundfile.SoundFile, hop: int) -> np.ndarray:
+def _levels(decoder: Decoder, hop: int, path: Path) -> np.ndarray:
     powers = [np.zeros(0, np.float32)]
-    while len(block := _read(file, hop * MAX_PIECE)) >= hop:
+    while len(block := to_mono(decoder.read(hop * MAX_PIECE), path)) >= hop:
         powers.append(block[: len(block) // hop * hop].reshape(-1, hop).var(axis=1))
     return 10 * np.log10(np.concatenate(powers) + 1e-12)
 
@@ -92,16 +85,13 @@ def cut_recording(path: Path) -> Iterator[tuple[int, np.ndarray, int]]:
     if seconds > MAX_HOURS * 3600:
         raise AudioError(f"{path} lasts over {MAX_HOURS} hours; split it into shorter files")
     hop, position = max(rate // FRAME_RATE, 1), 0
-    try:
-        with soundfile.SoundFile(path) as file:
-            pieces = find_pieces(_levels(file, hop))
-        with soundfile.SoundFile(path) as file:
-            for start, end in pieces:
-                for skipped in range(position, start, MAX_PIECE):  # seeking in MP3 is inexact
-                    file.read(min(MAX_PIECE, start - skipped) * hop, dtype="float32")
-                yield start * hop, _read(file, (end - start) * hop), rate
-                position = end
-    except soundfile.SoundFileError as error:
-        raise AudioError(f"{path} is damaged part of the way through; export it again") from error
+    with open_decoder(path) as decoder:
+        pieces = find_pieces(_levels(decoder, hop, path))
+    with open_decoder(path) as decoder:
+        for start, end in pieces:
+            for skipped in range(position, start, MAX_PIECE):  # seeking in MP3 is inexact
+                decoder.read(min(MAX_PIECE, start - skipped) * hop)
+            yield start * hop, to_mono(decoder.read((end - start) * hop), path), rate
+            position = end
     if not pieces:
         log.warning("%s is left out: it is silent", path)

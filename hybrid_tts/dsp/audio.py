@@ -1,58 +1,57 @@
 """Reading, writing and conditioning mono audio. Float samples lie between -1 and 1."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-import soundfile
 import soxr
 from numpy.typing import NDArray
 
 from hybrid_tts.dsp.audio_writer import INT16_SCALE as INT16_SCALE
 from hybrid_tts.dsp.audio_writer import audio_file
 from hybrid_tts.dsp.audio_writer import to_int16 as to_int16
+from hybrid_tts.dsp.decoders import open_decoder
 from hybrid_tts.errors import AudioError
 
+_INVERTED = -0.3  # the correlation of two channels
 _RUMBLE_HZ = 40.0
 _LEVEL_BLOCK_SECONDS = 0.02
 _ACTIVE_MARGIN_DB = 16.0
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
-    try:
-        if not path.is_file():
-            raise AudioError(f"there is no audio file at {path}; check the path")
-        with soundfile.SoundFile(path) as file:
-            if file.frames == 0:
-                raise AudioError(f"{path} holds no audio; record it again or remove it")
-            yield file
-    # A damaged header can claim an impossible length, and a .raw file has none.
-    except (soundfile.SoundFileError, OSError, TypeError, ValueError, MemoryError) as error:
-        cause = str(getattr(error, "error_string", error)).rstrip(".")
-        raise AudioError(
-            f"cannot read {path} as audio ({cause}); convert it to WAV or FLAC"
-        ) from error
+def to_mono(channels: np.ndarray, path: Path | str) -> NDArray[np.float32]:
+    """(N,) from (N, C). A channel that is wired the other way up is turned over, not cancelled."""
+    if not np.isfinite(channels).all():
+        raise AudioError(f"{path} holds samples that are not finite numbers; export it again")
+    count = channels.shape[1]
+    if count == 1 or len(channels) < 2:
+        return channels[:, 0]
+    covariance = np.cov(channels.T)
+    spread = np.sqrt(covariance.diagonal())
+    main = np.argmax(spread >= spread.max() / 2)  # the first channel that is not faint
+    signs = np.where(covariance[main] < _INVERTED * spread[main] * spread, -1, 1)
+    return channels @ (signs / count).astype(np.float32)
+
+
+def read_channels(path: Path | str) -> tuple[NDArray[np.float32], int]:
+    """A file's samples (N, C) as they are, and their rate in Hz."""
+    with open_decoder(Path(path)) as decoder:
+        return decoder.read(-1), decoder.rate
 
 
 def read_audio(path: Path | str, sample_rate: int | None = None) -> tuple[NDArray[np.float32], int]:
     """A file's samples, mixed to mono and resampled if a rate is given, and their rate in Hz."""
-    with _opened(Path(path)) as file:
-        channels, rate = file.read(dtype="float32", always_2d=True), file.samplerate
-    if not np.isfinite(channels).all():
-        raise AudioError(f"{path} holds samples that are not finite numbers; export it again")
+    channels, rate = read_channels(path)
     wanted = rate if sample_rate is None else sample_rate
-    samples = resample(channels.mean(axis=1), rate, wanted)
+    samples = resample(to_mono(channels, path), rate, wanted)
     if len(samples) == 0:
         raise AudioError(f"{path} holds no audio; record it again or remove it")
     return samples, wanted
 
 
 def audio_info(path: Path | str) -> tuple[float, int]:
-    """A file's length in seconds and its rate in Hz, from the header alone."""
-    with _opened(Path(path)) as file:
-        return file.frames / file.samplerate, file.samplerate
+    """A file's length in seconds and its rate in Hz, without decoding it all."""
+    with open_decoder(Path(path)) as decoder:
+        return decoder.frames / decoder.rate, decoder.rate
 
 
 def resample(samples: np.ndarray, from_rate: int, to_rate: int) -> NDArray[np.float32]:

@@ -1,8 +1,9 @@
-"""Spectral envelopes, as the vocoders need them."""
+"""Spectral envelopes: their detail, and what a vocoder needs to speak them."""
 
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, band_centres
 
@@ -26,13 +27,28 @@ def _detail_and_widths(rate: int) -> tuple[np.ndarray, np.ndarray]:
     return detail.astype(np.float32), widths.astype(np.float32)
 
 
+def spectral_detail(magnitude: np.ndarray, rate: int) -> np.ndarray:
+    """The peaks and valleys (N, 60) of log magnitudes (N, 60)."""
+    return magnitude @ _detail_and_widths(rate)[0]
+
+
+def temporal_detail(magnitude: np.ndarray, frame_ms: int, reach_ms: float = 30) -> np.ndarray:
+    """Log magnitudes (T, 60) less their mean under a Gaussian of deviation `reach_ms`."""
+    half = round(3 * reach_ms / frame_ms)
+    window = np.exp(
+        -0.5 * (np.arange(-half, half + 1, dtype=np.float32) * frame_ms / reach_ms) ** 2
+    )
+    padded = magnitude.take(np.arange(-half, len(magnitude) + half), axis=0, mode="clip")
+    return magnitude - sliding_window_view(padded, len(window), axis=0) @ (window / window.sum())
+
+
 def sharpen(magnitude: np.ndarray, strength: float, rate: int) -> np.ndarray:
     """Log magnitudes (N, 60) with deeper peaks and valleys, and each frame's power as it was.
 
     A network predicts the mean of many spectra, which is flatter than any of them.
     """
-    detail, widths = _detail_and_widths(rate)
-    sharp = magnitude + (magnitude @ detail) * np.float32(strength)
+    widths = _detail_and_widths(rate)[1]
+    sharp = magnitude + spectral_detail(magnitude, rate) * np.float32(strength)
     gain = 0.5 * np.log((np.exp(2 * magnitude) @ widths) / (np.exp(2 * sharp) @ widths))
     return (sharp + gain[:, None]).astype(np.float32, copy=False)
 

@@ -6,6 +6,7 @@ then drawn toward the lag at which the waveform repeats.
 """
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from scipy.signal import find_peaks
 
 from hybrid_tts.dsp.audio import remove_rumble, resample, speech_level
 from hybrid_tts.dsp.f0 import ANALYSIS_RATE, F0_STEP_SECONDS, track_f0
+from hybrid_tts.dsp.mark_phase import fundamentals, move_to_phase
 from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS, UNVOICED_PERIOD_SECONDS, PitchMarks
 from hybrid_tts.dsp.periods import choose_periods
 from hybrid_tts.dsp.residual import glottal_pulses, local_power, smooth
@@ -26,6 +28,9 @@ _HISSY_DB = -10.0
 _PENALTY_PER_DB = 0.025
 _MIN_GAP_SECONDS = 0.001
 _EDGE_SECONDS = 0.0025
+_HIGH_FLOOR = 170.0  # Hz; a higher voice is slowed down, as the scores suit longer periods
+_FAINT_FUNDAMENTAL = 0.15  # of the amplitude
+_STEADY_MARKS = 0.9  # the length of the mean phasor; dry rooms give 0.95, and echo under 0.8
 
 
 def _voicing_penalties(
@@ -61,6 +66,11 @@ def _closures(
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """Glottal closures in seconds, and whether each opens a voiced run."""
     rate = ANALYSIS_RATE
+    if floor > _HIGH_FLOOR:
+        slower = floor / _HIGH_FLOOR
+        slowed = resample(signal, rate, round(rate * slower))
+        seconds, opens = _closures(slowed, _HIGH_FLOOR, ceiling / slower)
+        return seconds * rate / round(rate * slower), opens
     nothing = np.zeros(0), np.zeros(0, bool)
     level = speech_level(signal, rate)
     if level < 1e-6:
@@ -117,12 +127,36 @@ def fill_unvoiced(closures: np.ndarray, opens: np.ndarray, length: int, rate: in
     return PitchMarks(np.array(positions[:length], np.int32), np.array(voiced[:length], bool))
 
 
-def find_marks(samples: np.ndarray, rate: int, *, floor: float, ceiling: float) -> PitchMarks:
+def _for_analysis(samples: np.ndarray, rate: int) -> np.ndarray:
+    return remove_rumble(resample(samples, rate, ANALYSIS_RATE), ANALYSIS_RATE)
+
+
+def find_mark_phase(
+    recordings: Iterable[np.ndarray], rate: int, *, floor: float, ceiling: float
+) -> float | None:
+    """The fundamental's usual phase in cycles at the marks of one speaker's upright recordings.
+
+    None if the marks keep their place without it, or if the fundamental is too faint to follow.
+    """
+    signals = (_for_analysis(samples, rate) for samples in recordings)
+    found = (fundamentals(x, ANALYSIS_RATE, *_closures(x, floor, ceiling)) for x in signals)
+    pooled = np.concatenate([[], *found])
+    total = np.abs(pooled).sum()
+    if total <= _FAINT_FUNDAMENTAL * len(pooled) or abs(pooled.sum()) > _STEADY_MARKS * total:
+        return None
+    return float(np.angle(pooled.sum()) / (2 * np.pi))
+
+
+def find_marks(
+    samples: np.ndarray, rate: int, *, floor: float, ceiling: float, phase: float | None = None
+) -> PitchMarks:
     """The pitch marks of a recording whose polarity has been corrected.
 
     `floor` and `ceiling` are the speaker's F0 range in Hz. Clear creak is followed to an octave
-    below the floor.
+    below the floor. `phase` is from `find_mark_phase`.
     """
-    signal = remove_rumble(resample(samples, rate, ANALYSIS_RATE), ANALYSIS_RATE)
+    signal = _for_analysis(samples, rate)
     seconds, opens = _closures(signal, floor, ceiling)
+    if phase is not None:
+        seconds = move_to_phase(signal, ANALYSIS_RATE, seconds, opens, phase)
     return fill_unvoiced(np.rint(seconds * rate).astype(int), opens, len(samples), rate)

@@ -1,6 +1,8 @@
-"""F0 tracks and a speaker's F0 range, by WORLD's DIO and StoneMask."""
+"""F0 tracks, by WORLD's DIO and StoneMask, and a speaker's F0 range."""
 
 from collections.abc import Sequence
+from functools import cache
+from typing import Any
 
 import numpy as np
 import pyworld
@@ -14,7 +16,10 @@ ANALYSIS_RATE = 16000
 _WIDEST_RANGE = (1 / MAX_PERIOD_SECONDS, 800.0)
 _DIO_DECIMATION = 4
 _MIN_SECONDS = 0.05
-_MIN_VOICED_FRAMES = 20
+_MIN_VOICED_FRAMES = 10
+_CONFIDENCES = (0.8, 0.5)  # the second is for a voice too rough or breathy to reach the first
+_FLOOR_SHARE, _CEILING_FACTOR = 0.8, 1.5  # of the 5th and the 95th percentile
+_MAX_FLOOR, _MAX_CEILING = 400, 1000
 
 
 def track_f0(
@@ -38,15 +43,25 @@ def track_f0(
     return track
 
 
+@cache
+def _detector() -> Any:
+    from swift_f0 import SwiftF0
+
+    return SwiftF0(threads=1, spin=False)
+
+
 def find_f0_range(recordings: Sequence[np.ndarray], rate: int) -> tuple[float, float]:
     """A floor and a ceiling in Hz for one speaker; 50 and 800 if too little is voiced to tell.
 
-    They are set from the quartiles, which octave errors hardly move.
+    SwiftF0 needs no range of its own. Given a wide one, DIO takes a room's echo for a low voice.
     """
-    lowest, highest = _WIDEST_RANGE
-    tracks = [track_f0(samples, rate, floor=lowest, ceiling=highest) for samples in recordings]
-    pooled = np.concatenate([np.zeros(0), *tracks])
-    if np.count_nonzero(pooled) < _MIN_VOICED_FRAMES:
-        return _WIDEST_RANGE
-    lower, upper = np.percentile(pooled[pooled > 0], [25, 75])
-    return max(lowest, float(round(0.6 * lower))), min(highest, float(round(1.9 * upper)))
+    signals = (resample(samples, rate, ANALYSIS_RATE) for samples in recordings if np.any(samples))
+    found = [_detector().detect(signal, ANALYSIS_RATE) for signal in signals if len(signal)]
+    for confidence in _CONFIDENCES:
+        pooled = np.concatenate([[], *(f.pitch_hz[f.confidence > confidence] for f in found)])
+        if len(pooled) >= _MIN_VOICED_FRAMES:
+            low, high = np.percentile(pooled, [5, 95])
+            floor = np.clip(_FLOOR_SHARE * low, _WIDEST_RANGE[0], _MAX_FLOOR)
+            ceiling = np.clip(_CEILING_FACTOR * high, 2 * floor, _MAX_CEILING)
+            return float(round(floor)), float(round(ceiling))
+    return _WIDEST_RANGE

@@ -97,6 +97,26 @@ def expand_phase(real: np.ndarray, imaginary: np.ndarray, rate: int, size: int) 
     return real @ weights + 1j * (imaginary @ weights)
 
 
+def _at_hertz(bands: np.ndarray, hertz: np.ndarray, top: float) -> np.ndarray:
+    """Mel bands (N, B) that reach to `top`, interpolated at `hertz` (N, K)."""
+    count = bands.shape[1]
+    places = np.interp(hertz, band_centres(count, top), np.arange(count))
+    below = np.minimum(places.astype(np.intp), count - 2)
+    lower, upper = (np.take_along_axis(bands, below + step, axis=1) for step in (0, 1))
+    return lower + (upper - lower) * (places - below)
+
+
+def low_harmonics(streams: Streams, rate: int, count: int) -> np.ndarray:
+    """Complex (N, count) of norm 1, or 0 where unvoiced. Like cycles are near each other.
+
+    Each has its harmonic's phase at the mark, and the square root of its amplitude.
+    """
+    hertz = np.exp(streams.log_f0)[:, None] * np.arange(1, count + 1)
+    phasors = _at_hertz(streams.real + 1j * streams.imaginary, hertz, min(_PHASE_TOP_HZ, rate / 2))
+    sizes = np.exp(_at_hertz(streams.magnitude, hertz, rate / 2) / 2)
+    return phasors / (np.abs(phasors) + 1e-6) * sizes / np.linalg.norm(sizes, axis=1, keepdims=True)
+
+
 def _log_f0(marks: PitchMarks, rate: int) -> NDArray[np.float32]:
     """(N,) from the gaps between voiced neighbours; the unvoiced mark rate if there are none."""
     is_period = marks.voiced[:-1] & marks.voiced[1:]

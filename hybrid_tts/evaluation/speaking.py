@@ -11,6 +11,7 @@ from hybrid_tts.errors import CorpusError, TextError
 from hybrid_tts.evaluation.measures import Score, Scores
 from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.evaluation.unit_statistics import unit_scores
+from hybrid_tts.search.phrases import PhraseFinder
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.synthesizer import Synthesizer
 from hybrid_tts.system.files import make_folder
@@ -47,8 +48,18 @@ def recording_of(sentence: Sentence) -> Path:
 
 def warn_if_recorded(voice: Synthesizer, sentences: Sequence[Sentence]) -> None:
     """A voice can replay a sentence that it holds, which inflates every score."""
-    held = {label.text.casefold() for label in voice.inventory.labels()}
-    if known := [sentence.id for sentence in sentences if sentence.text.casefold() in held]:
+    if voice.inventory.manifest.files.labels is None:
+        return
+    finder = PhraseFinder(voice.inventory)
+
+    def is_recorded(text: str) -> bool:
+        try:
+            whole = [voice.front_end.transcript(text)]
+        except TextError:  # it is reported when it is spoken
+            return False
+        return any(map(finder.recorded_rows, [*whole, *voice.front_end.sentences(text)]))
+
+    if known := [sentence.id for sentence in sentences if is_recorded(sentence.text)]:
         log.warning(
             "the voice holds recordings of %d of the sentences, such as %s; "
             "scores on them are too good",

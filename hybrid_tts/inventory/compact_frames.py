@@ -5,13 +5,13 @@ One row is one line of the processor's cache, which is most of why that search i
 
 import numpy as np
 
-from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, PHASE_SIZE, Streams
+from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, Streams, low_harmonics
 from hybrid_tts.inventory.derived import Blocks
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.tables import matched_streams, natural_streams
 
-COMPACT_FRAME_VERSION = 1
-WIDTH, ORDER, PHASE_ORDER = 64, 24, 6
+COMPACT_FRAME_VERSION = 2
+WIDTH, ORDER, HARMONICS = 64, 24, 6
 
 NATURAL = slice(0, 24)  # the mel cepstrum
 # The mean of that and the predicted one: the prediction gives the intended phone, and the
@@ -20,12 +20,13 @@ BLENDED = slice(24, 48)
 LOG_F0 = 48  # interpolated through unvoiced frames
 VOICED_F0 = 49  # the same where voiced, and the middle of the speaker's range elsewhere
 VOICED = 50
-PHASE = slice(51, 63)  # cepstra of the real and the imaginary stream
+PHASE = slice(51, 63)  # the waveform of a voiced cycle: each low harmonic's cosine and sine
 REMAINING = 63  # as in Frames, up to 127
 
 _CEPSTRUM_STEPS = [0.36, 0.2, 0.14, 0.12, *[0.08] * (ORDER - 4)]
-STEPS = np.array([*_CEPSTRUM_STEPS * 2, 0.01, 0.01, 1, *[0.05] * 2 * PHASE_ORDER, 1], np.float32)
+STEPS = np.array([*_CEPSTRUM_STEPS * 2, 0.01, 0.01, 1, *[0.05] * 2 * HARMONICS, 1], np.float32)
 _MIDDLE_MAGNITUDE = np.float32(-6)
+_WAVEFORM_NORM = 4
 
 
 def _cosines(size: int, count: int) -> np.ndarray:
@@ -35,7 +36,6 @@ def _cosines(size: int, count: int) -> np.ndarray:
 
 
 TO_CEPSTRUM = _cosines(MAGNITUDE_SIZE, ORDER)
-_TO_PHASE = _cosines(PHASE_SIZE, PHASE_ORDER)
 
 
 def cepstra(magnitude: np.ndarray) -> np.ndarray:
@@ -48,7 +48,7 @@ def compact_frames(streams: Streams, inventory: Inventory) -> np.ndarray:
     speaker = inventory.manifest.speaker
     rows = np.zeros((len(streams.voiced), WIDTH), np.float32)
     rows[:, NATURAL] = rows[:, BLENDED] = cepstra(streams.magnitude)
-    rows[:, LOG_F0] = streams.log_f0 - 0.5 * np.log(speaker.f0_floor * speaker.f0_ceiling)
+    rows[:, LOG_F0] = streams.log_f0 - np.log(speaker.middle_f0)
     rows[:, VOICED_F0] = rows[:, LOG_F0] * streams.voiced
     rows[:, VOICED] = streams.voiced
     return rows / STEPS
@@ -64,8 +64,8 @@ def compact_frame_table(inventory: Inventory) -> np.ndarray:
         ):
             rows = compact_frames(natural, inventory)
             rows[:, BLENDED] = cepstra((natural.magnitude + matched.magnitude) / 2) / STEPS[BLENDED]
-            phase = np.hstack([natural.real @ _TO_PHASE, natural.imaginary @ _TO_PHASE])
-            rows[:, PHASE] = phase / STEPS[PHASE]
+            shapes = low_harmonics(natural, inventory.sample_rate, HARMONICS) * _WAVEFORM_NORM
+            rows[:, PHASE] = np.hstack([shapes.real, shapes.imag]) / STEPS[PHASE]
             rows[:, REMAINING] = inventory.frames.remaining[inventory.frames_of(index)]
             yield {"rows": np.clip(np.rint(rows), -127, 127).astype(np.int8)}
 

@@ -88,6 +88,11 @@ class Speaker:
     f0_floor: Annotated[float, between(20, 1000)]
     f0_ceiling: Annotated[float, between(20, 2000)]
     polarity: Literal[1, -1]
+    mark_phase: Annotated[float, between(-0.5, 0.5)] | None = None  # cycles of the fundamental
+
+    @property
+    def middle_f0(self) -> float:
+        return float((self.f0_floor * self.f0_ceiling) ** 0.5)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hybrid_tts.models.timing import frame_positions
+from hybrid_tts.text.utterance import LABEL_RATE
 
 MEMORY_BYTES = 600_000_000  # examples beyond this are read again each epoch
 SHUFFLED_TOGETHER = 128  # sentences whose rows are mixed for a feed-forward network
@@ -20,6 +21,7 @@ class Example:
     phone: np.ndarray  # (T,) each frame's row in `linguistic`
     position: np.ndarray  # (T, 12)
     acoustic: np.ndarray  # (T, C), the values of a Trajectory
+    speaker: int = 0
 
 
 @dataclass(frozen=True)
@@ -30,16 +32,22 @@ class Batch:
     position: np.ndarray | None  # (T, 12)
     wanted: np.ndarray  # (P, 5) or (T, C)
     weight: np.ndarray  # (P,) or (T,); zero on padding
+    speaker: np.ndarray  # (P,) or (T,)
 
 
 class Examples:
-    def __init__(self, paths: Sequence[Path], frame_ms: int) -> None:
+    def __init__(self, paths: Sequence[Path], frame_ms: int, speakers: Sequence[int] = ()) -> None:
+        """`speakers` numbers each path's, from 0, where there are several."""
         self._paths, self._frame_ms = paths, frame_ms
+        self.speakers = speakers or [0] * len(paths)
         self._held: dict[int, Example] = {}
         self._bytes = 0
 
     def __len__(self) -> int:
         return len(self._paths)
+
+    def minutes(self) -> float:
+        return sum(int(example.durations.sum()) for example in self) / LABEL_RATE / 60
 
     def __iter__(self) -> Iterator[Example]:
         return (self[index] for index in range(len(self)))
@@ -54,10 +62,11 @@ class Examples:
                 durations,
                 *frame_positions(durations, self._frame_ms),
                 stored["acoustic"].astype(np.float32),
+                self.speakers[index],
             )
         if self._bytes < MEMORY_BYTES:
             self._held[index] = example
-            self._bytes += sum(array.nbytes for array in vars(example).values())
+            self._bytes += sum(np.asarray(array).nbytes for array in vars(example).values())
         return example
 
 
@@ -83,8 +92,9 @@ def pack(group: Sequence[Example], framed: bool) -> Batch:
     linguistic = parted([example.linguistic for example in group])
     keep = parted([np.ones((len(example.linguistic), 1), np.float32) for example in group])
     wanted = [wanted_rows(example, framed) for example in group]
+    speakers = [np.full(len(rows), item.speaker) for rows, item in zip(wanted, group, strict=True)]
     if not framed:
-        return Batch(linguistic, keep, None, None, parted(wanted), keep[:, 0])
+        return Batch(linguistic, keep, None, None, parted(wanted), keep[:, 0], parted(speakers))
     firsts = np.cumsum([0] + [len(example.linguistic) + 1 for example in group[:-1]])
     return Batch(
         linguistic,
@@ -93,6 +103,7 @@ def pack(group: Sequence[Example], framed: bool) -> Batch:
         _padded([example.position for example in group]),
         _padded(wanted),
         _padded([np.ones(len(rows), np.float32) for rows in wanted]),
+        _padded(speakers),
     )
 
 
@@ -130,4 +141,5 @@ def row_batches(
                 None if pool.position is None else pool.position[rows],
                 pool.wanted[rows],
                 pool.weight[rows],
+                pool.speaker[rows],
             )

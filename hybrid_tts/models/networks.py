@@ -76,7 +76,10 @@ class Network(nn.Module):
         self.finish = nn.Tanh() if kind == "feed_forward" else nn.LayerNorm(width)
         self.output = nn.Linear(width, outputs)
 
-    def forward(
+    def forward(self, *inputs: Tensor | None) -> Tensor:
+        return self.output(self.hidden(*inputs))  # type: ignore[arg-type]
+
+    def hidden(
         self,
         linguistic: Tensor,
         phone: Tensor | None = None,
@@ -91,7 +94,7 @@ class Network(nn.Module):
             rows, keep = rows.index_select(0, phone) + self.place(position), None
         for layer in self.layers:
             rows = layer(rows, keep)
-        return self.output(self.finish(rows))
+        return self.finish(rows)
 
 
 class InNaturalUnits(nn.Module):

@@ -4,6 +4,8 @@ import io
 import logging
 import math
 import warnings
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +24,7 @@ from hybrid_tts.models.examples import (
 )
 from hybrid_tts.models.networks import InNaturalUnits, Network
 from hybrid_tts.models.trajectory import LOG_F0, MAGNITUDE, VOICING
-from hybrid_tts.models.warm_start import warm_start
+from hybrid_tts.models.warm_start import Start, adaptation_rate, fit_output, load_base
 from hybrid_tts.settings.build import ModelSettings
 from hybrid_tts.system.files import replacing
 from hybrid_tts.system.progress import track
@@ -30,23 +32,28 @@ from hybrid_tts.system.progress import track
 F0_WEIGHT, VOICING_WEIGHT = 3.0, 3.0  # against 1 for each magnitude
 WARM_UP = 0.05  # share of the steps
 SGD_MOMENTUM = 0.9
+FITTED_BATCHES, FITTED_BATCH_ROWS = 32, 2048  # that an adapted output layer is first fitted to
 log = logging.getLogger(__name__)
 
 
 def _standardisation(examples: Examples, framed: bool) -> tuple[np.ndarray, np.ndarray, int]:
-    """The mean (C,) and scale (C,) of the wanted rows, and their count."""
-    count, total, squares = 0, np.zeros(1), np.zeros(1)
+    """Each speaker's mean (S, C) and scale (S, C) of the wanted rows, and the count of all rows."""
+    shape = (max(examples.speakers) + 1, wanted_rows(examples[0], framed).shape[1])
+    count, total, squares = sums = np.zeros((3, *shape))
     for example in examples:
         rows = wanted_rows(example, framed).astype(np.float64)
-        count, total, squares = count + len(rows), total + rows.sum(0), squares + (rows**2).sum(0)
+        sums[:, example.speaker] += [np.full(shape[1], len(rows)), rows.sum(0), (rows**2).sum(0)]
     mean = total / count
     scale = np.sqrt(np.maximum(squares / count - mean**2, 1e-6))
+    shared = MAGNITUDE if framed else slice(None)
+    scale[:, shared] = scale[:, shared].mean(axis=1, keepdims=True)
     if framed:
-        scale[MAGNITUDE] = scale[MAGNITUDE].mean()
-        mean[VOICING], scale[VOICING] = 0, 1
-    else:
-        scale[:] = scale.mean()
-    return mean.astype(np.float32), scale.astype(np.float32), count
+        mean[:, VOICING], scale[:, VOICING] = 0, 1
+    return mean.astype(np.float32), scale.astype(np.float32), int(count[:, 0].sum())
+
+
+def _standardised(batch: Batch, mean: np.ndarray, scale: np.ndarray) -> Tensor:
+    return torch.from_numpy((batch.wanted - mean[batch.speaker]) / scale[batch.speaker])
 
 
 def _inputs(batch: Batch, device: torch.device) -> list[Tensor | None]:
@@ -103,22 +110,51 @@ def _export(model: InNaturalUnits, batch: Batch) -> bytes:
     return stream.getvalue()
 
 
+def _hidden_rows(
+    network: Network, examples: Examples, framed: bool, mean: np.ndarray, scale: np.ndarray
+) -> Iterator[tuple[Tensor, Tensor]]:
+    """The last hidden layer and the standardised wanted rows, for a sample of the examples."""
+    batches = sentence_batches(examples, FITTED_BATCH_ROWS, framed, np.random.default_rng(0))
+    for batch in islice(batches, FITTED_BATCHES):
+        hidden = network.hidden(*_inputs(batch, torch.device("cpu")))  # type: ignore[arg-type]
+        real = torch.from_numpy(batch.weight > 0)
+        yield hidden[real], _standardised(batch, mean, scale)[real]
+
+
+@torch.no_grad()
+def _merge_speakers(network: Network, count: int, examples: Examples) -> None:
+    """Average the output layers, and clear the weights of inputs that no speaker had."""
+    for name, values in list(network.output.named_parameters()):
+        merged = values.view(count, -1, *values.shape[1:]).mean(0)
+        setattr(network.output, name, torch.nn.Parameter(merged))
+    seen = np.any([example.linguistic.any(axis=0) for example in examples], axis=0)
+    network.embed.weight[:, ~seen] = 0
+
+
 def train_network(
-    examples: Examples, model: ModelSettings, framed: bool, checkpoint: Path, start: Path | None
+    examples: Examples, model: ModelSettings, framed: bool, checkpoint: Path, start: Start | None
 ) -> bytes:
     """Train the acoustic network (`framed`) or the duration network, and return it as ONNX.
 
     Every epoch is saved to `checkpoint`, and training goes on from there if that exists.
-    Otherwise it begins from the exported network `start`, or from nothing.
+    Otherwise it adapts `start`, or begins from nothing. Several speakers each get an output layer,
+    and the export has their mean.
     """
     settings = model.acoustic if framed else model.duration
     device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
     mean, scale, rows = _standardisation(examples, framed)
     torch.manual_seed(model.seed)
     inputs = examples[0].linguistic.shape[1]
-    network = Network(inputs, len(mean), settings, model.kind, framed).to(device)
-    if start is not None:
-        warm_start(network, start)
+    network = Network(inputs, mean.size, settings, model.kind, framed)
+    name = "acoustic" if framed else "duration"
+    rate, length = settings.learning_rate, 1.0
+    if start is not None and load_base(network, start):
+        rate *= adaptation_rate(model.warm_start_rate, examples.minutes())
+        length = model.warm_start_length
+        fit_output(network.eval(), _hidden_rows(network, examples, framed, mean, scale))
+    elif start is not None:
+        log.info("the base has other layers, so the %s network starts from nothing", name)
+    network.to(device).train()
     optimiser: torch.optim.Optimizer
     if model.optimiser == "sgd":
         optimiser = torch.optim.SGD(network.parameters(), momentum=SGD_MOMENTUM)
@@ -135,20 +171,21 @@ def train_network(
 
     batches = row_batches if model.kind == "feed_forward" else sentence_batches
     steps_per_epoch = math.ceil(rows / settings.batch_size)
-    epochs = max(settings.epochs, math.ceil(settings.min_steps / steps_per_epoch))
+    epochs = math.ceil(length * max(settings.epochs, settings.min_steps / steps_per_epoch))
     half_precision = _has_quick_bfloat16(device)
-    name = "acoustic" if framed else "duration"
     for epoch in track(range(first_epoch, epochs), f"training the {name} network"):
         random = np.random.default_rng([model.seed, epoch])
         torch.manual_seed(int(random.integers(2**31)))
         seen, total = epoch * rows, 0.0
         for batch in batches(examples, settings.batch_size, framed, random):
             factor = _rate_factor(model.optimiser, seen / (epochs * rows))
-            optimiser.param_groups[0]["lr"] = settings.learning_rate * factor
+            optimiser.param_groups[0]["lr"] = rate * factor
             seen += int(batch.weight.sum())
             with torch.autocast(device.type, torch.bfloat16, enabled=half_precision):
                 output = network(*_inputs(batch, device))
-            wanted = torch.from_numpy((batch.wanted - mean) / scale).to(device)
+            if len(mean) > 1:
+                output = output.view(-1, *mean.shape)[np.arange(len(output)), batch.speaker]
+            wanted = _standardised(batch, mean, scale).to(device)
             loss = _loss(output.float(), wanted, torch.from_numpy(batch.weight).to(device), framed)
             if not math.isfinite(value := loss.item()):
                 checkpoint.unlink(missing_ok=True)
@@ -173,5 +210,7 @@ def train_network(
     if not all(weights.isfinite().all() for weights in network.parameters()):
         checkpoint.unlink(missing_ok=True)
         raise HybridTTSError(f"the {name} network diverged; lower model.{name}.learning_rate")
-    natural = InNaturalUnits(network.cpu(), torch.from_numpy(mean), torch.from_numpy(scale))
+    if len(mean) > 1:
+        _merge_speakers(network.cpu(), len(mean), examples)
+    natural = InNaturalUnits(network.cpu(), *(torch.from_numpy(x.mean(0)) for x in (mean, scale)))
     return _export(natural, pack([examples[0]], framed))

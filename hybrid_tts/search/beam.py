@@ -22,7 +22,14 @@ from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.beam_costs import BeamCosts, target_parts
 from hybrid_tts.search.index import INDEX_VERSION, UnitIndex, index_blocks
 from hybrid_tts.search.limits import past_limits, relaxation_notes
-from hybrid_tts.search.selection import NO_LIMITS, Limits, Selection, Targets, piece_ends
+from hybrid_tts.search.selection import (
+    NO_LIMITS,
+    Limits,
+    RecordedSpan,
+    Selection,
+    Targets,
+    piece_ends,
+)
 from hybrid_tts.settings.modes import BeamMode, BeamTargetWeights
 
 QUERY_OFFSETS = np.array([0, 4, 9])  # frames; past a unit's end, to find units that run on well
@@ -157,26 +164,73 @@ class BeamSearch:
             row = paths.parents[row]
         return np.array(units[::-1])
 
-    def select(self, targets: Targets, limits: Limits = NO_LIMITS) -> Iterator[Selection]:
+    def _search(
+        self,
+        compact: np.ndarray,
+        rows: slice,
+        before: int | None,
+        after: int | None,
+        limits: Limits,
+    ) -> Iterator[Selection]:
+        """Units for `rows` of the compact targets, between the frames `before` and `after`."""
         m, costs = self._mode.m, self._costs
-        compact = compact_frames(targets.streams, self._inventory)
-        starts = np.arange(0, len(targets), m)
+        starts = np.arange(rows.start, rows.stop, m)
         wanted = compact.take(starts[:, None] + costs.offsets, axis=0, mode="clip")
+        lengths = np.minimum(m, rows.stop - starts)
         trail: list[_Paths] = []
-        first, previous = 0, None
+        if before is not None:
+            unit, zero = np.array([before + 1 - m]), np.zeros(1, np.float32)
+            trail.append(_Paths(unit, zero, unit * 0, self._unit_frames(unit)[:, -1]))
+        first, skipped = 0, len(trail)
         for end in piece_ends(len(starts), -(-FIRST_PIECE_FRAMES // m)):
-            ahead = slice(len(trail), end + -(-LAG_FRAMES // m))
+            ahead = slice(len(trail) - skipped, end + -(-LAG_FRAMES // m))
             if len(starts[ahead]):
                 self._advance(
                     trail, self._candidates(compact, starts[ahead]), wanted[ahead], limits
                 )
-            units = self._commit(trail, first, end)
-            lasts = np.append(units[0] if previous is None else previous + m, units[:-1] + m) - 1
+            if after is not None and end == len(starts):
+                self._join_to(trail, lengths[-1], after)
+            units = self._commit(trail, skipped + first, skipped + end)
             unit_costs = costs.target_costs(self._unit_frames(units), wanted[first:end])
-            unit_costs |= costs.join_costs(
-                self._table[lasts], self._table[units - 1], lasts != units - 1
-            )
-            lengths = np.minimum(m, len(targets) - starts[first:end])
-            piece = Selection(units, lengths, starts[first:end], lengths, unit_costs)
+            unit_costs |= self._join_costs(before, units, lengths[first:end])
+            sizes = lengths[first:end]
+            piece = Selection(units, sizes, starts[first:end], sizes, unit_costs)
             yield replace(piece, notes=relaxation_notes(piece, limits))
-            first, previous = end, units[-1]
+            first, before = end, int(units[-1] + sizes[-1] - 1)
+
+    def _join_to(self, trail: list[_Paths], length: int, frame: int) -> None:
+        """Rank the last paths again, with the cost of going on to `frame` after `length` frames."""
+        paths = trail[-1]
+        lasts = paths.units + length - 1
+        joins = self._costs.join_costs(
+            self._table[lasts], self._table[frame - 1], lasts != frame - 1
+        )
+        order = (paths.scores + joins["join"]).argsort()
+        trail[-1] = _Paths(*(values[order] for values in vars(paths).values()))
+
+    def _join_costs(
+        self, before: int | None, units: np.ndarray, lengths: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        lasts = np.append(units[0] - 1 if before is None else before, (units + lengths - 1)[:-1])
+        return self._costs.join_costs(
+            self._table[lasts], self._table[units - 1], lasts != units - 1
+        )
+
+    def _as_recorded(self, span: RecordedSpan, before: int | None) -> Selection:
+        unit, length, start = (np.array([value]) for value in (span.frame, span.length, span.start))
+        free = {name: np.zeros(1, np.float32) for name in ("target", *self._costs.target_parts)}
+        return Selection(unit, length, start, length, free | self._join_costs(before, unit, length))
+
+    def select(self, targets: Targets, limits: Limits = NO_LIMITS) -> Iterator[Selection]:
+        compact = compact_frames(targets.streams, self._inventory)
+        row, before = 0, None
+        for span in [*targets.recorded, None]:
+            rows = slice(row, span.start if span else len(targets))
+            if rows.start < rows.stop:
+                after = span.frame if span else None
+                for piece in self._search(compact, rows, before, after, limits):
+                    yield piece
+                before = int(piece.starts[-1] + piece.lengths[-1] - 1)
+            if span:
+                yield self._as_recorded(span, before)
+                row, before = span.start + span.length, span.frame + span.length - 1

@@ -25,6 +25,19 @@ class Shaping:
 
 
 @dataclass(frozen=True)
+class RecordedSpan:
+    """Rows of the targets that are spoken by given frames, one each, as they were recorded."""
+
+    start: int
+    length: int
+    frame: int  # the first
+
+    @property
+    def target_rows(self) -> slice:
+        return slice(self.start, self.start + self.length)
+
+
+@dataclass(frozen=True)
 class Targets:
     """What one sentence should sound like, a row (N,) for each pitch mark."""
 
@@ -35,6 +48,7 @@ class Targets:
     state_ends: np.ndarray | None = None  # (P, 5) seconds, for utterance.segments()
     samples: np.ndarray | None = None  # the speech that natural targets were analysed from
     shaping: Shaping | None = None
+    recorded: tuple[RecordedSpan, ...] = ()  # in order; only the beam search is given any
 
     def __len__(self) -> int:
         return len(self.times)

@@ -13,6 +13,7 @@ class AnalysisSettings:
     f0_ceiling: Annotated[float, between(100, 1000)] | None
     polarity: Literal[1, -1] | None
     marker: Literal["residual", "reaper"]
+    clean: bool = True
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class AlignSettings:
     iterations: Annotated[int, between(1, 50)]
     max_minutes: Annotated[float, between(0.1, 600)]
     drop_below: Annotated[float, between(1, 1000)]
+    start: Literal["base", "flat"] = "base"
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class ModelSettings:
     validation: Annotated[float, between(0.001, 0.5)]
     warm_start_minutes: Annotated[float, between(0, 100_000)]
     seed: Annotated[int, between(0, 2**31)]
+    warm_start_rate: Annotated[float, between(0.001, 10)] = 0.03
+    warm_start_length: Annotated[float, between(0.001, 10)] = 0.3
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ class RenderSettings:
     f0_smoothing: Annotated[int, between(0, 8)]
     cross_fade: Annotated[int, between(0, 4)]
     envelope: Annotated[float, between(0, 1)]
+    sharpening: Annotated[float, between(0, 4)] | None = None
+    line_up: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class BeamTargetWeights(TargetWeights):
 
 @dataclass(frozen=True)
 class BeamJoinWeights(BeamTargetWeights):
+    f0: Annotated[float, between(0, 1000)]
     phase: Annotated[float, between(0, 100)]
 
 
@@ -58,10 +61,12 @@ class BeamMode(SelectionMode):
     join_weights: BeamJoinWeights
     m: Annotated[int, between(1, 32)]
     alpha: Annotated[float, between(0, 1)]
-    intonation: Annotated[float, between(0, 3)]
+    intonation: Annotated[float, between(0, 3)] | None
     join_penalty: Annotated[float, between(0, 1000)]
     candidates: Annotated[int, between(1, 1024)]
     beam: Annotated[int, between(1, 1024)]
+    recorded: bool = True
+    transitions: Annotated[float, between(0, 3)] | None = None
 
 
 @dataclass(frozen=True)

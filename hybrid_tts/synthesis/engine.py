@@ -13,6 +13,7 @@ from hybrid_tts.search.modes import make_search
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings.modes import Mode, SelectionMode
 from hybrid_tts.settings.schema import suggestion
+from hybrid_tts.synthesis.fitting import fit_mode
 from hybrid_tts.synthesis.outlier_thresholds import THRESHOLD_VERSION, measure_outlier_thresholds
 from hybrid_tts.synthesis.render.renderer import render
 from hybrid_tts.synthesis.speech import Speech
@@ -32,6 +33,8 @@ class Engine(Protocol):
 
 class SelectionEngine:
     def __init__(self, inventory: Inventory, mode: SelectionMode, natural_targets: bool) -> None:
+        if not natural_targets and inventory.manifest.files.labels:
+            mode = fit_mode(mode, inventory)
         self._inventory, self.mode, self._natural = inventory, mode, natural_targets
         self.search = make_search(inventory, mode, natural_targets=natural_targets)
         for name in mode.limits:

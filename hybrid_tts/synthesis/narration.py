@@ -56,9 +56,15 @@ def narrate(
         share = min(1.0, gap / (usual_opening + usual_closing))
         edges = (opening, usual_closing * share)
         targets = predicted_targets(inventory, utterance, engine.mode, delivery, edges)
+        # A recorded sentence may have less silence at its edges than was asked for.
+        assert targets.state_ends is not None
+        ends = targets.state_ends[:, -1]
+        missing = np.subtract(edges, (ends[0], ends[-1] - ends[-2])).round(3).clip(0)
+        yield from silence(missing[0])
         for chunk in _with_marks(engine.speak(targets, sent / rate), utterance):
             sent += len(chunk.audio)
             yield targets, chunk
+        yield from silence(missing[1])
         opening = usual_opening * share
         pending_silence = max(0.0, gap - edges[1] - opening)
         has_final_break = utterance.words[-1].pause_seconds is not None

@@ -6,13 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from hybrid_tts.dsp.audio import audio_info, read_audio
+from hybrid_tts.dsp.envelope import temporal_detail
 from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.errors import AudioError
 from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.models.trajectory import LOG_F0, VOICING, Trajectory
+from hybrid_tts.models.trajectory import LOG_F0, MAGNITUDE, VOICING, Trajectory
+from hybrid_tts.search.phrases import PhraseFinder
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings.modes import BeamMode, Mode
 from hybrid_tts.synthesis.delivery import EDGE_SECONDS, Delivery
+from hybrid_tts.synthesis.recorded import as_recorded, place_phrases, with_stretches
 from hybrid_tts.synthesis.render.shaping import make_shaping, prepare_rise
 from hybrid_tts.text.utterance import LABEL_RATE, STATES_PER_PHONE, Utterance, Word
 
@@ -22,10 +25,15 @@ PLAIN = Delivery()
 MAX_COPY_SECONDS = 600
 
 
-def _widen_melody(trajectory: Trajectory, factor: float) -> None:
-    """Scale log F0, in place, about its mean over the voiced frames."""
-    log_f0, voicing = trajectory.values[:, LOG_F0], trajectory.values[:, VOICING]
-    log_f0 += (factor - 1) * (log_f0 - np.average(log_f0, weights=voicing + 1e-6))
+def _add_contrast(trajectory: Trajectory, mode: BeamMode) -> None:
+    """In place: widen log F0 about its mean, and the spectrum's quick changes."""
+    values = trajectory.values
+    if mode.intonation is not None:
+        middle = np.average(values[:, LOG_F0], weights=values[:, VOICING] + 1e-6)
+        values[:, LOG_F0] += (mode.intonation - 1) * (values[:, LOG_F0] - middle)
+    if mode.transitions is not None:
+        changes = temporal_detail(values[:, MAGNITUDE], trajectory.frame_ms)
+        values[:, MAGNITUDE] += (mode.transitions - 1) * changes
 
 
 def _without_empty_pauses(utterance: Utterance, delivery: Delivery) -> Utterance:
@@ -54,6 +62,11 @@ def _set_silences(
         durations[row] = max(seconds, MIN_SILENCE) * LABEL_RATE / STATES_PER_PHONE
 
 
+def _uses_recorded(inventory: Inventory, mode: Mode | None) -> bool:
+    has_labels = inventory.manifest.files.labels is not None
+    return has_labels and isinstance(mode, BeamMode) and mode.recorded
+
+
 def predicted_targets(
     inventory: Inventory,
     utterance: Utterance,
@@ -63,17 +76,29 @@ def predicted_targets(
 ) -> Targets:
     """`edges` are the seconds of silence before and after the words."""
     utterance = _without_empty_pauses(utterance, delivery)
+    finder = PhraseFinder(inventory) if _uses_recorded(inventory, mode) else None
+    phrases = finder.find(utterance) if finder else []
+    if finder and phrases:
+        utterance = as_recorded(utterance, phrases, finder, delivery)
     features = inventory.features(utterance)
     durations = inventory.predictor.durations(features)
     _set_silences(durations, utterance, delivery, edges)
+    stretches, rises = [], utterance.rises
+    if finder and phrases:
+        stretches = place_phrases(utterance, durations, phrases, finder, delivery)
+        rises = rises and not finder.ends_in_question(utterance, phrases[-1])
     state_ends = np.cumsum(durations, dtype=np.float64).reshape(durations.shape) / LABEL_RATE
     trajectory = inventory.predictor.acoustics(features, durations)
     if isinstance(mode, BeamMode):
-        _widen_melody(trajectory, mode.intonation)
-    rise = prepare_rise(trajectory, utterance, state_ends[:, -1]) if utterance.rises else None
-    times = trajectory.mark_times()
+        _add_contrast(trajectory, mode)
+    rise = prepare_rise(trajectory, utterance, state_ends[:, -1]) if rises else None
+    if finder and stretches:
+        times, streams, spans = with_stretches(trajectory, durations, stretches, finder)
+    else:
+        times = trajectory.mark_times()
+        streams, spans = trajectory.at(times), ()
     shaping = make_shaping(utterance, state_ends[:, -1], times, delivery, rise)
-    return Targets(times, trajectory.at(times), False, utterance, state_ends, shaping=shaping)
+    return Targets(times, streams, False, utterance, state_ends, shaping=shaping, recorded=spans)
 
 
 def natural_targets(inventory: Inventory, path: Path) -> Targets:
@@ -89,8 +114,9 @@ def natural_targets(inventory: Inventory, path: Path) -> Targets:
         )
     samples, rate = read_audio(path, inventory.sample_rate)
     samples = condition(samples, rate)
-    samples *= find_polarity([samples], rate)
+    samples *= find_polarity(samples, rate)
     floor, ceiling = find_f0_range([samples], rate)
-    marks = find_marks(samples, rate, floor=floor, ceiling=ceiling)
+    phase = inventory.manifest.speaker.mark_phase
+    marks = find_marks(samples, rate, floor=floor, ceiling=ceiling, phase=phase)
     streams = compact_streams(samples, marks, rate)
     return Targets(marks.positions / rate, streams, True, samples=samples)

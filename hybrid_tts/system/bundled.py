@@ -1,4 +1,4 @@
-"""Where the configs, the recipes and the starter voice are, in a wheel or in a checkout."""
+"""Where the configs, the recipes and the checkpoints are, in a wheel or in a checkout."""
 
 from pathlib import Path
 
@@ -9,4 +9,5 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 CONFIGS = _ROOT / "configs"
 RECIPES = _ROOT / "recipes"
 STARTER = _ROOT / "checkpoints" / "starter"
+BASE = _ROOT / "checkpoints" / "base"
 SCRIPT = _PACKAGE / "corpus" / "data" / "script.txt"

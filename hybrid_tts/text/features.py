@@ -12,7 +12,7 @@ from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.structure import POS_CLASSES, PUNCTUATION, describe_structure
 from hybrid_tts.text.utterance import SILENCE, Utterance
 
-FEATURE_VERSION = 1  # of new voices
+FEATURE_VERSION = 2  # of new voices
 CONTEXT_COLUMNS = (
     "phone",  # index into the phone set; in the other columns 0 means none, as in silence
     "stress",  # of the syllable: 1 unstressed, 2 primary, 3 secondary
@@ -22,6 +22,19 @@ CONTEXT_COLUMNS = (
     "pos",  # 1 + index into POS_CLASSES
     "phrase_type",  # 1 + index into PUNCTUATION
 )
+
+# All that version 2 knows of a phone, so that one network can learn from any language.
+ARTICULATION = (
+    "silence", "vowel", "voiced", "syllabic", "long",
+    "stop", "affricate", "fricative", "sibilant", "nasal", "approximant", "lateral", "rhotic",
+    "trill", "tap", "click", "ejective", "implosive",
+    "labial", "labiodental", "dental", "alveolar", "postalveolar", "retroflex", "palatal", "velar",
+    "uvular", "pharyngeal", "glottal",
+    "aspirated", "palatalised", "pharyngealised", "nasalised", "round",
+    "high", "mid", "low", "front", "central", "back",
+    "diphthong", "front_glide", "central_glide", "back_glide",
+    "high_tone", "low_tone", "rising_tone", "falling_tone",
+)  # fmt: skip
 
 # Column: its number of classes. Class 0 (none) gets no input of its own.
 _CATEGORIES = {
@@ -64,30 +77,28 @@ _COUNT_SCALES = np.array(list(_COUNTS.values()), dtype=np.float32)[:, None]
 
 
 @lru_cache(maxsize=8)
-def _phone_tables(phone_set: PhoneSet) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """For each phone: one-hot and articulation (N, N + A), and articulation alone (N, A)."""
-    names = sorted(set().union(*phone_set.phone_features))
-    articulation = np.array(
-        [[name in features for name in names] for features in phone_set.phone_features],
-        dtype=np.float32,
-    )
-    return np.hstack([np.eye(len(articulation), dtype=np.float32), articulation]), articulation
+def _articulation(phone_set: PhoneSet, names: tuple[str, ...]) -> NDArray[np.float32]:
+    """(N, len(names)) whether each phone has each feature."""
+    rows = [[name in features for name in names] for features in phone_set.phone_features]
+    return np.array(rows, dtype=np.float32)
 
 
-def _version_1(utterance: Utterance, phone_set: PhoneSet) -> NDArray[np.float32]:
+def _features(
+    utterance: Utterance, phone_set: PhoneSet, near: np.ndarray, far: np.ndarray
+) -> NDArray[np.float32]:
+    """Rows of `near` describe a phone and its neighbours, and rows of `far` the two beyond."""
     columns = describe_structure(utterance, phone_set)
-    full, articulation = _phone_tables(phone_set)
     edge = [phone_set.index(SILENCE)] * 2
     phones = np.concatenate([edge, columns["phone"], edge])
     classes = np.array([columns[name] for name in _CATEGORIES]).T
     counts = np.array([columns[name] for name in _COUNTS], dtype=np.float32)
     return np.concatenate(
         [
-            full[phones[2:-2]],
-            full[phones[1:-3]],
-            full[phones[3:-1]],
-            articulation[phones[:-4]],
-            articulation[phones[4:]],
+            near[phones[2:-2]],
+            near[phones[1:-3]],
+            near[phones[3:-1]],
+            far[phones[:-4]],
+            far[phones[4:]],
             classes[:, _CLASS_COLUMN] == _CLASS_VALUE,
             -np.expm1(-counts / _COUNT_SCALES).T,
         ],
@@ -96,7 +107,19 @@ def _version_1(utterance: Utterance, phone_set: PhoneSet) -> NDArray[np.float32]
     )
 
 
-FEATURE_VERSIONS = {1: _version_1}
+def _version_1(utterance: Utterance, phone_set: PhoneSet) -> NDArray[np.float32]:
+    """Each phone's identity, and the features that its own phone set names."""
+    far = _articulation(phone_set, tuple(sorted(set().union(*phone_set.phone_features))))
+    near = np.hstack([np.eye(len(far), dtype=np.float32), far])
+    return _features(utterance, phone_set, near, far)
+
+
+def _version_2(utterance: Utterance, phone_set: PhoneSet) -> NDArray[np.float32]:
+    articulation = _articulation(phone_set, ARTICULATION)
+    return _features(utterance, phone_set, articulation, articulation)
+
+
+FEATURE_VERSIONS = {1: _version_1, 2: _version_2}
 
 
 def linguistic_features(

@@ -36,6 +36,8 @@ class Word:
     prosody: Prosody = field(default=Prosody(), repr=False)
     # The exact length of the pause after it; after the last word, of the gap to what follows.
     pause_seconds: float | None = field(default=None, repr=False)
+    # Its phones come from a lexicon of the user's or from markup, so no others will do.
+    is_given: bool = field(default=False, repr=False, compare=False)
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,15 @@
 import json
 import shutil
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import soundfile
+import soxr
 
-from hybrid_tts.build.check.sound import measure_sound
+from hybrid_tts.build.check.advice import advise
+from hybrid_tts.build.survey import Sound, measure_recording
 from hybrid_tts.cli.main import main
 from hybrid_tts.corpus.layouts import load_corpus
 
@@ -49,7 +53,7 @@ def test_one_file_is_measured_but_not_matched(tmp_path, capsys):
 def test_clipping_and_noise_are_measured(tmp_path):
     def measure(samples):
         soundfile.write(tmp_path / "a.wav", samples, RATE)
-        return measure_sound("a", tmp_path / "a.wav")
+        return SimpleNamespace(**measure_recording(tmp_path / "a.wav"))
 
     assert measure(burst()).clipped < 0.001 < measure(np.clip(burst(), -0.2, 0.2)).clipped
     assert measure(burst(1e-3)).snr_db - measure(burst(1e-2)).snr_db == pytest.approx(20, abs=1)
@@ -72,3 +76,43 @@ def test_wrong_transcripts_are_noticed_in_real_speech(corpora, tmp_path, capsys,
     if not shifted:
         found = [(problem["id"], problem["kind"]) for problem in report["problems"]]
         assert found == [(recordings[index].id, "mismatch") for index in (0, alike)]
+
+
+GOOD = Sound(level_db=-20, snr_db=45, clipped=0, hum_db=90, decay_db=28, bandwidth_hz=8000)
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ({"snr_db": 15, "decay_db": 12}, "quieter place"),
+        ({"hum_db": 25}, "mains hum"),
+        ({"decay_db": 10}, "echoes"),
+        ({"bandwidth_hz": 3600}, "above 3.6 kHz"),
+        ({}, "Record more"),
+    ],
+)
+def test_the_worst_fault_is_named_first(fault, words):
+    advice = advise(replace(GOOD, **fault), minutes=5, left_out=0, clipped=0, missing_phones=0)
+    assert words in advice[0] and len(advice) == 1 + bool(fault)
+
+
+def test_an_hour_of_good_recordings_needs_no_advice():
+    assert advise(GOOD, minutes=60, left_out=0, clipped=0, missing_phones=0) == []
+
+
+def test_files_as_phones_save_them(tiny_corpus, tmp_path, capsys, write_compressed):
+    corpus = shutil.copytree(tiny_corpus, tmp_path / "corpus")
+    takes = [soundfile.read(corpus / f"take0{index}.wav")[0] for index in range(5)]
+    for index, suffix in enumerate([".m4a", ".webm"]):
+        (corpus / f"take0{index}.wav").unlink()
+        write_compressed(corpus / f"take0{index}{suffix}", takes[index], RATE)
+    soundfile.write(corpus / "take02.wav", np.stack([takes[2], -takes[2]], axis=1), RATE)
+    narrow = [soxr.resample(samples, RATE, 8000) for samples in takes[3:]]
+    soundfile.write(corpus / "take03.wav", narrow[0], 8000)
+    soundfile.write(corpus / "take04.wav", soxr.resample(narrow[1], 8000, RATE), RATE)
+    before = {path: path.read_bytes() for path in corpus.iterdir()}
+    report = report_of(corpus, capsys)
+    kinds = {problem["id"]: problem["kind"] for problem in report["problems"]}
+    assert kinds == {"take03": "narrow_band", "take04": "narrow_band"}
+    assert report["summary"]["usable_recordings"] == 28
+    assert {path: path.read_bytes() for path in corpus.iterdir()} == before

@@ -154,7 +154,7 @@ def test_a_setting_redoes_only_what_depends_on_it(override, stages, build, work,
         raise HybridTTSError("training")
 
     override = override.replace("flip", str(not compose_settings("quick").model.phase))
-    monkeypatch.setattr("hybrid_tts.build.networks._run_trainer", refuse)
+    monkeypatch.setattr("hybrid_tts.build.networks.run_trainer", refuse)
     before, redone = set(work.glob("*/*")), set()
     try:
         build(override, "mode=parametric")

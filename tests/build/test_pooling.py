@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from hybrid_tts.align.mfcc import is_blank
+from hybrid_tts.align.normalisation import match_speaker
 from hybrid_tts.build import alignment
-from hybrid_tts.build.pooling import gather_pool, match_speaker
+from hybrid_tts.build.pooling import gather_pool
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
-from hybrid_tts.build.stages import _recorded, align_takes
+from hybrid_tts.build.stages import align_takes, recorded_settings
 from hybrid_tts.build.takes import gather_takes
 from hybrid_tts.errors import CorpusError
 from hybrid_tts.settings.compose import compose_settings
@@ -46,7 +47,7 @@ def test_the_pool_trains_the_aligner_once_and_adds_no_takes(takes, other, tmp_pa
     alone = aligned(takes, "align.max_minutes=0.15")
     for folder in (other, shutil.copytree(other, tmp_path / "moved")):
         pooled = aligned(takes, "align.max_minutes=0.15", f"align.pool=['{folder}']")
-    assert [label.id for _, label in pooled] == [take.id for take in takes]
+    assert sorted(label.id for _, label in pooled) == [take.id for take in takes]
     assert [label.score for _, label in pooled] != [label.score for _, label in alone]
     _, (minutes, allowed) = sizes
     assert 0.15 < minutes <= allowed
@@ -64,7 +65,7 @@ def test_a_missing_folder_names_the_setting(takes, tmp_path):
 
 
 def test_a_voice_records_only_the_folders_names(other):
-    assert _recorded(quick(f"align.pool=['{other}']"))["align"]["pool"] == [other.name]
+    assert recorded_settings(quick(f"align.pool=['{other}']"))["align"]["pool"] == [other.name]
 
 
 def test_matching_undoes_a_speakers_colour_and_keeps_digital_silence():

@@ -9,8 +9,9 @@ import soundfile
 from filelock import FileLock
 
 from hybrid_tts import HybridTTSError, Voice, build_voice
-from hybrid_tts.build.analysis import find_speaker
 from hybrid_tts.build.runtime.stage_cache import StageCache
+from hybrid_tts.build.speaker import find_speaker
+from hybrid_tts.build.survey import survey_takes
 from hybrid_tts.build.takes import gather_takes
 from hybrid_tts.errors import CorpusError, OutputError
 from hybrid_tts.settings.build import ComputeSettings
@@ -37,7 +38,7 @@ def failing_trainer(monkeypatch):
     def fail(outputs, *job):
         raise HybridTTSError(f"asked to train {' and '.join(outputs)}")
 
-    monkeypatch.setattr("hybrid_tts.build.networks._run_trainer", fail)
+    monkeypatch.setattr("hybrid_tts.build.networks.run_trainer", fail)
 
 
 def test_the_same_content_runs_no_stage_again(tiny_corpus, tiny_voice, user_cache, tmp_path):
@@ -46,6 +47,17 @@ def test_the_same_content_runs_no_stage_again(tiny_corpus, tiny_voice, user_cach
     build_voice(moved, tmp_path / "again", **QUICK)
     assert stages_run(user_cache, before) == []
     assert contents(tmp_path / "again") == contents(tiny_voice)
+
+
+def test_names_and_order_change_nothing(tiny_corpus, tiny_voice, tmp_path, failing_trainer):
+    (corpus := tmp_path / "corpus").mkdir()
+    for path in tiny_corpus.iterdir():
+        shutil.copy(path, corpus / f"{99 - int(path.stem[-2:])}{path.suffix}")
+    build_voice(corpus, tmp_path / "voice", **QUICK)
+    voices = (Voice.load(folder) for folder in (tiny_voice, tmp_path / "voice"))
+    np.testing.assert_array_equal(
+        *(voice.synthesize("Any name will do.").audio for voice in voices)
+    )
 
 
 def test_changed_audio_is_analysed_again(tiny_corpus, voice_copy, user_cache, failing_trainer):
@@ -116,6 +128,7 @@ def test_unusable_folders_are_refused(tiny_corpus, tmp_path):
 def test_the_f0_range_does_not_depend_on_what_the_cache_has_seen(tiny_corpus, tmp_path):
     takes, settings = gather_takes(tiny_corpus)[0], compose_settings("quick").analysis
     cold, warm = (StageCache(ComputeSettings(str(tmp_path / name), 1)) for name in "ab")
+    takes = survey_takes(takes, warm)[0]
     for first in range(3):
         find_speaker(takes[first : first + 1], settings, warm)
     assert find_speaker(takes[:6], settings, warm) == find_speaker(takes[:6], settings, cold)

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 import soundfile
@@ -57,3 +59,42 @@ def test_level_ignores_pauses():
     padded = np.pad(tone(200, 8000), 80000)
     assert audio.speech_level(padded, 8000) == pytest.approx(0.5 / np.sqrt(2), rel=0.01)
     assert audio.speech_level(np.zeros(10), 8000) == 0
+
+
+@pytest.mark.parametrize("gains", [(1, -1), (1, -0.8), (1, 1), (0.001, 1)])
+def test_an_inverted_channel_does_not_cancel_the_other(tmp_path, gains):
+    soundfile.write(tmp_path / "two.wav", np.outer(tone(440, 8000), gains), 8000)
+    wanted = tone(440, 8000) * np.abs(gains).mean()
+    np.testing.assert_allclose(audio.read_audio(tmp_path / "two.wav")[0], wanted, atol=1e-3)
+
+
+@pytest.mark.parametrize("suffix", [".m4a", ".webm", ".aac"])
+def test_files_from_phones_and_browsers_are_read(tmp_path, write_compressed, suffix):
+    path = tmp_path / f"tone{suffix}"
+    write_compressed(path, tone(440, 48000), 48000)
+    samples, rate = audio.read_audio(path)
+    assert np.abs(np.fft.rfft(samples, rate)).argmax() == 440
+    assert samples.std() == pytest.approx(0.35, abs=0.03)
+    assert audio.audio_info(path) == (pytest.approx(1, abs=0.06), 48000)
+
+
+def test_webm_is_known_by_its_content(tmp_path, write_compressed):
+    write_compressed(tmp_path / "tone.webm", tone(440, 48000), 48000)
+    samples, rate = audio.read_audio((tmp_path / "tone.webm").rename(tmp_path / "tone.wav"))
+    assert len(samples) == pytest.approx(rate, rel=0.03)
+
+
+@pytest.mark.parametrize("suffix", [".m4a", ".webm"])
+def test_a_cut_off_phone_file_is_refused(tmp_path, write_compressed, suffix):
+    path = tmp_path / f"tone{suffix}"
+    write_compressed(path, tone(440, 48000), 48000)
+    path.write_bytes(path.read_bytes()[:200])
+    with pytest.raises(AudioError, match=path.name):
+        audio.read_audio(path)
+
+
+def test_without_ffmpeg_the_extra_is_named(tmp_path, write_compressed, monkeypatch):
+    write_compressed(tmp_path / "tone.m4a", tone(440, 48000), 48000)
+    monkeypatch.setitem(sys.modules, "av", None)
+    with pytest.raises(AudioError, match=r"tone\.m4a.*\[train\]"):
+        audio.read_audio(tmp_path / "tone.m4a")

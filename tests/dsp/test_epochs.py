@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 from hybrid_tts.dsp.audio import read_audio, resample
-from hybrid_tts.dsp.epochs import find_marks
+from hybrid_tts.dsp.epochs import find_mark_phase, find_marks
 from hybrid_tts.dsp.f0 import find_f0_range, track_f0
 from hybrid_tts.dsp.magphase import analyse, synthesise
 from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS
-from hybrid_tts.dsp.polarity import find_polarity
+from hybrid_tts.dsp.polarity import find_polarities, find_polarity, pulse_skew, wave_shape
 
 
 def vowel(hertz, rate):
@@ -33,7 +33,7 @@ def assert_well_formed(marks, length, rate):
 
 
 @pytest.mark.parametrize("rate", [8000, 22050, 48000])
-@pytest.mark.parametrize("hertz", [70, 130, 320])
+@pytest.mark.parametrize("hertz", [70, 130, 320, 480])
 def test_marks_sit_on_known_closures(hertz, rate):
     samples, closures = vowel(hertz, rate)
     floor, ceiling = find_f0_range([samples], rate)
@@ -44,7 +44,13 @@ def test_marks_sit_on_known_closures(hertz, rate):
     errors = np.abs(found[:, None] - closures).min(axis=0)
     assert errors[1:-1].max() < 0.0004
     assert abs(len(found) - len(closures)) <= 4
-    assert (find_polarity([samples], rate), find_polarity([-samples], rate)) == (1, -1)
+
+
+@pytest.mark.parametrize("rate", [8000, 22050, 48000])
+@pytest.mark.parametrize("hertz", [70, 130, 320])
+def test_closures_point_up(hertz, rate):
+    samples = vowel(hertz, rate)[0]
+    assert (find_polarity(samples, rate), find_polarity(-samples, rate)) == (1, -1)
 
 
 def test_f0_comes_every_five_milliseconds():
@@ -69,7 +75,7 @@ def test_silence_and_scraps_get_well_formed_marks(rate, length, gain, offset):
 
 def test_silence_gets_the_widest_range_and_keeps_its_polarity():
     assert find_f0_range([np.zeros(8000)], 8000) == (50, 800)
-    assert find_polarity([np.zeros(8000), np.zeros(0)], 8000) == 1
+    assert find_polarity(np.zeros(8000), 8000) == find_polarity(np.zeros(0), 8000) == 1
 
 
 @pytest.mark.parametrize(
@@ -80,7 +86,7 @@ def test_real_speech_is_marked_steadily_and_comes_back_whole(corpora, corpus, po
     assert paths
     for path in paths:
         samples, rate = read_audio(path)
-        assert find_polarity([samples], rate) == polarity
+        assert find_polarity(samples, rate) == polarity
         floor, ceiling = find_f0_range([samples], rate)
         marks = find_marks(polarity * samples, rate, floor=floor, ceiling=ceiling)
         assert_well_formed(marks, len(samples), rate)
@@ -88,3 +94,40 @@ def test_real_speech_is_marked_steadily_and_comes_back_whole(corpora, corpus, po
         assert np.median(changes) < 0.03
         error = synthesise(analyse(samples, marks, rate)) - samples
         assert 10 * np.log10(np.sum(samples**2) / np.sum(error**2)) > 60
+
+
+def upright(takes, rate):
+    skews, shapes = ([measure(x, rate) for x in takes] for measure in (pulse_skew, wave_shape))
+    return find_polarities(np.array(skews), np.array(shapes))
+
+
+@given(st.lists(st.sampled_from([1, -1]), min_size=1, max_size=5))
+def test_takes_are_turned_upright_whichever_way_they_were_saved(signs):
+    takes = [sign * vowel(120 + 3 * index, 16000)[0] for index, sign in enumerate(signs)]
+    assert upright(takes, 16000).tolist() == signs
+
+
+@given(st.floats(-0.5, 0.5))
+def test_marks_move_to_the_phase_that_is_asked_for(phase):
+    cycles = np.cumsum(np.linspace(150, 190, 16000)) / 16000
+    samples = sum(np.cos(2 * np.pi * k * cycles) / k for k in range(1, 20)) * np.hanning(16000) / 9
+    marks = find_marks(samples, 16000, floor=100, ceiling=300, phase=phase)
+    assert_well_formed(marks, len(samples), 16000)
+    errors = cycles[marks.positions[marks.voiced]][5:-5] - phase
+    assert len(errors) > 80 and np.abs(errors - errors.round()).max() < 0.04
+
+
+@pytest.fixture(scope="module")
+def lively(corpora):
+    return [read_audio(path, 16000)[0] for path in sorted(corpora.glob("lj_lively/wavs/*"))[:16]]
+
+
+def test_an_echoing_room_is_not_taken_for_a_low_voice(lively):
+    floor, ceiling = find_f0_range(lively, 16000)
+    assert 100 < floor < 140 and 400 < ceiling < 600
+
+
+def test_takes_of_one_sitting_share_a_polarity_and_a_place_for_their_marks(lively):
+    (polarity,) = set(upright(lively, 16000))
+    takes = [polarity * samples for samples in lively[:6]]
+    assert find_mark_phase(takes, 16000, floor=120, ceiling=480) is not None

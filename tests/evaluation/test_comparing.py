@@ -98,7 +98,8 @@ def test_ablate_resumes_and_redoes_only_what_changed(command, tiny_voice, tmp_pa
 def test_ablate_builds_once_for_each_build_setting(command, tiny_corpus, tiny_voice, tmp_path):
     corpus = shutil.copytree(tiny_corpus, tmp_path / "corpus")
     (tmp_path / "mine.yaml").write_text(
-        "conditions:\n  N: [speech=natural]\n  V: [speech=copy]\n  T: []\n  little: [minutes=1]\n"
+        "conditions:\n  N: [speech=natural]\n  V: [speech=copy]\n  T: [mode.recorded=false]\n"
+        "  little: [minutes=1]\n"
     )
     arguments = ("ablate", "mine.yaml", "--corpus", corpus, "--build-recipe", "quick", "--jobs", 1)
     arguments += ("--sentences", tiny_corpus, "--first", 2, "--out-dir", "o", *NO_JUDGES)

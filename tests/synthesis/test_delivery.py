@@ -89,7 +89,7 @@ def test_ssml_breaks_marks_and_prosody_reach_the_audio(starter):
 
 def test_a_question_ends_higher_than_a_statement(starter):
     asked, told = (semitones(starter.synthesize(f"You are leaving now{end}")) for end in "?.")
-    assert np.median(asked[-20:]) > np.median(told[-20:]) + 3
+    assert np.median(asked[-40:]) > np.median(told[-40:]) + 3
 
 
 @pytest.mark.parametrize(

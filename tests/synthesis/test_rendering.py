@@ -54,7 +54,7 @@ def test_a_natural_run_of_frames_renders_back_to_the_recording(tiny_inventory, r
 @given(spans=SPANS, settings=SETTINGS)
 def test_a_plan_holds_the_selected_frames(tiny_inventory, recorded, spans, settings):
     pieces, targets = pieces_and_targets(tiny_inventory, recorded, spans)
-    plan = plan_frames(tiny_inventory.frames, 16000, Selection.joined(pieces), targets, settings)
+    plan = plan_frames(tiny_inventory, Selection.joined(pieces), targets, settings)
     frames = [piece.starts[0] + step for piece in pieces for step in range(piece.lengths[0])]
     assert plan.frames.tolist() == frames
     assert plan.target_rows.tolist() == list(range(len(targets)))

@@ -89,6 +89,7 @@ def test_every_setting_changes_the_audio(tiny_speaker, key):
     else:
         other = value / 10 if value else 0.5
     base = ["mode.render.f0=unit"] if key.endswith("f0_smoothing") else []
+    base += ["mode.render.envelope=0.5"] if key.endswith("sharpening") else []
     changed, usual = (
         tiny_speaker.synthesize(TEXT, PUBLISHED, overrides=overrides).audio
         for overrides in ([*base, f"{key}={other}"], base)

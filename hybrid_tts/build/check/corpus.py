@@ -14,11 +14,11 @@ from hybrid_tts.build.check.matching import (
     mostly_wrong,
 )
 from hybrid_tts.build.check.report import Checked, CheckReport
-from hybrid_tts.build.check.sound import Sound, measure_sound
 from hybrid_tts.build.lexicons import gather_lexicon
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.stages import align_takes
+from hybrid_tts.build.survey import Sound, survey_takes, usual_sound
 from hybrid_tts.build.takes import (
     Take,
     read_takes,
@@ -31,7 +31,6 @@ from hybrid_tts.errors import AudioError, CorpusError
 from hybrid_tts.inventory.labels import Label
 from hybrid_tts.settings import Settings
 from hybrid_tts.settings.compose import compose_settings
-from hybrid_tts.system.progress import track
 
 _TOO_LITTLE = f"it takes {MIN_TAKES} usable recordings and {MIN_SECONDS} seconds in all"
 
@@ -45,11 +44,15 @@ def check_corpus(
     takes, problems = read_takes([corpus], entries)
     takes, copies = without_duplicates(takes)
     problems += copies
-    measured = {take.id: measure_sound(take.id, take.path) for take in track(takes, "measuring")}
-    sounds = {name: sound for name, sound in measured.items() if isinstance(sound, Sound)}
-    problems += [problem for problem in measured.values() if isinstance(problem, Problem)]
-    labels, mismatched, note = _match(takes, settings) if sounds else ([], [], _TOO_LITTLE)
-    problems += [problem for problem in mismatched if problem.id in sounds]
+    with StageCache.opened(settings.compute) as cache:
+        surveyed, unusable = survey_takes(takes, cache)
+        takes = [item.take for item in surveyed]
+        labels, mismatched, note = (
+            _match(takes, settings, cache) if takes else ([], [], _TOO_LITTLE)
+        )
+    sounds = {item.take.id: item.sound for item in surveyed}
+    problems += unusable
+    problems += mismatched
     matching = "not checked" if note else "checked"
     if not note and mostly_wrong(labels):
         matching, note = "suspect", MOSTLY_WRONG
@@ -64,14 +67,16 @@ def check_corpus(
         measure_coverage([take.utterance for take in takes if take.id in usable], entries),
         matching,
         note,
+        usual_sound(list(sounds.values())) if sounds else None,
     )
 
 
-def _match(takes: Sequence[Take], settings: Settings) -> tuple[list[Label], list[Problem], str]:
+def _match(
+    takes: Sequence[Take], settings: Settings, cache: StageCache
+) -> tuple[list[Label], list[Problem], str]:
     """The labels, what a build would leave out, and why matching was not checked if it was not."""
     try:
-        with StageCache.opened(settings.compute) as cache:
-            aligned = align_takes(takes, settings, cache, Stopwatch())
+        aligned = align_takes(takes, settings, cache, Stopwatch())
     except CorpusError as error:
         return [], [], str(error)
     labels = [label for _, label in aligned.labelled]

@@ -6,12 +6,14 @@ from functools import partial
 from statistics import median
 from typing import Any
 
+from hybrid_tts.build.check.advice import CLIPPED_SHARE, HUM_DB, NOISY_DB, advise, has_echo
 from hybrid_tts.build.check.coverage import RARE, Coverage
-from hybrid_tts.build.check.sound import CLIPPED_SHARE, NOISY_DB
 from hybrid_tts.build.problems import printable, problem_lines
+from hybrid_tts.build.survey import Sound
 from hybrid_tts.corpus.types import Problem
 
 _MAX_NAMED = 12
+_ROOM_MEASURES = ("hum_db", "decay_db", "bandwidth_hz")
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,9 @@ class Checked:
     level_db: float | None = None
     snr_db: float | None = None
     clipped: float | None = None
+    hum_db: float | None = None
+    decay_db: float | None = None
+    bandwidth_hz: float | None = None
     fit: float | None = None
 
 
@@ -37,18 +42,29 @@ class CheckReport:
     coverage: Coverage  # of the usable recordings
     matching: str  # "checked", "suspect" or "not checked"
     matching_note: str
+    sound: Sound | None  # the median of the recordings that could be read
 
     def _totals(self) -> dict[str, Any]:
         usable = [item for item in self.utterances if item.usable]
         ratios = {item.id: item.snr_db for item in usable if item.snr_db is not None}
+        seconds = round(sum(item.seconds or 0.0 for item in usable), 2)
+        clipped = [item.id for item in usable if (item.clipped or 0) > CLIPPED_SHARE]
+        advice = []
+        if self.sound:
+            shares = (1 - len(usable) / len(self.utterances), len(clipped) / max(len(usable), 1))
+            advice = advise(self.sound, seconds / 60, *shares, len(self.coverage.missing_phones))
+        if self.matching == "suspect":
+            advice.insert(0, "Match each transcript to its own recording.")
         return {
             "recordings": len(self.utterances),
             "seconds": round(sum(item.seconds or 0.0 for item in self.utterances), 2),
             "usable_recordings": len(usable),
-            "usable_seconds": round(sum(item.seconds or 0.0 for item in usable), 2),
+            "usable_seconds": seconds,
             "snr_db": round(median(ratios.values()), 1) if ratios else None,
             "noisy": [name for name, ratio in ratios.items() if ratio < NOISY_DB],
-            "clipped": [item.id for item in usable if (item.clipped or 0) > CLIPPED_SHARE],
+            "clipped": clipped,
+            **{name: getattr(self.sound, name, None) for name in _ROOM_MEASURES},
+            "advice": advice,
             "matching": self.matching,
             "matching_note": self.matching_note,
         }
@@ -76,11 +92,25 @@ class CheckReport:
             "Clipped": some(totals["clipped"]),
             "Noisy": some(totals["noisy"]),
             "Speech to noise": "unknown" if totals["snr_db"] is None else f"{totals['snr_db']} dB",
+            **(_room_rows(self.sound) if self.sound else {}),
             "Matching": ": ".join(filter(None, (self.matching, self.matching_note))),
             "Left out": str(len(self.problems) or "none"),
         }
         lines = [f"{name:<17}{value}" for name, value in rows.items()]
-        return "\n".join([*map(printable, lines), *problem_lines(self.problems, verbose)])
+        lines = [*map(printable, lines), *problem_lines(self.problems, verbose)]
+        if totals["advice"]:
+            lines += ["", "What would improve the voice, most first:"]
+            lines += [f"  {number}. {text}" for number, text in enumerate(totals["advice"], 1)]
+        return "\n".join(lines)
+
+
+def _room_rows(sound: Sound) -> dict[str, str]:
+    echo = "strong" if has_echo(sound) else "little"
+    return {
+        "Hum": f"{sound.hum_db:.0f} dB under the speech" if sound.hum_db < HUM_DB else "none",
+        "Echo": f"{echo} (sound falls {sound.decay_db:.0f} dB in 80 ms)",
+        "Bandwidth": f"{sound.bandwidth_hz / 1000:.1f} kHz",
+    }
 
 
 def _some(names: Sequence[str], limit: int | None) -> str:

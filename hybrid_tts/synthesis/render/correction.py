@@ -10,39 +10,51 @@ from hybrid_tts.inventory.compact_frames import NATURAL, STEPS, TO_CEPSTRUM, cep
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.synthesis.render.plan import ENVELOPE_REACH, Plan
 
-MAX_CORRECTION = 2.0  # nepers; 17 dB
-SHARPENING = 1.0  # predictions are flatter than speech, and pulling toward them would muffle it
+MAX_CUT, MAX_BOOST = 3.0, 2.0  # nepers; a boost raises the recording's noise too
+# A filter that rings for longer has detail finer than the harmonics, and roughens the voice.
+RINGING_PERIODS = 1.2
 _WINDOW = np.hanning(2 * ENVELOPE_REACH + 3)[1:-1].astype(np.float32) / (ENVELOPE_REACH + 1)
 
 
 @lru_cache(maxsize=32)
-def _to_bins(rate: int, size: int) -> np.ndarray:
-    return expand_magnitude(TO_CEPSTRUM.T, rate, size)
+def _to_bins(rate: int, size: int, hertz: float) -> np.ndarray:
+    """(24, size // 2 + 1) from cepstra to log gains, smoothed for a voice of F0 `hertz`."""
+    delays = np.abs(np.fft.fftfreq(size)) * size / (RINGING_PERIODS * rate / hertz)
+    taper = np.cos(np.pi / 2 * np.minimum(delays, 1))
+    responses = np.fft.irfft(expand_magnitude(TO_CEPSTRUM.T, rate, size), size)
+    return np.ascontiguousarray(np.fft.rfft(responses * taper).real, np.float32)
 
 
 def envelope_errors(
-    table: np.ndarray, plan: Plan, rows: slice, targets: Targets, rate: int
+    table: np.ndarray, plan: Plan, rows: slice, targets: Targets, rate: int, sharpening: float
 ) -> np.ndarray:
     """Cepstra (F, 24) that would bring `rows` of the plan to their targets.
 
     `table` holds the voice's compact frames. The errors are averaged over neighbouring frames,
-    so that the recording's quick changes stay its own.
+    so that the recording's quick changes stay its own. Recorded phrases have none.
     """
     near = np.clip(
         np.arange(rows.start - ENVELOPE_REACH, rows.stop + ENVELOPE_REACH), 0, len(plan.frames) - 1
     )
-    magnitude = targets.streams.magnitude[plan.target_rows[near].astype(np.intp)]
+    target_rows = plan.target_rows[near].astype(np.intp)
+    magnitude = targets.streams.magnitude[target_rows]
     if not targets.natural:
-        magnitude = sharpen(magnitude, SHARPENING, rate)
+        magnitude = sharpen(magnitude, sharpening, rate)
     mix = plan.mix[near, None]
     codes = (
         table[plan.frames[near], NATURAL] * (1 - mix) + table[plan.partners[near], NATURAL] * mix
     )
     errors = cepstra(magnitude) - codes * STEPS[NATURAL]
-    return np.lib.stride_tricks.sliding_window_view(errors, len(_WINDOW), axis=0) @ _WINDOW
+    is_recorded = np.zeros(len(near), bool)
+    for span in targets.recorded:
+        is_recorded |= (target_rows >= span.start) & (target_rows < span.start + span.length)
+    errors[is_recorded] = 0
+    averaged = np.lib.stride_tricks.sliding_window_view(errors, len(_WINDOW), axis=0) @ _WINDOW
+    averaged[is_recorded[ENVELOPE_REACH:-ENVELOPE_REACH]] = 0
+    return averaged
 
 
-def gains(corrections: np.ndarray, rate: int, size: int) -> np.ndarray:
-    """Factors (F, size // 2 + 1) for the FFT's bins, from cepstra (F, 24)."""
-    nepers = corrections @ _to_bins(rate, size)
-    return np.exp(nepers.clip(-MAX_CORRECTION, MAX_CORRECTION, out=nepers), out=nepers)
+def gains(corrections: np.ndarray, rate: int, size: int, hertz: float) -> np.ndarray:
+    """Factors (F, size // 2 + 1) for the FFT's bins, from cepstra (F, 24) and the usual F0."""
+    nepers = corrections @ _to_bins(rate, size, hertz)
+    return np.exp(nepers.clip(-MAX_CUT, MAX_BOOST, out=nepers), out=nepers)

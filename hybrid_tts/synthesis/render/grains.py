@@ -49,7 +49,9 @@ def planned_spectra(
     # A longer window than the recorded period would take in the next glottal pulse.
     np.minimum(before, table.before[frames], out=before, where=voiced)
     np.minimum(after, table.after[frames], out=after, where=voiced)
-    cut = frame_spectra(inventory.audio, table.position[frames], before, after, size)
+    centres = table.position[frames]
+    centres[len(mix) :] += plan.partner_lags[rows][mixed]
+    cut = frame_spectra(inventory.audio, centres, before, after, size)
     spectra = cut[: len(mix)]
     spectra[mixed] = cross_fade(spectra[mixed], cut[len(mix) :], mix[mixed])
     np.conjugate(spectra, out=spectra, where=plan.mirrored[rows, None])

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS
-from hybrid_tts.inventory.inventory import Frames
+from hybrid_tts.inventory.inventory import Frames, Inventory
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.modes import RenderSettings
+from hybrid_tts.synthesis.render.line_up import join_lags
 from hybrid_tts.synthesis.render.shaping import pitch_shifts, respace
 
-ENVELOPE_REACH = 4  # frames on each side over which the envelope correction is averaged
+ENVELOPE_REACH = 3  # frames on each side over which the envelope correction is averaged
 _AROUND = np.arange(-1, 3)  # the four periods nearest a mark, by the frame that ends each
 _AROUND_WEIGHTS = np.array([0.5, 1, 1, 0.5])
 
@@ -21,6 +22,7 @@ class Plan:
 
     frames: np.ndarray
     partners: np.ndarray  # the frame from across a join that is mixed in
+    partner_lags: np.ndarray  # samples after the partner's mark at which it is in step
     mix: np.ndarray  # the partner's share; 0 away from joins
     periods: np.ndarray  # samples since the previous mark; may be fractional
     target_rows: np.ndarray  # the fractional row of the targets that the frame stands for
@@ -30,22 +32,23 @@ class Plan:
 
 
 def _cross_fades(
-    inventory: Frames, frames: np.ndarray, joins: np.ndarray, reach: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Partners and mix (F,): around a join, each side's recording is carried on into the other."""
+    inventory: Frames, frames: np.ndarray, joins: np.ndarray, lags: np.ndarray, reach: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Partners, their lags and mix (F,): around a join, each side runs on into the other."""
     partners, mix = frames.copy(), np.zeros(len(frames), np.float32)
+    partner_lags = np.zeros_like(lags)
     for distance in reversed(range(reach)):  # the nearest join is written last, and wins
-        for rows, others in (
-            (joins - 1 - distance, frames[joins] - 1 - distance),
-            (joins + distance, frames[joins - 1] + 1 + distance),
+        for rows, others, late in (
+            (joins - 1 - distance, frames[joins] - 1 - distance, lags[joins]),
+            (joins + distance, frames[joins - 1] + 1 + distance, -lags[joins]),
         ):
             inside = (rows >= 0) & (rows < len(frames)) & (others >= 0) & (others < len(inventory))
-            rows, others = rows[inside], others[inside]
+            rows, others, late = rows[inside], others[inside], late[inside]
             alike = inventory.voiced[others] == inventory.voiced[frames[rows]]
             alike &= inventory.remaining[others] > 0
-            partners[rows[alike]] = others[alike]
+            partners[rows[alike]], partner_lags[rows[alike]] = others[alike], late[alike]
             mix[rows[alike]] = (reach - distance) / (2 * reach + 1)
-    return partners, mix
+    return partners, partner_lags, mix
 
 
 def _local_period(inventory: Frames, frames: np.ndarray) -> np.ndarray:
@@ -68,8 +71,9 @@ def _step_correction(
 
 
 def plan_frames(
-    inventory: Frames, rate: int, selection: Selection, targets: Targets, settings: RenderSettings
+    voice: Inventory, selection: Selection, targets: Targets, settings: RenderSettings
 ) -> Plan:
+    inventory, rate = voice.frames, voice.sample_rate
     units = np.repeat(np.arange(len(selection)), selection.lengths)
     within = np.arange(len(units)) - (np.cumsum(selection.lengths) - selection.lengths)[units]
     frames = selection.starts[units] + within
@@ -91,9 +95,12 @@ def plan_frames(
     if settings.f0_smoothing:
         stepped = joins[own[joins] & own[joins - 1]]
         periods *= np.exp(_step_correction(inventory, frames, stepped, settings.f0_smoothing) * own)
-    partners, mix = _cross_fades(inventory, frames, joins, settings.cross_fade)
+    lags = np.zeros(len(frames), np.intp)
+    if settings.line_up and len(joins):
+        lags[joins] = join_lags(voice, frames[joins - 1], frames[joins] - 1)
+    fades = _cross_fades(inventory, frames, joins, lags, settings.cross_fade)
     settled = len(frames) - max(settings.cross_fade, settings.f0_smoothing) - 1
-    columns = [frames, partners, mix, periods, target_rows, units]
+    columns = [frames, *fades, target_rows, units]
     mirrored = np.zeros(len(frames), bool)
     if shaping := targets.shaping:
         rows = target_rows.astype(np.intp)
@@ -102,8 +109,9 @@ def plan_frames(
         columns = [column[sources] for column in columns]
         repeats = np.arange(len(sources)) - np.searchsorted(sources, sources)
         mirrored = (repeats % 2 == 1) & ~inventory.voiced[frames[sources]]
+        lags = lags[sources] * (repeats == 0)
         settled = int(np.searchsorted(sources, settled))
-    frames, partners, mix, _, target_rows, units = columns
-    periods = np.clip(periods, 1, MAX_PERIOD_SECONDS * rate)
+    frames, partners, partner_lags, mix, target_rows, units = columns
+    periods = np.clip(periods - lags, 1, MAX_PERIOD_SECONDS * rate)
     settled -= ENVELOPE_REACH + 1
-    return Plan(frames, partners, mix, periods, target_rows, units, mirrored, settled)
+    return Plan(frames, partners, partner_lags, mix, periods, target_rows, units, mirrored, settled)

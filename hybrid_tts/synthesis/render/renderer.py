@@ -51,7 +51,7 @@ def render(
     start: float,
 ) -> Iterator[Speech]:
     """The sentence in chunks, the first of which begins `start` seconds into the whole text."""
-    rate = inventory.sample_rate
+    rate, middle_f0 = inventory.sample_rate, inventory.manifest.speaker.middle_f0
     half = fft_size(rate) // 2
     table = compact_frame_table(inventory) if settings.envelope else None
     selected: list[Selection] = []
@@ -63,7 +63,7 @@ def render(
         selected.append(piece)
         selection = Selection.joined(selected)
         final = selection.target_starts[-1] + selection.target_lengths[-1] >= len(targets)
-        plan = plan_frames(inventory.frames, rate, selection, targets, settings)
+        plan = plan_frames(inventory, selection, targets, settings)
         exact = np.cumsum(np.concatenate([[0], plan.periods, plan.periods[-1:]]))
         edges = np.rint(exact).astype(np.int64)
         marks, gaps, late = edges[1:-1], np.diff(edges), (exact - edges)[1:-1]
@@ -78,8 +78,8 @@ def render(
             size = size_for(around, rate)
             spectra = planned_spectra(inventory, plan, rows, around, late[rows], size)
             if table is not None:
-                errors = envelope_errors(table, plan, rows, targets, rate)
-                spectra *= gains(errors * np.float32(settings.envelope), rate, size)
+                errors = envelope_errors(table, plan, rows, targets, rate, settings.sharpening or 0)
+                spectra *= gains(errors * np.float32(settings.envelope), rate, size, middle_f0)
             if targets.shaping:
                 spectra *= targets.shaping.gain[plan.target_rows[rows].astype(np.intp), None]
             low, high = max(marks[first] - half, sent), marks[rows.stop - 1] + half

@@ -83,6 +83,7 @@ class FrontEnd:
                 alternatives=tuple(dict.fromkeys(others)) if with_alternatives else (),
                 prosody=token.prosody,
                 pause_seconds=token.pause_seconds,
+                is_given=bool(token.phones),
             )
 
 

@@ -1,0 +1,85 @@
+"""Every labelled word of a voice, so that recorded phrases can be looked up by their text."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybrid_tts.inventory.derived import Blocks
+from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.inventory.manifest import damaged
+from hybrid_tts.text.phoneset import PhoneSet
+from hybrid_tts.text.structure import PUNCTUATION
+
+WORDS_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Words:
+    """A row (W,) for each word, with a row of key 0 before and after each recording's words."""
+
+    keys: np.ndarray
+    order: np.ndarray  # the rows, sorted by key
+    sorted_keys: np.ndarray
+    recordings: np.ndarray
+    scores: np.ndarray  # of the recording's alignment
+    punctuation: np.ndarray  # index into PUNCTUATION
+    pauses: np.ndarray  # whether a pause or the closing silence follows
+    segments: np.ndarray  # (W, 2) the first row of its phones in the arrays below, and their end
+    # A row (P,) for each segment of each recording:
+    phones: np.ndarray  # index into the phone set
+    stresses: np.ndarray
+    durations: np.ndarray  # (P, 5) frames of 5 ms
+    starts: np.ndarray  # such frames since the recording began
+
+    def rows_of(self, key: int) -> np.ndarray:
+        first, end = self.sorted_keys.searchsorted([key, key + 1])
+        return self.order[first:end]
+
+    def spoken_phones(self, row: int, phone_set: PhoneSet) -> tuple[str, ...]:
+        rows = slice(*self.segments[row])
+        names = (phone_set.phones[index] for index in self.phones[rows])
+        return tuple(
+            f"{name}{stress}" if phone_set.is_vowel(name) else name
+            for name, stress in zip(names, self.stresses[rows], strict=True)
+        )
+
+
+def word_key(text: str) -> int:
+    """A positive number that stands for the word."""
+    digest = hashlib.blake2b(text.encode(errors="replace"), digest_size=7).digest()
+    return 1 + int.from_bytes(digest)
+
+
+def _blocks(inventory: Inventory) -> Blocks:
+    keys, first = [], 0
+    for index, label in enumerate(inventory.labels()):
+        words, segments = label.utterance.words, label.utterance.segments()
+        if len(segments) != len(label.durations) or index >= len(inventory.recordings):
+            raise damaged(inventory.folder, "its labels do not match its recordings")
+        pauses = np.array([True, *(word.pause for word in words[:-1]), True, False])
+        counts = np.array([0, *(len(word.phones) for word in words), 0])
+        starts = first + np.cumsum(counts + pauses) - counts - pauses
+        marks = ["", *(word.punctuation for word in words), ""]
+        lengths = label.durations.sum(axis=1)
+        keys.append(np.array([0, *(word_key(word.text) for word in words), 0], np.int64))
+        yield {
+            "keys": keys[-1],
+            "recordings": np.full(len(counts), index, np.int32),
+            "scores": np.full(len(counts), label.score, np.float32),
+            "punctuation": np.array([PUNCTUATION.index(mark) for mark in marks], np.int8),
+            "pauses": pauses,
+            "segments": np.stack([starts, starts + counts], axis=1).astype(np.int32),
+            "phones": np.array([inventory.phone_set.index(s.phone) for s in segments], np.int16),
+            "stresses": np.array([segment.stress for segment in segments], np.int8),
+            "durations": label.durations.astype(np.int16),
+            "starts": (np.cumsum(lengths) - lengths).astype(np.int32),
+        }
+        first += len(segments)
+    joined = np.concatenate(keys)
+    yield {"order": joined.argsort(kind="stable").astype(np.int32), "sorted_keys": np.sort(joined)}
+
+
+def word_table(inventory: Inventory) -> Words:
+    """For a voice that has transcripts."""
+    return Words(**inventory.derived.get("words", WORDS_VERSION, lambda: _blocks(inventory)))

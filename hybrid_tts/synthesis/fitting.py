@@ -1,0 +1,32 @@
+"""Filling in the settings that a mode leaves to the voice."""
+
+from dataclasses import replace
+
+from hybrid_tts.inventory.contrast import voice_contrast
+from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.settings.modes import BeamMode, SelectionMode
+
+# Chosen so that the speech, after selection and correction, has about the recordings' contrast.
+MELODY_SHARE, MIN_INTONATION = 0.95, 1.2
+FORMANT_SHARE = 1.65
+TRANSITION_POWER = 1.8
+
+
+def _given_or(given: float | None, fitted: float) -> float:
+    return round(fitted, 2) if given is None else given
+
+
+def fit_mode(mode: SelectionMode, inventory: Inventory) -> SelectionMode:
+    """`mode` for predicted targets, with a value for each null that it reads."""
+    if not (isinstance(mode, BeamMode) or mode.render.envelope):
+        return mode
+    contrast = voice_contrast(inventory)
+    sharpening = _given_or(mode.render.sharpening, FORMANT_SHARE * contrast.formants - 1)
+    mode = replace(mode, render=replace(mode.render, sharpening=sharpening))
+    if not isinstance(mode, BeamMode):
+        return mode
+    return replace(
+        mode,
+        intonation=_given_or(mode.intonation, max(MELODY_SHARE * contrast.melody, MIN_INTONATION)),
+        transitions=_given_or(mode.transitions, contrast.transitions**TRANSITION_POWER),
+    )

@@ -1,0 +1,124 @@
+"""Train the base aligner and networks from which voices are adapted.
+
+    python recipes/train_base.py ARCTIC_SLT ARCTIC_BDL checkpoints/starter -o checkpoints/base
+
+Each source is one speaker: a corpus, or a voice whose stored recordings are used.
+Run it again to resume.
+"""
+
+import argparse
+import logging
+import shutil
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from hybrid_tts.align.base import BASE_ALIGNER_NAME, BaseAligner
+from hybrid_tts.align.normalisation import match_speaker, speech_moments
+from hybrid_tts.align.training import train_aligner
+from hybrid_tts.build.alignment import drop_mismatched
+from hybrid_tts.build.networks import NETWORK_NAMES, run_trainer, write_examples
+from hybrid_tts.build.pooling import training_share
+from hybrid_tts.build.runtime.stage_cache import StageCache
+from hybrid_tts.build.runtime.stopwatch import Stopwatch
+from hybrid_tts.build.runtime.workers import job_count
+from hybrid_tts.build.stages import align_takes, measure_and_analyse
+from hybrid_tts.build.takes import Take, gather_takes
+from hybrid_tts.dsp.audio import write_audio
+from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.inventory.manifest import MANIFEST_NAME
+from hybrid_tts.models.warm_start import BASE_RATE
+from hybrid_tts.settings import Settings
+from hybrid_tts.settings.compose import compose_settings
+from hybrid_tts.system.files import make_folder, replacing
+from hybrid_tts.text.phoneset import load_phone_set
+
+OVERRIDES = [
+    f"analysis.sample_rate={BASE_RATE}",
+    "analysis.clean=false",
+    "model.acoustic.batch_size=2048",
+]
+ALIGNER_MINUTES = 10  # of each speaker
+
+log = logging.getLogger(__name__)
+
+
+def speaker_takes(source: Path, scratch: Path) -> list[Take]:
+    if (source / MANIFEST_NAME).exists():
+        voice, source = Inventory(source), Path(tempfile.mkdtemp(dir=scratch))
+        for index, label in enumerate(voice.labels()):
+            write_audio(source / f"{index}.wav", voice.recording(index)[0], voice.sample_rate)
+            (source / f"{index}.txt").write_text(label.text, encoding="utf-8")
+    takes, problems = gather_takes(source)
+    for problem in problems:
+        log.warning("left out %s: %s", problem.id, problem.reason)
+    return takes
+
+
+def base_aligner(
+    speakers: Sequence[Sequence[Take]], settings: Settings, cache: StageCache
+) -> BaseAligner:
+    """From a flat start, with every speaker moved to the range of the first."""
+    features, utterances, phone_set = [], [], load_phone_set()
+    for takes in speakers:
+        items = measure_and_analyse(takes, settings, cache, Stopwatch())[1]
+        items = [items[i] for i in training_share([item.take for item in items], ALIGNER_MINUTES)]
+        own = [item.mfcc() for item in items]
+        features += match_speaker(own, features or own)
+        utterances += [item.take.utterance for item in items]
+    aligner = train_aligner(
+        features,
+        utterances,
+        phone_set,
+        mixtures=1,
+        iterations=6,
+        max_minutes=ALIGNER_MINUTES * len(speakers) + 1,
+        threads=job_count(cache.compute),
+    )
+    articulations = (phone_set.phone_features[phone_set.index(p)] for p in aligner.phones)
+    return BaseAligner(aligner, tuple(map(" ".join, articulations)), speech_moments(features))
+
+
+def train_base(sources: Sequence[Path], output: Path, overrides: Sequence[str]) -> None:
+    settings = compose_settings("default", [*OVERRIDES, *overrides])
+    model, examples, numbers = settings.model, [], []
+    with StageCache.opened(settings.compute) as cache, tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        speakers = [speaker_takes(source, scratch) for source in sources]
+        base_aligner(speakers, settings, cache).save(scratch / BASE_ALIGNER_NAME)
+        for number, takes in enumerate(speakers):
+            aligned = align_takes(takes, settings, cache, Stopwatch(), base=scratch)
+            labelled = drop_mismatched(aligned.labelled, settings.align.drop_below)[0]
+            log.info("%s: %d of %d recordings", sources[number], len(labelled), len(takes))
+            examples += write_examples(labelled, load_phone_set(), BASE_RATE, model, cache)
+            numbers += [number] * len(labelled)
+        key = (model, [path.name for path in examples])
+        networks = {name: cache.path("base", ".onnx", name, key) for name in NETWORK_NAMES}
+        run_trainer(networks, examples, model, None, BASE_RATE, job_count(cache.compute), numbers)
+        make_folder(output)
+        made = {f"{name}.onnx": path for name, path in networks.items()}
+        for name, path in (made | {BASE_ALIGNER_NAME: scratch / BASE_ALIGNER_NAME}).items():
+            with replacing(output / name) as draft:
+                shutil.copyfile(path, draft)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("sources", type=Path, nargs="+")
+    parser.add_argument("-o", "--output", type=Path, required=True)
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
+    arguments = parser.parse_args()
+    logging.basicConfig(format="%(message)s")
+    for logger in (log, logging.getLogger("hybrid_tts")):
+        logger.setLevel(logging.INFO)
+    try:
+        train_base(arguments.sources, arguments.output, arguments.set)
+    except HybridTTSError as error:
+        raise SystemExit(str(error)) from error
+
+
+if __name__ == "__main__":
+    main()
