@@ -16,10 +16,10 @@ from tempfile import TemporaryDirectory
 import pycrfsuite
 
 from hybrid_tts.text.annotated import Token
-from hybrid_tts.text.english.frontend import FrontEnd
 from hybrid_tts.text.english.lexicon import Lexicon, Phones, language_file
 from hybrid_tts.text.english.pronounce import Pronouncer
 from hybrid_tts.text.english.taggers import letter_attributes, letters_to_sounds, phones_of_labels
+from hybrid_tts.text.frontend import FrontEnd
 
 References = dict[str, list[Phones]]
 

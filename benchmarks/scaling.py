@@ -17,7 +17,7 @@ from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.modes import make_search
 from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.synthesis.targets import predicted_targets
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.frontend import FrontEnd
 
 COPIES = 10
 MODES = ("small_unit", "small_unit_greedy")

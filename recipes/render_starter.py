@@ -1,5 +1,6 @@
 """Render the starter voice's synthetic recordings as a corpus in the LJ Speech layout.
 
+With --model and --first, it renders another Piper voice for the base.
 Needs piper-tts (GPL, so never a dependency of the package), huggingface_hub and soxr.
 Run it again to resume. Piper draws its own unseeded noise, so two renderings differ slightly.
 """
@@ -43,12 +44,12 @@ def take_id(sentence: str) -> str:
     return hashlib.sha256(sentence.encode()).hexdigest()[:12]
 
 
-def load_piper(threads: int) -> PiperVoice:
-    config = Path(hf_hub_download(MODEL_REPOSITORY, f"{MODEL_FILE}.json"))
+def load_piper(model: str, threads: int) -> PiperVoice:
+    config = Path(hf_hub_download(MODEL_REPOSITORY, f"{model}.json"))
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = threads
     session = onnxruntime.InferenceSession(
-        hf_hub_download(MODEL_REPOSITORY, MODEL_FILE), options, ["CPUExecutionProvider"]
+        hf_hub_download(MODEL_REPOSITORY, model), options, ["CPUExecutionProvider"]
     )
     return PiperVoice(session, PiperConfig.from_dict(json.loads(config.read_bytes())))
 
@@ -71,12 +72,12 @@ def add_margins(speech: NDArray[np.float32], seed: int) -> NDArray[np.float32]:
     return np.concatenate([before, speech, after], dtype=np.float32)
 
 
-def render_corpus(sentences: list[str], out_dir: Path, threads: int) -> None:
+def render_corpus(sentences: list[str], out_dir: Path, model: str, threads: int) -> None:
     make_folder(out_dir / "wavs")
     takes = {sentence: out_dir / "wavs" / f"{take_id(sentence)}.flac" for sentence in sentences}
     missing = [sentence for sentence, path in takes.items() if not path.exists()]
     if missing:
-        piper = load_piper(threads)
+        piper = load_piper(model, threads)
         for sentence in track(missing, f"Rendering {len(missing)} sentences"):
             samples = add_margins(speak(piper, sentence), seed=int(take_id(sentence), 16))
             with replacing(takes[sentence]) as draft:
@@ -92,16 +93,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out_dir", type=Path, help="the corpus folder to write")
     parser.add_argument("--script", type=Path, help="one sentence a line (default: shipped script)")
+    parser.add_argument("--first", type=int, help="only this many sentences")
+    parser.add_argument("--model", default=MODEL_FILE, help=f"a file of {MODEL_REPOSITORY}")
     parser.add_argument("--threads", type=int, default=0, help="CPU threads (default: all cores)")
     arguments = parser.parse_args()
     logging.basicConfig(format="%(message)s")
     for logger in (log, logging.getLogger("hybrid_tts")):
         logger.setLevel(logging.INFO)
-    script = arguments.script or files("hybrid_tts.corpus") / "data" / "script.txt"
+    script = arguments.script or files("hybrid_tts.corpus") / "data" / "script-en.txt"
     try:
         lines = script.read_text(encoding="utf-8").splitlines()
-        sentences = [line.strip() for line in lines if line.strip()]
-        render_corpus(sentences, arguments.out_dir, arguments.threads)
+        sentences = [line.strip() for line in lines if line.strip()][: arguments.first]
+        render_corpus(sentences, arguments.out_dir, arguments.model, arguments.threads)
     except (OSError, OutputError) as error:
         raise SystemExit(str(error)) from error
 

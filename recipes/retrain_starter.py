@@ -27,8 +27,8 @@ from hybrid_tts.inventory.writer import publish
 from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.system.bundled import BASE
 from hybrid_tts.system.files import save_arrays
-from hybrid_tts.text.english.frontend import FrontEnd
 from hybrid_tts.text.features import FEATURE_VERSION
+from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.phoneset import load_phone_set
 
 

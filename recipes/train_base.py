@@ -1,8 +1,10 @@
 """Train the base aligner and networks from which voices are adapted.
 
-    python recipes/train_base.py ARCTIC_SLT ARCTIC_BDL checkpoints/starter -o checkpoints/base
+    python recipes/train_base.py ARCTIC_SLT ARCTIC_BDL checkpoints/starter \\
+        en-gb=CORI nl=FLEMISH ru=FESTVOX_RU -o checkpoints/base
 
-Each source is one speaker: a corpus, or a voice whose stored recordings are used.
+Each source is one speaker: a corpus, or a voice whose stored recordings are used. A language other
+than en-us stands before it. docs/building.md says where each comes from.
 Run it again to resume.
 """
 
@@ -10,7 +12,10 @@ import argparse
 import logging
 import shutil
 import tempfile
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, zip_longest
 from pathlib import Path
 
 from hybrid_tts.align.base import BASE_ALIGNER_NAME, BaseAligner
@@ -23,7 +28,7 @@ from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.runtime.workers import job_count
 from hybrid_tts.build.stages import align_takes, measure_and_analyse
-from hybrid_tts.build.takes import Take, gather_takes
+from hybrid_tts.build.takes import Take, gather_takes, phones_of
 from hybrid_tts.dsp.audio import write_audio
 from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.inventory.inventory import Inventory
@@ -32,41 +37,78 @@ from hybrid_tts.models.warm_start import BASE_RATE
 from hybrid_tts.settings import Settings
 from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.system.files import make_folder, replacing
-from hybrid_tts.text.phoneset import load_phone_set
+from hybrid_tts.text.annotated import Phones
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE
+from hybrid_tts.text.phoneset import PhoneSet
+from hybrid_tts.text.utterance import PAUSE, SILENCE, Utterance
 
 OVERRIDES = [
     f"analysis.sample_rate={BASE_RATE}",
     "analysis.clean=false",
     "model.acoustic.batch_size=2048",
 ]
-ALIGNER_MINUTES = 10  # of each speaker
+MINUTES, ALIGNER_MINUTES = 55, 10  # of each speaker, from the start
+MIN_EXAMPLES = 40  # of a phone that the base aligner offers to others
 
 log = logging.getLogger(__name__)
 
 
-def speaker_takes(source: Path, scratch: Path) -> list[Take]:
+@dataclass(frozen=True)
+class Speaker:
+    takes: list[Take]
+    phone_set: PhoneSet
+
+
+def read_speaker(argument: str, scratch: Path) -> Speaker:
+    language, _, path = argument.rpartition("=")
+    language, source = language or DEFAULT_LANGUAGE, Path(path)
     if (source / MANIFEST_NAME).exists():
         voice, source = Inventory(source), Path(tempfile.mkdtemp(dir=scratch))
         for index, label in enumerate(voice.labels()):
             write_audio(source / f"{index}.wav", voice.recording(index)[0], voice.sample_rate)
             (source / f"{index}.txt").write_text(label.text, encoding="utf-8")
-    takes, problems = gather_takes(source)
+    takes, problems = gather_takes(source, None, language)
     for problem in problems:
         log.warning("left out %s: %s", problem.id, problem.reason)
-    return takes
+    elapsed = accumulate(take.seconds for take in takes)
+    takes = [take for take, end in zip(takes, elapsed, strict=True) if end <= 60 * MINUTES]
+    return Speaker(takes, phones_of(takes, language))
 
 
-def base_aligner(
-    speakers: Sequence[Sequence[Take]], settings: Settings, cache: StageCache
-) -> BaseAligner:
+def by_articulation(utterance: Utterance, phone_set: PhoneSet) -> Utterance:
+    """With each phone named by its features, so that languages share the phones that are alike."""
+
+    def renamed(phones: Phones) -> Phones:
+        return tuple("+".join(sorted(phone_set.phone_features[phone_set.index(p)])) for p in phones)
+
+    return Utterance(
+        tuple(
+            replace(w, phones=renamed(w.phones), alternatives=tuple(map(renamed, w.alternatives)))
+            for w in utterance.words
+        )
+    )
+
+
+def base_aligner(speakers: Sequence[Speaker], settings: Settings, cache: StageCache) -> BaseAligner:
     """From a flat start, with every speaker moved to the range of the first."""
-    features, utterances, phone_set = [], [], load_phone_set()
-    for takes in speakers:
-        items = measure_and_analyse(takes, settings, cache, Stopwatch())[1]
+    features, utterances = [], []
+    for speaker in speakers:
+        items = measure_and_analyse(speaker.takes, settings, cache, Stopwatch())[1]
         items = [items[i] for i in training_share([item.take for item in items], ALIGNER_MINUTES)]
         own = [item.mfcc() for item in items]
-        features += match_speaker(own, features or own)
-        utterances += [item.take.utterance for item in items]
+        features.append(match_speaker(own, features[0] if features else own))
+        utterances.append([by_articulation(i.take.utterance, speaker.phone_set) for i in items])
+    # Speakers take turns, as the opening passes see only the first minutes.
+    features, utterances = (
+        [each for row in zip_longest(*lists) for each in row if each is not None]
+        for lists in (features, utterances)
+    )
+    words = [word for utterance in utterances for word in utterance.words]
+    counts = Counter(phone for word in words for phone in word.phones)
+    others = {phone for word in words for phones in word.alternatives for phone in phones}
+    names = (SILENCE, PAUSE, *sorted({*counts, *others}))
+    described = tuple(tuple(name.split("+")) for name in names)
+    phone_set = PhoneSet("base", names, described, ((),) * len(names), frozenset())
     aligner = train_aligner(
         features,
         utterances,
@@ -76,22 +118,24 @@ def base_aligner(
         max_minutes=ALIGNER_MINUTES * len(speakers) + 1,
         threads=job_count(cache.compute),
     )
-    articulations = (phone_set.phone_features[phone_set.index(p)] for p in aligner.phones)
-    return BaseAligner(aligner, tuple(map(" ".join, articulations)), speech_moments(features))
+    common = tuple(phone for phone in aligner.phones if counts[phone] >= MIN_EXAMPLES)
+    articulations = tuple(phone.replace("+", " ") for phone in common)
+    return BaseAligner(aligner.with_phones(common, common), articulations, speech_moments(features))
 
 
-def train_base(sources: Sequence[Path], output: Path, overrides: Sequence[str]) -> None:
+def train_base(sources: Sequence[str], output: Path, overrides: Sequence[str]) -> None:
     settings = compose_settings("default", [*OVERRIDES, *overrides])
     model, examples, numbers = settings.model, [], []
     with StageCache.opened(settings.compute) as cache, tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        speakers = [speaker_takes(source, scratch) for source in sources]
+        speakers = [read_speaker(source, scratch) for source in sources]
         base_aligner(speakers, settings, cache).save(scratch / BASE_ALIGNER_NAME)
-        for number, takes in enumerate(speakers):
-            aligned = align_takes(takes, settings, cache, Stopwatch(), base=scratch)
+        for number, speaker in enumerate(speakers):
+            takes, phone_set = speaker.takes, speaker.phone_set
+            aligned = align_takes(takes, phone_set, settings, cache, Stopwatch(), base=scratch)
             labelled = drop_mismatched(aligned.labelled, settings.align.drop_below)[0]
             log.info("%s: %d of %d recordings", sources[number], len(labelled), len(takes))
-            examples += write_examples(labelled, load_phone_set(), BASE_RATE, model, cache)
+            examples += write_examples(labelled, phone_set, BASE_RATE, model, cache)
             numbers += [number] * len(labelled)
         key = (model, [path.name for path in examples])
         networks = {name: cache.path("base", ".onnx", name, key) for name in NETWORK_NAMES}
@@ -107,7 +151,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("sources", type=Path, nargs="+")
+    parser.add_argument("sources", nargs="+", metavar="[LANGUAGE=]FOLDER")
     parser.add_argument("-o", "--output", type=Path, required=True)
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     arguments = parser.parse_args()

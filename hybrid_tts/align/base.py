@@ -4,16 +4,15 @@ Besides saving a short corpus from a flat start, it gives each of a phone's five
 that the base networks learnt for it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from hybrid_tts.align.model import SILENT_STATE, Aligner, first_states
+from hybrid_tts.align.model import Aligner
 from hybrid_tts.align.normalisation import scale_and_shift
 from hybrid_tts.system.files import save_arrays
 from hybrid_tts.text.phoneset import PhoneSet
-from hybrid_tts.text.utterance import STATES_PER_PHONE
 
 BASE_ALIGNER_NAME = "aligner.npz"
 
@@ -39,11 +38,12 @@ class BaseAligner:
     ) -> Aligner:
         """Each of `phones` as the base phone of nearest articulation, in the speaker's range."""
         known = [set(features.split()) for features in self.articulations]
-        firsts, rows = list(first_states(self.aligner.phones).values()), [SILENT_STATE]
+        sources = []
         for phone in phones:
             wanted = set(phone_set.phone_features[phone_set.index(phone)])
-            first = firsts[int(np.argmin([len(wanted ^ features) for features in known]))]
-            rows += range(first, first + STATES_PER_PHONE)
+            sources.append(self.aligner.phones[np.argmin([len(wanted ^ each) for each in known])])
+        chosen = self.aligner.with_phones(phones, sources)
         scale, shift = scale_and_shift(self.moments, moments)
-        means, variances = self.aligner.means[rows], self.aligner.variances[rows]
-        return Aligner(phones, means * scale + shift, variances * scale**2, np.ones((len(rows), 1)))
+        return replace(
+            chosen, means=chosen.means * scale + shift, variances=chosen.variances * scale**2
+        )

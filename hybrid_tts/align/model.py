@@ -1,6 +1,6 @@
 """The aligner's acoustic model: a diagonal Gaussian mixture for each state of each phone."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -35,6 +35,13 @@ class Aligner:
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> "Aligner":
         phones = tuple(str(phone) for phone in arrays["phones"])
         return cls(phones, arrays["means"], arrays["variances"], arrays["weights"])
+
+    def with_phones(self, phones: tuple[str, ...], sources: Sequence[str]) -> "Aligner":
+        """An aligner of `phones`, each with the states of the phone at its place in `sources`."""
+        firsts = first_states(self.phones)
+        states = (firsts[phone] + state for phone in sources for state in range(STATES_PER_PHONE))
+        rows = [SILENT_STATE, *states]
+        return Aligner(phones, self.means[rows], self.variances[rows], self.weights[rows])
 
     def log_likelihoods(self, features: np.ndarray, states: np.ndarray | None = None) -> np.ndarray:
         """Score (T, D) features against some or all states: float32 (T, states).

@@ -9,14 +9,18 @@ from hybrid_tts.corpus.types import LEXICON_NAME, Corpus
 from hybrid_tts.inventory.manifest import damaged
 from hybrid_tts.synthesis.synthesizer import Lexicon
 from hybrid_tts.system.files import replacing
-from hybrid_tts.text.english.user_lexicon import load_lexicon, write_lexicon
+from hybrid_tts.text.user_lexicon import load_lexicon, write_lexicon
 
 log = logging.getLogger(__name__)
 Entries = Mapping[str, tuple[str, ...]]
 
 
-def _merged(sources: Iterable[Lexicon]) -> Entries:
-    return {word: phones for source in sources for word, phones in load_lexicon(source).items()}
+def _merged(sources: Iterable[Lexicon], language: str) -> Entries:
+    return {
+        word: phones
+        for source in sources
+        for word, phones in load_lexicon(source, language).items()
+    }
 
 
 def _own(voice: Path) -> list[Path]:
@@ -27,19 +31,24 @@ def _own(voice: Path) -> list[Path]:
 
 
 def gather_lexicon(
-    corpora: Sequence[Corpus], given: Lexicon | None = None, voice: Path | None = None
+    corpora: Sequence[Corpus],
+    language: str,
+    given: Lexicon | None = None,
+    voice: Path | None = None,
 ) -> Entries:
     """Each corpus's, then that of the voice being rebuilt, then the one given. The later wins."""
     beside = [corpus.lexicon for corpus in corpora if corpus.lexicon]
-    return _merged([*beside, *(_own(voice) if voice else []), *([given] if given else [])])
+    return _merged(
+        [*beside, *(_own(voice) if voice else []), *([given] if given else [])], language
+    )
 
 
-def store_lexicon(voice: Path, entries: Entries) -> None:
+def store_lexicon(voice: Path, entries: Entries, language: str) -> None:
     """Give the voice these entries. A lexicon that would change is kept beside the new one."""
     own = _own(voice)
-    if entries != _merged(own):
+    if entries != _merged(own, language):
         for path in own:
             with replacing(path.with_suffix(".before.txt")) as draft:
                 shutil.copyfile(path, draft)
             log.info("%s gains entries; its earlier text is in lexicon.before.txt", path)
-        write_lexicon(voice / LEXICON_NAME, entries)
+        write_lexicon(voice / LEXICON_NAME, entries, language)

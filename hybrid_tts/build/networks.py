@@ -27,8 +27,8 @@ from hybrid_tts.system.processes import Child
 from hybrid_tts.text.features import FEATURE_VERSION, linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
 
-EXAMPLE_VERSION = 1
-NETWORK_VERSION = 3
+EXAMPLE_VERSION = 2
+NETWORK_VERSION = 4
 NETWORK_NAMES = ("duration", "acoustic")
 # OpenMP's idle threads otherwise spin, and beside other work they starve the thread they wait for.
 _SLEEPING_THREADS = {"OMP_WAIT_POLICY": "PASSIVE", "KMP_BLOCKTIME": "0"}

@@ -11,6 +11,7 @@ from hybrid_tts.build.report import BuildReport
 from hybrid_tts.settings import Settings
 from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.system.extras import require
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code
 
 Folder = str | PathLike[str]
 log = logging.getLogger(__name__)
@@ -35,14 +36,17 @@ def build_voice(
     overrides: Sequence[str] = (),
     untranscribed: Folder | Sequence[Folder] = (),
     lexicon: Folder | Mapping[str, Any] | None = None,
+    language: str = DEFAULT_LANGUAGE,
 ) -> BuildReport:
     """Build a voice in `output` from one speaker's corpora. Finished stages are not run again.
 
     `recipe` is a bundled recipe's name or the path of a YAML file, and `overrides` are Hydra
     overrides such as `["model.acoustic.epochs=30"]`. With no corpora, a recipe that names a
     download builds from that. `untranscribed` folders add audio that has no text. `lexicon`
-    gives pronunciations for the transcripts, and the voice keeps them.
+    gives pronunciations for the transcripts, and the voice keeps them. `language` is a tag
+    such as "de" or "en-GB".
     """
+    code = language_code(language)
     settings, folders = build_settings(recipe, overrides), _paths(corpora)
     from hybrid_tts.build.stages import run_stages
     from hybrid_tts.corpus.download import fetch_corpus
@@ -53,4 +57,4 @@ def build_voice(
         folders = [fetch_corpus(settings.download)]
     # A voice keeps its settings and is shared, and a mirror's address may be private.
     settings = replace(settings, download=None)
-    return run_stages(folders, Path(output), settings, _paths(untranscribed), lexicon)
+    return run_stages(folders, Path(output), settings, _paths(untranscribed), lexicon, code)

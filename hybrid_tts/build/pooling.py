@@ -15,6 +15,7 @@ from hybrid_tts.build.takes import Take, gather_takes
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.errors import CorpusError
 from hybrid_tts.settings.build import AlignSettings
+from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.utterance import Utterance
 
 POOL_VERSION = 1
@@ -31,12 +32,14 @@ def training_share(takes: Sequence[Take], minutes: float) -> list[int]:
     return order[: max(int(np.searchsorted(elapsed, 60 * minutes, "right")), 1)]
 
 
-def gather_pool(own: Sequence[Take], settings: AlignSettings) -> Pool:
+def gather_pool(own: Sequence[Take], settings: AlignSettings, phone_set: PhoneSet) -> Pool:
     """Up to `max_minutes` of each pooled corpus. No recording counts twice."""
     seen, pool = {take.digest for take in own}, []
     for folder in settings.pool:
         try:
-            takes, problems = gather_takes(Path(folder).expanduser())
+            takes, problems = gather_takes(
+                Path(folder).expanduser(), None, phone_set.name, phone_set
+            )
         except CorpusError as error:
             raise CorpusError(f"align.pool: {error}") from error
         for problem in problems:

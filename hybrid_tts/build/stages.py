@@ -10,7 +10,7 @@ import yaml
 
 from hybrid_tts.build.alignment import Labelled, drop_mismatched, label_takes
 from hybrid_tts.build.analysis import Analysed, analyse_takes
-from hybrid_tts.build.lexicons import Entries, gather_lexicon, store_lexicon
+from hybrid_tts.build.lexicons import gather_lexicon, store_lexicon
 from hybrid_tts.build.networks import Networks, held_out, train_networks, write_examples
 from hybrid_tts.build.packing import drafting, pack_files
 from hybrid_tts.build.pooling import gather_pool
@@ -27,6 +27,7 @@ from hybrid_tts.build.speaker import (
 from hybrid_tts.build.survey import Sound, Surveyed, survey_takes, usual_sound
 from hybrid_tts.build.takes import (
     Take,
+    phones_of,
     read_takes,
     require_enough,
     require_some,
@@ -47,7 +48,9 @@ from hybrid_tts.synthesis.engine import make_engine
 from hybrid_tts.synthesis.synthesizer import Lexicon
 from hybrid_tts.system.bundled import BASE
 from hybrid_tts.text.features import FEATURE_VERSION
-from hybrid_tts.text.phoneset import load_phone_set
+from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE
+from hybrid_tts.text.phoneset import PhoneSet
 
 log = logging.getLogger(__name__)
 
@@ -120,16 +123,17 @@ def measure_and_analyse(
 
 def align_takes(
     takes: Sequence[Take],
+    phone_set: PhoneSet,
     settings: Settings,
     cache: StageCache,
     watch: Stopwatch,
     base: Path = BASE,
 ) -> Aligned:
-    pool = gather_pool(takes, settings.align)
+    pool = gather_pool(takes, settings.align, phone_set)
     common, analysed, unusable = measure_and_analyse(takes, settings, cache, watch)
     with watch.stage("alignment"):
         labelled, too_short = label_takes(
-            analysed, pool, common.rate, load_phone_set(), settings.align, cache, base
+            analysed, pool, common.rate, phone_set, settings.align, cache, base
         )
     return Aligned(common, labelled, unusable + too_short)
 
@@ -137,12 +141,12 @@ def align_takes(
 def _gather(
     corpora: Sequence[Corpus],
     untranscribed: Sequence[Path],
-    lexicon: Entries,
+    front_end: FrontEnd,
     settings: Settings,
     cache: StageCache,
 ) -> tuple[list[Take], list[Take], list[Problem]]:
     """The takes with text, those without, and what was left out."""
-    takes, problems = read_takes(corpora, lexicon)
+    takes, problems = read_takes(corpora, front_end)
     takes, copies = without_duplicates(takes)
     problems += copies
     if corpora:
@@ -160,10 +164,15 @@ def _gather(
 
 
 def _from_corpora(
-    takes: list[Take], extra: list[Take], settings: Settings, cache: StageCache, watch: Stopwatch
+    takes: list[Take],
+    extra: list[Take],
+    phone_set: PhoneSet,
+    settings: Settings,
+    cache: StageCache,
+    watch: Stopwatch,
 ) -> Material:
     """Rate, speaker and networks come from the corpora alone, so more audio retrains nothing."""
-    aligned = align_takes(takes, settings, cache, watch)
+    aligned = align_takes(takes, phone_set, settings, cache, watch)
     common, model = aligned.common, settings.model
     labelled, mismatched = drop_mismatched(aligned.labelled, settings.align.drop_below)
     problems = aligned.problems + mismatched
@@ -172,7 +181,7 @@ def _from_corpora(
     with watch.stage("analysis"):
         analysed, unusable = _analyse(surveyed, common, settings, cache)
     with watch.stage("features"):
-        examples = write_examples(labelled, load_phone_set(), common.rate, model, cache)
+        examples = write_examples(labelled, phone_set, common.rate, model, cache)
     with watch.stage("networks"):
         validates = held_out([label for _, label in labelled], model.validation)
         networks = train_networks(examples, validates, common.rate, model, cache)
@@ -209,18 +218,21 @@ def run_stages(
     settings: Settings,
     untranscribed: Sequence[Path] = (),
     lexicon: Lexicon | None = None,
+    language: str = DEFAULT_LANGUAGE,
 ) -> BuildReport:
     if not corpora and not untranscribed:
         raise CorpusError("no corpus was given; name a folder of recordings")
     loaded, watch = [load_corpus(path) for path in corpora], Stopwatch()
-    entries = gather_lexicon(loaded, lexicon, output)
+    entries = gather_lexicon(loaded, language, lexicon, output)
+    front_end = FrontEnd(entries, language)
     with StageCache.opened(settings.compute) as cache, drafting(output) as draft:
         used = yaml.safe_dump(asdict(settings), sort_keys=False, default_flow_style=None)
         log.debug("settings:\n%s", used)
         with watch.stage("corpus"):
-            takes, pieces, problems = _gather(loaded, untranscribed, entries, settings, cache)
+            takes, pieces, problems = _gather(loaded, untranscribed, front_end, settings, cache)
+            phone_set = phones_of(takes, language)
         if takes:
-            made = _from_corpora(takes, pieces, settings, cache, watch)
+            made = _from_corpora(takes, pieces, phone_set, settings, cache, watch)
         else:
             made = _from_audio(pieces, settings, cache, watch)
         labelled, extra, networks = made.labelled, made.untranscribed, made.networks
@@ -241,13 +253,15 @@ def run_stages(
                 feature_version=FEATURE_VERSION,
                 settings=recorded_settings(settings),
                 distortion=networks.distortion if networks else {},
-                phone_set=load_phone_set().to_dict(),
+                phone_set=phone_set.to_dict(),
+                language=language,
+                phonemiser=front_end.language.phonemiser,
             )
             write_manifest(draft, manifest)
         with watch.stage("index"):
             make_engine(Inventory(draft), settings.mode, natural_targets=networks is None)
         publish(draft, output, manifest)
-        store_lexicon(output, entries)
+        store_lexicon(output, entries, language)
     return BuildReport(
         output,
         len(takes),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hybrid_tts.build.lexicons import Entries, gather_lexicon
+from hybrid_tts.build.lexicons import gather_lexicon
 from hybrid_tts.corpus.layouts import load_corpus
 from hybrid_tts.corpus.types import Corpus, Problem, Recording
 from hybrid_tts.dsp.audio import audio_info
@@ -13,7 +13,10 @@ from hybrid_tts.errors import AudioError, CorpusError, TextError
 from hybrid_tts.synthesis.synthesizer import Lexicon
 from hybrid_tts.system.files import file_digest
 from hybrid_tts.system.progress import track
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.identification import require_language
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE, load_language
+from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.utterance import Utterance
 
 MAX_TAKE_SECONDS = 120  # aligning takes memory in proportion to seconds times phones
@@ -95,10 +98,12 @@ def _with_words(take: Take, front_end: FrontEnd) -> Take | Problem:
         return Problem(take.id, str(error), "bad_transcript")
 
 
-def read_takes(corpora: Sequence[Corpus], lexicon: Entries) -> tuple[list[Take], list[Problem]]:
+def read_takes(corpora: Sequence[Corpus], front_end: FrontEnd) -> tuple[list[Take], list[Problem]]:
+    for corpus in corpora:
+        require_language((recording.text for recording in corpus.recordings), front_end.language)
     uses = Counter(recording.id for corpus in corpora for recording in corpus.recordings)
     problems = [problem for corpus in corpora for problem in corpus.problems]
-    front_end, takes = FrontEnd(lexicon), []
+    takes = []
     for source, corpus in enumerate(corpora):
         for recording in track(corpus.recordings, f"reading {corpus.path.resolve().name}"):
             name = recording.id if uses[recording.id] == 1 else f"{source + 1}:{recording.id}"
@@ -111,8 +116,18 @@ def read_takes(corpora: Sequence[Corpus], lexicon: Entries) -> tuple[list[Take],
     return takes, problems
 
 
-def gather_takes(corpus: Path, lexicon: Lexicon | None = None) -> tuple[list[Take], list[Problem]]:
+def phones_of(takes: Sequence[Take], language: str) -> PhoneSet:
+    return load_language(language).phone_set(take.utterance for take in takes)
+
+
+def gather_takes(
+    corpus: Path,
+    lexicon: Lexicon | None = None,
+    language: str = DEFAULT_LANGUAGE,
+    phone_set: PhoneSet | None = None,
+) -> tuple[list[Take], list[Problem]]:
     loaded = [load_corpus(corpus)]
-    takes, problems = read_takes(loaded, gather_lexicon(loaded, lexicon))
+    front_end = FrontEnd(gather_lexicon(loaded, language, lexicon), language, phone_set)
+    takes, problems = read_takes(loaded, front_end)
     require_some(takes, problems)
     return takes, problems

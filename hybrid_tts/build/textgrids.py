@@ -11,10 +11,11 @@ from hybrid_tts.build.alignment import drop_mismatched
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.stages import align_takes
-from hybrid_tts.build.takes import gather_takes
+from hybrid_tts.build.takes import gather_takes, phones_of
 from hybrid_tts.inventory.labels import Label
 from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.system.files import make_folder, replacing
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.utterance import LABEL_RATE
 from hybrid_tts.textio.textgrid import Tier, write_textgrid
 
@@ -39,14 +40,18 @@ def write_label(path: Path, label: Label, seconds: float, offset: float = 0.0) -
 
 
 def write_textgrids(
-    corpus: Path, out_dir: Path, overrides: Sequence[str] = (), lexicon: Path | None = None
+    corpus: Path,
+    out_dir: Path,
+    overrides: Sequence[str] = (),
+    lexicon: Path | None = None,
+    language: str = DEFAULT_LANGUAGE,
 ) -> int:
     """Write ID.TextGrid for each recording that can be aligned, and return how many."""
     settings = compose_settings("default", overrides)
-    takes, problems = gather_takes(corpus, lexicon)
+    takes, problems = gather_takes(corpus, lexicon, language)
     make_folder(out_dir)
     with StageCache.opened(settings.compute) as cache:
-        aligned = align_takes(takes, settings, cache, Stopwatch())
+        aligned = align_takes(takes, phones_of(takes, language), settings, cache, Stopwatch())
     for problem in problems + aligned.problems:
         log.warning("left out %s: %s", problem.id, problem.reason)
     for problem in drop_mismatched(aligned.labelled, settings.align.drop_below)[1]:

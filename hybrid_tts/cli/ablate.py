@@ -6,7 +6,14 @@ from typing import Annotated
 import typer
 
 from hybrid_tts.cli import scoring_options as scoring
-from hybrid_tts.cli.options import OutFolder, Overrides, UsageError, VoiceFolder
+from hybrid_tts.cli.options import (
+    OptionalLanguage,
+    OutFolder,
+    Overrides,
+    UsageError,
+    VoiceFolder,
+    chosen_language,
+)
 from hybrid_tts.system.extras import require
 
 
@@ -34,7 +41,8 @@ def ablate(
     first: scoring.First = None,
     unpredictable: scoring.Unpredictable = None,
     seed: scoring.Seed = None,
-    asr: scoring.Recogniser = "wav2vec2",
+    language: OptionalLanguage = None,
+    asr: scoring.Recogniser = None,
     mos: scoring.PredictMos = True,
     bfloat16: scoring.Bfloat16 = False,
     jobs: Annotated[
@@ -57,10 +65,11 @@ def ablate(
     from hybrid_tts.evaluation.sentences import choose_sentences
     from hybrid_tts.recognition.judges import Judges
 
-    voices = VoiceSource(voice, tuple(corpus or ()), build_recipe or "default")
+    code = chosen_language(language, voice)
+    voices = VoiceSource(voice, tuple(corpus or ()), build_recipe or "default", code)
     sweep = [argument for argument in arguments if "=" in argument] + (overrides or [])
     experiment = load_experiment(recipes[0]) if recipes else Experiment(description=" ".join(sweep))
-    sentences = choose_sentences(source, first, unpredictable, seed)
-    judges = Judges(asr, mos, bfloat16)
+    sentences = choose_sentences(source, first, unpredictable, seed, code)
+    judges = Judges(asr, mos, bfloat16, code)
     print(text_table(run_experiment(experiment, sweep, voices, sentences, judges, out_dir, jobs)))
     print(f"Plots, samples and tests: {out_dir / 'index.html'}")

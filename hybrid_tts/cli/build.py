@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import LexiconFile, Overrides, Verbose
+from hybrid_tts.cli.options import LanguageCode, LexiconFile, Overrides, Verbose
 from hybrid_tts.errors import SettingsError
 
 
@@ -41,6 +41,7 @@ def build(
             metavar="MODEL", help="The model that transcribes; openai/whisper-small by default."
         ),
     ] = None,
+    language: LanguageCode = "en-us",
     lexicon: LexiconFile = None,
     overrides: Overrides = None,
     verbose: Verbose = False,
@@ -59,7 +60,7 @@ def build(
             build_settings(recipe, overrides or ())  # a typo should not wait for Whisper
             if transcribe_to.resolve().is_relative_to(output.resolve()):
                 raise SettingsError("a voice's folder cannot hold a corpus; change --transcribe-to")
-        transcription.transcribe(corpora or [], transcribe_to, asr or "whisper")
+        transcription.transcribe(corpora or [], transcribe_to, asr or "whisper", language)
         corpora = [transcribe_to]
     elif asr:
         raise SettingsError("--asr chooses the model for --transcribe; add that, or leave it out")
@@ -73,5 +74,6 @@ def build(
         overrides=overrides or (),
         untranscribed=untranscribed or (),
         lexicon=lexicon,
+        language=language,
     )
     print(report.summary(verbose))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import LexiconFile, Overrides, Verbose
+from hybrid_tts.cli.options import LanguageCode, LexiconFile, Overrides, Verbose
 
 
 def check(
@@ -17,6 +17,7 @@ def check(
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the whole report as JSON.")
     ] = False,
+    language: LanguageCode = "en-us",
     lexicon: LexiconFile = None,
     overrides: Overrides = None,
     verbose: Verbose = False,
@@ -24,5 +25,5 @@ def check(
     """Report what a corpus covers, and which recordings a build would leave out."""
     from hybrid_tts.build.check.corpus import check_corpus
 
-    report = check_corpus(corpus, overrides or (), lexicon)
+    report = check_corpus(corpus, overrides or (), lexicon, language)
     print(json.dumps(report.to_dict(), indent=2) if as_json else report.summary(verbose))

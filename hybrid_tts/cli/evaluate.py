@@ -7,7 +7,14 @@ from typing import Annotated
 import typer
 
 from hybrid_tts.cli import scoring_options as scoring
-from hybrid_tts.cli.options import ModeName, Overrides, UsageError, VoiceFolder
+from hybrid_tts.cli.options import (
+    ModeName,
+    OptionalLanguage,
+    Overrides,
+    UsageError,
+    VoiceFolder,
+    chosen_language,
+)
 
 
 def evaluate(
@@ -30,7 +37,8 @@ def evaluate(
     first: scoring.First = None,
     unpredictable: scoring.Unpredictable = None,
     seed: scoring.Seed = None,
-    asr: scoring.Recogniser = "wav2vec2",
+    language: OptionalLanguage = None,
+    asr: scoring.Recogniser = None,
     mos: scoring.PredictMos = True,
     bfloat16: scoring.Bfloat16 = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
@@ -46,10 +54,14 @@ def evaluate(
     from hybrid_tts.evaluation.speaking import System
     from hybrid_tts.recognition.judges import Judges
     from hybrid_tts.synthesis.synthesizer import Synthesizer
+    from hybrid_tts.text.languages import is_english
 
-    sentences = choose_sentences(source, first, unpredictable, seed)
-    judges = Judges(asr, mos, bfloat16)
+    code = chosen_language(language, voice)
+    sentences = choose_sentences(source, first, unpredictable, seed, code)
+    judges = Judges(asr, mos, bfloat16, code)
     models = judges.models()
+    if not (audio or voice or is_english(code)):
+        raise UsageError(f"the starter voice cannot speak {code}; give --voice or --audio")
     if audio:
         results = score_folders(audio, sentences, judges)
     else:

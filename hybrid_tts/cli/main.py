@@ -26,7 +26,7 @@ INTERRUPTED = 130
 CLOSED_PIPE = 1  # what typer exits with when the pipe closes inside a command
 
 COMMANDS = (
-    *("say", "resynth", "text", "info", "script", "check", "build", "align"),
+    *("say", "resynth", "text", "languages", "info", "script", "check", "build", "align"),
     *("explain", "exclude", "evaluate", "ablate", "serve", "listen"),
 )
 

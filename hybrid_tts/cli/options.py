@@ -49,7 +49,28 @@ ParagraphPause = Annotated[
 LexiconFile = Annotated[
     Path | None, typer.Option("--lexicon", metavar="FILE", help="Your own pronunciations.")
 ]
+LanguageCode = Annotated[
+    str,
+    typer.Option("--language", metavar="CODE", help="As `hybrid-tts languages` lists them."),
+]
+OptionalLanguage = Annotated[
+    str | None,
+    typer.Option("--language", metavar="CODE", help="Default: the voice's own, or else en-us."),
+]
 Ssml = Annotated[bool, typer.Option("--ssml", help="Read the text as SSML.")]
+
+
+def chosen_language(given: str | None, voice: Path | None) -> str:
+    from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code
+
+    if voice is None:
+        return language_code(given or DEFAULT_LANGUAGE)
+    from hybrid_tts.synthesis.synthesizer import voice_language
+
+    own = voice_language(voice)
+    if given and language_code(given) != own:
+        raise UsageError(f"the voice speaks {own}, not {given}; drop --language or --voice")
+    return own
 
 
 def _log_details(verbose: bool) -> bool:

@@ -84,8 +84,8 @@ def say(
 
     from hybrid_tts.dsp.audio_writer import check_sample_rate
     from hybrid_tts.synthesis.delivery import Delivery
-    from hybrid_tts.synthesis.synthesizer import Options
-    from hybrid_tts.text.english.user_lexicon import load_lexicon
+    from hybrid_tts.synthesis.synthesizer import Options, voice_language
+    from hybrid_tts.text.user_lexicon import load_lexicon
 
     # Checked now, since the first text may be long in coming.
     Delivery(rate, pitch, volume, comma_pause, sentence_pause, paragraph_pause)
@@ -98,7 +98,7 @@ def say(
         comma_pause=comma_pause,
         sentence_pause=sentence_pause,
         paragraph_pause=paragraph_pause,
-        lexicon=None if lexicon is None else load_lexicon(lexicon),
+        lexicon=None if lexicon is None else load_lexicon(lexicon, voice_language(voice)),
         ssml=ssml,
         overrides=tuple(overrides or ()),
     )
@@ -111,4 +111,4 @@ def say(
 
         destination = Destination(output, timings, sample_rate)
         destination.check(file)
-        say_text(read_passages(text, file, whole=ssml), voice, mode, options, destination)
+        say_text(read_passages(text, file, voice, whole=ssml), voice, mode, options, destination)

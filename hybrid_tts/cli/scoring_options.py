@@ -17,9 +17,11 @@ Seed = Annotated[
     int | None, typer.Option(metavar="N", help="Which unpredictable sentences. Default: 0.")
 ]
 Recogniser = Annotated[
-    str,
+    str | None,
     typer.Option(
-        "--asr", metavar="MODEL", help="wav2vec2, whisper, none, or a Hugging Face model's name."
+        "--asr",
+        metavar="MODEL",
+        help="wav2vec2 (the default for English), whisper, none, or a Hugging Face model's name.",
     ),
 ]
 PredictMos = Annotated[bool, typer.Option("--mos/--no-mos", help="Predict opinion scores.")]

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from hybrid_tts.cli.options import LanguageCode
+
 
 def script(
     texts: Annotated[
@@ -27,6 +29,7 @@ def script(
         list[Path] | None,
         typer.Option(metavar="CORPUS", help="Choose what these recordings lack. May be repeated."),
     ] = None,
+    language: LanguageCode = "en-us",
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="A new file for the id|text lines."),
@@ -42,7 +45,9 @@ def script(
     # Another script under the same ids would mislabel whatever was recorded from this one.
     if output and (output.is_file() or output.is_dir()):  # a pipe or a device may be written to
         raise OutputError(f"{output} exists; name a new file, or remove it first")
-    design = design_script(texts or [], strategy, Budget(sentences, minutes), top_up or [])
+    design = design_script(
+        texts or [], strategy, Budget(sentences, minutes), top_up or [], language
+    )
     if output:
         make_folder(output.parent)
         with replacing(output) as draft:

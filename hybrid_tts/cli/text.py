@@ -5,7 +5,15 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import LexiconFile, Ssml, Text, TextFile, VoiceFolder
+from hybrid_tts.cli.options import (
+    LexiconFile,
+    OptionalLanguage,
+    Ssml,
+    Text,
+    TextFile,
+    VoiceFolder,
+    chosen_language,
+)
 from hybrid_tts.cli.text_input import read_text
 from hybrid_tts.errors import TextError
 
@@ -19,15 +27,17 @@ def text(
     lexicon: LexiconFile = None,
     ssml: Ssml = False,
     voice: VoiceFolder = None,
+    language: OptionalLanguage = None,
 ) -> None:
     """Print the words to be spoken, a line out for each line in."""
-    from hybrid_tts.text.english.frontend import FrontEnd
-    from hybrid_tts.text.english.user_lexicon import load_lexicon
+    from hybrid_tts.text.frontend import FrontEnd
     from hybrid_tts.text.lines import words_by_line
+    from hybrid_tts.text.user_lexicon import load_lexicon
 
-    entries = None if lexicon is None else load_lexicon(lexicon)
+    code = chosen_language(language, voice)
+    entries = None if lexicon is None else load_lexicon(lexicon, code)
     if voice is None:
-        front_end = FrontEnd()
+        front_end = FrontEnd(language=code)
     else:
         from hybrid_tts.synthesis.synthesizer import Synthesizer
 

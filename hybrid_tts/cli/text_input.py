@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from hybrid_tts.cli.options import UsageError
@@ -41,14 +42,19 @@ def read_text(text: str | None, file: Path | None) -> str:
     return text
 
 
-def read_passages(text: str | None, file: Path | None, *, whole: bool) -> str | Iterable[str]:
+def read_passages(
+    text: str | None, file: Path | None, voice: Path | None, *, whole: bool
+) -> str | Iterable[str]:
     """The text; or its passages as they arrive, if it is still being written."""
     if whole or not _uses_standard_input(text, file):
         return read_text(text, file)
     if sys.stdin.seekable() and not sys.stdin.isatty():
         return read_text(text, file)
-    from hybrid_tts.text.english.arriving import complete_length
+    from hybrid_tts.synthesis.synthesizer import voice_language
+    from hybrid_tts.text.arriving import complete_length
+    from hybrid_tts.text.languages import load_language
     from hybrid_tts.textio.arriving import arriving_passages
 
+    language = load_language(voice_language(voice))
     _prompt()
-    return arriving_passages(sys.stdin.fileno(), complete_length)
+    return arriving_passages(sys.stdin.fileno(), partial(complete_length, language=language))

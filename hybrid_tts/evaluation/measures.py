@@ -19,6 +19,7 @@ class Measure:
 MEASURES = {
     "mos": Measure("Predicted MOS", 2, tested=True),
     "wer": Measure("WER (%)", 1, tested=True),
+    "cer": Measure("CER (%)", 1, tested=True),
     "word_f1": Measure("Word F1", 3, tested=True),
     "spectral_db": Measure("Spectral distortion (dB)", 2, tested=True),
     "f0_hz": Measure("F0 error (Hz)", 1, tested=True),

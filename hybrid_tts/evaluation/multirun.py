@@ -26,7 +26,8 @@ class RunOptions:
     first: int | None = None
     voice: str | None = None
     corpus: list[str] = field(default_factory=list)
-    asr: str = "wav2vec2"
+    language: str = "en-us"  # of the corpus; a voice knows its own
+    asr: str | None = None
     mos: bool = True
     bfloat16: bool = False
 
@@ -39,6 +40,8 @@ def _run(options: DictConfig) -> None:
     from hybrid_tts.evaluation.results import text_table
     from hybrid_tts.evaluation.sentences import load_sentences
     from hybrid_tts.recognition.judges import Judges
+    from hybrid_tts.synthesis.synthesizer import voice_language
+    from hybrid_tts.text.languages import language_code
 
     if OmegaConf.is_missing(options, "sentences"):
         raise SettingsError("there is nothing to speak; give run.sentences=FILE")
@@ -46,16 +49,16 @@ def _run(options: DictConfig) -> None:
         raise SettingsError("run.first must be at least 1")
     job = HydraConfig.get()
     arguments = [item for item in job.overrides.task if not item.lstrip("+").startswith("run.")]
-    source = VoiceSource(
-        Path(to_absolute_path(options.voice)) if options.voice else None,
-        tuple(Path(to_absolute_path(corpus)) for corpus in options.corpus),
-    )
+    voice = Path(to_absolute_path(options.voice)) if options.voice else None
+    corpora = tuple(Path(to_absolute_path(corpus)) for corpus in options.corpus)
+    language = voice_language(voice) if voice else language_code(options.language)
+    source = VoiceSource(voice, corpora, language=language)
     results = run_experiment(
         Experiment(),
         arguments,
         source,
         load_sentences(Path(to_absolute_path(options.sentences)), options.first),
-        Judges(options.asr, options.mos, options.bfloat16),
+        Judges(options.asr, options.mos, options.bfloat16, language),
         Path(job.runtime.output_dir),
         jobs=1,
     )

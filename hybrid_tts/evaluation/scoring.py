@@ -41,7 +41,7 @@ def judged_results(names: Sequence[str], samples: Sequence[Sample], judges: Judg
         if "heard" in verdict:
             from hybrid_tts.evaluation.words import word_scores
 
-            scores |= word_scores(sample.sentence.text, verdict["heard"])
+            scores |= word_scores(sample.sentence.text, verdict["heard"], judges.language)
             if "wer" not in scores:
                 log.warning("%s has no words that WER counts", sample.sentence.id)
         judged.append(replace(sample, scores=scores, heard=verdict.get("heard")))

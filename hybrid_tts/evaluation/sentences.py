@@ -8,6 +8,7 @@ from pathlib import Path
 from hybrid_tts.corpus.layouts import AUDIO_SUFFIXES, load_corpus
 from hybrid_tts.errors import AudioError, SettingsError, TextError
 from hybrid_tts.evaluation.unpredictable import unpredictable_texts
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE, is_english
 from hybrid_tts.textio.id_lists import read_batch
 
 MAX_CHARACTERS = 400  # about what fits in the judges' 30 seconds
@@ -41,8 +42,14 @@ def load_sentences(source: Path, first: int | None = None) -> list[Sentence]:
 
 
 def choose_sentences(
-    source: Path | None, first: int | None, unpredictable: int | None, seed: int | None
+    source: Path | None,
+    first: int | None,
+    unpredictable: int | None,
+    seed: int | None,
+    language: str = DEFAULT_LANGUAGE,
 ) -> list[Sentence]:
+    if unpredictable is not None and not is_english(language):
+        raise SettingsError(f"unpredictable sentences are English; give sentences in {language}")
     if source is None and unpredictable is not None:
         numbered = zip(range(1, unpredictable + 1), unpredictable_texts(seed or 0), strict=False)
         return [Sentence(f"sus{number:03}", text) for number, text in numbered][:first]

@@ -14,6 +14,7 @@ from hybrid_tts.settings.schema import between, from_dict
 from hybrid_tts.system.cache import cache_folder, cache_key
 from hybrid_tts.system.files import file_digest
 from hybrid_tts.text.features import FEATURE_VERSIONS
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 
 FORMAT_VERSION = 2
 MANIFEST_NAME = "voice.json"
@@ -111,6 +112,8 @@ class Manifest:
     settings: dict[str, Any]  # a record; never composed
     distortion: dict[str, Any]
     phone_set: dict[str, Any]
+    language: str = DEFAULT_LANGUAGE
+    phonemiser: str = ""  # what read the transcripts; a record, since any version will do
 
 
 def checksum(data: Mapping[str, Any]) -> str:

@@ -131,6 +131,14 @@ def _merge_speakers(network: Network, count: int, examples: Examples) -> None:
     network.embed.weight[:, ~seen] = 0
 
 
+@torch.no_grad()
+def _step(optimiser: torch.optim.Optimizer, weights: Tensor, unseen: Tensor, factor: float) -> None:
+    """Inputs that the base never had, such as tones, have nothing to forget and learn faster."""
+    before = weights[:, unseen]
+    optimiser.step()
+    weights[:, unseen] = torch.lerp(before, weights[:, unseen], factor)
+
+
 def train_network(
     examples: Examples, model: ModelSettings, framed: bool, checkpoint: Path, start: Start | None
 ) -> bytes:
@@ -147,10 +155,10 @@ def train_network(
     inputs = examples[0].linguistic.shape[1]
     network = Network(inputs, mean.size, settings, model.kind, framed)
     name = "acoustic" if framed else "duration"
-    rate, length = settings.learning_rate, 1.0
+    rate, length, unseen = settings.learning_rate, 1.0, torch.zeros(inputs, dtype=torch.bool)
     if start is not None and load_base(network, start):
         rate *= adaptation_rate(model.warm_start_rate, examples.minutes())
-        length = model.warm_start_length
+        length, unseen = model.warm_start_length, ~network.embed.weight.any(dim=0)
         fit_output(network.eval(), _hidden_rows(network, examples, framed, mean, scale))
     elif start is not None:
         log.info("the base has other layers, so the %s network starts from nothing", name)
@@ -197,7 +205,7 @@ def train_network(
             optimiser.zero_grad()
             loss.backward()
             torch.nn.utils.clip_grad_norm_(network.parameters(), 20.0, foreach=True)
-            optimiser.step()
+            _step(optimiser, network.embed.weight, unseen, settings.learning_rate / rate)
         level = logging.INFO if (epoch + 1) * 4 // epochs > epoch * 4 // epochs else logging.DEBUG
         log.log(
             level, "%s network, epoch %d of %d: loss %.3f", name, epoch + 1, epochs, total / rows

@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from hybrid_tts.dsp.audio import audio_info
-from hybrid_tts.errors import AudioError, HybridTTSError
+from hybrid_tts.errors import AudioError, HybridTTSError, SettingsError
 from hybrid_tts.system.cache import cache_folder, cache_key
 from hybrid_tts.system.extras import require
 from hybrid_tts.system.files import file_digest, make_folder, replacing
 from hybrid_tts.system.processes import Child
 from hybrid_tts.system.progress import track
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE, is_english, iso_code
 
 VERDICT_VERSION = 1
 MAX_SECONDS = 30  # Whisper hears no more at once
@@ -32,9 +33,11 @@ class RecogniserUnavailable(HybridTTSError):
 
 @dataclass(frozen=True)
 class Judges:
-    asr: str = "wav2vec2"  # a key of RECOGNISERS, a Hugging Face model's name, or "none"
+    # A key of RECOGNISERS, a Hugging Face model's name, "none", or None for the language's usual.
+    asr: str | None = None
     mos: bool = True
     bfloat16: bool = False
+    language: str = DEFAULT_LANGUAGE
 
     def models(self) -> dict[str, str]:
         """The model for each kind of verdict that is wanted. Raises if its packages are missing."""
@@ -44,7 +47,10 @@ class Judges:
             models["mos"] = f"distillmos {metadata.version('distillmos')}"
         if self.asr != "none":
             require("eval", "torch", "transformers", "jiwer", "whisper_normalizer")
-            models["heard"] = RECOGNISERS.get(self.asr, self.asr)
+            name = self.asr or ("wav2vec2" if is_english(self.language) else "whisper")
+            if name == "wav2vec2" and not is_english(self.language):
+                raise SettingsError(f"wav2vec2 cannot hear {self.language}; use --asr whisper")
+            models["heard"] = RECOGNISERS.get(name, name)
         return models
 
 
@@ -69,10 +75,11 @@ def _read(path: Path) -> Any:
         return None
 
 
-def _ask(tasks: dict[str, dict[Path, Path]], models: dict[str, str], bfloat16: bool) -> None:
+def _ask(tasks: dict[str, dict[Path, Path]], models: dict[str, str], judges: Judges) -> None:
+    options = (judges.bfloat16, iso_code(judges.language))
     count = sum(map(len, tasks.values()))
     with Child({**_GLIBC_TUNING, "HF_HUB_DISABLE_TELEMETRY": "1"}) as child:
-        answers = child.run("hybrid_tts.recognition.models:verdicts", tasks, models, bfloat16)
+        answers = child.run("hybrid_tts.recognition.models:verdicts", tasks, models, *options)
         for path, verdict in track(answers, f"judging ({count} new verdicts)", count):
             with replacing(path) as draft:
                 draft.write_text(json.dumps(verdict))
@@ -84,12 +91,13 @@ def judge(paths: Sequence[Path], judges: Judges) -> list[dict[str, Any]]:
     digests = [file_digest(path) for path in paths]
     verdicts, tasks = {}, {}
     for kind, model in models.items():
-        judge_key = (VERDICT_VERSION, kind, _identity(model), judges.bfloat16)
+        language = iso_code(judges.language) if kind == "heard" else None
+        judge_key = (VERDICT_VERSION, kind, _identity(model), judges.bfloat16, language)
         verdicts[kind] = [folder / f"{cache_key(judge_key, digest)}.json" for digest in digests]
         pairs = zip(verdicts[kind], paths, strict=True)
         if missing := {verdict: path for verdict, path in pairs if _read(verdict) is None}:
             tasks[kind] = missing
     if tasks:
         make_folder(folder)
-        _ask(tasks, models, judges.bfloat16)
+        _ask(tasks, models, judges)
     return [{kind: _read(verdicts[kind][row]) for kind in models} for row in range(len(paths))]

@@ -18,6 +18,7 @@ RATE = 16000
 LEVEL = 0.05  # RMS
 MARGIN = RATE // 5
 DEVICE = "cuda" if torch.cuda.is_available() else "cpu"
+_WHISPER_CODES = {"nb": "no", "yue": "zh"}
 _EDGE_FRAMES = 5  # more than the padding of Distill-MOS's convolutions reaches
 _SETTLING = 4480  # samples of silence after which its features before that edge are constant
 _LENGTH_STEP = 6400  # few distinct lengths, so that compiled kernels are used again
@@ -73,7 +74,9 @@ def load_mos_predictor(dtype: torch.dtype) -> Callable[[np.ndarray], float]:
     return predict
 
 
-def load_recogniser(name: str, dtype: torch.dtype) -> Callable[[np.ndarray], str]:
+def load_recogniser(
+    name: str, dtype: torch.dtype, language: str = "en"
+) -> Callable[[np.ndarray], str]:
     """A Whisper or CTC model by its Hugging Face name or its folder, decoded greedily."""
     _hide_torchaudio(None)
     import transformers
@@ -100,16 +103,22 @@ def load_recogniser(name: str, dtype: torch.dtype) -> Callable[[np.ndarray], str
             "and be online for a model's first use"
         ) from error
 
+    config = getattr(model, "generation_config", None)
+    multilingual = getattr(config, "is_multilingual", False)
+    language = _WHISPER_CODES.get(language, language)
+    known = getattr(config, "lang_to_id", {}) if multilingual else ["<|en|>"]
+    if is_whisper and f"<|{language}|>" not in known:
+        raise RecogniserUnavailable(f"{name} cannot hear {language}; name another model with --asr")
+
     def recognise(samples: np.ndarray) -> str:
         inputs = processor(audio=samples, sampling_rate=RATE, return_tensors="pt").to(DEVICE, dtype)
         if not is_whisper:
             return processor.decode(model(**inputs).logits[0].argmax(dim=-1))
-        multilingual = getattr(model.generation_config, "is_multilingual", False)
         tokens = model.generate(
             **inputs,
-            language="en" if multilingual else None,
+            language=language if multilingual else None,
             num_beams=1,
-            max_new_tokens=max(96, 6 * len(samples) // RATE),  # ends a loop of repeated words
+            max_new_tokens=max(96, 12 * len(samples) // RATE),  # ends a loop of repeated words
         )
         return processor.decode(tokens[0], skip_special_tokens=True)
 
@@ -117,13 +126,16 @@ def load_recogniser(name: str, dtype: torch.dtype) -> Callable[[np.ndarray], str
 
 
 def verdicts(
-    tasks: dict[str, dict[Path, Path]], models: dict[str, str], bfloat16: bool
+    tasks: dict[str, dict[Path, Path]], models: dict[str, str], bfloat16: bool, language: str
 ) -> Iterator[tuple[Path, float | str]]:
     """For each kind of verdict, and each of its keys and audio files, the key and the verdict."""
     dtype = torch.bfloat16 if bfloat16 else torch.float32
     # The recogniser comes first, as its name is what a user may have mistyped.
     for kind, files in sorted(tasks.items()):
-        model = load_mos_predictor(dtype) if kind == "mos" else load_recogniser(models[kind], dtype)
+        is_mos = kind == "mos"
+        model = (
+            load_mos_predictor(dtype) if is_mos else load_recogniser(models[kind], dtype, language)
+        )
         for key, audio in files.items():
             with torch.inference_mode():
                 yield key, model(prepared(audio))

@@ -14,6 +14,7 @@ from hybrid_tts.errors import AudioError, CorpusError, OutputError, SettingsErro
 from hybrid_tts.recognition.judges import Judges, judge
 from hybrid_tts.system.files import file_digest, make_folder, replacing
 from hybrid_tts.system.progress import track
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code
 from hybrid_tts.textio.decoding import read_text_file
 from hybrid_tts.textio.rows import split_rows
 
@@ -34,7 +35,7 @@ def _find_audio(sources: Sequence[Path], corpus: Path) -> list[Path]:
         audio = [path for path in walk(source) if path.suffix.lower() in AUDIO_SUFFIXES]
         inside = sorted(p for p in audio if not p.resolve().is_relative_to(corpus.resolve()))
         if not inside:
-            raise CorpusError(f"{source} has no audio to transcribe; give WAV, FLAC, Ogg or MP3")
+            raise CorpusError(f"{source} has no audio to transcribe; give WAV, FLAC, MP3 or M4A")
         found += inside
     return found
 
@@ -93,12 +94,14 @@ def _extend(recordings: list[Path], corpus: Path, judges: Judges) -> None:
     log.info("%d new pieces; correct %s and run this again to use it", len(pieces), metadata)
 
 
-def transcribe(sources: Sequence[Path], corpus: Path, model: str = "whisper") -> None:
+def transcribe(
+    sources: Sequence[Path], corpus: Path, model: str = "whisper", language: str = DEFAULT_LANGUAGE
+) -> None:
     """Add to `corpus` the recordings it lacks. Lines already in its metadata.csv stay as they are.
 
     `sources` are audio files or folders. `model` is a recogniser as `Judges.asr` names it.
     """
-    judges = Judges(asr=model, mos=False)
+    judges = Judges(asr=model, mos=False, language=language_code(language))
     if not judges.models():
         raise SettingsError("transcribing needs a recogniser; name a model such as whisper")
     if not sources:

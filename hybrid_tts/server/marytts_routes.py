@@ -20,13 +20,14 @@ _CHOICES = {
 _FEMALE_ABOVE_HZ = 165
 
 
-def _speech_request(form: bytes) -> SpeechRequest:
+def _speech_request(service: Service, form: bytes) -> SpeechRequest:
     fields = read_form(form)
     for name, choices in _CHOICES.items():
         if fields.get(name, choices[0]).upper() not in choices:
             raise RequestError(f"{name} must be {' or '.join(choices)} here", field=name)
-    if fields.get("LOCALE", "en").lower().replace("-", "_").partition("_")[0] != "en":
-        raise RequestError("the voices speak only English; use LOCALE=en_US", field="LOCALE")
+    voice = fields.get("VOICE")
+    if "LOCALE" in fields:
+        voice = service.speaker_of(fields["LOCALE"], voice)
     if "INPUT_TEXT" not in fields:
         raise RequestError(
             "INPUT_TEXT is missing or empty; give the text in it", field="INPUT_TEXT"
@@ -34,7 +35,7 @@ def _speech_request(form: bytes) -> SpeechRequest:
     if any(name.startswith("effect_") and value == "on" for name, value in fields.items()):
         log.warning("A client asked for MaryTTS's audio effects, which are not applied.")
     is_ssml = fields.get("INPUT_TYPE", "").upper() == "SSML"
-    return SpeechRequest(fields["INPUT_TEXT"], fields.get("VOICE"), ssml=is_ssml)
+    return SpeechRequest(fields["INPUT_TEXT"], voice, ssml=is_ssml)
 
 
 def wants_marytts_voices(request: Request) -> bool:
@@ -49,7 +50,8 @@ def marytts_voices(service: Service) -> Response:
     for name, details in service.details.items():
         speaker = details["speaker"]
         is_high = (speaker["f0_floor"] * speaker["f0_ceiling"]) ** 0.5 > _FEMALE_ABOVE_HZ
-        lines.append(f"{name} en_US {'female' if is_high else 'male'} unitselection general\n")
+        gender = "female" if is_high else "male"
+        lines.append(f"{name} {service.locale(name)} {gender} unitselection general\n")
     return PlainTextResponse("".join(lines).encode(errors="replace"))
 
 
@@ -60,11 +62,12 @@ def marytts_routes(service: Service) -> APIRouter:
     async def process(request: Request) -> Response:
         # Read by hand, since Home Assistant posts the form with no Content-Type.
         form = request.scope["query_string"] + b"&" + await request.body()
-        return await wav_reply(service, _speech_request(form))
+        return await wav_reply(service, _speech_request(service, form))
 
     @router.get("/locales")
     async def locales() -> Response:
-        return PlainTextResponse("en_US\n")
+        names = dict.fromkeys(map(service.locale, service.voices))
+        return PlainTextResponse("".join(f"{name}\n" for name in names))
 
     @router.get("/version")
     async def version() -> Response:

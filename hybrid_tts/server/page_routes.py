@@ -9,6 +9,7 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 
+from hybrid_tts.corpus.script.shipped import sample_sentence
 from hybrid_tts.dsp.audio_writer import wav_bytes
 from hybrid_tts.explain import explanation as explaining
 from hybrid_tts.server.limits import MAX_CHARACTERS
@@ -70,7 +71,12 @@ def page_routes(service: Service, shows_paths: bool) -> APIRouter:
     @router.get("/api/voices")
     async def voices() -> Response:
         listed = [
-            {"name": name, "sample_rate": each["sample_rate"], "description": each["description"]}
+            {
+                "name": name,
+                **{key: each[key] for key in ("sample_rate", "description", "language")},
+                "locale": service.locale(name).replace("_", "-"),
+                "sample": sample_sentence(each["language"]),
+            }
             for name, each in service.details.items()
         ]
         return json_reply(

@@ -28,13 +28,18 @@ class _SynthesizeBody(Body):
     length_scale: float | None = Field(None, ge=1 / RANGES["rate"][1], le=1 / RANGES["rate"][0])
 
 
+def _language(locale: str) -> dict[str, str]:
+    family, _, region = locale.partition("_")
+    return {"code": locale, "family": family, "region": region}
+
+
 def piper_voices(service: Service) -> dict[str, Any]:
     """The parts of a Piper voice's configuration that have a meaning here."""
     return {
         name: {
             "dataset": name,
             "audio": {"sample_rate": voice.sample_rate},
-            "language": {"code": "en_US", "family": "en", "region": "US"},
+            "language": _language(service.locale(name)),
             "num_speakers": 1,
             "speaker_id_map": {},
         }
@@ -83,7 +88,7 @@ def piper_routes(service: Service) -> APIRouter:
         """Piper's `last` holds the last text spoken, which would show it to other clients."""
         voice = {
             "name": service.default,
-            "language": "en-us",
+            "language": service.voices[service.default].language,
             "num_speakers": 1,
             "speakers": [{"id": 0, "name": service.default}],
             "defaults": {"speaker_id": 0, "length_scale": 1, "noise_scale": 0, "noise_w_scale": 0},

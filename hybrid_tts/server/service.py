@@ -21,6 +21,7 @@ from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.synthesis.speech import Speech, join_speech
 from hybrid_tts.synthesis.synthesizer import WORDLESS_SECONDS, Options, Synthesizer
+from hybrid_tts.text.languages import locale_name
 from hybrid_tts.text.utterance import NoWordsError
 from hybrid_tts.web.guards import RequestError
 
@@ -31,11 +32,11 @@ Item = TypeVar("Item")
 # Synthesis mostly holds the interpreter's lock. The second thread keeps one slow step, such as
 # an explanation, from holding everyone up.
 WORKERS = 2
-_WARM_UP_TEXT = "Ready, 1."
+_WARM_UP_TEXT = "Ta, 1."  # every language can read it
 _STOCK_VOICES = re.compile(
     r"default"
     r"|alloy|ash|ballad|cedar|coral|echo|fable|marin|nova|onyx|sage|shimmer|verse"  # OpenAI
-    r"|en_[A-Z]{2}-\w+-(x_low|low|medium|high)"  # Piper
+    r"|[a-z]{2}_[A-Z]{2}-\w+-(x_low|low|medium|high)"  # Piper
     r"|(cmu-(slt|bdl|rms)|dfki-(prudence|poppy|obadiah|spike))(-hsmm)?"  # MaryTTS
 )
 
@@ -115,6 +116,21 @@ class Service:
         raise RequestError(
             f"unknown voice {name!r:.60}; use {', '.join(self.voices)}", field="voice"
         )
+
+    def locale(self, name: str) -> str:
+        return locale_name(self.voices[name].language)
+
+    def speaker_of(self, locale: str, name: str | None) -> str | None:
+        """`name` if it is one of ours; or else the voice that is nearest to the locale."""
+        if name in self.voices or (name and not _STOCK_VOICES.fullmatch(name)):
+            return name
+        asked = locale.replace("-", "_").lower()
+        ours = {each: self.locale(each).lower() for each in self.voices}
+        fitting = [n for n, own in ours.items() if own.split("_")[0] == asked.split("_")[0]]
+        if not fitting:
+            known = ", ".join(dict.fromkeys(map(self.locale, self.voices)))
+            raise RequestError(f"no voice speaks {locale!r:.40}; use {known}", field="LOCALE")
+        return min(fitting, key=lambda each: ours[each] != asked)
 
     @contextmanager
     def queue_slot(self) -> Iterator[None]:

@@ -49,18 +49,28 @@ def text_of(event: Event) -> str:
     return text
 
 
-def speech_request(event: Event, text: str) -> SpeechRequest:
+def speech_request(service: Service, event: Event, text: str) -> SpeechRequest:
     voice = event.data.get("voice") or {}
     if not (isinstance(voice, dict) and isinstance(voice.get("name"), str | None)):
         raise RequestError('the voice is malformed; give {"name": NAME}')
-    return SpeechRequest(text, voice.get("name"), ssml=event.data.get("text_format") == "ssml")
+    name = voice.get("name")
+    if isinstance(language := voice.get("language"), str):
+        name = service.speaker_of(language, name)
+    return SpeechRequest(text, name, ssml=event.data.get("text_format") == "ssml")
 
 
 def description(service: Service) -> Event:
     credit = Attribution(name="hybrid-tts", url="")
     voices = [
         # Home Assistant lists a voice by its description.
-        TtsVoice(name, credit, installed=True, description=name, version=None, languages=["en_US"])
+        TtsVoice(
+            name,
+            credit,
+            installed=True,
+            description=name,
+            version=None,
+            languages=[service.locale(name)],
+        )
         for name in service.voices
     ]
     program = TtsProgram(

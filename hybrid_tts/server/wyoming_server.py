@@ -20,7 +20,7 @@ from hybrid_tts.server.limits import as_request_error
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.server.wyoming_events import description, read_event, speech_request, text_of
 from hybrid_tts.synthesis.delivery import Delivery
-from hybrid_tts.text.english.arriving import complete_length
+from hybrid_tts.text.arriving import complete_length
 from hybrid_tts.web.guards import RequestError
 
 _WIDTH, _CHANNELS = 2, 1
@@ -46,9 +46,9 @@ class _Connection:
                 await self.send(Pong(event.data.get("text")).event())
             # Within a stream it repeats the whole text, for servers that cannot stream.
             case "synthesize", None:
-                await self._finish(speech_request(event, text_of(event)))
+                await self._finish(speech_request(self._service, event, text_of(event)))
             case "synthesize-start", None:
-                self._unspoken = speech_request(event, "")
+                self._unspoken = speech_request(self._service, event, "")
                 self._service.voice(self._unspoken.voice)
             case "synthesize-chunk", SpeechRequest() as request:
                 await self._add(replace(request, text=request.text + text_of(event)))
@@ -63,7 +63,8 @@ class _Connection:
         limits.check_length(request.text)
         cut = 0
         if not request.ssml:  # markup can be read only whole
-            cut = await self._service.run(partial(complete_length, request.text))
+            language = self._service.voice(request.voice).front_end.language
+            cut = await self._service.run(partial(complete_length, request.text, language))
         self._unspoken = replace(request, text=request.text[cut:])
         if request.text[:cut].strip():
             await self._speak(replace(request, text=request.text[:cut]))

@@ -4,17 +4,18 @@ Matoušek, Tihelka and Legát (2013) call a cost above the box plot's upper whis
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import cycle, islice
+from operator import attrgetter
 
 import numpy as np
 
+from hybrid_tts.corpus.script.shipped import shipped_script
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.modes import Mode
 from hybrid_tts.synthesis.targets import predicted_targets
-from hybrid_tts.system.bundled import SCRIPT
-from hybrid_tts.text.english.frontend import FrontEnd
-from hybrid_tts.text.utterance import Utterance, Word
+from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.utterance import Utterance
 
 THRESHOLD_VERSION = 1
 SENTENCES = 30
@@ -32,13 +33,16 @@ def upper_whisker(values: np.ndarray) -> float:
     return float(upper + 1.5 * (upper - lower))
 
 
-def _unrecorded_sentences() -> Iterator[Utterance]:
-    """Words mixed from several script lines, since a line that the voice holds has no joins."""
-    front_end = FrontEnd()
-    lines = (line for line in SCRIPT.read_text("utf-8").splitlines() if line.count(" ") > 5)
-    words: list[tuple[Word, ...]] = [
-        front_end.transcript(line).words for line in islice(lines, SENTENCES + 3)
-    ]
+def _unrecorded_sentences(inventory: Inventory) -> Iterator[Utterance]:
+    """Words mixed from several sentences, since a sentence that the voice holds has no joins."""
+    language = inventory.manifest.language
+    if script := shipped_script(language):
+        front_end = FrontEnd({}, language, inventory.phone_set)
+        lines = (line for line in script.read_text("utf-8").splitlines() if line.count(" ") > 5)
+        source = map(front_end.transcript, lines)
+    else:
+        source = map(attrgetter("utterance"), inventory.labels())
+    words = [utterance.words for utterance in islice(cycle(source), SENTENCES + 3)]
     for first, second, third, last in zip(words, words[1:], words[2:], words[3:], strict=False):
         yield Utterance((*first[:1], *second[1:5:2], *third[2:6:2], *last[-3::2]))
 
@@ -49,7 +53,7 @@ def measure_outlier_thresholds(
     """Each cost's upper whisker, over sentences that are in no corpus."""
     pieces = [
         piece
-        for utterance in _unrecorded_sentences()
+        for utterance in _unrecorded_sentences(inventory)
         for piece in select(predicted_targets(inventory, utterance, mode))
     ]
     return {name: upper_whisker(values) for name, values in Selection.joined(pieces).costs.items()}

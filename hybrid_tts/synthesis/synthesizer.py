@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
-from functools import partial
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
@@ -13,7 +13,7 @@ import numpy as np
 from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.inventory.manifest import damaged
+from hybrid_tts.inventory.manifest import damaged, read_manifest
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings import with_changes
 from hybrid_tts.settings.compose import load_mode, overridden_keys
@@ -25,8 +25,8 @@ from hybrid_tts.synthesis.speech import Speech, join_speech
 from hybrid_tts.synthesis.targets import natural_targets
 from hybrid_tts.system.bundled import STARTER
 from hybrid_tts.system.threads import OncePerKey, one_blas_thread, with_one_blas_thread
-from hybrid_tts.text.english.frontend import FrontEnd
-from hybrid_tts.text.english.user_lexicon import load_lexicon
+from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.user_lexicon import load_lexicon
 from hybrid_tts.text.utterance import NoWordsError
 
 ENGINES_KEPT = 8
@@ -49,20 +49,31 @@ class Options(TypedDict, total=False):
     overrides: Sequence[str]
 
 
+def voice_language(path: Path | None) -> str:
+    """Without opening the voice's tables."""
+    return read_manifest(path or STARTER).language
+
+
 class Synthesizer:
     """Safe to share between threads."""
 
     def __init__(self, inventory: Inventory) -> None:
         self.inventory = inventory
+        self.language = inventory.manifest.language
         stored = inventory.folder / LEXICON_NAME
         if stored.is_symlink():
             raise damaged(inventory.folder, f"{LEXICON_NAME} is a link")
-        self.front_end = FrontEnd(load_lexicon(stored) if stored.exists() else {})
+        self._lexicon = load_lexicon(stored, self.language) if stored.exists() else {}
         self._engines: OncePerKey[Engine] = OncePerKey(ENGINES_KEPT)
 
     @classmethod
     def load(cls, path: str | PathLike[str] | None = None) -> "Synthesizer":
         return cls(Inventory(STARTER if path is None else Path(path).absolute()))
+
+    @cached_property
+    def front_end(self) -> FrontEnd:
+        """Made at first use, since `info` and `resynth` need no language's extra."""
+        return FrontEnd(self._lexicon, self.language, self.inventory.phone_set)
 
     @property
     def sample_rate(self) -> int:
@@ -87,7 +98,7 @@ class Synthesizer:
         **controls: Any,
     ) -> Narration:
         delivery = Delivery(**controls)
-        words = None if lexicon is None else load_lexicon(lexicon)
+        words = None if lexicon is None else load_lexicon(lexicon, self.language)
         utterances = self.front_end.sentences(text, ssml=ssml, lexicon=words)
         engine = partial(self.engine, mode, overrides)
         spoken = narrate(self.inventory, utterances, engine, delivery)
@@ -121,6 +132,8 @@ class Synthesizer:
             "format_version": manifest.format_version,
             "description": manifest.description,
             "licence": manifest.licence,
+            "language": manifest.language,
+            "phonemiser": manifest.phonemiser,
             "sample_rate": manifest.sample_rate,
             "recordings": len(inventory.recordings),
             "minutes": round(len(inventory.audio) / manifest.sample_rate / 60, 1),

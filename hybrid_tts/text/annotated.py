@@ -9,11 +9,12 @@ Phones = tuple[str, ...]
 
 # Replaces an override in the text, so that the normaliser sees an ordinary word there.
 PLACEHOLDER = "zorbly"
+PAUSE_WORD = ","  # among the words of a reading, a pause after the one before
 
 
 @dataclass(frozen=True)
 class Token:
-    text: str  # lower-case ASCII letters and apostrophes
+    text: str  # in lower case
     span: Span
     written: str  # the source, if that is this one word; otherwise the same as text
     is_letter: bool = False  # said by its name

@@ -30,7 +30,7 @@ ARTICULATION = (
     "trill", "tap", "click", "ejective", "implosive",
     "labial", "labiodental", "dental", "alveolar", "postalveolar", "retroflex", "palatal", "velar",
     "uvular", "pharyngeal", "glottal",
-    "aspirated", "palatalised", "pharyngealised", "nasalised", "round",
+    "aspirated", "palatalised", "pharyngealised", "nasalised", "round", "tense",
     "high", "mid", "low", "front", "central", "back",
     "diphthong", "front_glide", "central_glide", "back_glide",
     "high_tone", "low_tone", "rising_tone", "falling_tone",

@@ -21,7 +21,7 @@ def _strings(value: object) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class PhoneSet:
-    name: str
+    name: str  # its language's code
     phones: tuple[str, ...]
     phone_features: tuple[tuple[str, ...], ...]  # articulatory features of each phone
     phone_substitutes: tuple[tuple[str, ...], ...]

@@ -9,7 +9,7 @@ from hybrid_tts.align.training import train_aligner
 from hybrid_tts.align.viterbi import align
 from hybrid_tts.corpus.layouts import load_corpus
 from hybrid_tts.dsp.audio import read_audio
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.phoneset import load_phone_set
 
 

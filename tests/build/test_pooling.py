@@ -15,6 +15,7 @@ from hybrid_tts.build.stages import align_takes, recorded_settings
 from hybrid_tts.build.takes import gather_takes
 from hybrid_tts.errors import CorpusError
 from hybrid_tts.settings.compose import compose_settings
+from hybrid_tts.text.phoneset import load_phone_set
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +34,9 @@ def quick(*overrides):
 
 def aligned(takes, *overrides):
     settings = quick(*overrides)
-    return align_takes(takes, settings, StageCache(settings.compute), Stopwatch()).labelled
+    return align_takes(
+        takes, load_phone_set(), settings, StageCache(settings.compute), Stopwatch()
+    ).labelled
 
 
 def test_the_pool_trains_the_aligner_once_and_adds_no_takes(takes, other, tmp_path, monkeypatch):
@@ -55,7 +58,9 @@ def test_the_pool_trains_the_aligner_once_and_adds_no_takes(takes, other, tmp_pa
 
 def test_no_recording_is_pooled_twice(takes, other, caplog):
     folders = (str(takes[0].path.parent), str(other), str(other))
-    assert list(map(len, gather_pool(takes, replace(quick().align, pool=folders)))) == [6]
+    assert list(
+        map(len, gather_pool(takes, replace(quick().align, pool=folders), load_phone_set()))
+    ) == [6]
     assert caplog.text.count("already in use") == 2
 
 

@@ -1,11 +1,13 @@
 import os
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from hybrid_tts import Voice
 from hybrid_tts.synthesis.passages import speak_passages
-from hybrid_tts.text.english.arriving import complete_length
+from hybrid_tts.text.arriving import complete_length
+from hybrid_tts.text.languages import load_language
 from hybrid_tts.textio.arriving import arriving_passages
 
 
@@ -26,12 +28,12 @@ from hybrid_tts.textio.arriving import arriving_passages
     ],
 )
 def test_only_complete_text_is_ready(text, is_idle, ready):
-    assert text[: complete_length(text, is_idle=is_idle)] == ready
+    assert text[: complete_length(text, load_language(), is_idle=is_idle)] == ready
 
 
 def test_a_line_is_ready_while_the_pipe_is_open():
     reading, writing = os.pipe()
-    passages = arriving_passages(reading, complete_length)
+    passages = arriving_passages(reading, partial(complete_length, language=load_language()))
     os.write(writing, "café\r\nand".encode("utf-16")[:-1])
     assert next(passages) == "café\r\n"
     os.write(writing, b"\0")

@@ -9,10 +9,12 @@ from hybrid_tts.cli.main import main
 from hybrid_tts.corpus.script.candidates import filter_sentences, find_sentences
 from hybrid_tts.corpus.script.design import design_script
 from hybrid_tts.corpus.script.selection import STRATEGIES, Budget, at_random, make_prompt
-from hybrid_tts.system.bundled import SCRIPT
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.corpus.script.shipped import shipped_script
+from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.languages import load_language
 
-LINES = SCRIPT.read_text("utf-8").splitlines()[:150]
+ENGLISH = load_language()
+LINES = shipped_script("en").read_text("utf-8").splitlines()[:150]
 SENTENCES = [
     "Mr. Brown sold the old boat.",
     '"Who bought it?" she asked him.',
@@ -50,21 +52,21 @@ def diphones(prompts):
     ],
 )
 def test_layout_does_not_matter(content):
-    assert list(find_sentences(content)) == SENTENCES
+    assert list(find_sentences(content, ENGLISH)) == SENTENCES
 
 
 def test_filters():
     good = "The dog ran across the road."
     bad = ["Too short.", "He paid 5 pounds for it.", "no capital starts this one here."]
-    kept, faults = filter_sentences([good, good, "The zxqvish dog ran away fast.", *bad])
+    kept, faults = filter_sentences([good, good, "The zxqvish dog ran away fast.", *bad], ENGLISH)
     assert kept == [good]
     assert list(faults.values()) == [1] * 5
-    assert filter_sentences(["The zxqvish dog ran away fast."] * 20)[0]
+    assert filter_sentences(["The zxqvish dog ran away fast."] * 20, ENGLISH)[0]
 
 
 @given(st.lists(st.sampled_from([*SENTENCES, "\n", " ", "|", "é", '"', "3.", "# ", "-\n", "_"])))
 def test_whatever_passes_fits_on_a_metadata_line(parts):
-    for sentence in filter_sentences(find_sentences("".join(parts)))[0]:
+    for sentence in filter_sentences(find_sentences("".join(parts), ENGLISH), ENGLISH)[0]:
         assert sentence.isascii() and not set(sentence) & set("|\n")
 
 

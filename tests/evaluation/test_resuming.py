@@ -13,7 +13,7 @@ from hybrid_tts.evaluation.experiments.conditions import Condition
 from hybrid_tts.evaluation.experiments.runs import Run
 from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.system.bundled import STARTER
-from hybrid_tts.text.english.user_lexicon import load_lexicon
+from hybrid_tts.text.user_lexicon import load_lexicon
 
 
 def condition(minutes=None):

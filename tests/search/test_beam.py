@@ -9,7 +9,7 @@ from hybrid_tts.search.beam import BeamSearch
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.synthesis.targets import predicted_targets
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.frontend import FrontEnd
 
 MODE = load_mode("small_unit")
 

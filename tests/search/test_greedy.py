@@ -7,7 +7,7 @@ from hybrid_tts.search.greedy import GreedySearch
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.synthesis.targets import predicted_targets
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.frontend import FrontEnd
 
 TEXT = (
     "My neighbour keeps six purple bicycles in a shed. Would you choose the thicker jacket? "

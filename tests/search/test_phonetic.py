@@ -17,7 +17,7 @@ from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings import flatten, with_changes
 from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.synthesis.targets import predicted_targets
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.phoneset import load_phone_set
 from hybrid_tts.text.utterance import Utterance, Word
 

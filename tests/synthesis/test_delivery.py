@@ -7,7 +7,7 @@ from hybrid_tts import HybridTTSError, Voice
 from hybrid_tts.dsp.f0 import track_f0
 from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.synthesis.render.shaping import respace
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.frontend import FrontEnd
 
 TEXT = "We learned a lively new melody on the way along the river."
 

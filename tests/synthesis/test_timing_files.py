@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from hybrid_tts.synthesis.output.subtitles import SubtitleCutter
 from hybrid_tts.synthesis.output.timing_files import timings_file
 from hybrid_tts.synthesis.speech import Mark, PhoneTiming, Speech, WordTiming
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.frontend import FrontEnd
 
 FRONT_END = FrontEnd()
 

@@ -1,4 +1,7 @@
 import hashlib
+import json
+from itertools import compress
+from pathlib import Path
 
 import numpy as np
 from hypothesis import given
@@ -6,15 +9,16 @@ from hypothesis import strategies as st
 
 from hybrid_tts.text.english.lexicon import IPA_TO_ARPABET
 from hybrid_tts.text.features import (
+    ARTICULATION,
     CONTEXT_COLUMNS,
-    FEATURE_VERSION,
     linguistic_features,
     phone_contexts,
 )
-from hybrid_tts.text.phoneset import load_phone_set
+from hybrid_tts.text.phoneset import PhoneSet, load_phone_set
 from hybrid_tts.text.structure import POS_CLASSES, PUNCTUATION
 from hybrid_tts.text.utterance import Utterance, Word
 
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 ENGLISH = load_phone_set()
 SAMPLE = Utterance(
     (
@@ -36,9 +40,13 @@ WORDS = st.builds(
 
 
 def test_inputs_of_trained_voices_are_unchanged():
-    features = linguistic_features(SAMPLE, ENGLISH)
-    digest = hashlib.sha256(np.rint(features * 200).astype(np.uint8).tobytes()).hexdigest()
-    assert (FEATURE_VERSION, features.shape, digest[:16]) == (1, (20, 348), "e191ebdd95934b3e")
+    stored = json.loads((FIXTURES / "voice_format_1" / "voice.json").read_bytes())
+    found = []
+    for version, phone_set in ((1, PhoneSet.from_dict(stored["phone_set"])), (2, ENGLISH)):
+        features = linguistic_features(SAMPLE, phone_set, version)
+        digest = hashlib.sha256(np.rint(features * 200).astype(np.uint8).tobytes()).hexdigest()
+        found.append((features.shape, digest[:16]))
+    assert found == [((20, 348), "e191ebdd95934b3e"), ((20, 320), "44150eb1affa64ac")]
 
 
 def test_contexts_describe_each_phone():
@@ -57,6 +65,7 @@ def test_one_bounded_row_for_each_segment(words):
     phones = [ENGLISH.index(segment.phone) for segment in utterance.segments()]
     features, contexts = linguistic_features(utterance, ENGLISH), phone_contexts(utterance, ENGLISH)
     assert (features.dtype, contexts.dtype) == (np.float32, np.int16)
-    assert features[:, : len(ENGLISH.phones)].argmax(axis=1).tolist() == phones
+    described = [set(compress(ARTICULATION, row)) for row in features]
+    assert described == [set(ENGLISH.phone_features[phone]) for phone in phones]
     assert contexts[:, 0].tolist() == phones
     assert 0 <= features.min() <= features.max() <= 1

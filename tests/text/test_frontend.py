@@ -5,10 +5,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from hybrid_tts.errors import TextError
-from hybrid_tts.text.english.frontend import FrontEnd
 from hybrid_tts.text.english.lexicon import Lexicon
-from hybrid_tts.text.english.sentences import MAX_WORDS
+from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.phoneset import load_phone_set
+from hybrid_tts.text.phrasing import MAX_WORDS
 
 FRONT_END = FrontEnd()
 

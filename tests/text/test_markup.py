@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from hybrid_tts.synthesis.output.subtitles import SubtitleCutter
 from hybrid_tts.synthesis.speech import WordTiming
-from hybrid_tts.text.english.arriving import complete_length
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.arriving import complete_length
 from hybrid_tts.text.english.normalise import normalise
+from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.languages import load_language
 from hybrid_tts.text.lines import words_by_line
 
 FRONT_END = FrontEnd()
@@ -72,8 +73,8 @@ def test_subtitles_show_no_markup():
 
 @pytest.mark.parametrize("rest", ["<!-- No. Not", "$$\nx. Y", '<a title="No. Not', "<style>\n\na"])
 def test_arriving_text_is_not_cut_inside_markup(rest):
-    assert complete_length("Go " + rest) == 0
-    assert complete_length("Go <!-- a --> on. Then") == len("Go <!-- a --> on.")
+    assert complete_length("Go " + rest, load_language()) == 0
+    assert complete_length("Go <!-- a --> on. Then", load_language()) == len("Go <!-- a --> on.")
 
 
 def test_lines_that_markup_joins_are_read_together(caplog):

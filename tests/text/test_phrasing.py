@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.text.english.frontend import FrontEnd
-from hybrid_tts.text.english.phrasing import MAX_UTTERANCE
+from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.phrasing import MAX_UTTERANCE
 
 FRONT_END = FrontEnd()
 LONG = "We walked along the river for most of the day but we never found the old stone bridge."

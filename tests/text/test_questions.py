@@ -1,6 +1,6 @@
 import pytest
 
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.frontend import FrontEnd
 
 FRONT_END = FrontEnd()
 FALLING = """But why did it stop?

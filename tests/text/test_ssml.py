@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.errors import TextError
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.utterance import Prosody
 
 FRONT_END = FrontEnd()

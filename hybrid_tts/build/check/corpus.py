@@ -21,6 +21,7 @@ from hybrid_tts.build.stages import align_takes
 from hybrid_tts.build.survey import Sound, survey_takes, usual_sound
 from hybrid_tts.build.takes import (
     Take,
+    phones_of,
     read_takes,
     without_duplicates,
 )
@@ -31,24 +32,31 @@ from hybrid_tts.errors import AudioError, CorpusError
 from hybrid_tts.inventory.labels import Label
 from hybrid_tts.settings import Settings
 from hybrid_tts.settings.compose import compose_settings
+from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE
+from hybrid_tts.text.phoneset import PhoneSet
 
 _TOO_LITTLE = f"it takes {MIN_TAKES} usable recordings and {MIN_SECONDS} seconds in all"
 
 
 def check_corpus(
-    path: Path, overrides: Sequence[str] = (), lexicon: Path | None = None
+    path: Path,
+    overrides: Sequence[str] = (),
+    lexicon: Path | None = None,
+    language: str = DEFAULT_LANGUAGE,
 ) -> CheckReport:
     settings = compose_settings("default", overrides)
     corpus = survey_corpus(path)
-    entries = gather_lexicon([corpus], lexicon)
-    takes, problems = read_takes([corpus], entries)
+    entries = gather_lexicon([corpus], language, lexicon)
+    takes, problems = read_takes([corpus], FrontEnd(entries, language))
     takes, copies = without_duplicates(takes)
     problems += copies
+    phone_set = phones_of(takes, language)
     with StageCache.opened(settings.compute) as cache:
         surveyed, unusable = survey_takes(takes, cache)
         takes = [item.take for item in surveyed]
         labels, mismatched, note = (
-            _match(takes, settings, cache) if takes else ([], [], _TOO_LITTLE)
+            _match(takes, phone_set, settings, cache) if takes else ([], [], _TOO_LITTLE)
         )
     sounds = {item.take.id: item.sound for item in surveyed}
     problems += unusable
@@ -64,7 +72,9 @@ def check_corpus(
             for item in corpus.recordings
         ),
         tuple(sorted(problems, key=lambda problem: problem.id)),
-        measure_coverage([take.utterance for take in takes if take.id in usable], entries),
+        measure_coverage(
+            [take.utterance for take in takes if take.id in usable], entries, language
+        ),
         matching,
         note,
         usual_sound(list(sounds.values())) if sounds else None,
@@ -72,11 +82,11 @@ def check_corpus(
 
 
 def _match(
-    takes: Sequence[Take], settings: Settings, cache: StageCache
+    takes: Sequence[Take], phone_set: PhoneSet, settings: Settings, cache: StageCache
 ) -> tuple[list[Label], list[Problem], str]:
     """The labels, what a build would leave out, and why matching was not checked if it was not."""
     try:
-        aligned = align_takes(takes, settings, cache, Stopwatch())
+        aligned = align_takes(takes, phone_set, settings, cache, Stopwatch())
     except CorpusError as error:
         return [], [], str(error)
     labels = [label for _, label in aligned.labelled]

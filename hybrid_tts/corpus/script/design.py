@@ -17,12 +17,13 @@ from hybrid_tts.corpus.script.selection import (
     common_phrases,
     make_prompt,
 )
+from hybrid_tts.corpus.script.shipped import languages_with_scripts, shipped_script
 from hybrid_tts.corpus.types import Corpus
 from hybrid_tts.errors import SettingsError, TextError
 from hybrid_tts.settings.schema import suggestion
-from hybrid_tts.system.bundled import SCRIPT
 from hybrid_tts.system.progress import track
-from hybrid_tts.text.english.frontend import FrontEnd
+from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.textio.decoding import read_text_file
 
 log = logging.getLogger(__name__)
@@ -67,15 +68,28 @@ def _report(pool: list[Prompt], recorded: list[Prompt], choices: dict[str, list[
 
 
 def design_script(
-    texts: Sequence[Path], strategy: str, budget: Budget, top_up: Sequence[Path] = ()
+    texts: Sequence[Path],
+    strategy: str,
+    budget: Budget,
+    top_up: Sequence[Path] = (),
+    code: str = DEFAULT_LANGUAGE,
 ) -> ScriptDesign:
     """Choose from `texts`, or from the shipped script, what the corpora in `top_up` lack."""
     if strategy not in STRATEGIES:
         raise SettingsError(f"unknown strategy {strategy!r}; {suggestion(strategy, STRATEGIES)}")
-    contents = [read_text_file(path) for path in texts or [SCRIPT]]
-    corpora, front_end = [load_corpus(path) for path in top_up], FrontEnd()
+    front_end = FrontEnd(language=code)
+    language, shipped = front_end.language, shipped_script(front_end.language.code)
+    paths = texts or ([shipped] if shipped else [])
+    if not paths:
+        raise TextError(
+            f"there is no shipped script in {language.name}, only in "
+            f"{', '.join(languages_with_scripts())}; give a text file to choose from"
+        )
+    contents = [read_text_file(path) for path in paths]
+    corpora = [load_corpus(path) for path in top_up]
     recorded = list(_recorded(corpora, front_end))
-    kept, faults = filter_sentences(s for content in contents for s in find_sentences(content))
+    found = (s for content in contents for s in find_sentences(content, language))
+    kept, faults = filter_sentences(found, language)
     said = {words_of(prompt.text) for prompt in recorded}
     fresh = [sentence for sentence in kept if words_of(sentence) not in said]
     faults += Counter({"already recorded": len(kept) - len(fresh)})
@@ -83,7 +97,7 @@ def design_script(
     if not fresh:
         raise TextError(
             f"no sentence can be used ({left_out or 'none was found'}); "
-            "give more English text, in whole sentences of 5 to 15 words"
+            "give more text, in whole sentences of 5 to 15 words"
         )
     log.info("%s sentences to choose from; left out: %s", f"{len(fresh):,}", left_out or "none")
     pool = [make_prompt(text, front_end.transcript(text)) for text in track(fresh, "pronouncing")]

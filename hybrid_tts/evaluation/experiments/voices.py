@@ -22,13 +22,14 @@ from hybrid_tts.evaluation.experiments.conditions import Condition
 from hybrid_tts.inventory.manifest import MANIFEST_NAME, read_manifest
 from hybrid_tts.settings import flatten
 from hybrid_tts.settings.compose import compose_settings
-from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.system.bundled import BASE, STARTER
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, make_folder, replacing
-from hybrid_tts.text.english.user_lexicon import write_lexicon
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE
+from hybrid_tts.text.user_lexicon import write_lexicon
 from hybrid_tts.textio.decoding import read_text_file
 
-_SOURCE_SUFFIXES = (".py", ".json", ".dict", ".txt", ".tsv", ".yaml")
+_SOURCE_SUFFIXES = (".py", ".json", ".dict", ".txt", ".tsv", ".yaml", ".gz")
 
 log = logging.getLogger(__name__)
 
@@ -40,6 +41,7 @@ class VoiceSource:
     voice: Path | None = None
     corpora: tuple[Path, ...] = ()
     recipe: str = "default"
+    language: str = DEFAULT_LANGUAGE
 
     def __post_init__(self) -> None:
         if self.voice and self.corpora:
@@ -64,15 +66,17 @@ def code_digest() -> str:
     return cache_key([*map(file_digest, sources)], versions)
 
 
-def link_first_minutes(corpora: Sequence[Path], minutes: float, folder: Path) -> None:
+def link_first_minutes(
+    corpora: Sequence[Path], minutes: float, folder: Path, language: str = DEFAULT_LANGUAGE
+) -> None:
     """Make in `folder` a corpus of the first recordings, by id, that add up to `minutes`.
 
     It has the lexicons of all the corpora, so that only the amount of speech differs.
     """
     seconds, loaded = 0.0, [load_corpus(corpus) for corpus in corpora]
     make_folder(folder)
-    if entries := gather_lexicon(loaded):
-        write_lexicon(folder / LEXICON_NAME, entries)
+    if entries := gather_lexicon(loaded, language):
+        write_lexicon(folder / LEXICON_NAME, entries, language)
     for number, corpus in enumerate(loaded, start=1):
         for recording in corpus.recordings:
             try:
@@ -112,9 +116,13 @@ def _build(source: VoiceSource, condition: Condition, folder: Path, key: str) ->
         corpora = list(source.corpora)
         if condition.minutes is not None:
             corpora = [Path(scratch, f"first-{condition.minutes:g}-minutes")]
-            link_first_minutes(source.corpora, condition.minutes, corpora[0])
+            link_first_minutes(source.corpora, condition.minutes, corpora[0], source.language)
         report = build_voice(
-            corpora, folder, recipe=source.recipe, overrides=condition.build_overrides
+            corpora,
+            folder,
+            recipe=source.recipe,
+            overrides=condition.build_overrides,
+            language=source.language,
         )
     log.info("%s", report.summary())
     with replacing(stamp) as draft:
@@ -152,8 +160,8 @@ def prepare_voices(
         )
         builds[folder] = (condition, settings["align"].get("pool", ()))
     digest = functools.cache(_corpus_digest)
-    starter = read_manifest(STARTER).files  # a small corpus's networks start from the starter's
+    origin = (source.language, *map(file_digest, sorted(BASE.iterdir())))
     for folder, (condition, pool) in builds.items():
         corpora = [*source.corpora, *(Path(name).expanduser() for name in pool)]
-        _build(source, condition, folder, cache_key(code_digest(), starter, *map(digest, corpora)))
+        _build(source, condition, folder, cache_key(code_digest(), origin, *map(digest, corpora)))
     return folders

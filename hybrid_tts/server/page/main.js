@@ -11,6 +11,7 @@ let catalogue = null;
 let results = [];
 let running = null;
 let retry = null;
+let sample = null;
 
 function showBusy(busy) {
   if (!busy && document.activeElement === byId("cancel")) byId("speak").focus();
@@ -62,8 +63,18 @@ async function loadCatalogue(signal, report) {
   byId("voice").value = catalogue.default;
   byId("mode").replaceChildren(...options(catalogue.modes));
   byId("other-mode").replaceChildren(new Option("nothing", ""), ...options(catalogue.modes));
-  showSettings();
+  offerSample();
   return "";
+}
+
+// Until the user writes, the text is a sentence in the voice's language.
+function offerSample() {
+  const voice = catalogue.voices.find(({ name }) => name === byId("voice").value);
+  const english = byId("text").defaultValue;
+  if (byId("text").value === (sample ?? english)) {
+    byId("text").value = sample = voice.locale.startsWith("en") ? english : voice.sample;
+  }
+  showSettings();
 }
 
 function excessCharacters() {
@@ -85,7 +96,9 @@ function showSettings() {
   byId("count").textContent = `${limit + excess} of ${limit} characters`;
   byId("text").setAttribute("aria-invalid", excess > 0);
   const voice = catalogue.voices.find(({ name }) => name === byId("voice").value);
-  const facts = [`This voice speaks at ${voice.sample_rate / 1000} kHz`, voice.description];
+  const language = new Intl.DisplayNames("en", { type: "language" }).of(voice.locale);
+  const facts = [`This voice speaks ${language} at ${voice.sample_rate / 1000} kHz`, voice.description];
+  byId("text").lang = voice.locale;
   byId("about-voice").textContent = facts.filter(Boolean).join(" · ");
 }
 
@@ -119,6 +132,7 @@ async function speak(signal, report) {
   if (byId("results").contains(document.activeElement)) byId("speak").focus();
   for (const result of results) result.remove();
   results = requests.map((request, index) => new Result(request, speeches[index], explain));
+  for (const { card } of results) card.querySelector(".transcript").lang = byId("text").lang;
   byId("results").append(...results.map((result) => result.card));
   playInTurn(...results);
   return `Ready: ${requests.map((request) => request.mode).join(", then ")}.`;
@@ -144,6 +158,7 @@ function pauseOthers({ target }) {
 
 byId("results").addEventListener("play", pauseOthers, { capture: true });
 byId("request").addEventListener("input", showSettings);
+byId("voice").addEventListener("change", offerSample);
 byId("cancel").addEventListener("click", () => running?.abort());
 byId("request").addEventListener("submit", (event) => {
   event.preventDefault();

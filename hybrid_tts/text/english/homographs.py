@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.lexicon import Entry, Phones
-from hybrid_tts.text.english.senses import phones_by_sense
+from hybrid_tts.text.english.senses import SENSES, phones_by_sense
 from hybrid_tts.text.english.taggers import tag_parts_of_speech
 from hybrid_tts.text.english.wordclasses import word_class
 
@@ -39,6 +39,11 @@ def _is_homograph(entries: Sequence[Entry]) -> bool:
     return len(entries) > 1 and any(
         entry.role in _ROLES and entry.role != entries[0].role for entry in entries
     )
+
+
+def has_senses(word: str, entries: Sequence[Entry]) -> bool:
+    """Whether a word's entries differ in meaning, and not only in accent or speed."""
+    return word in SENSES or word == "used" or _is_homograph(entries)
 
 
 def _neighbours(tokens: Sequence[Token], index: int) -> tuple[str, str]:

@@ -1,4 +1,6 @@
-"""Numbers as American English words."""
+"""Numbers as English words."""
+
+from functools import cache
 
 _SMALL = [
     "zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten",
@@ -97,3 +99,22 @@ def mixed_number(whole: str | None, numerator: int, denominator: int) -> list[st
     if whole and numerator == 1:
         words[0] = "an" if words[1][0] == "e" else "a"
     return [*decimal(whole), "and", *words] if whole else words
+
+
+@cache
+def _under_a_hundred() -> set[str]:
+    return {word for n in range(1, 100) for word in (two_digits(n)[-1], ordinal(str(n))[-1])}
+
+
+def with_and(words: list[str]) -> list[str]:
+    """As the British count: "one hundred and five", "two thousand and ten"."""
+    small, result = _under_a_hundred(), words[:1]
+    for index, word in enumerate(words[1:], 1):
+        before, rest = words[index - 1], words[index : index + 3]
+        is_last_group = not {"hundred", "thousand", "million"} & set(rest)
+        if word in small and (
+            before == "hundred" or (before in ("thousand", "million", "billion") and is_last_group)
+        ):
+            result.append("and")
+        result.append(word)
+    return result

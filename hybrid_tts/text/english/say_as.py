@@ -1,4 +1,4 @@
-"""English for SSML's say-as, sub and phoneme. Content that does not fit raises ValueError."""
+"""English for SSML's say-as and phoneme. Content that does not fit raises ValueError."""
 
 import re
 import unicodedata
@@ -6,13 +6,13 @@ import unicodedata
 from hybrid_tts.text.annotated import Token, token_with_phones
 from hybrid_tts.text.english import numbers
 from hybrid_tts.text.english.normalise import normalise
-from hybrid_tts.text.english.notation import read_arpabet, read_ipa, read_x_sampa
+from hybrid_tts.text.english.notation import Notation
 from hybrid_tts.text.english.rules.dates import MONTHS
-from hybrid_tts.text.english.rules.roman import roman_value
 from hybrid_tts.text.english.vocabulary import table
-from hybrid_tts.text.markup.ssml import Element
+from hybrid_tts.text.markup.element import SPELLED, Element
+from hybrid_tts.text.roman import roman_value
+from hybrid_tts.text.x_sampa import x_sampa_to_ipa
 
-_SPELLED = ("characters", "character", "spell-out", "letters", "verbatim")
 # Kinds that the normaliser recognises without being told.
 _READ_AS_PLAIN = ("currency", "address", "url", "email", "name")
 _SIGNS = {
@@ -56,7 +56,7 @@ def _digits(text: str) -> str:
     return re.sub(r"\d+", lambda run: " " + " ".join(numbers.digits(run[0])) + " ", text)
 
 
-def _date(text: str, order: str) -> str:
+def _date(text: str, order: str, day_first: bool) -> str:
     fields = re.findall(r"\d+|[a-z]{3,}", text)
     order = "".join(dict.fromkeys(re.sub("[^dmy]", "", order)))
     if len(fields) == 1 and len(fields[0]) == 8 and fields[0].isdigit():
@@ -65,9 +65,9 @@ def _date(text: str, order: str) -> str:
         fields = list(match.groups()) if (match := re.fullmatch(pattern, fields[0])) else []
     if not order and fields:
         is_year_first = len(fields[0]) == 4 and fields[0].isdigit()
-        is_day_first = fields[0].isdigit() and int(fields[0]) > 12
+        is_day_first = fields[0].isdigit() and (int(fields[0]) > 12 or day_first)
         order = ("ymd" if is_year_first else "dmy" if is_day_first else "mdy")[: len(fields)]
-        order = "my" if order == "md" and len(fields[1]) == 4 else order
+        order = "my" if order in ("md", "dm") and len(fields[1]) == 4 else order
     parts = dict(zip(order, fields, strict=True))
     words = []
     if month := parts.get("m"):
@@ -76,7 +76,8 @@ def _date(text: str, order: str) -> str:
     if not parts or (month and not words) or not 1 <= int(parts.get("d", 1)) <= 31:
         raise ValueError(text)
     if "d" in parts:
-        words += numbers.ordinal(str(int(parts["d"])))
+        nth = numbers.ordinal(str(int(parts["d"])))
+        words = ["the", *nth, "of", *words] if day_first and words else words + nth
     if "y" in parts:
         year = int(parts["y"])
         words += numbers.year(year) if year >= 100 else numbers.two_digits(year)
@@ -142,11 +143,9 @@ def _duration(text: str, form: str) -> str:
     return " ".join([*parts, "and", last]) if parts else last
 
 
-def _say_as(kind: str, form: str, written: str) -> str:
+def _say_as(kind: str, form: str, written: str, day_first: bool) -> str:
     """Text that the normaliser will read in the way that is asked for."""
     text = " ".join(written.lower().split())
-    if kind == "number" and form in ("ordinal", "digits", "telephone"):
-        kind = form
     match kind:
         case "cardinal" | "number" | "ordinal":
             return " ".join(_number(text, is_ordinal=kind == "ordinal"))
@@ -155,7 +154,7 @@ def _say_as(kind: str, form: str, written: str) -> str:
         case "digits" | "number_digit" | "telephone":
             return _digits(text)
         case "date":
-            return _date(text, form)
+            return _date(text, form, day_first)
         case "time":
             return _time(text)
         case "fraction":
@@ -169,21 +168,18 @@ def _say_as(kind: str, form: str, written: str) -> str:
     return written
 
 
-def element_reading(element: Element, written: str) -> str | tuple[Token, ...]:
-    if element.name == "sub":
-        return element.attributes["alias"]
+def element_reading(
+    element: Element, written: str, notation: Notation, *, day_first: bool
+) -> str | tuple[Token, ...]:
     if element.name == "say-as":
-        kind = element.keyword("interpret-as").removeprefix("vxml:")
-        return (
-            _spell(written)
-            if kind in _SPELLED
-            else _say_as(kind, element.keyword("format"), written)
-        )
+        if element.kind in SPELLED:
+            return _spell(written)
+        return _say_as(element.kind, element.keyword("format"), written, day_first)
     alphabet, value = element.keyword("alphabet"), element.attributes["ph"]
     if "arpabet" in alphabet or (not alphabet and value.isascii() and " " in value.strip()):
-        return (token_with_phones(written, read_arpabet(value)),)
+        return (token_with_phones(written, notation.read_arpabet(value)),)
     if alphabet in ("x-sampa", "xsampa"):
-        return (token_with_phones(written, read_x_sampa(value)),)
+        return (token_with_phones(written, notation.read_ipa(x_sampa_to_ipa(value))),)
     if alphabet not in ("", "ipa"):
         raise ValueError(alphabet)
-    return (token_with_phones(written, read_ipa(value)),)
+    return (token_with_phones(written, notation.read_ipa(value)),)

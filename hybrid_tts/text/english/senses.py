@@ -22,7 +22,7 @@ class _Sense:
 _FISH = "fish fishing fished caught catch lake river pond trout bait grilled baked fried fillet"
 _CRYING = "eye eyes cheek cheeks face cry cried crying wept shed wiped joy sad rolled"
 _CLOTH = "sleeve shirt dress fabric cloth coat jeans muscle ligament page paper mend repair wear"
-_SENSES = {
+SENSES = {
     "bass": (_Sense("b ae1 s", "sea striped largemouth smallmouth", "", _FISH),),
     "lead": (
         _Sense("l iy1 d", "to will would can could may might", "to us me them him you the"),
@@ -110,7 +110,7 @@ def phones_by_sense(tokens: Sequence[Token], index: int, before: str, after: str
     token = tokens[index]
     if token.written == "Polish" and before:
         return ("p", "ow1", "l", "ih0", "sh")
-    for sense in _SENSES.get(token.text, ()):
+    for sense in SENSES.get(token.text, ()):
         window = tokens[max(index - _REACH, 0) : index + _REACH + 1]
         if (
             _lists(sense.before, before)

@@ -8,11 +8,12 @@ import logging
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from xml.parsers import expat
 
 from hybrid_tts.errors import TextError
 from hybrid_tts.text.annotated import PLACEHOLDER, AnnotatedText, Event, Override, Token
+from hybrid_tts.text.markup.element import Element
 from hybrid_tts.text.markup.ssml_values import (
     EMPHASES,
     RANGES,
@@ -39,21 +40,9 @@ _UNSPOKEN = ("metadata", "meta", "desc")
 _CENSORED = ("expletive", "bleep")
 _MAX_WARNINGS = 20
 
-# A language's reading of a <say-as>, <sub> or <phoneme> and its content: text to normalise, or
+# A language's reading of a <say-as> or <phoneme> and its content: text to normalise, or
 # finished tokens. It raises KeyError or ValueError for an element that it cannot use.
-ElementReader = Callable[["Element", str], str | tuple[Token, ...]]
-
-
-@dataclass(frozen=True)
-class Element:
-    name: str
-    attributes: dict[str, str]
-    prosody: Prosody
-    line: int
-    start: int
-
-    def keyword(self, name: str, default: str = "") -> str:
-        return self.attributes.get(name, default).strip().lower()
+ElementReader = Callable[[Element, str], str | tuple[Token, ...]]
 
 
 class _Reader:
@@ -244,7 +233,10 @@ class _Reader:
         spans = [span for text, span in self._content if text.strip()]
         span = (spans[0][0], spans[-1][1]) if spans else (element.start, self._position())
         with self._warning_if_invalid(element, _ATTRIBUTES[element.name][0]):
-            spoken = self._read_element(element, written)
+            is_alias = element.name == "sub"
+            spoken = (
+                element.attributes["alias"] if is_alias else self._read_element(element, written)
+            )
             if isinstance(spoken, tuple):
                 self._override(spoken, span)
             elif spoken == written:

@@ -1,6 +1,7 @@
 """Dates, in numbers or with the names of months and days."""
 
 import re
+from functools import partial
 
 from hybrid_tts.text.english import numbers
 from hybrid_tts.text.english.rules.rule import (
@@ -37,33 +38,41 @@ def _year(written: str) -> list[str]:
     return numbers.two_digits(int(written)) if len(written) == 2 else numbers.year(int(written))
 
 
-def _date(month: str, day: str, year: str | None = None) -> Reading:
+def _date(month: str, day: str, year: str | None, day_first: bool) -> Reading:
     if int(month) > 12:
         month, day = day, month
     if not (1 <= int(month) <= 12 and 1 <= int(day) <= 31):
         return None
-    return [
-        MONTHS[int(month) - 1],
-        *numbers.ordinal(str(int(day))),
-        *(_year(year) if year else []),
-    ]
+    name, nth = MONTHS[int(month) - 1], numbers.ordinal(str(int(day)))
+    words = ["the", *nth, "of", name] if day_first else [name, *nth]
+    return words + (_year(year) if year else [])
 
 
-def _iso(match: Match) -> Reading:
-    words = _date(match[3], match[4], match[1])
+def _written_date(
+    match: Match, first: str, second: str, year: str | None, day_first: bool
+) -> Reading:
+    month, day = (second, first) if day_first else (first, second)
+    words = _date(month, day, year, day_first)
+    return words[1:] if words and day_first and follows(match, "the") else words
+
+
+def _iso(match: Match, day_first: bool) -> Reading:
+    words = _date(match[3], match[4], match[1], day_first)
     return [*words, "at"] if words and match[5] else words
 
 
-def _numeric(match: Match) -> Reading:
+def _numeric(match: Match, day_first: bool) -> Reading:
     if match[2] == "." and (len(match[4]) == 2 or follows(match, "version")):
         return None
-    return _date(match[1], match[3], match[4])
+    return _written_date(match, match[1], match[3], match[4], day_first)
 
 
-def _without_year(match: Match) -> Reading:
+def _without_year(match: Match, day_first: bool) -> Reading:
     is_date = follows(match, r"on|due|until|dated|since|\w{3,6}day,?") or match[1][0] == "0"
     is_fraction = precedes(match, r" (?:of|cup|tsp|inch|tank|acre)") or match[0] == "24/7"
-    return _date(match[1], match[2]) if is_date and not is_fraction else None
+    if is_fraction or not is_date:
+        return None
+    return _written_date(match, match[1], match[2], None, day_first)
 
 
 def _month_name(written: str) -> str:
@@ -97,30 +106,41 @@ def _short_name(match: Match) -> Reading:
     return [(_SHORT | _DAYS)[match[1]]]
 
 
-RULES = (
-    Rule(
-        "12",
-        r"(\d{4})([-/.])(\d\d?)\2(\d\d?)(?![-/.]?\d)(T(?=\d\d:))?",
-        _iso,
-    ),
-    Rule("12", r"(\d{4})()(\d\d)(\d\d)(T(?=\d{6}))", _iso),
-    Rule(DIGITS, r"(?<!\d[-/.])(\d\d?)([-/.])(\d\d?)\2([12]\d{3}|\d\d)(?![-/.]?\d)", _numeric),
-    Rule(
-        "01",
-        r"(0[1-9]|1[0-2])/((?:19|20)\d\d)\b",
-        lambda match: [MONTHS[int(match[1]) - 1], *_year(match[2])],
-    ),
-    Rule(DIGITS, r"(\d\d?)/(\d\d?)(?![\w/])", _without_year),
-    Rule(
-        DIGITS,
-        rf"{_DAY}[-/]({_MONTH})[-/](\d{{4}}|\d\d)\b",
-        lambda m: ["the", *numbers.ordinal(str(int(m[1]))), "of", _month_name(m[2]), *_year(m[3])],
-    ),
-    Rule(DIGITS, rf"(?<=[A-Za-z.] ){_DAY}(?: ?[-–] ?{_DAY})?(?![\w%]|[:.,/]\d)", _day_second),
-    Rule(
-        DIGITS,
-        rf"(?<![\w:]){_DAY}(?:[-–]{_DAY})?(?:st|nd|rd|th)?(?= {_MONTH}(?!\.? \d\d?\b))",
-        _day_first,
-    ),
-    Rule("ADFJMNOSTW", rf"({'|'.join(FORMS)})(?![\w']){INNER_STOP}", _short_name),
-)
+def rules(*, day_first: bool) -> tuple[Rule, ...]:
+    return (
+        Rule(
+            "12",
+            r"(\d{4})([-/.])(\d\d?)\2(\d\d?)(?![-/.]?\d)(T(?=\d\d:))?",
+            partial(_iso, day_first=day_first),
+        ),
+        Rule("12", r"(\d{4})()(\d\d)(\d\d)(T(?=\d{6}))", partial(_iso, day_first=day_first)),
+        Rule(
+            DIGITS,
+            r"(?<!\d[-/.])(\d\d?)([-/.])(\d\d?)\2([12]\d{3}|\d\d)(?![-/.]?\d)",
+            partial(_numeric, day_first=day_first),
+        ),
+        Rule(
+            "01",
+            r"(0[1-9]|1[0-2])/((?:19|20)\d\d)\b",
+            lambda match: [MONTHS[int(match[1]) - 1], *_year(match[2])],
+        ),
+        Rule(DIGITS, r"(\d\d?)/(\d\d?)(?![\w/])", partial(_without_year, day_first=day_first)),
+        Rule(
+            DIGITS,
+            rf"{_DAY}[-/]({_MONTH})[-/](\d{{4}}|\d\d)\b",
+            lambda m: [
+                "the",
+                *numbers.ordinal(str(int(m[1]))),
+                "of",
+                _month_name(m[2]),
+                *_year(m[3]),
+            ],
+        ),
+        Rule(DIGITS, rf"(?<=[A-Za-z.] ){_DAY}(?: ?[-–] ?{_DAY})?(?![\w%]|[:.,/]\d)", _day_second),
+        Rule(
+            DIGITS,
+            rf"(?<![\w:]){_DAY}(?:[-–]{_DAY})?(?:st|nd|rd|th)?(?= {_MONTH}(?!\.? \d\d?\b))",
+            _day_first,
+        ),
+        Rule("ADFJMNOSTW", rf"({'|'.join(FORMS)})(?![\w']){INNER_STOP}", _short_name),
+    )

@@ -3,6 +3,7 @@
 import re
 from functools import cache
 
+from hybrid_tts.text.english.numbers import with_and
 from hybrid_tts.text.english.rules import (
     abbreviations,
     addresses,
@@ -50,22 +51,22 @@ def _special_words() -> frozenset[str]:
 
 
 @cache
-def _rules_by_start() -> dict[str, list[Rule]]:
+def _rules_by_start(is_british: bool) -> dict[str, list[Rule]]:
     rules: dict[str, list[Rule]] = {}
     for kind in _KINDS:
-        for rule in kind.RULES:
+        for rule in dates.rules(day_first=is_british) if kind is dates else kind.RULES:
             for character in rule.starts:
                 rules.setdefault(character, []).append(rule)
     return rules
 
 
-def read_at(text: str, start: int) -> tuple[Reading, int]:
+def read_at(text: str, start: int, is_british: bool) -> tuple[Reading, int]:
     """The words for what begins here, or None if no rule reads it; and where to go on."""
     if (match := _ORDINARY.match(text, start)) and match[0] not in _special_words():
         return [match[0].lower()], match.end()
     if text.startswith("I ", start) and not roman.may_count(text, start):
         return ["i"], start + 1
-    for rule in _rules_by_start().get(text[start], ()):
+    for rule in _rules_by_start(is_british).get(text[start], ()):
         if (match := rule.compiled.match(text, start)) and (read := rule.read(match)) is not None:
-            return read, match.end()
+            return with_and(read) if is_british else read, match.end()
     return None, start + 1

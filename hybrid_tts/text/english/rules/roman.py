@@ -12,9 +12,9 @@ from hybrid_tts.text.english.rules.rule import (
     precedes,
 )
 from hybrid_tts.text.english.vocabulary import is_word
+from hybrid_tts.text.roman import roman_value
 
 FORMS = ("ii", "iii", "iv", "vii", "viii", "ix", "xi", "xii", "xiii", "xiv", "xv")
-_VALUES = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
 _NUMERAL = r"(?=[MDCLXVI])M{0,3}(?:C[MD]|D?C{0,3})(?:X[CL]|L?X{0,3})(?:I[XV]|V?I{0,3})"
 _COUNTED = (
     "chapter|part|act|scene|book|volume|vol|section|article|war|bowl|phase|stage|type|class|level"
@@ -37,12 +37,6 @@ def may_count(text: str, start: int) -> bool:
     """A cheap test that spares the pronoun I from the rules."""
     previous = text[max(start - 15, 0) : start].split()
     return bool(previous) and previous[-1].lower() in _NAMES
-
-
-def roman_value(numeral: str) -> int:
-    values = [_VALUES[letter] for letter in numeral.upper()]
-    pairs = zip(values, [*values[1:], 0], strict=True)
-    return sum(-value if value < following else value for value, following in pairs)
 
 
 def _numeral(match: Match) -> Reading:

@@ -11,10 +11,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+from hybrid_tts.text.annotated import PAUSE_WORD
+
 Match = re.Match[str]
 Reading = list[str] | None
 
-PAUSE = ","
+PAUSE = PAUSE_WORD
 DIGITS, LETTERS, CAPITALS = string.digits, string.ascii_letters, string.ascii_uppercase
 # Grouped in threes, in the Indian way (12,34,567), or not at all.
 WHOLE = r"(?:\d{1,3}(?:,\d{3}){1,12}(?!\d)|\d\d?(?:,\d\d){1,8},\d{3}(?!,?\d)|\d{1,40}+)"

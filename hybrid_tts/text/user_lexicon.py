@@ -4,29 +4,22 @@ import logging
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
 from os import PathLike
 from pathlib import Path
 
 from hybrid_tts.errors import TextError
 from hybrid_tts.system.files import replacing
-from hybrid_tts.text.english.frontend import FrontEnd
-from hybrid_tts.text.english.lexicon import Phones
-from hybrid_tts.text.english.notation import (
-    MAX_PHONES,
-    has_vowel,
-    is_phone,
-    read_arpabet,
-    read_phones,
-)
-from hybrid_tts.text.english.overrides import MAX_PARTS, PART, entry_key
+from hybrid_tts.text.annotated import Phones
+from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.language import MAX_PHONES, Language
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE, load_language
+from hybrid_tts.text.overrides import MAX_PARTS, PART, entry_key
 from hybrid_tts.textio.decoding import read_text_file, visible
 
 logger = logging.getLogger(__name__)
 
 MAX_LEXICON_BYTES = 8 * 2**20
 _MAX_LINE = 1000
-_REMEDY = "write a word, then ARPAbet phones, /IPA/ or a respelling"
 _COMMENT = re.compile(r"""["']?(?:#|;;;|//|; |```)|sep=.$""")
 _TRAILING_COMMENT = re.compile(r"\s(?:#|//|;;;).*")
 _QUOTED = re.compile(r'"((?:[^"]|"")+)"[\s,;|=]+(.*)|[“‘\'](.+?)[”’\'][\s,;|=]+(.*)')
@@ -41,31 +34,25 @@ _PHONES_HEADING = re.compile(r"pron|phone|arpabet|ipa\b|respell|transcr|spoken|a
 _VARIANT = re.compile(r"(?<=.)\(\d\)$")  # as in CMUdict
 
 
-_front_end = cache(FrontEnd)
+def _remedy(language: Language) -> str:
+    return f"write a word, then {language.notations}"
 
 
-def _pronunciation(written: str) -> Phones:
-    if written.startswith(("/", "[[")):
-        return read_phones(written.strip("[]"))
-    names = written.split()
-    known = [name for name in names if is_phone(name)]
-    is_spelled = all(len(name) == 1 for name in names)
-    # Mostly phones is a slip to report, not a respelling.
-    has_stress = any(re.fullmatch(r"[A-Za-z]{2}\d", name) for name in names)
-    if not is_spelled and (2 * len(known) > len(names) or has_stress):
-        return read_arpabet(written)
-    if odd := re.search(r"[^A-Za-z0-9À-ÿ'’.\s-]|[æðø]", written):
-        raise ValueError(f"{odd[0]!r} has no place in a respelling")
+def _pronunciation(written: str, language: Language) -> Phones:
+    if written.startswith(("/", "[[")) or not language.is_respelling(written):
+        return language.read_phones(written.strip("[]"))
     if not re.search(r"[^\W_]", written):
         raise ValueError("there is no pronunciation")
-    words = _front_end().transcript(written if is_spelled else written.lower()).words
+    is_spelled = all(len(name) == 1 for name in written.split())
+    front_end = FrontEnd(language=language.code)
+    words = front_end.transcript(written if is_spelled else written.lower()).words
     phones = tuple(phone for word in words for phone in word.phones)
     if len(phones) > MAX_PHONES:
         raise ValueError(f"a word needs 1 to {MAX_PHONES} phones")
     return phones
 
 
-def _entry(word: object, value: object, where: str) -> tuple[str, Phones]:
+def _entry(word: object, value: object, where: str, language: Language) -> tuple[str, Phones]:
     try:
         if not isinstance(word, str) or not isinstance(value, Sequence):
             raise ValueError("the word and its pronunciation must be text")
@@ -75,13 +62,13 @@ def _entry(word: object, value: object, where: str) -> tuple[str, Phones]:
         if not 0 < len(PART.findall(key)) <= MAX_PARTS:
             raise ValueError(f"an entry must have 1 to {MAX_PARTS} words and signs")
         if isinstance(value, str):
-            return key, _pronunciation(unicodedata.normalize("NFC", value.strip()))
-        return key, read_arpabet(" ".join(map(str, value)))
+            return key, _pronunciation(unicodedata.normalize("NFC", value.strip()), language)
+        return key, language.read_phones(" ".join(map(str, value)))
     except (ValueError, TextError) as error:
-        raise TextError(f"{where}: {str(error).partition(';')[0]}; {_REMEDY}.") from None
+        raise TextError(f"{where}: {str(error).partition(';')[0]}; {_remedy(language)}.") from None
 
 
-def _fields(line: str) -> tuple[str, str]:
+def _fields(line: str, language: Language) -> tuple[str, str]:
     """The word and its pronunciation. Further columns are notes, unless each holds one phone."""
     if quoted := _QUOTED.fullmatch(line):
         word, rest = (quoted[1] or quoted[3]).replace('""', '"'), quoted[2] or quoted[4] or ""
@@ -97,7 +84,7 @@ def _fields(line: str) -> tuple[str, str]:
             return line, ""
     columns = [(a or b).strip() for a, b in _COLUMN.findall(_TRAILING_COMMENT.sub("", rest))]
     columns = [column.strip("“”") for column in columns if column] or [""]
-    return word.strip(), " ".join(columns) if all(map(is_phone, columns)) else columns[0]
+    return word.strip(), " ".join(columns) if all(map(language.is_phone, columns)) else columns[0]
 
 
 def _reversed_fields(line: str) -> tuple[str, str]:
@@ -114,7 +101,7 @@ def _is_header(word: str, value: str) -> bool:
     return bool(_WORD_HEADING.fullmatch(word.lower()) and _PHONES_HEADING.match(value.lower()))
 
 
-def _rows(path: Path) -> Iterator[tuple[str, str, str]]:
+def _rows(path: Path, language: Language) -> Iterator[tuple[str, str, str]]:
     """Each entry's word, pronunciation and place."""
     rows, lines = [], []
     text = visible(read_text_file(path, MAX_LEXICON_BYTES))
@@ -124,12 +111,14 @@ def _rows(path: Path) -> Iterator[tuple[str, str, str]]:
         if is_comment or not line.strip(',;|\t" '):
             continue
         if len(line) > _MAX_LINE:
-            raise TextError(f"{where}: the line is longer than {_MAX_LINE} characters; {_REMEDY}.")
+            raise TextError(
+                f"{where}: the line is longer than {_MAX_LINE} characters; {_remedy(language)}."
+            )
         if line.count('"') % 2:
             raise TextError(
                 f"{where}: a quotation mark is not closed; keep each entry on one line."
             )
-        word, value = _fields(line)
+        word, value = _fields(line, language)
         is_reversed = len(word) > 2 and word[0] == word[-1] == "/"
         rows.append((value, word, where) if is_reversed else (word, value, where))
         lines.append(line)
@@ -155,17 +144,20 @@ class _Loaded(dict[str, Phones]):
 
 def load_lexicon(
     source: str | PathLike[str] | Mapping[str, str | Sequence[str]],
+    code: str = DEFAULT_LANGUAGE,
 ) -> dict[str, Phones]:
     """Lower-case words and their phones. Raises TextError, naming the line or the word."""
     if isinstance(source, _Loaded):
         return source
+    language = load_language(code)
     if isinstance(source, Mapping):
         return _Loaded(
-            _entry(word, value, f"The lexicon's {word!r:.40}") for word, value in source.items()
+            _entry(word, value, f"The lexicon's {word!r:.40}", language)
+            for word, value in source.items()
         )
     lexicon = _Loaded()
-    for word, value, where in _rows(Path(source)):
-        key, phones = _entry(_VARIANT.sub("", word), value, where)
+    for word, value, where in _rows(Path(source), language):
+        key, phones = _entry(_VARIANT.sub("", word), value, where, language)
         if _VARIANT.search(word):
             lexicon.setdefault(key, phones)
             continue
@@ -175,12 +167,13 @@ def load_lexicon(
     return lexicon
 
 
-def write_lexicon(path: str | PathLike[str], lexicon: Mapping[str, Phones]) -> None:
+def write_lexicon(
+    path: str | PathLike[str], lexicon: Mapping[str, Phones], code: str = DEFAULT_LANGUAGE
+) -> None:
     """Write a file from which load_lexicon gives the same entries."""
-    lines = []
+    lines, language = [], load_language(code)
     for word, phones in sorted(lexicon.items()):
         quoted = word if word.isalnum() else '"' + word.replace('"', '""') + '"'
-        spoken = " ".join(phones)
-        lines.append(f"{quoted}\t{spoken if has_vowel(phones) else f'[[{spoken}]]'}\n")
+        lines.append(f"{quoted}\t{language.write_phones(phones)}\n")
     with replacing(Path(path)) as draft:
         draft.write_text("".join(lines), encoding="utf-8")

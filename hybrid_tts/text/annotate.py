@@ -13,9 +13,9 @@ from hybrid_tts.text.annotated import (
     Override,
     Token,
 )
-from hybrid_tts.text.english.normalise import read_tokens
-from hybrid_tts.text.english.overrides import Lexicons, find_overrides, look_up
+from hybrid_tts.text.language import Language, Lexicons
 from hybrid_tts.text.offsets import MappedText
+from hybrid_tts.text.overrides import find_overrides
 from hybrid_tts.text.utterance import Prosody
 
 logger = logging.getLogger(__name__)
@@ -40,11 +40,11 @@ def _masked(text: str, overrides: list[Override]) -> MappedText:
     return masked
 
 
-def _in_place_of(placeholder: Token, override: Override) -> Iterator[Token]:
+def _in_place_of(placeholder: Token, override: Override, language: Language) -> Iterator[Token]:
     *tokens, last = (replace(token, span=placeholder.span) for token in override.tokens)
     yield from tokens
     if clitic := placeholder.text.removeprefix(PLACEHOLDER):
-        phones = look_up(placeholder.text, [{PLACEHOLDER: last.phones}])
+        phones = language.look_up(placeholder.text, [{PLACEHOLDER: last.phones}]) or last.phones
         last = replace(last, text=last.text + clitic, phones=phones)
     yield replace(
         last,
@@ -54,20 +54,22 @@ def _in_place_of(placeholder: Token, override: Override) -> Iterator[Token]:
     )
 
 
-def _words(annotated: AnnotatedText, lexicons: Lexicons) -> Iterator[Token]:
+def _words(annotated: AnnotatedText, lexicons: Lexicons, language: Language) -> Iterator[Token]:
     """Spans are positions in the mapped text."""
     text = annotated.mapped.text
-    overrides = list(find_overrides(text, lexicons))
+    overrides = list(find_overrides(text, lexicons, language))
     masked = _masked(text, overrides)
     waiting = deque(merge(annotated.overrides, overrides, key=lambda each: each.span))
-    for token in read_tokens(masked.text):
+    for token in language.read_tokens(masked.text):
         token = replace(token, span=masked.source_span(token.span))
         while waiting and waiting[0].span[1] <= token.span[0]:
             waiting.popleft()
         is_placeholder = token.text.partition("'")[0] == PLACEHOLDER
         if is_placeholder and waiting and waiting[0].span[0] < token.span[1]:
-            yield from _in_place_of(token, waiting.popleft())
-        elif lexicons and not token.is_letter and (phones := look_up(token.text, lexicons)):
+            yield from _in_place_of(token, waiting.popleft(), language)
+        elif (
+            lexicons and not token.is_letter and (phones := language.look_up(token.text, lexicons))
+        ):
             yield replace(token, phones=phones)
         else:
             yield token
@@ -124,9 +126,11 @@ def _with_events(tokens: Iterator[Token], events: list[Event]) -> Iterator[Token
         yield _followed_by(previous, list(waiting), is_last=True)
 
 
-def annotated_tokens(annotated: AnnotatedText, lexicons: Lexicons) -> Iterator[Token]:
+def annotated_tokens(
+    annotated: AnnotatedText, lexicons: Lexicons, language: Language
+) -> Iterator[Token]:
     """Spans are positions in the caller's text."""
-    tokens = _words(annotated, lexicons)
+    tokens = _words(annotated, lexicons, language)
     for token in _with_events(tokens, annotated.events) if annotated.events else tokens:
         span = annotated.mapped.source_span(token.span)
         yield token if span == token.span else replace(token, span=span)

@@ -3,21 +3,18 @@
 import logging
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from functools import lru_cache
 
 from hybrid_tts.text.annotated import Override, token_with_phones
-from hybrid_tts.text.english.lexicon import Phones
-from hybrid_tts.text.english.morphology import CLITICS, add_ending
-from hybrid_tts.text.english.normalise import normalise
-from hybrid_tts.text.english.notation import read_phones
+from hybrid_tts.text.language import Language, Lexicons
 
 logger = logging.getLogger(__name__)
 
-Lexicons = Sequence[Mapping[str, Phones]]  # the first that has a word wins
-
 MAX_PARTS = 8  # of an entry: "C++" has three
-_RUN = r"(?:[^\W_]|[\u0300-\u036f\u00ad])+"
+_HAN = r"\u3400-\u9fff"  # written without spaces, so each is a part
+_MARKS = r"\u0300-\u036f\u00ad\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0970-\u0dff\u200c\u200d"
+_RUN = rf"(?:[^\W_{_HAN}]|[{_MARKS}])+"
 PART = re.compile(rf"{_RUN}(?:(?:['’ʼ]|(?<=\d)[.,](?=\d)){_RUN})*|\S")
 _INLINE = re.compile(r"\[\[([^\[\]]{0,600})\]\]")
 _FOLDED = str.maketrans({"’": "'", "ʼ": "'", "‑": "-", "‐": "-", "\u00ad": None})
@@ -26,7 +23,7 @@ _NEW_SENTENCE = re.compile(
     r"[\"”’')]{0,3}(?:[^\S\n]{0,9}\n[^\S\n]{0,9}\n|\s{1,9}[\"“]?"
     r"(?:The|A|An|I|It|He|She|We|They|You|This|That|There|Then|But|And|In|What)\b)"
 )
-_STOP_AND_WORD = re.compile(r"\.\s{1,9}([A-Za-z0-9]{1,30})")
+_STOP_AND_WORD = re.compile(r"\.\s{1,9}([^\W_]{1,30})")
 _MAX_WARNINGS = 5
 
 
@@ -36,45 +33,34 @@ def entry_key(written: str) -> str:
     return " ".join(written.lower().split())
 
 
-def look_up(key: str, lexicons: Lexicons) -> Phones:
-    """The phones of an entry, or of its possessive or contraction; none if there is no entry."""
-    for lexicon in lexicons:
-        if phones := lexicon.get(key):
-            return tuple(phones)
-    if key.endswith(CLITICS):
-        host, _, clitic = key.rpartition("'")
-        for lexicon in lexicons:
-            if phones := lexicon.get(host):
-                return add_ending(tuple(phones), "'" + clitic)
-    return ()
-
-
 @lru_cache(maxsize=4096)
-def _is_ordinary(written: str) -> bool:
+def _is_ordinary(written: str, language: Language) -> bool:
     """Such a word stays in the text, where it may be the month of a date, and is looked up later.
 
     Short words could be units or abbreviations, which the normaliser would replace.
     """
     word = written.lower()
-    could_be = (len(word) > 4 or word in ("may", "june", "july")) and written[1:].islower()
-    if not (could_be and word.isascii() and word.isalpha()):
+    could_be = (len(word) > 4 or word in language.months) and written[1:].islower()
+    if not (could_be and word.isalpha()):
         return False
-    return [token.text for token in normalise(written)] == [word]
+    return [token.text for token in language.read_tokens(written, warns=False)] == [word]
 
 
-def _end_with_own_stop(text: str, start: int, end: int) -> int:
+def _end_with_own_stop(text: str, start: int, end: int, language: Language) -> int:
     """An abbreviation takes its full stop with it, unless that also ends the sentence."""
     written = text[start:end]
     if written.endswith(".") and len(written) > 1:
         return end - 1 if _NEW_SENTENCE.match(text, end) else end
     following = _STOP_AND_WORD.match(text, end)
-    if following and written.isascii() and written.isalpha() and following[0].count("\n") < 2:
-        tokens = list(normalise(f"{written}. {following[1]}"))
+    if following and written.isalpha() and following[0].count("\n") < 2:
+        tokens = list(language.read_tokens(f"{written}. {following[1]}", warns=False))
         return end + all(token.punctuation != "." for token in tokens[:-1])
     return end
 
 
-def _entries(text: str, position: int, limit: int, lexicons: Lexicons) -> Iterator[Override]:
+def _entries(
+    text: str, position: int, limit: int, lexicons: Lexicons, language: Language
+) -> Iterator[Override]:
     """The longest entry at each place between two positions."""
     parts = PART.finditer(text, position, limit)
     window: list[re.Match[str]] = []
@@ -86,28 +72,28 @@ def _entries(text: str, position: int, limit: int, lexicons: Lexicons) -> Iterat
         start, taken = window[0].start(), 1
         for count in range(len(window), 0, -1):
             written = text[start : window[count - 1].end()]
-            phones = look_up(entry_key(written), lexicons)
+            phones = language.look_up(entry_key(written), lexicons)
             if phones and not _BLANK_LINE.search(written):
-                end = _end_with_own_stop(text, start, start + len(written))
-                if end > start + len(written) or not _is_ordinary(written):
+                end = _end_with_own_stop(text, start, start + len(written), language)
+                if end > start + len(written) or not _is_ordinary(written, language):
                     yield Override((start, end), (token_with_phones(written, phones),))
                 taken = max(count, sum(part.start() < end for part in window))
                 break
         del window[:taken]
 
 
-def find_overrides(text: str, lexicons: Lexicons) -> Iterator[Override]:
+def find_overrides(text: str, lexicons: Lexicons, language: Language) -> Iterator[Override]:
     """In order, and never overlapping."""
     position = warnings = 0
     for match in _INLINE.finditer(text):
         try:
-            phones = read_phones(match[1])
+            phones = language.read_phones(match[1])
         except ValueError as error:
             warnings += 1
             if warnings <= _MAX_WARNINGS:
                 logger.warning("Reading %r as plain text: %s.", match[0][:40], error)
             continue
-        yield from _entries(text, position, match.start(), lexicons)
+        yield from _entries(text, position, match.start(), lexicons, language)
         yield Override(match.span(), (token_with_phones("", phones),))
         position = match.end()
-    yield from _entries(text, position, len(text), lexicons)
+    yield from _entries(text, position, len(text), lexicons, language)

@@ -2,28 +2,33 @@
 
 import re
 
-from hybrid_tts.text.english.normalise import normalise
+from hybrid_tts.text.language import Language
 from hybrid_tts.text.markup.spans import outside_markup
 
 _MAX_WAITING = 1 << 16  # characters
 _PARAGRAPH_END = re.compile(r"\n[ \t\r]*+\n")
-_SENTENCE_END = re.compile(r"[.?!][\"'”’)*_]{0,4}(?=\s++([^a-z\s]\S{0,20}|\Z))")
+_SENTENCE_END = re.compile(
+    r"(?:[.?!؟।۔։።]|(?P<wide>[。？！]))[\"'”’»“」)*_]{0,4}"
+    r"(?=(?(wide)\s*+|\s++)(?P<next>[^a-z\s]\S{0,20}|\Z))"
+)
 _LIST_NUMBER = re.compile(r"(?:^|\n)\s*\d+\Z")
 _CONTEXT = 40
 
 
-def _ends_sentence(text: str, stop: re.Match[str]) -> bool:
+def _ends_sentence(text: str, stop: re.Match[str], language: Language) -> bool:
     """Ask the normaliser, which knows abbreviations. A name is the likeliest thing to continue."""
     before = text[max(stop.start() - _CONTEXT, 0) : stop.start()]
     if _LIST_NUMBER.search(before):
         return False
-    head, tail = (re.sub(r"[^A-Za-z0-9.']", " ", part) for part in (before, stop[1]))
-    tokens = normalise(f"{head}{stop[0][0]} {tail.strip('. ') or 'Smith'}")
+    if stop[0][0] not in ".?!":
+        return True
+    head, tail = (re.sub(r"[^\w.']|_", " ", part) for part in (before, stop["next"]))
+    tokens = language.read_tokens(f"{head}{stop[0][0]} {tail.strip('. ') or 'Smith'}", warns=False)
     spoken = [token for token in tokens if token.span[0] <= len(head)]
     return bool(spoken) and spoken[-1].punctuation in (".", "?", "!")
 
 
-def complete_length(text: str, *, is_idle: bool = False) -> int:
+def complete_length(text: str, language: Language, *, is_idle: bool = False) -> int:
     """How much of the text can be spoken without knowing what follows."""
     length = max((end.end() for end in _PARAGRAPH_END.finditer(text)), default=0)
     if is_idle:
@@ -33,7 +38,7 @@ def complete_length(text: str, *, is_idle: bool = False) -> int:
     elif length > _MAX_WAITING // 2:
         return length
     stops = reversed(list(_SENTENCE_END.finditer(text, length)))
-    length = next((stop.end() for stop in stops if _ends_sentence(text, stop)), length)
+    length = next((stop.end() for stop in stops if _ends_sentence(text, stop, language)), length)
     if length and not outside_markup(text, [length], may_continue=not is_idle):
         length = 0
     if not length and len(text) > _MAX_WAITING:

@@ -1,0 +1,21 @@
+"""The recording scripts that come with the package."""
+
+from pathlib import Path
+
+_DATA = Path(__file__).parents[1] / "data"
+
+
+def shipped_script(language: str) -> Path | None:
+    """One sentence a line, for any region of the language."""
+    path = _DATA / f"script-{language.partition('-')[0]}.txt"
+    return path if path.is_file() else None
+
+
+def languages_with_scripts() -> list[str]:
+    return sorted(path.stem.removeprefix("script-") for path in _DATA.glob("script-*.txt"))
+
+
+def sample_sentence(language: str) -> str:
+    """Something to try a voice with; "" where there is no script."""
+    script = shipped_script(language)
+    return script.read_text("utf-8").partition("\n")[0] if script else ""

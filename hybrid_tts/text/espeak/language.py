@@ -1,0 +1,123 @@
+"""Any language of eSpeak NG, behind the front-end protocol."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from hybrid_tts.text import ipa
+from hybrid_tts.text.annotated import Phones, Token, token_with_phones
+from hybrid_tts.text.espeak import library
+from hybrid_tts.text.espeak.readings import load_reader
+from hybrid_tts.text.espeak.tokens import make_tokeniser
+from hybrid_tts.text.espeak.words import alone, in_phrase
+from hybrid_tts.text.language import Lexicons, Pronunciation, first_entry
+from hybrid_tts.text.markup.element import SPELLED, Element
+from hybrid_tts.text.markup.html import html_edits
+from hybrid_tts.text.offsets import MappedText
+from hybrid_tts.text.phoneset import PhoneSet
+from hybrid_tts.text.utterance import Utterance
+from hybrid_tts.text.x_sampa import x_sampa_to_ipa
+
+_FUNCTION_WORD = "prep"  # the class of any word that eSpeak NG leaves without a main stress
+_MAX_PHRASE = 20  # words at a time; eSpeak NG would cut a longer phrase where it likes
+
+
+def _phrases(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
+    start = 0
+    for end, token in enumerate(tokens, 1):
+        if token.punctuation or end == len(tokens) or end - start == _MAX_PHRASE:
+            yield tokens[start:end]
+            start = end
+
+
+class EspeakLanguage:
+    notations = "/IPA/ or a respelling"
+
+    def __init__(self, code: str) -> None:
+        self.code, self.name = code, library.voices()[code].name
+        self._reader = load_reader(code)
+        self._tokeniser = make_tokeniser(code, self._reader)
+        self.months: Collection[str] = [month.lower() for month in self._reader.months]
+
+    @property
+    def phonemiser(self) -> str:
+        return f"eSpeak NG {library.version()}"
+
+    def without_markup(self, text: str) -> MappedText:
+        mapped = MappedText(text)
+        return mapped.edited(html_edits(text)) if "<" in text or "&" in text else mapped
+
+    def read_tokens(self, text: str, *, warns: bool = True) -> Iterator[Token]:
+        return self._tokeniser.tokens(text, warns=warns)
+
+    def read_element(self, element: Element, written: str) -> str | tuple[Token, ...]:
+        if element.name == "phoneme":
+            alphabet, value = element.keyword("alphabet", "ipa"), element.attributes["ph"]
+            if alphabet not in ("ipa", "x-sampa", "xsampa"):
+                raise ValueError(alphabet)
+            phones = ipa.read_ipa(value if alphabet == "ipa" else x_sampa_to_ipa(value))
+            return (token_with_phones(written, phones),)
+        if element.kind not in SPELLED:
+            return self._reader.say_as(element.kind, element.keyword("format"), written)
+        letters = (token for letter in written for token in self.read_tokens(letter.upper()))
+        return tuple(
+            replace(token_with_phones(token.text, alone(token.written, self.code)), is_letter=True)
+            for token in letters
+        )
+
+    def break_score(self, tokens: Sequence[Token], cut: int) -> float:
+        before, after = tokens[cut - 1].text, tokens[cut].text
+        if len(before) <= 3:  # most such words lean on the next
+            return -5
+        return 5 if after in self._reader.conjunctions else 0
+
+    def rises(self, sentence: Sequence[Token]) -> bool:
+        """A rise would overwrite a tone. Without a list of question words, all questions rise."""
+        if sentence[-1].punctuation != "?" or library.has_tones(self.code):
+            return False
+        starts = [0, *(i for i, token in enumerate(sentence[:-1], 1) if token.punctuation)]
+        openings = ([token.text for token in sentence[start : start + 2]] for start in starts)
+        return len(sentence) == 1 or not any(map(self._reader.asks_wh, openings))
+
+    def pronounce(self, tokens: list[Token]) -> list[Pronunciation]:
+        said = []
+        for phrase in _phrases(tokens):
+            # A word with given phones may be written in any way, so a plain one takes its place.
+            words = [
+                "ta" if token.phones else self._reader.respell(token.written) for token in phrase
+            ]
+            for token, word, found in zip(phrase, words, in_phrase(words, self.code), strict=True):
+                phones = token.phones or self._reader.mend(word, found) or ("ə0",)
+                is_accented = any(phone[-1] == "1" for phone in phones)
+                said.append(Pronunciation(phones, "content" if is_accented else _FUNCTION_WORD))
+        return said
+
+    def is_known(self, word: str) -> bool:
+        return True  # eSpeak NG has rules for every word, and no list
+
+    def is_phone(self, name: str) -> bool:
+        return False  # its letters cannot be told from a spelling's
+
+    def read_phones(self, written: str) -> Phones:
+        return ipa.read_ipa(written)
+
+    def is_respelling(self, written: str) -> bool:
+        return not ipa.has_ipa_letters(written)
+
+    def write_phones(self, phones: Phones) -> str:
+        return ipa.write_ipa(phones)
+
+    def look_up(self, key: str, lexicons: Lexicons) -> Phones:
+        """An entry is also found after an elided word, as in "l'hôtel"."""
+        elided, _, host = key.rpartition("'")
+        if (phones := first_entry(key, lexicons)) or not 0 < len(elided) < 3:
+            return phones
+        if phones := first_entry(host, lexicons):
+            return (*alone(f"{elided}'a", self.code)[:-1], *phones)
+        return ()
+
+    def phone_set(self, utterances: Iterable[Utterance]) -> PhoneSet:
+        words = (word.phones for utterance in utterances for word in utterance.words)
+        return ipa.phone_set_of(self.code, words)
+
+    def within(self, phones: Phones, phone_set: PhoneSet) -> Phones:
+        return tuple(near for phone in phones for near in ipa.nearest(phone, phone_set.phones))

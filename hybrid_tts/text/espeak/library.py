@@ -1,0 +1,116 @@
+"""The eSpeak NG library. It is GPL, so only the `languages` extra installs it."""
+
+import ctypes
+import os
+import re
+import threading
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from itertools import count, takewhile
+from pathlib import Path
+
+from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.system.extras import require
+
+_NO_PLAYBACK, _DO_NOT_EXIT, _UTF8 = 2, 0x8000, 1
+_SEPARATOR = "\t"
+_IPA, _NAMES = (mode | ord(_SEPARATOR) << 8 for mode in (2, 0))
+_SWITCH = re.compile(r"\([\w-]+\)")  # to or from another language's rules
+_TONE = re.compile(r"(?<=[^\dˈˌ',])\d+$")
+_FIRST_DIGIT = re.compile(r"(?<=.)[\dɜ]$")  # IPA output keeps only that of a tone, and 3 as ɜ
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_TONAL = ("cmn", "yue", "hak", "vi", "th", "shn", "my", "chr")
+
+_lock = threading.RLock()  # the library has one global state
+_selected = ""
+
+
+class _VoiceRecord(ctypes.Structure):
+    _fields_ = [(name, ctypes.c_char_p) for name in ("name", "languages", "identifier")]
+
+
+@dataclass(frozen=True)
+class Voice:
+    name: str
+    identifier: str
+
+
+def has_tones(code: str) -> bool:
+    return code.partition("-")[0] in _TONAL
+
+
+@cache
+def _open() -> tuple[ctypes.CDLL, Path]:
+    require("languages", "espeakng_loader", "regex", "unicode_rbnf")
+    import espeakng_loader
+
+    data = Path(espeakng_loader.get_data_path())
+    try:
+        library = ctypes.CDLL(espeakng_loader.get_library_path())
+    except OSError as error:
+        raise HybridTTSError(f"eSpeak NG cannot be loaded ({error}); reinstall it") from error
+    if library.espeak_Initialize(_NO_PLAYBACK, 0, os.fsencode(data), _DO_NOT_EXIT) <= 0:
+        raise HybridTTSError(f"eSpeak NG cannot read {data}; install it under a shorter path")
+    library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_VoiceRecord))
+    library.espeak_TextToPhonemes.restype = library.espeak_Info.restype = ctypes.c_char_p
+    return library, data
+
+
+def version() -> str:
+    with _lock:
+        return str(_open()[0].espeak_Info(None).decode())
+
+
+def _has_dictionary(data: Path, identifier: str, code: str) -> bool:
+    """Some voices are listed without the rules that they need."""
+    text = (data / "lang" / identifier).read_text("utf-8", "replace")
+    named = re.search(r"^dictionary\s+(\S+)", text, re.MULTILINE)
+    return (data / f"{named[1] if named else code.partition('-')[0]}_dict").exists()
+
+
+@cache
+def voices() -> dict[str, Voice]:
+    """By lower-case language tag. A voice that is its language's own has no region."""
+    found: dict[str, Voice] = {}
+    with _lock:
+        library, data = _open()
+        listed = library.espeak_ListVoices(None)
+        for record in (each.contents for each in takewhile(bool, (listed[i] for i in count()))):
+            code, identifier = record.languages[1:].decode().lower(), record.identifier.decode()
+            bare = code.partition("-")[0]
+            if _has_dictionary(data, identifier, code):
+                key = bare if Path(identifier).name == bare != "en" else code
+                found.setdefault(key, Voice(record.name.decode().strip(), identifier))
+    return found
+
+
+def _convert(library: ctypes.CDLL, text: str, mode: int) -> list[list[str]]:
+    buffer = ctypes.create_string_buffer(text.encode(errors="replace"))
+    position, clauses = ctypes.c_void_p(ctypes.addressof(buffer)), []
+    while position.value:
+        clauses.append(library.espeak_TextToPhonemes(ctypes.byref(position), _UTF8, mode) or b"")
+    words = _SWITCH.sub("", b" ".join(clauses).decode(errors="ignore")).split(" ")
+    return [word.split(_SEPARATOR) for word in words if word]
+
+
+def _with_tone(symbol: str, name: str) -> str:
+    tone = _TONE.search(name)
+    return _FIRST_DIGIT.sub("", symbol) + tone[0].translate(_RAISED) if tone else symbol
+
+
+def phonemes(text: str, code: str) -> list[list[str]]:
+    """IPA symbols, by eSpeak NG's own words. A tone follows its vowel in raised digits."""
+    global _selected
+    text = unicodedata.normalize("NFC", text).replace("\0", " ")
+    with _lock:
+        library = _open()[0]
+        if _selected != code:
+            if library.espeak_SetVoiceByName(voices()[code].identifier.encode()):
+                raise HybridTTSError(f"eSpeak NG cannot load {code}; reinstall it")
+            _selected = code
+        words = _convert(library, text, _IPA)
+        names = _convert(library, text, _NAMES) if has_tones(code) else []
+    if list(map(len, names)) == list(map(len, words)):
+        words = [list(map(_with_tone, *pair)) for pair in zip(words, names, strict=True)]
+    return words

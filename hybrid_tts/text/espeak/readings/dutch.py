@@ -1,0 +1,46 @@
+"""Dutch numbers. Most units stay singular after a number."""
+
+import re
+
+from hybrid_tts.text.espeak.readings.numbers import END, Match, NumberReader, Rule
+
+_SEAM = re.compile(r"\B(?=honderd|duizend)|(?<=honderd)(?!en\b|ste)(?=\w{3})")
+
+
+class Dutch(NumberReader):
+    point, comma, minus, plus, to = "punt", "komma", "min", "plus", "tot"
+    clock_words = "uur|u"
+
+    def spell(self, number: int, rules: str = "numbering") -> str:
+        """Without its accents, "een" is the article."""
+        words = super().spell(number, rules).replace("duizend", "duizend ").strip()
+        return " ".join("één" if word == "een" else word for word in words.split())
+
+    def respell(self, word: str) -> str:
+        """eSpeak NG misreads the seams of a long numeral."""
+        return _SEAM.sub(" ", word)
+
+    def year(self, number: int) -> str:
+        if not 1100 <= number < 2000:
+            return self.spell(number)
+        hundreds, rest = divmod(number, 100)
+        return f"{self.spell(hundreds)}honderd{self.spell(rest) * bool(rest)}"
+
+    def cardinal(self, number: int, match: Match, gender: str = "") -> str:
+        return self.year(number) if match[0].isdigit() else self.spell(number)
+
+    def ordinal(self, number: int, match: Match) -> str:
+        return self.spell(number, "ordinal")
+
+    def fraction(self, top: int, bottom: int) -> str:
+        return "een half" if bottom == 2 else f"{self.spell(top)} {self.spell(bottom, 'ordinal')}"
+
+    def time(self, hour: int, minute: int, match: Match) -> str:
+        return f"{self.spell(hour)} uur {self.spell(minute) * bool(minute)}"
+
+    def own_rules(self) -> list[Rule]:
+        return [
+            (rf"(\d{{1,6}})(?:e|de|ste){END}", lambda match: self.ordinal(int(match[1]), match)),
+            (r"(?P<hour>2[0-4]|[01]?\d)u(?P<minute>[0-5]\d)?" + END, self.read_time),
+            (r"(?<!\w)'([stnk])(?=[ -])", lambda match: match[0]),
+        ]

@@ -1,0 +1,78 @@
+"""Text in any script to words and punctuation. Nothing is folded to ASCII."""
+
+import unicodedata
+
+import regex
+
+from hybrid_tts.text.espeak.readings.reader import Reader
+from hybrid_tts.text.espeak.words import alone
+from hybrid_tts.text.identification import own_scripts, script_of
+from hybrid_tts.text.markup.markdown import INLINE_MARK
+from hybrid_tts.text.offsets import MappedText, Span
+from hybrid_tts.text.tokeniser import Tokeniser
+from hybrid_tts.textio.decoding import COLOUR_CODE
+
+_NOISE = regex.compile(
+    rf"(?P<drop>{COLOUR_CODE.pattern}|\u00ad\r?\n|{INLINE_MARK}|\[\d{{1,3}}\]"
+    r"|(?<=\p{Ll})[-‐] ?(?:\r\n?|\n)[ \t]{0,20}(?=\p{Ll})(?!(?:und|oder|en|of)\b)"
+    r"|(?![\s\u200c\u200d])[\p{Cf}\p{Cc}\p{Cs}\ufe00-\ufe0f])"
+    r"|(?P<space>(?! \S)(?:[\r\n] {0,3}>++|\s)++)"
+    r"|(?P<decomposed>\p{L}[\u0300-\u036f]{1,9}+|\p{Hangul_Syllable_Type=L}[\u1160-\u11ff]{1,2})"
+    r"|[’ʼ‐‑ﬀ-ﬆ\uff10-\uff19\uff21-\uff3a\uff41-\uff5a]"
+)
+_PLAIN = {"’": "'", "ʼ": "'", "‐": "-", "‑": "-"}
+# No word is longer than eSpeak NG's buffers. Each Chinese character is a word.
+_WORD = regex.compile(
+    r"\p{Han}|(?:\+(?=\p{Cyrillic}))?(?=\p{L})"
+    r"(?:(?!\p{Han})[\p{L}\p{M}]|(?:['·\u200c\u200d-]|\+(?=\p{Cyrillic}))(?=\p{L})){1,50}+"
+    r"(?<=[\p{L}\p{M}])"
+)
+_NUMBER = regex.compile(r"\d{1,15}+(?:[.,]\d{1,15}+){0,4}")
+_SILENT = regex.compile(r"(?![%&@§‰])[\p{P}<>|~^`´\p{Cf}]")
+_STOP = regex.compile(r"[\p{Sentence_Terminal}…]")
+_PAUSE = regex.compile(r"[\p{Terminal_Punctuation}()\[\]（）|—–―•·]|--| - ")
+_QUESTION = regex.compile("[?？؟፧\u037e]")
+_INITIAL = regex.compile(r"(?<![\p{L}\d'])\p{Lu}\Z")
+
+
+def _replacement(match: regex.Match[str]) -> str:
+    if match["drop"] or match["space"]:
+        return " " if match["space"] else ""
+    return _PLAIN.get(match[0]) or unicodedata.normalize("NFKC", match[0])
+
+
+def _clean(original: str, paragraph: Span) -> MappedText:
+    plain = MappedText()
+    plain.copy(original[slice(*paragraph)], paragraph[0])
+    return plain.edited((m.span(), _replacement(m)) for m in _NOISE.finditer(plain.text))
+
+
+def make_tokeniser(code: str, reader: Reader) -> Tokeniser:
+    # eSpeak NG reads Latin words in any language, by English rules.
+    scripts = own_scripts(code) | {"LATIN"}
+
+    def read_at(text: str, start: int) -> tuple[list[str] | None, int]:
+        if reading := reader.read_at(text, start):
+            return reading[0].split(), reading[1]
+        if word := _WORD.match(text, start):
+            written = reader.spelling(word[0])
+            is_readable = script_of(written[0]) in scripts and alone(written, code)
+            return [written] if is_readable else None, word.end()
+        if _SILENT.match(text, start):
+            return [], start + 1
+        sign = match[0] if (match := _NUMBER.match(text, start)) else text[start]
+        return [sign] if alone(sign, code) else None, start + len(sign)
+
+    def punctuation(text: str, start: int, end: int) -> str:
+        gap, following = text[start:end], text[end : end + 1]
+        if gap.strip() == "." and following and _INITIAL.search(text[max(start - 2, 0) : start]):
+            return ""
+        if _QUESTION.search(gap) or (";" in gap and "GREEK" in scripts):
+            return "," if following.islower() and gap.strip()[1:] else "?"
+        if gap == "." and following:  # as in a web address
+            return ""
+        if _STOP.search(gap):
+            return "," if following.islower() else "!" if {"!", "！"} & set(gap) else "."
+        return "," if _PAUSE.search(gap) else ""
+
+    return Tokeniser(_clean, read_at, punctuation)

@@ -1,0 +1,60 @@
+"""The phones of each word of a phrase. eSpeak NG merges and splits words, and this undoes that."""
+
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from functools import lru_cache
+from itertools import accumulate, pairwise
+
+import regex
+
+from hybrid_tts.text.annotated import Phones
+from hybrid_tts.text.espeak.library import phonemes
+from hybrid_tts.text.ipa import from_symbols
+
+_BETWEEN_HAN = regex.compile(r"(?<=\p{Han}) (?=\p{Han})")
+
+
+def _spoken(text: str, code: str) -> list[Phones]:
+    return [phones for word in phonemes(text, code) if (phones := from_symbols(word))]
+
+
+@lru_cache(maxsize=16384)
+def alone(word: str, code: str) -> Phones:
+    return tuple(phone for phones in _spoken(word, code) for phone in phones)
+
+
+def share_out(spoken: Sequence[Phones], singles: Sequence[Phones]) -> list[Phones]:
+    """The phones of `spoken`, cut into one part for each of `singles`, its words said alone.
+
+    Where a cut could fall in several places, as at a liaison, it takes a gap of `spoken`.
+    """
+    whole = [phone for phones in spoken for phone in phones]
+    gaps = set(accumulate(map(len, spoken)))
+    wanted, found = (
+        [phone[0] for phones in words for phone in phones] for words in (singles, spoken)
+    )
+    steps = SequenceMatcher(None, wanted, found, autojunk=False).get_opcodes()
+    cuts = [0]
+    for edge in accumulate(map(len, singles[:-1])):
+        places: set[int] = set()
+        for kind, start, end, first, last in steps:
+            if start <= edge <= end:
+                nearby = min(first + edge - start, last)
+                places |= (
+                    {nearby} if kind == "equal" else {nearby, *gaps & {*range(first, last + 1)}}
+                )
+        cuts.append(max(cuts[-1], min(places & gaps or places)))
+    parts = (tuple(whole[start:end]) for start, end in pairwise([*cuts, len(whole)]))
+    return [part or single for part, single in zip(parts, singles, strict=True)]
+
+
+def in_phrase(words: Sequence[str], code: str) -> list[Phones]:
+    """With the stress, weak forms and liaisons that the phrase gives them."""
+    singles = [alone(word, code) for word in words]
+    if len(words) == 1:
+        return singles
+    spoken = _spoken(_BETWEEN_HAN.sub("", " ".join(words)), code)
+    pairs = zip(spoken, singles, strict=False)
+    if len(spoken) == len(words) and all(abs(len(a) - len(b)) < 2 for a, b in pairs):
+        return spoken
+    return share_out(spoken, singles) if all(singles) else singles
