@@ -127,8 +127,8 @@ def write_compressed():
 
 
 @pytest.fixture(scope="module")
-def browser():
-    """Headless Chromium, driven by Playwright.
+def launch_browser():
+    """Start headless Chromium, driven by Playwright, with further flags.
 
     Playwright keeps an asyncio loop running in the main thread, so the browser lives for one
     module only, and tests in that module cannot call `asyncio.run`.
@@ -140,6 +140,12 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+        yield lambda *flags: playwright.chromium.launch(
+            executable_path=chromium, args=[*CHROMIUM_FLAGS, *flags]
+        )
+
+
+@pytest.fixture(scope="module")
+def browser(launch_browser):
+    with launch_browser() as browser:
         yield browser
-        browser.close()

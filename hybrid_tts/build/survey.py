@@ -1,6 +1,6 @@
 """The survey stage: what each recording is like as it was made, before anything is changed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from hybrid_tts.dsp.conditioning import SILENT_LEVEL, SPEECH_LEVEL
 from hybrid_tts.dsp.polarity import pulse_skew, wave_shape
 from hybrid_tts.errors import AudioError
 
-SURVEY_VERSION = 1
+SURVEY_VERSION = 2
 MAX_SURVEY_RATE = 24000
 
 
@@ -27,6 +27,8 @@ class Sound:
     hum_db: float  # the speech above the hum
     decay_db: float  # within 80 ms; less means more echo
     bandwidth_hz: float
+    edge_db: float  # the speech above the louder end of the recording
+    brightness_db: float
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,15 @@ def measure_recording(path: Path) -> dict[str, np.ndarray] | Problem:
         hum_db=round(room.speech_to_hum(samples, rate), 1),
         decay_db=round(room.sharpest_decay(samples, rate), 1),
         bandwidth_hz=round(room.bandwidth(samples, rate)),
+        edge_db=round(room.edge_margin(samples, rate), 1),
+        brightness_db=round(room.brightness(samples, rate), 1),
     )
     measures = {"skew": pulse_skew(samples, rate), "shape": wave_shape(samples, rate)}
     return {name: np.asarray(value) for name, value in (vars(sound) | measures).items()}
+
+
+def sound_of(measures: Mapping[str, np.ndarray]) -> Sound:
+    return Sound(*(measures[field.name].item() for field in fields(Sound)))
 
 
 def survey_takes(takes: Sequence[Take], cache: StageCache) -> tuple[list[Surveyed], list[Problem]]:
@@ -70,8 +78,9 @@ def survey_takes(takes: Sequence[Take], cache: StageCache) -> tuple[list[Surveye
             problems.append(replace(failed[path], id=take.id))
             continue
         with np.load(path) as stored:
-            sound = Sound(*(stored[field.name].item() for field in fields(Sound)))
-            surveyed.append(Surveyed(take, sound, float(stored["skew"]), stored["shape"]))
+            surveyed.append(
+                Surveyed(take, sound_of(stored), float(stored["skew"]), stored["shape"])
+            )
     return surveyed, problems
 
 

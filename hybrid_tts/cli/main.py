@@ -27,6 +27,7 @@ CLOSED_PIPE = 1  # what typer exits with when the pipe closes inside a command
 
 COMMANDS = (
     *("say", "resynth", "text", "languages", "info", "script", "check", "build", "align"),
+    *("studio", "pack"),
     *("explain", "exclude", "evaluate", "ablate", "serve", "listen"),
 )
 

@@ -22,7 +22,7 @@ TextFile = Annotated[
 ]
 VoiceFolder = Annotated[
     Path | None,
-    typer.Option("--voice", metavar="DIR", help="A voice's folder. Default: the starter voice."),
+    typer.Option("--voice", metavar="VOICE", help="Its folder or file. Default: the starter."),
 ]
 ModeName = Annotated[
     str | None, typer.Option("--mode", metavar="MODE", help="How units are chosen and joined.")

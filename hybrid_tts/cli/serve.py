@@ -17,7 +17,7 @@ def serve(
         typer.Option(
             "--voice",
             metavar="DIR",
-            help="A voice's folder. May be repeated; the first is the default. "
+            help="A voice's folder or file. May be repeated; the first is the default. "
             "Default: the starter voice.",
         ),
     ] = None,

@@ -7,6 +7,7 @@ import zlib
 from pathlib import Path, PureWindowsPath
 
 from hybrid_tts.errors import CorpusError, OutputError
+from hybrid_tts.system.zips import leads_outside
 
 MAX_BYTES = 32 * 2**30
 MAX_MEMBERS = 500_000
@@ -14,12 +15,11 @@ _REMEDY = "unpack it yourself if you trust it, and give the folder to `build`"
 
 
 def _destination(member: tarfile.TarInfo, folder: Path) -> Path:
-    name = PureWindowsPath(member.name)  # it knows both separators, and drives
-    if name.anchor or ":" in member.name or any(not part.strip(". ") for part in name.parts):
+    if leads_outside(member.name):
         raise CorpusError(f"the archive's {member.name!r:.80} lies outside its folder; {_REMEDY}")
     if not (member.isfile() or member.isdir()):
         raise CorpusError(f"the archive's {member.name!r:.80} is a link or a device; {_REMEDY}")
-    return folder.joinpath(*name.parts)
+    return folder.joinpath(*PureWindowsPath(member.name).parts)
 
 
 def _extract(archive: Path, folder: Path, max_bytes: int) -> None:

@@ -16,6 +16,7 @@ _HUM_RATE, _HUM_HARMONICS = 2000, 12
 _HUM_DRIFT = 0.004  # of the frequency: the mains and the recorder's clock are both inexact
 _HUM_PROMINENCE = 20.0  # times the power of the spectrum around it
 _DECAY_BAND, _DECAY_SECONDS = (400, 3400), 0.08
+_TONE_BANDS = ((80, 1000), (1000, 3500))
 _BAND_STEP, _CLIFF_DB, _CLIFF_WIDTH = 100, 25.0, 6  # Hz; dB; steps
 
 
@@ -93,3 +94,18 @@ def bandwidth(samples: np.ndarray, rate: int) -> float:
     drops = levels[:-_CLIFF_WIDTH] - highest_beyond[_CLIFF_WIDTH:]
     cliffs = np.flatnonzero((drops > _CLIFF_DB) & (hertz[:-_CLIFF_WIDTH] > 2500))
     return float(hertz[cliffs[0] + _CLIFF_WIDTH // 2]) if len(cliffs) else rate / 2
+
+
+def edge_margin(samples: np.ndarray, rate: int) -> float:
+    """dB by which the louder end, over 20 ms, lies under the speech. Little means a cut word."""
+    block, level = round(_BLOCK_SECONDS * rate), speech_level(samples, rate)
+    edge = max(samples[:block].std(), samples[-block:].std(), level * 10 ** (-MAX_DB / 20))
+    return float(20 * np.log10(level / edge))
+
+
+def brightness(samples: np.ndarray, rate: int) -> float:
+    """dB of 1 to 3.5 kHz over what lies below, in the loud half of the frames, which are vowels."""
+    size = min(len(samples), round(2 * _BLOCK_SECONDS * rate))
+    hertz, _, power = signal.spectrogram(samples, rate, "hann", size, size // 2)
+    low, high = (power[(hertz >= a) & (hertz < b)].sum(0) + 1e-20 for a, b in _TONE_BANDS)
+    return float(np.median(10 * np.log10(high / low)[low >= np.median(low)]))

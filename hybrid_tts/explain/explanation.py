@@ -146,7 +146,7 @@ def explain(
     realised = track_f0(speech.audio, rate, floor=speaker.f0_floor, ceiling=speaker.f0_ceiling)
     return Explanation(
         text,
-        inventory.folder,
+        inventory.path,
         voice.mode(mode, overrides).name,
         tuple(overrides),
         speech,

@@ -11,7 +11,7 @@ from pathlib import Path
 from hybrid_tts.errors import OutputError, VoiceError
 from hybrid_tts.system.bundled import STARTER
 from hybrid_tts.system.cache import cache_key
-from hybrid_tts.system.files import make_folder, replacing
+from hybrid_tts.system.files import make_folder, write_durably
 
 EXCLUSIONS_NAME = "excluded.json"
 FORMAT_VERSION = 1
@@ -85,12 +85,9 @@ def _read(path: Path) -> list[Exclusion]:
     raise VoiceError(f"{path} has the newer format {version}; upgrade hybrid-tts")
 
 
-def _write(path: Path, exclusions: Sequence[Exclusion]) -> None:
+def write_exclusions(path: Path, exclusions: Sequence[Exclusion]) -> None:
     stored = {"format_version": FORMAT_VERSION, "excluded": list(map(asdict, sorted(exclusions)))}
-    with replacing(path) as draft, draft.open("w", encoding="utf-8") as file:
-        file.write(json.dumps(stored, indent=1) + "\n")
-        file.flush()
-        os.fsync(file.fileno())
+    write_durably(path, (json.dumps(stored, indent=1) + "\n").encode())
 
 
 @contextmanager
@@ -110,13 +107,14 @@ def _locked(path: Path) -> Iterator[None]:
 class ExclusionStore:
     """One voice's exclusions: those in its folder, and the user's own where that is read-only."""
 
-    def __init__(self, folder: Path, audio_digest: str) -> None:
+    def __init__(self, voice: Path, folder: Path, audio_digest: str) -> None:
+        """`voice` is the folder itself, or the one file that was unpacked into it."""
         is_starter = folder.resolve() == STARTER.resolve()
         # The starter moves with every installation, so it goes by its audio and not its path.
-        key = f"starter-{audio_digest[:12]}" if is_starter else cache_key(str(folder.resolve()))
+        key = f"starter-{audio_digest[:12]}" if is_starter else cache_key(str(voice.resolve()))
         self._shared = folder / EXCLUSIONS_NAME
         self._personal = _data_folder() / "exclusions" / f"{key}.json"
-        self.read_only = is_starter or not os.access(folder, os.W_OK)
+        self.read_only = is_starter or voice != folder or not os.access(folder, os.W_OK)
         self.path = self._personal if self.read_only else self._shared
 
     def read(self) -> list[Exclusion]:
@@ -127,7 +125,7 @@ class ExclusionStore:
         with _locked(self.path):
             if exclusion in self.read():
                 return False
-            _write(self.path, [*_read(self.path), exclusion])
+            write_exclusions(self.path, [*_read(self.path), exclusion])
             return True
 
     def restore(self, span: Exclusion) -> list[Exclusion]:
@@ -143,7 +141,7 @@ class ExclusionStore:
                 with _locked(path):
                     kept = _read(path)
                     removed += filter(span.contains, kept)
-                    _write(path, [item for item in kept if not span.contains(item)])
+                    write_exclusions(path, [item for item in kept if not span.contains(item)])
         if not removed:
             raise VoiceError(
                 f"no exclusion lies within {span.start:g} to {span.end:g} s of "

@@ -19,7 +19,7 @@ from hybrid_tts.errors import HybridTTSError, VoiceError
 from hybrid_tts.inventory.derived import Blocks, Derived
 from hybrid_tts.inventory.exclusions import Exclusion, ExclusionStore
 from hybrid_tts.inventory.labels import Label, StoredRecording, read_labels
-from hybrid_tts.inventory.manifest import damaged, read_manifest, verify_files
+from hybrid_tts.inventory.manifest import damaged, read_manifest, verify_files, voice_folder
 from hybrid_tts.models.predictor import Predictor
 from hybrid_tts.system.bundled import STARTER
 from hybrid_tts.system.progress import track
@@ -49,10 +49,11 @@ class Frames:
 
 
 class Inventory:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.manifest = read_manifest(folder)
-        verify_files(folder, self.manifest)
+    def __init__(self, path: Path) -> None:
+        with voice_folder(path) as folder:
+            self.path, self.folder = path, folder
+            self.manifest = read_manifest(folder)
+            verify_files(folder, self.manifest)
         files = self.manifest.files
         self.sample_rate = self.manifest.sample_rate
         read_only = folder.resolve() == STARTER.resolve()
@@ -75,7 +76,7 @@ class Inventory:
 
     @property
     def exclusions(self) -> ExclusionStore:
-        return ExclusionStore(self.folder, self.manifest.files.audio.sha256)
+        return ExclusionStore(self.path, self.folder, self.manifest.files.audio.sha256)
 
     @cached_property
     def excluded(self) -> np.ndarray:

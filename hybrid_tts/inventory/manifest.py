@@ -3,8 +3,9 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping
-from contextlib import suppress
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -122,14 +123,35 @@ def checksum(data: Mapping[str, Any]) -> str:
     return hashlib.sha256(json.dumps(rest, sort_keys=True).encode()).hexdigest()
 
 
-def read_manifest(folder: Path) -> Manifest:
+@contextmanager
+def voice_folder(path: Path) -> Iterator[Path]:
+    """The folder of a voice that may be one file. An error in the block names that file."""
+    if not os.path.isfile(path):
+        yield path
+        return
+    from hybrid_tts.inventory.unpacking import unpacked
+
+    folder = unpacked(path, MANIFEST_NAME)
+    try:
+        yield folder
+    except VoiceError as error:
+        shutil.rmtree(folder, ignore_errors=True)  # the fault may be the copy's
+        raise VoiceError(str(error).replace(str(folder), str(path))) from error
+
+
+def read_manifest(path: Path) -> Manifest:
     """Read voice.json alone. `verify_files` checks what it lists."""
+    with voice_folder(path) as folder:
+        return _read_manifest(folder)
+
+
+def _read_manifest(folder: Path) -> Manifest:
     try:
         data = json.loads((folder / MANIFEST_NAME).read_bytes())
     except (FileNotFoundError, NotADirectoryError):
         raise VoiceError(
             f"there is no voice at {folder} (no {MANIFEST_NAME}); "
-            "name a folder made by `hybrid-tts build`"
+            "name a folder made by `hybrid-tts build`, or a file by `pack`"
         ) from None
     except OSError as error:
         raise VoiceError(f"cannot read the voice at {folder}: {error.strerror}") from error

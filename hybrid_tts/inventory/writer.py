@@ -18,7 +18,7 @@ from hybrid_tts.errors import OutputError
 from hybrid_tts.inventory.derived import DERIVED_NAME
 from hybrid_tts.inventory.labels import StoredRecording
 from hybrid_tts.inventory.manifest import MANIFEST_NAME, Manifest, StoredFile, checksum
-from hybrid_tts.system.files import replacing
+from hybrid_tts.system.files import sync_folder, write_durably
 
 OPUS_RATES = (8000, 12000, 16000, 24000, 48000)
 VOICE_FILE = re.compile(r"(audio|marks|recordings|labels|duration|acoustic)-[0-9a-f]{12}\.[a-z.]+")
@@ -69,21 +69,9 @@ def write_recordings(
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    with replacing(folder / MANIFEST_NAME) as draft, draft.open("w") as file:
-        data = asdict(manifest)
-        file.write(json.dumps({**data, "checksum": checksum(data)}, indent=1) + "\n")
-        file.flush()
-        os.fsync(file.fileno())
-
-
-def _sync_folder(folder: Path) -> None:
-    """Make the renames so far outlast a power cut, where the system can."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+    data = asdict(manifest)
+    text = json.dumps({**data, "checksum": checksum(data)}, indent=1) + "\n"
+    write_durably(folder / MANIFEST_NAME, text.encode())
 
 
 def publish(draft: Path, folder: Path, manifest: Manifest) -> None:
@@ -94,7 +82,7 @@ def publish(draft: Path, folder: Path, manifest: Manifest) -> None:
     try:
         for name in names:
             os.replace(draft / name, folder / name)
-        _sync_folder(folder)
+        sync_folder(folder)
         os.replace(draft / MANIFEST_NAME, folder / MANIFEST_NAME)
     except OSError as error:
         for path in added:
@@ -104,7 +92,7 @@ def publish(draft: Path, folder: Path, manifest: Manifest) -> None:
             f"cannot put the voice in {folder}: {error.strerror or error}; "
             "choose a writable place with room"
         ) from error
-    _sync_folder(folder)
+    sync_folder(folder)
     try:
         for path in folder.iterdir():
             if VOICE_FILE.fullmatch(path.name) and path.name not in names:

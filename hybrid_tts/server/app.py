@@ -11,11 +11,11 @@ from hybrid_tts.server.cors import with_cors
 from hybrid_tts.server.guard import Guard
 from hybrid_tts.server.limits import as_request_error
 from hybrid_tts.server.marytts_routes import marytts_routes, marytts_voices, wants_marytts_voices
-from hybrid_tts.server.messages import error_reply, json_reply
 from hybrid_tts.server.openai_routes import openai_routes
 from hybrid_tts.server.page_routes import page_routes
 from hybrid_tts.server.piper_routes import piper_routes, piper_voices
 from hybrid_tts.server.service import Service
+from hybrid_tts.web.messages import error_reply, json_reply
 
 
 async def _error_handler(request: Request, error: Exception) -> Response:

@@ -9,10 +9,10 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from hybrid_tts.server import limits
-from hybrid_tts.server.messages import error_reply
 from hybrid_tts.server.piper_routes import has_text_query
 from hybrid_tts.server.service import Service
 from hybrid_tts.web.guards import RequestError, check_key, read_body
+from hybrid_tts.web.messages import error_reply
 
 log = logging.getLogger(__name__)
 

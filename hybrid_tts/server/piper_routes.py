@@ -6,17 +6,11 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 from pydantic import Field
 
-from hybrid_tts.server.messages import (
-    Body,
-    json_reply,
-    naming_the_field,
-    read_form,
-    read_json,
-    wav_reply,
-)
+from hybrid_tts.server.messages import read_form, wav_reply
 from hybrid_tts.server.service import Service, SpeechRequest, Text
 from hybrid_tts.synthesis.delivery import RANGES
 from hybrid_tts.web.guards import RequestError
+from hybrid_tts.web.messages import Body, json_reply, naming_the_field, read_json
 
 # Content-Type cannot tell JSON from bare text, since clients send either under any type.
 _JSON_OBJECT = re.compile(r"""\s*\{\s*["'}]""")

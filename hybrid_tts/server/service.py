@@ -63,6 +63,7 @@ def load_voices(folders: Sequence[Path]) -> dict[str, Synthesizer]:
     voices = {}
     for folder in folders:
         name = Path(os.path.abspath(folder)).name
+        name = name.removesuffix(".voice") if os.path.isfile(folder) else name
         if name in voices:
             raise VoiceError(f"two voices are named {name!r}; rename one's folder, or link to it")
         voices[name] = Synthesizer.load(folder)

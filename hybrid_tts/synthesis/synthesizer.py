@@ -128,7 +128,7 @@ class Synthesizer:
     def info(self) -> dict[str, Any]:
         inventory, manifest = self.inventory, self.inventory.manifest
         return {
-            "path": str(inventory.folder),
+            "path": str(inventory.path),
             "format_version": manifest.format_version,
             "description": manifest.description,
             "licence": manifest.licence,

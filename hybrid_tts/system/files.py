@@ -39,6 +39,16 @@ def _draft_folder(path: Path) -> Path:
     return Path(tempfile.gettempdir() if is_stream(path) else Path(os.path.realpath(path)).parent)
 
 
+def sync_folder(folder: Path) -> None:
+    """Make the renames so far outlast a power cut, where the system can."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft's path, with the same suffix, and rename it over `path` on success.
@@ -62,6 +72,15 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def write_durably(path: Path, content: bytes) -> None:
+    """Replace a file whole, and return only when it would outlast a power cut."""
+    with replacing(path) as draft, draft.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    sync_folder(path.parent)
 
 
 def require_writable(path: Path) -> None:

@@ -43,8 +43,12 @@ class Child:
     def __enter__(self) -> "Child":
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def kill(self) -> None:
+        """From any thread. A `run` that is under way raises ChildDied."""
         self._process.kill()
+
+    def __exit__(self, *_: object) -> None:
+        self.kill()
         with suppress(OSError):
             self._process.__exit__(None, None, None)
 

@@ -8,6 +8,8 @@ from typing import TypeVar
 Item = TypeVar("Item")
 log = logging.getLogger(__name__)
 
+STEP = 5  # the level of a record for each item, whose `step` is (description, done, total)
+
 
 def track(
     items: Iterable[Item],
@@ -16,6 +18,13 @@ def track(
     reached: Callable[[Item], int | None] | None = None,
 ) -> Iterator[Item]:
     """Each item counts for one, unless `reached` says how far toward `total` it gets."""
+    total = len(items) if total is None and isinstance(items, Sized) else total
+    if log.getEffectiveLevel() == STEP:
+        log.log(STEP, "%s", description, extra={"step": (description, 0, total)})
+        for count, item in enumerate(items, start=1):
+            yield item
+            log.log(STEP, "%s", description, extra={"step": (description, count, total)})
+        return
     if not (sys.stderr and sys.stderr.isatty()):
         log.info("%s", description)
         yield from items
@@ -23,7 +32,6 @@ def track(
     from rich.console import Console
     from rich.progress import Progress
 
-    total = len(items) if total is None and isinstance(items, Sized) else total
     with Progress(console=Console(stderr=True)) as bar:
         task = bar.add_task(description, total=total)
         for count, item in enumerate(items, start=1):

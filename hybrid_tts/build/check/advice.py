@@ -1,12 +1,11 @@
 """What would improve a voice most, in plain words."""
 
+from hybrid_tts.build.check.faults import NOISY_DB
 from hybrid_tts.build.survey import Sound
 
-NOISY_DB = 25.0
 HUM_DB = 42.0
 ECHO_DB = 17.0  # a dry room gives 25 or more, and a bare one 13 or less
 NARROW_HZ = 6000
-CLIPPED_SHARE = 0.001  # of the samples; a recording with more is reported
 ENOUGH_MINUTES = 30
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hybrid_tts.build.alignment import drop_mismatched
 from hybrid_tts.build.check.coverage import measure_coverage
+from hybrid_tts.build.check.faults import sound_faults
 from hybrid_tts.build.check.matching import (
     MIN_SECONDS,
     MIN_TAKES,
@@ -100,5 +101,6 @@ def _checked(recording: Recording, usable: bool, sound: Sound | None, fit: float
         seconds, rate = audio_info(recording.path)
     except AudioError:  # it is among the problems
         return checked
-    measures = asdict(sound) if sound else {}
-    return replace(checked, seconds=round(seconds, 3), sample_rate=rate, **measures)
+    if sound:
+        checked = replace(checked, faults=tuple(sound_faults(sound)), **asdict(sound))
+    return replace(checked, seconds=round(seconds, 3), sample_rate=rate)

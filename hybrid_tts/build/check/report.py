@@ -6,8 +6,9 @@ from functools import partial
 from statistics import median
 from typing import Any
 
-from hybrid_tts.build.check.advice import CLIPPED_SHARE, HUM_DB, NOISY_DB, advise, has_echo
+from hybrid_tts.build.check.advice import HUM_DB, advise, has_echo
 from hybrid_tts.build.check.coverage import RARE, Coverage
+from hybrid_tts.build.check.faults import FAULTS
 from hybrid_tts.build.problems import printable, problem_lines
 from hybrid_tts.build.survey import Sound
 from hybrid_tts.corpus.types import Problem
@@ -32,7 +33,10 @@ class Checked:
     hum_db: float | None = None
     decay_db: float | None = None
     bandwidth_hz: float | None = None
+    edge_db: float | None = None
+    brightness_db: float | None = None
     fit: float | None = None
+    faults: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,8 @@ class CheckReport:
         usable = [item for item in self.utterances if item.usable]
         ratios = {item.id: item.snr_db for item in usable if item.snr_db is not None}
         seconds = round(sum(item.seconds or 0.0 for item in usable), 2)
-        clipped = [item.id for item in usable if (item.clipped or 0) > CLIPPED_SHARE]
+        faulty = {name: [item.id for item in usable if name in item.faults] for name in FAULTS}
+        clipped = faulty["clipped"]
         advice = []
         if self.sound:
             shares = (1 - len(usable) / len(self.utterances), len(clipped) / max(len(usable), 1))
@@ -61,8 +66,7 @@ class CheckReport:
             "usable_recordings": len(usable),
             "usable_seconds": seconds,
             "snr_db": round(median(ratios.values()), 1) if ratios else None,
-            "noisy": [name for name, ratio in ratios.items() if ratio < NOISY_DB],
-            "clipped": clipped,
+            **faulty,
             **{name: getattr(self.sound, name, None) for name in _ROOM_MEASURES},
             "advice": advice,
             "matching": self.matching,
@@ -91,6 +95,8 @@ class CheckReport:
             "Unknown words": some(list(coverage.unknown_words)),
             "Clipped": some(totals["clipped"]),
             "Noisy": some(totals["noisy"]),
+            "Quiet": some(totals["quiet"]),
+            "Cut off": some(totals["cut_off"]),
             "Speech to noise": "unknown" if totals["snr_db"] is None else f"{totals['snr_db']} dB",
             **(_room_rows(self.sound) if self.sound else {}),
             "Matching": ": ".join(filter(None, (self.matching, self.matching_note))),

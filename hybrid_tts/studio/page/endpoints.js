@@ -1,0 +1,28 @@
+// Where speech begins and ends, from the RMS level of each block.
+
+export const BLOCK_SECONDS = 0.02;
+
+const MIN_SPEECH_BLOCKS = 5; // a key's click is shorter
+const MIN_LEVEL = 0.001;
+const ABOVE_NOISE = 3;
+const UNDER_PEAK = 0.03;
+
+// The first and the last block of speech, or null. `noise` is the room's level.
+export function findSpeech(levels, noise) {
+  const threshold = Math.max(MIN_LEVEL, noise * ABOVE_NOISE, Math.max(...levels) * UNDER_PEAK);
+  let [first, last, run] = [null, null, 0];
+  levels.forEach((level, index) => {
+    run = level > threshold ? run + 1 : 0;
+    if (run < MIN_SPEECH_BLOCKS) return;
+    first ??= index - run + 1;
+    last = index;
+  });
+  return first === null ? null : { first, last };
+}
+
+// A low percentile, so that neither speech nor a gap in the signal counts.
+export function roomLevel(levels) {
+  const heard = levels.filter((level) => level > 0).sort((a, b) => a - b);
+  const isGated = heard.length < 0.9 * levels.length;
+  return isGated ? 0 : heard[Math.floor(heard.length * 0.05)];
+}

@@ -1,0 +1,59 @@
+"""Audio that the page sends: a take, or a file of the user's."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from hybrid_tts.build.takes import MAX_TAKE_SECONDS
+from hybrid_tts.corpus.layouts import load_corpus
+from hybrid_tts.dsp.audio import audio_info, read_audio
+from hybrid_tts.dsp.audio_writer import wav_bytes
+from hybrid_tts.errors import AudioError, CorpusError
+from hybrid_tts.recognition.transcription import transcribe
+from hybrid_tts.system.files import unwritable
+from hybrid_tts.web.guards import RequestError
+
+MAX_UPLOAD_BYTES = 100 << 20
+MAX_TRANSCRIBED_SECONDS = 1800
+_RATES = range(8000, 192_001)
+
+
+@contextmanager
+def as_file(content: bytes, max_seconds: float = MAX_TAKE_SECONDS) -> Iterator[Path]:
+    """Its kind is told by its content, so no name of the user's becomes a path."""
+    with TemporaryDirectory() as scratch:
+        is_bare_aac = re.match(b"\xff[\xf0\xf1\xf8\xf9]", content)
+        path = Path(scratch, "upload.aac" if is_bare_aac else "upload.wav")
+        try:
+            path.write_bytes(content)
+            seconds, rate = audio_info(path)
+            if seconds > max_seconds:
+                raise RequestError(
+                    f"it lasts {seconds:.0f} seconds, past the limit of {max_seconds}; cut it up"
+                )
+            if rate not in _RATES:
+                raise RequestError(f"its sample rate is {rate} Hz; use 8 to 192 kHz")
+            yield path
+        except OSError as error:
+            raise unwritable(path, error) from error
+        except AudioError as error:
+            raise RequestError(str(error).replace(str(path), "the file")) from error
+
+
+def as_wav(content: bytes) -> bytes:
+    """Mono and 16-bit at its own rate. A take from the page keeps every sample."""
+    with as_file(content) as path:
+        return wav_bytes(*read_audio(path))
+
+
+def transcribed(content: bytes, language: str) -> list[tuple[str, bytes]]:
+    """The file cut at its pauses: each piece's text and WAV."""
+    with as_file(content, MAX_TRANSCRIBED_SECONDS) as path:
+        corpus = path.with_name("corpus")
+        try:
+            transcribe([path], corpus, "whisper", language)
+            return [(each.text, each.path.read_bytes()) for each in load_corpus(corpus).recordings]
+        except CorpusError as error:
+            raise RequestError("no words were heard in it; check the file") from error
