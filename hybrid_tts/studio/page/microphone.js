@@ -53,6 +53,8 @@ export class Microphone {
   onLost = () => {};
   #opening = null;
   #context = null;
+  #node = null;
+  #source = null;
   #stream = null;
   #recent = [];
   #levels = [];
@@ -79,19 +81,35 @@ export class Microphone {
     this.#stream = await navigator.mediaDevices.getUserMedia({ audio });
     const [track] = this.#stream.getAudioTracks();
     track.addEventListener("ended", () => this.#lose());
-    // At the microphone's own rate, so that nothing is resampled.
-    const context = (this.#context = new AudioContext({ sampleRate: track.getSettings().sampleRate }));
-    await context.audioWorklet.addModule("page/capture.js");
-    const options = { numberOfOutputs: 0, channelCount: 1, channelCountMode: "explicit" };
-    const node = new AudioWorkletNode(context, "capture", options);
-    context.createMediaStreamSource(this.#stream).connect(node);
-    node.port.onmessage = ({ data }) => this.#hear(data);
+    await this.#prepare(track.getSettings().sampleRate);
+    this.#source = this.#context.createMediaStreamSource(this.#stream);
+    this.#source.connect(this.#node);
+  }
+
+  // At the microphone's own rate, so that nothing is resampled. It is kept between openings,
+  // so that recording still works while the server is away.
+  async #prepare(sampleRate) {
+    if (this.#context && sampleRate && this.#context.sampleRate !== sampleRate) {
+      this.#context.close();
+      this.#context = null;
+    }
+    if (!this.#context) {
+      const context = new AudioContext({ sampleRate });
+      await context.audioWorklet.addModule("page/capture.js").catch(() => {
+        context.close();
+        throw new Error("The studio does not answer. Start it again, then record.");
+      });
+      const options = { numberOfOutputs: 0, channelCount: 1, channelCountMode: "explicit" };
+      this.#node = new AudioWorkletNode(context, "capture", options);
+      this.#node.port.onmessage = ({ data }) => this.#source && this.#hear(data);
+      this.#context = context;
+    }
   }
 
   close(error = null) {
     this.#stream?.getTracks().forEach((track) => track.stop());
-    this.#context?.close();
-    this.#opening = this.#context = this.#stream = null;
+    this.#source?.disconnect();
+    this.#opening = this.#stream = this.#source = null;
     [this.#recent, this.#levels] = [[], []];
     this.#end(null, error);
     this.onLevel(0);
