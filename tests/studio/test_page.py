@@ -142,7 +142,7 @@ def test_from_nothing_to_a_voice(launch_browser, takes, tmp_path):
 
             phrase = f"{takes[4].text} <img src=x>"
             page.get_by_label("What you will say").evaluate("(e, text) => e.value = text", phrase)
-            reader.feed(audio[4], "3. Own phrases")
+            reader.feed(audio[4], "3. Phrases")
             reader.press("Record the phrase")
             expect(page.locator(".take .text").first).to_have_text(phrase)
             files = [
