@@ -18,7 +18,13 @@ Text = Annotated[
     typer.Argument(metavar="TEXT", help="The text. Without it or -f, standard input is read."),
 ]
 TextFile = Annotated[
-    Path | None, typer.Option("--file", "-f", metavar="FILE", help="Read the text from a file.")
+    Path | None,
+    typer.Option(
+        "--file",
+        "-f",
+        metavar="FILE",
+        help="Text, Markdown, HTML, EPUB, DOCX, RTF, PDF, SRT or VTT.",
+    ),
 ]
 VoiceFolder = Annotated[
     Path | None,
@@ -56,6 +62,12 @@ LanguageCode = Annotated[
 OptionalLanguage = Annotated[
     str | None,
     typer.Option("--language", metavar="CODE", help="Default: the voice's own, or else en-us."),
+]
+Chapters = Annotated[
+    str | None, typer.Option("--chapters", metavar="1-3,7", help="Only these chapters of the file.")
+]
+ListChapters = Annotated[
+    bool, typer.Option("--list-chapters", help="Print the file's chapters, and stop.")
 ]
 Ssml = Annotated[bool, typer.Option("--ssml", help="Read the text as SSML.")]
 

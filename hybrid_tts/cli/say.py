@@ -7,8 +7,10 @@ from typing import Annotated
 import typer
 
 from hybrid_tts.cli.options import (
+    Chapters,
     CommaPause,
     LexiconFile,
+    ListChapters,
     ModeName,
     Overrides,
     ParagraphPause,
@@ -22,7 +24,7 @@ from hybrid_tts.cli.options import (
     VoiceFolder,
     Volume,
 )
-from hybrid_tts.cli.text_input import read_passages
+from hybrid_tts.cli.text_input import is_document, read_as_document, read_passages
 
 
 def say(
@@ -34,7 +36,7 @@ def say(
             "--output",
             "-o",
             metavar="OUT",
-            help="The audio file, or - for WAV on standard output. Default: play the speech.",
+            help="The audio file, BOOK.m4b, or - for WAV on standard output. Default: play it.",
         ),
     ] = None,
     voice: VoiceFolder = None,
@@ -60,12 +62,17 @@ def say(
         typer.Option(metavar="FILE", help="Speak each line of id|text to DIR/id.wav."),
     ] = None,
     out_dir: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The folder for --batch.")
+        Path | None,
+        typer.Option(metavar="DIR", help="For --batch, or for a file for each chapter."),
     ] = None,
     jobs: Annotated[
         int | None,
-        typer.Option(metavar="N", min=1, help="Most processes for --batch. Default: one a core."),
+        typer.Option(
+            metavar="N", min=1, help="Most processes for a batch or book. Default: one a core."
+        ),
     ] = None,
+    chapters: Chapters = None,
+    list_chapters: ListChapters = False,
 ) -> None:
     """Speak text."""
     # Thread pools cost more to start than they save on one sentence. They size themselves
@@ -73,10 +80,15 @@ def say(
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
 
-    if batch is None and jobs is not None:
-        raise UsageError("--jobs shares out the lines of a batch; drop it, or give --batch")
-    if (batch is None) != (out_dir is None):
-        raise UsageError("--batch and --out-dir go together; give both, or -o for a single file")
+    is_book = batch is None and bool(out_dir or (output and output.suffix.lower() == ".m4b"))
+    if batch is None and not is_book and jobs is not None:
+        raise UsageError("--jobs shares out a batch or a book; drop it, or give --batch")
+    if (batch and not out_dir) or (out_dir and not batch and (output or not file)):
+        raise UsageError("--out-dir goes together with --batch or -f; give both, or -o alone")
+    if is_book and (timings or ssml):
+        raise UsageError("a book is spoken in parts; drop --timings and --ssml, or write an MP3")
+    if (batch or ssml) and (chapters or list_chapters):
+        raise UsageError("a batch and SSML have no chapters; drop --chapters and --list-chapters")
     if batch is not None and any(argument is not None for argument in (text, file, output)):
         raise UsageError("--batch reads its own text and names its own files; drop TEXT, -f and -o")
     if batch is not None and timings is not None:
@@ -111,4 +123,13 @@ def say(
 
         destination = Destination(output, timings, sample_rate)
         destination.check(file)
-        say_text(read_passages(text, file, voice, whole=ssml), voice, mode, options, destination)
+        if not (is_book or chapters or list_chapters or is_document(text, file, ssml=ssml)):
+            passages = read_passages(text, file, voice, whole=ssml)
+            return say_text(passages, voice, mode, options, destination)
+        from hybrid_tts.synthesis.output.documents import say_document
+        from hybrid_tts.text.documents.chapters import chapter_listing
+
+        document = read_as_document(text, file, voice_language(voice))
+        if list_chapters:
+            return print(chapter_listing(document))
+        say_document(document, chapters, voice, mode, options, destination, out_dir, jobs)

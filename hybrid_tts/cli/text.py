@@ -6,15 +6,18 @@ from typing import Annotated
 import typer
 
 from hybrid_tts.cli.options import (
+    Chapters,
     LexiconFile,
+    ListChapters,
     OptionalLanguage,
     Ssml,
     Text,
     TextFile,
+    UsageError,
     VoiceFolder,
     chosen_language,
 )
-from hybrid_tts.cli.text_input import read_text
+from hybrid_tts.cli.text_input import read_as_document, read_text
 from hybrid_tts.errors import TextError
 
 
@@ -28,9 +31,17 @@ def text(
     ssml: Ssml = False,
     voice: VoiceFolder = None,
     language: OptionalLanguage = None,
+    guessed: Annotated[
+        bool,
+        typer.Option("--guessed", help="Print the guessed words as a lexicon, commonest first."),
+    ] = False,
+    chapters: Chapters = None,
+    list_chapters: ListChapters = False,
 ) -> None:
     """Print the words to be spoken, a line out for each line in."""
+    from hybrid_tts.text.documents.chapters import chapter_listing, with_chapters
     from hybrid_tts.text.frontend import FrontEnd
+    from hybrid_tts.text.guesses import guessed_lexicon
     from hybrid_tts.text.lines import words_by_line
     from hybrid_tts.text.user_lexicon import load_lexicon
 
@@ -43,9 +54,19 @@ def text(
 
         front_end = Synthesizer.load(voice).front_end
     read = partial(front_end.sentences, ssml=ssml, lexicon=entries)
-    written = read_text(text, file)
+    if ssml and (chapters or list_chapters):
+        raise UsageError("SSML has no chapters; drop --chapters and --list-chapters")
+    if ssml:
+        written = read_text(text, file)
+    else:
+        document = read_as_document(text, file, code)
+        if list_chapters:
+            return print(chapter_listing(document))
+        written = with_chapters(document, chapters).text
     if not written.strip():
         raise TextError("the text is empty, so there is nothing to speak; give some words")
+    if guessed:
+        return print(guessed_lexicon(read(written), front_end.language), end="")
     lines = words_by_line(written, read, ssml=ssml)
     if phones:
         spoken = [" | ".join(" ".join(word.phones) for word in words) for words in lines]

@@ -6,9 +6,13 @@ import sys
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hybrid_tts.cli.options import UsageError
 from hybrid_tts.errors import TextError
+
+if TYPE_CHECKING:
+    from hybrid_tts.text.documents.document import Document
 
 
 def _uses_standard_input(text: str | None, file: Path | None) -> bool:
@@ -40,6 +44,19 @@ def read_text(text: str | None, file: Path | None) -> str:
     if re.search("[\udc80-\udcff]", text):  # bytes that the locale could not decode
         return decode_text(os.fsencode(text), "the text", as_given=True)
     return text
+
+
+def is_document(text: str | None, file: Path | None, *, ssml: bool) -> bool:
+    return not _uses_standard_input(text, file) and file is not None and not ssml
+
+
+def read_as_document(text: str | None, file: Path | None, language: str) -> "Document":
+    from hybrid_tts.text.documents.plain import read_plain
+    from hybrid_tts.text.documents.reading import read_document
+
+    if file and is_document(text, file, ssml=False):
+        return read_document(file, language)
+    return read_plain(read_text(text, file))
 
 
 def read_passages(

@@ -56,9 +56,14 @@ def audio_format(path: Path) -> str:
     return name
 
 
+def usual_rate(rate: int) -> int:
+    """The next rate up that MP3 and AAC both have, or else the highest."""
+    return next((option for option in _MP3_RATES if option >= rate), _MP3_RATES[-1])
+
+
 def _possible_rate(format: str, rate: int) -> int:
     if format == "mp3":
-        return next((option for option in _MP3_RATES if option >= rate), _MP3_RATES[-1])
+        return usual_rate(rate)
     if format == "flac" and rate > 0xFFFF:  # its frames state a higher rate in tens of Hz
         return rate + -rate % 10
     return min(rate, _MAX_OGG_RATE) if format == "ogg" else rate

@@ -1,7 +1,9 @@
 """What the caller asks of the speech, beyond its words."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.text.utterance import Utterance
@@ -34,6 +36,11 @@ class Delivery:
                 continue
             if not (isinstance(value, Real) and low <= float(value) <= high):
                 raise SettingsError(f"{name} must be between {low} and {high}, not {value!r:.40}")
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Delivery":
+        """From a call's options, which hold other things too."""
+        return cls(**{name: value for name, value in options.items() if name in RANGES})
 
     def gap_after(self, utterance: Utterance) -> float:
         """Seconds from the utterance's last word to the first word of the next."""

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from hybrid_tts.errors import TextError
-from hybrid_tts.synthesis.delivery import RANGES, Delivery
+from hybrid_tts.synthesis.delivery import Delivery
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.synthesizer import Options, Synthesizer
 from hybrid_tts.textio.decoding import LINE_END
@@ -15,7 +14,7 @@ from hybrid_tts.textio.decoding import LINE_END
 EMPTY = "the text is empty; give some as an argument, with -f or on standard input"
 
 
-def _shifted(chunk: Speech, seconds: float, characters: int) -> Speech:
+def shifted(chunk: Speech, seconds: float, characters: int) -> Speech:
     """Without units or marks: nothing here reads the first, and SSML comes in one passage."""
     words = tuple(
         replace(
@@ -38,8 +37,7 @@ def speak_passages(
     voice: Synthesizer, passages: Iterable[str], mode: str | None, options: Options
 ) -> Iterator[Speech]:
     rate, sent, offset, spacing = voice.sample_rate, 0, 0, ""
-    controls: dict[str, Any] = {name: value for name, value in options.items() if name in RANGES}
-    delivery = Delivery(**controls)
+    delivery = Delivery.of(options)
     for passage in passages:
         start, offset = offset, offset + len(passage)
         spacing = spacing[-100:] + passage[: len(passage) - len(passage.lstrip())]
@@ -52,7 +50,7 @@ def speak_passages(
         origin = sent / rate
         for chunk in voice.stream(passage, mode, **options):
             sent += len(chunk.audio)
-            yield _shifted(chunk, origin, start)
+            yield shifted(chunk, origin, start)
         spacing = passage[len(passage.rstrip()) :]
     if not sent:
         raise TextError(EMPTY)

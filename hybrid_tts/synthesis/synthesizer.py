@@ -63,7 +63,7 @@ class Synthesizer:
         stored = inventory.folder / LEXICON_NAME
         if stored.is_symlink():
             raise damaged(inventory.folder, f"{LEXICON_NAME} is a link")
-        self._lexicon = load_lexicon(stored, self.language) if stored.exists() else {}
+        self.lexicon = load_lexicon(stored, self.language) if stored.exists() else {}
         self._engines: OncePerKey[Engine] = OncePerKey(ENGINES_KEPT)
 
     @classmethod
@@ -73,7 +73,7 @@ class Synthesizer:
     @cached_property
     def front_end(self) -> FrontEnd:
         """Made at first use, since `info` and `resynth` need no language's extra."""
-        return FrontEnd(self._lexicon, self.language, self.inventory.phone_set)
+        return FrontEnd(self.lexicon, self.language, self.inventory.phone_set)
 
     @property
     def sample_rate(self) -> int:

@@ -9,4 +9,5 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 CONFIGS = _ROOT / "configs"
 RECIPES = _ROOT / "recipes"
 STARTER = _ROOT / "checkpoints" / "starter"
+ENGLISH_MODELS = _ROOT / "checkpoints" / "english"
 BASE = _ROOT / "checkpoints" / "base"

@@ -2,7 +2,9 @@
 
 import logging
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sized
+from datetime import timedelta
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -16,8 +18,13 @@ def track(
     description: str,
     total: int | None = None,
     reached: Callable[[Item], int | None] | None = None,
+    *,
+    reports: bool = False,
 ) -> Iterator[Item]:
-    """Each item counts for one, unless `reached` says how far toward `total` it gets."""
+    """Each item counts for one, unless `reached` says how far toward `total` it gets.
+
+    Away from a terminal, long work that `reports` logs each tenth, with the time left.
+    """
     total = len(items) if total is None and isinstance(items, Sized) else total
     if log.getEffectiveLevel() == STEP:
         log.log(STEP, "%s", description, extra={"step": (description, 0, total)})
@@ -27,7 +34,17 @@ def track(
         return
     if not (sys.stderr and sys.stderr.isatty()):
         log.info("%s", description)
-        yield from items
+        started = time.monotonic()
+        for count, item in enumerate(items, start=1):
+            yield item
+            if (
+                reports
+                and total
+                and count < total
+                and 10 * count // total > 10 * (count - 1) // total
+            ):
+                left = timedelta(seconds=round((time.monotonic() - started) * (total / count - 1)))
+                log.info("%s: %d%%, about %s left", description, 100 * count // total, left)
         return
     from rich.console import Console
     from rich.progress import Progress

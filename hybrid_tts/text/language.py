@@ -50,6 +50,9 @@ class Language(Hashable, Protocol):
     def is_known(self, word: str) -> bool:
         """False for a word that a lexicon should hold and does not."""
 
+    def is_guessed(self, word: str) -> bool:
+        """Whether its phones come from rules or a model, and not from a lexicon."""
+
     def is_phone(self, name: str) -> bool: ...
 
     def read_phones(self, written: str) -> Phones: ...

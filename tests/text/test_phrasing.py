@@ -45,3 +45,18 @@ def test_pieces_are_bounded_and_lose_nothing(words):
 )
 def test_letter_or_article(text, phone):
     assert [w.phones for w in FRONT_END.transcript(text).words if w.text == "a"] == [(phone,)]
+
+
+@pytest.mark.parametrize(
+    "marked",
+    [
+        "If you want to catch the early train to London tomorrow | you will have to leave by six.",
+        "The old man who lived at the far end of the village street | had never once seen the sea.",
+        "In the early hours of a cold Monday morning in January | the police raided a big house.",
+        "After walking for three hours through the dark and silent forest | we saw a small hut.",
+        "He picked up the heavy wooden box from the floor | and carried it up the stairs.",
+    ],
+)
+def test_a_breath_comes_where_the_clauses_meet(marked):
+    (utterance,) = FRONT_END.sentences(marked.replace("| ", ""))
+    assert [i + 1 for i, w in enumerate(utterance.words) if w.pause] == [marked.split().index("|")]

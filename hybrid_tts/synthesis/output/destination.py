@@ -1,7 +1,7 @@
 """Speaking one text to a file, a pipe or a player, with its timings, as the speech is made."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +10,7 @@ import numpy as np
 
 from hybrid_tts.dsp.audio_writer import audio_format
 from hybrid_tts.errors import OutputError, TextError
+from hybrid_tts.synthesis.cues import speak_cues
 from hybrid_tts.synthesis.output.playback import is_wav_stream, play_or_save, save, stream_to_stdout
 from hybrid_tts.synthesis.output.timing_files import Timings, timings_file
 from hybrid_tts.synthesis.passages import EMPTY, speak_passages
@@ -17,6 +18,7 @@ from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.synthesizer import Options, Synthesizer
 from hybrid_tts.system.files import require_writable
 from hybrid_tts.system.progress import track
+from hybrid_tts.text.documents.document import Block
 
 LONG_TEXT = 2000  # characters; less is spoken before a progress bar could be read
 
@@ -27,6 +29,10 @@ class Destination:
     timings: Path | None
     sample_rate: int | None
 
+    @property
+    def is_book(self) -> bool:
+        return self.audio is not None and self.audio.suffix.lower() == ".m4b"
+
     def check(self, source: Path | None) -> None:
         """Refuse now what would otherwise fail only when all has been spoken."""
         if str(self.audio) == "-":
@@ -34,7 +40,7 @@ class Destination:
                 raise OutputError(
                     "-o - needs a pipe or a file to write to; add one, or name a file"
                 )
-        elif self.audio is not None and not is_wav_stream(self.audio):
+        elif self.audio is not None and not (is_wav_stream(self.audio) or self.is_book):
             audio_format(self.audio)
         for path in (self.audio, self.timings):
             if path and str(path) != "-":
@@ -72,6 +78,7 @@ def _speak(
     mode: str | None,
     options: Options,
     to: Destination,
+    cues: Sequence[Block],
 ) -> None:
     with ExitStack() as stack:
         timings = None
@@ -80,7 +87,12 @@ def _speak(
             timings = stack.enter_context(timings_file(to.timings, ssml=options.get("ssml", False)))
             passages = _noted(passages, timings)
         if isinstance(text, str):
-            chunks = voice.stream("".join(passages), mode, **options)
+            whole = "".join(passages)
+            chunks = (
+                speak_cues(voice, cues, mode, options)
+                if cues
+                else voice.stream(whole, mode, **options)
+            )
             if len(text) > LONG_TEXT:
                 chunks = track(chunks, "Speaking", len(text), _characters_spoken)
         else:
@@ -100,11 +112,13 @@ def say_text(
     mode: str | None,
     options: Options,
     destination: Destination,
+    cues: Sequence[Block] = (),
 ) -> None:
+    """With `cues`, the text is their lines, and each is spoken at its time."""
     if isinstance(text, str) and not text.strip():
         raise TextError(EMPTY)
     try:
-        _speak(Synthesizer.load(folder), text, mode, options, destination)
+        _speak(Synthesizer.load(folder), text, mode, options, destination, cues)
     except OutputError as error:
         if isinstance(error.__cause__, BrokenPipeError):  # not the fault of the timings' file
             raise error.__cause__ from None

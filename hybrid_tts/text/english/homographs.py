@@ -1,10 +1,12 @@
 """Choice among a word's pronunciations by its part of speech and its neighbours."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import takewhile
 
 from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.lexicon import Entry, Phones
+from hybrid_tts.text.english.sense_model import best_sense, sense_slots, senses
 from hybrid_tts.text.english.senses import SENSES, phones_by_sense
 from hybrid_tts.text.english.taggers import tag_parts_of_speech
 from hybrid_tts.text.english.wordclasses import word_class
@@ -43,7 +45,7 @@ def _is_homograph(entries: Sequence[Entry]) -> bool:
 
 def has_senses(word: str, entries: Sequence[Entry]) -> bool:
     """Whether a word's entries differ in meaning, and not only in accent or speed."""
-    return word in SENSES or word == "used" or _is_homograph(entries)
+    return word in SENSES or word in senses() or word == "used" or _is_homograph(entries)
 
 
 def _neighbours(tokens: Sequence[Token], index: int) -> tuple[str, str]:
@@ -153,23 +155,47 @@ def _in_running_speech(
     return usual
 
 
+class Sentence:
+    """Tagged only if a homograph needs it."""
+
+    def __init__(self, tokens: Sequence[Token], entries: Sequence[Sequence[Entry]]) -> None:
+        self._tokens, self._entries = tokens, entries
+
+    @cached_property
+    def _tags(self) -> list[str]:
+        return _tags(self._tokens)
+
+    def _by_rules(self, index: int) -> tuple[str, Phones, bool]:
+        """The evident tag if any, the phones, and whether a telling word settled them."""
+        tokens, options = self._tokens, self._entries[index]
+        before, after = _neighbours(tokens, index)
+        hint = _evident_tag(tokens, index, before, after)
+        if by_sense := phones_by_sense(tokens, index, before, after):
+            return hint, by_sense, True
+        if not _is_homograph(options):
+            return hint, options[0].phones, False
+        return (
+            hint,
+            _by_tag(options, hint or _agreeing_tag(tokens, self._tags, index), before),
+            False,
+        )
+
+    def slots(self, index: int) -> list[list[int]]:
+        return sense_slots(self._tokens, self._tags, index, *self._by_rules(index))
+
+    def phones(self, index: int) -> Phones:
+        token, options = self._tokens[index], self._entries[index]
+        if token.text in senses() and not (token.phones or token.is_letter):
+            return senses()[token.text][best_sense(self.slots(index))].phones
+        if len(options) == 1:
+            return options[0].phones
+        before, after = _neighbours(self._tokens, index)
+        usual = self._by_rules(index)[1] if has_senses(token.text, options) else options[0].phones
+        next_phone = self._entries[index + 1][0].phones[0] if after else ""
+        return _in_running_speech(token.text, options, usual, before, after, next_phone)
+
+
 def choose_phones(tokens: Sequence[Token], entries: Sequence[Sequence[Entry]]) -> list[Phones]:
-    """One pronunciation for each token of a sentence, from that token's entries."""
-    tags: list[str] = []
-    chosen = []
-    for index, (token, options) in enumerate(zip(tokens, entries, strict=True)):
-        phones = options[0].phones
-        if len(options) > 1:
-            before, after = _neighbours(tokens, index)
-            if by_sense := phones_by_sense(tokens, index, before, after):
-                phones = by_sense
-            elif _is_homograph(options):
-                tag = _evident_tag(tokens, index, before, after)
-                if not tag:
-                    tags = tags or _tags(tokens)
-                    tag = _agreeing_tag(tokens, tags, index)
-                phones = _by_tag(options, tag, before)
-            next_phone = entries[index + 1][0].phones[0] if after else ""
-            phones = _in_running_speech(token.text, options, phones, before, after, next_phone)
-        chosen.append(phones)
-    return chosen
+    """One pronunciation for each token of a sentence."""
+    sentence = Sentence(tokens, entries)
+    return [sentence.phones(index) for index in range(len(tokens))]

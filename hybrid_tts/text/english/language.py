@@ -76,6 +76,9 @@ class English:
             return True
         return is_word(word) or any(is_word(stem) for stem, _ in stems(word))
 
+    def is_guessed(self, word: str) -> bool:
+        return not (self.is_known(word) or self._pronouncer.is_listed(word))
+
     def is_phone(self, name: str) -> bool:
         return self._notation.is_phone(name)
 

@@ -28,13 +28,18 @@ class PackedLexicon:
         names, *self._lines = gzip.decompress(packed).split(b"\n")
         self._names = names.decode().split()
 
+    def _fields(self, word: str) -> list[bytes]:
+        key = word.encode(errors="replace")
+        fields = self._lines[min(bisect_left(self._lines, key), len(self._lines) - 1)].split(b" ")
+        return fields if fields[0] == key else []
+
+    def __contains__(self, word: str) -> bool:
+        """A word may be listed without a pronunciation."""
+        return bool(self._fields(word))
+
     def lookup(self, word: str) -> list[Phones]:
         """The pronunciations of a lower-case word, the usual one first."""
-        key = word.encode(errors="replace") + b" "
-        index = bisect_left(self._lines, key)
-        if index == len(self._lines) or not self._lines[index].startswith(key):
-            return []
-        forms = self._lines[index].split(b" ")[1:]
+        forms = self._fields(word)[1:]
         return [tuple(self._names[code - _FIRST_CODE] for code in form) for form in forms]
 
 

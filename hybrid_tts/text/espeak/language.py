@@ -94,6 +94,9 @@ class EspeakLanguage:
     def is_known(self, word: str) -> bool:
         return True  # eSpeak NG has rules for every word, and no list
 
+    def is_guessed(self, word: str) -> bool:
+        return True
+
     def is_phone(self, name: str) -> bool:
         return False  # its letters cannot be told from a spelling's
 

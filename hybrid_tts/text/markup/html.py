@@ -13,9 +13,10 @@ from hybrid_tts.text.offsets import Edit
 _BLOCKS = """address article aside blockquote body br caption center dd details div dl dt fieldset
     figcaption figure footer form h1 h2 h3 h4 h5 h6 head header hr html legend li main nav ol option
     p pre section summary table tbody tfoot thead title tr ul"""
+BLOCK_TAGS = frozenset(_BLOCKS.split())
 _INLINE = "a abbr b cite del em font i ins kbd mark q s samp small span strong sub sup tt u var wbr"
 _REPLACEMENTS = (
-    dict.fromkeys(_BLOCKS.split(), "\n\n")
+    dict.fromkeys(BLOCK_TAGS, "\n\n")
     | dict.fromkeys(_INLINE.split(), "")
     | {"td": " ", "th": " ", "code": ""}
 )
@@ -33,7 +34,7 @@ _MARKUP = re.compile(
 )
 _CLOSING_TAG = re.compile(r"</([A-Za-z][\w:-]*+)\s*+>")
 _NEXT_CELL = re.compile(r"\s*+<t[dh][\s>]")
-_SCRIPTS = {
+SCRIPTS = {
     "sup": str.maketrans("0123456789+-n", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ"),
     "sub": str.maketrans("0123456789+-n", "₀₁₂₃₄₅₆₇₈₉₊₋ₙ"),
 }
@@ -76,7 +77,7 @@ def html_edits(text: str) -> Iterator[Edit]:
             else:
                 unclosed.add(pattern)
         elif match["script"]:
-            yield match.span(), match["index"].translate(_SCRIPTS[match["script"]])
+            yield match.span(), match["index"].translate(SCRIPTS[match["script"]])
         elif match["closes"] and _NEXT_CELL.match(text, position):
             yield match.span(), ","
         elif match["name"]:

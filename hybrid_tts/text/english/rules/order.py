@@ -39,7 +39,8 @@ _KINDS = (
 )  # fmt: skip
 # Most words need no rule, which spares both trying and compiling the rules.
 _ORDINARY = re.compile(
-    r"(?<![\d/_])(?<!\d[ -])(?![A-Za-z]{0,40}?([a-z])\1\1)"
+    r"(?<![\d/_])(?<!\d[ -])(?!\w{2,3}[- ][Ff]i\b)"
+    r"(?![A-Za-z]{0,40}?([a-z])\1\1)"
     r"(?:[A-Za-z][a-z]{1,40}+(?:'[a-z]{1,2})?|a(?!\.))"
     r"""(?=[.,;:?!"')]{0,4}(?: |\Z)|—|-[a-z]{1,20}[ ,])"""
 )

@@ -29,6 +29,8 @@ def _camel_case(match: Match) -> Reading:
 
 
 RULES = (
+    Rule("WwHhSsLl", r"(?i:(wi|hi|sci|lo)[- ]?fi)\b", lambda match: [f"{match[1].lower()}fi"]),
+    Rule("SV", r"(?:SaaS|VoIP)\b", lambda match: [match[0].lower()]),
     Rule("N", r"NaN\b", lambda _: ["nan"]),
     Rule("J", r"JPEG\b", lambda _: ["jay", "peg"]),
     Rule("J", r"JSON\b", lambda _: ["jason"]),

@@ -1,0 +1,1 @@
+"""Books, pages and subtitles, as chapters of text to read aloud."""
