@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+KERNELS := hybrid_tts/kernels/kernels.c
 LOCK := requirements.lock
 TORCH := 'torch==2.13.0; sys_platform != "darwin"'
 PIP := -m pip --disable-pip-version-check
@@ -44,10 +45,10 @@ $(VENV)/.created:
 	$(PYTHON) -m venv $(VENV)
 	@touch $@
 
-$(VENV)/.base: pyproject.toml $(LOCK) | $(VENV)/.created
+$(VENV)/.base: pyproject.toml $(LOCK) $(KERNELS) | $(VENV)/.created
 	$(BIN)/python $(INSTALL) -e .
 	@touch $@
 
-$(VENV)/.dev: pyproject.toml $(LOCK) | $(VENV)/.created
+$(VENV)/.dev: pyproject.toml $(LOCK) $(KERNELS) | $(VENV)/.created
 	$(BIN)/python $(INSTALL) -e ".[dev]" $(TORCH)
 	@touch $@ $(VENV)/.base

@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, band_centres
 
@@ -32,6 +31,15 @@ def spectral_detail(magnitude: np.ndarray, rate: int) -> np.ndarray:
     return magnitude @ _detail_and_widths(rate)[0]
 
 
+def moving_average(rows: np.ndarray, window: np.ndarray) -> np.ndarray:
+    """(T - W + 1, C): each run of W of the contiguous rows (T, C), weighted by `window` (W,)."""
+    count, step = len(rows) - len(window) + 1, rows.strides[0]
+    # Each of these W vectors is the whole array, one row further on.
+    shape, strides = (len(window), count * rows.shape[1]), (step, rows.itemsize)
+    shifted = np.ndarray(shape, rows.dtype, rows, strides=strides)
+    return np.dot(window, shifted).reshape(count, -1)
+
+
 def temporal_detail(magnitude: np.ndarray, frame_ms: int, reach_ms: float = 30) -> np.ndarray:
     """Log magnitudes (T, 60) less their mean under a Gaussian of deviation `reach_ms`."""
     half = round(3 * reach_ms / frame_ms)
@@ -39,7 +47,7 @@ def temporal_detail(magnitude: np.ndarray, frame_ms: int, reach_ms: float = 30) 
         -0.5 * (np.arange(-half, half + 1, dtype=np.float32) * frame_ms / reach_ms) ** 2
     )
     padded = magnitude.take(np.arange(-half, len(magnitude) + half), axis=0, mode="clip")
-    return magnitude - sliding_window_view(padded, len(window), axis=0) @ (window / window.sum())
+    return magnitude - moving_average(padded, window / window.sum())
 
 
 def sharpen(magnitude: np.ndarray, strength: float, rate: int) -> np.ndarray:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS, PitchMarks
+from hybrid_tts.kernels import library
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,26 @@ def _gather(samples: np.ndarray, starts: np.ndarray, width: int) -> np.ndarray:
     return samples[inside] * (inside == indices)
 
 
+def _cut_frames(
+    samples: np.ndarray, centres: np.ndarray, before: np.ndarray, after: np.ndarray, size: int
+) -> NDArray[np.float32]:
+    """(N, size) windowed frames, each with its centre at column 0."""
+    half, count = size // 2, len(centres)
+    halves, kernels = _falling_halves(half), library.compiled()
+    if kernels and samples.dtype == np.int16 and samples.flags.c_contiguous:
+        frames = np.empty((count, size), np.float32)
+        places = np.array([centres, before, after], np.int64)
+        kernels.cut_frames(samples, len(samples), *places, count, halves, size, frames)
+        return frames
+    before, after = np.clip(before, 1, half), np.clip(after, 1, half)
+    left, right = int(before.max()) - 1, int(after.max())
+    stretches = _gather(samples, np.asarray(centres, np.int64) - left, left + right)
+    frames = np.zeros((count, size), np.float32)
+    np.multiply(stretches[:, left:], halves[after, :right], out=frames[:, :right])
+    np.multiply(stretches[:, :left], halves[before, left:0:-1], out=frames[:, size - left :])
+    return frames
+
+
 def frame_spectra(
     samples: np.ndarray, centres: np.ndarray, before: np.ndarray, after: np.ndarray, size: int
 ) -> NDArray[np.complex64]:
@@ -62,16 +83,9 @@ def frame_spectra(
     `after` samples past it, both capped at size // 2. Only the samples near the centres are read,
     so `samples` may be a large memory map.
     """
-    half = size // 2
     if len(centres) == 0:
-        return np.zeros((0, half + 1), np.complex64)
-    before, after = np.clip(before, 1, half), np.clip(after, 1, half)
-    left, right = int(before.max()) - 1, int(after.max())
-    stretches = _gather(np.asarray(samples), np.asarray(centres, np.int64) - left, left + right)
-    halves = _falling_halves(half)
-    frames = np.zeros((len(centres), size), np.float32)
-    np.multiply(stretches[:, left:], halves[after, :right], out=frames[:, :right])
-    np.multiply(stretches[:, :left], halves[before, left:0:-1], out=frames[:, size - left :])
+        return np.zeros((0, size // 2 + 1), np.complex64)
+    frames = _cut_frames(np.asarray(samples), centres, before, after, size)
     # NumPy stays in single precision only when it has a scale to apply.
     spectra = np.fft.rfft(frames, norm="forward").astype(np.complex64, copy=False)
     spectra *= size
@@ -85,9 +99,15 @@ def overlap_add(spectra: np.ndarray, centres: np.ndarray, length: int) -> NDArra
     """
     half = spectra.shape[1] - 1
     size = 2 * half
-    frames = np.fft.fftshift(np.fft.irfft(spectra, size), axes=1).astype(np.float32, copy=False)
+    frames = np.ascontiguousarray(np.fft.irfft(spectra, size), np.float32)
+    if kernels := library.compiled():
+        output, places = np.zeros(length, np.float32), np.array(centres, np.int64)
+        kernels.add_frames(frames, len(frames), size, places.reshape(len(frames)), output, length)
+        return output
     padded = np.zeros(length + 2 * size, np.float32)
-    for frame, centre in zip(frames, np.asarray(centres).tolist(), strict=True):
+    for frame, centre in zip(
+        np.fft.fftshift(frames, axes=1), np.asarray(centres).tolist(), strict=True
+    ):
         if -half <= centre <= length + half:
             padded[centre + half : centre + half + size] += frame
     return padded[size : size + length]

@@ -6,7 +6,7 @@ recordings have what is wanted, and short where they do not.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,8 +20,9 @@ from hybrid_tts.inventory.compact_frames import (
 from hybrid_tts.inventory.derived import Blocks
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.beam_costs import BeamCosts, target_parts
+from hybrid_tts.search.beam_step import BeamStep, Paths
 from hybrid_tts.search.index import INDEX_VERSION, UnitIndex, index_blocks
-from hybrid_tts.search.limits import past_limits, relaxation_notes
+from hybrid_tts.search.limits import relaxation_notes
 from hybrid_tts.search.selection import (
     NO_LIMITS,
     Limits,
@@ -37,18 +38,6 @@ INDEXED_EVERY = 2  # frames; the ones between would fill the shortlist with near
 INDEX_WEIGHTS = BeamTargetWeights(f0=20, magnitude=1, voicing=3)
 DIMENSIONS, PROBES = 32, 6
 FIRST_PIECE_FRAMES, LAG_FRAMES = 42, 18
-# Larger than any real cost, so a limit is broken only when every path breaks one.
-LIMIT_PENALTY = np.float32(1e4)
-
-
-@dataclass(frozen=True)
-class _Paths:
-    """The paths (B,) that survive one step, cheapest first."""
-
-    units: np.ndarray  # the first frame of each path's last unit
-    scores: np.ndarray
-    parents: np.ndarray  # rows of the step before
-    last_frames: np.ndarray  # (B, 64)
 
 
 class BeamSearch:
@@ -57,6 +46,7 @@ class BeamSearch:
         self._table, self._natural = compact_frame_table(inventory), natural_targets
         matched = mode.matched and not natural_targets
         self._costs = BeamCosts(mode, matched)
+        self._step = BeamStep(inventory, mode, self._costs)
         # One index serves every setting. The blend is near enough to natural targets, too.
         weights = np.sqrt(np.sum(list(target_parts(INDEX_WEIGHTS, True, 1).values()), axis=0))
         self._indexed = np.flatnonzero(weights)
@@ -108,51 +98,8 @@ class BeamSearch:
             )
         return int(units[(np.square(self._table[units] - wanted) @ self._costs.target).argmin()])
 
-    def _unit_frames(self, units: np.ndarray) -> np.ndarray:
-        """Float32 (..., offsets, 64) for `units` (...)."""
-        frames = units[..., None] + self._costs.offsets
-        return self._table.take(frames, axis=0, mode="clip").astype(np.float32)
-
-    def _advance(
-        self, trail: list[_Paths], found: np.ndarray, wanted: np.ndarray, limits: Limits
-    ) -> None:
-        """Add a step to `trail` for each row of candidates (S, K) and targets (S, offsets, 64)."""
-        m, costs, width = self._mode.m, self._costs, self._mode.beam
-        weights = costs.target_weights(wanted).reshape(len(wanted), -1)
-        # The squared distance to each candidate's predecessor, split into its three terms.
-        entries = self._table.take(found - 1, axis=0).astype(np.float32)
-        entry_terms = np.square(entries) @ costs.join + costs.penalty
-        cross_terms = (entries * (-2 * costs.join)).transpose(0, 2, 1)
-        excluding = len(self._inventory.excluded) > 0
-        for step, fresh in enumerate(found):
-            if trail:
-                before = trail[-1]
-                last = before.last_frames
-                jumps = last @ cross_terms[step]
-                jumps += (np.square(last) @ costs.join + before.scores)[:, None]
-                if limits:
-                    joins = costs.join_costs(last[:, None], entries[step], np.ones(1, np.float32))
-                    jumps += LIMIT_PENALTY * past_limits(joins, limits)
-                runs = np.where(last[:, REMAINING] > m, before.scores, np.float32(np.inf))
-                units = np.concatenate([before.units + m, fresh])
-                scores = np.concatenate([runs, jumps.min(axis=0) + entry_terms[step]])
-                parents = np.concatenate([np.arange(len(last)), jumps.argmin(axis=0)])
-            else:
-                units, scores, parents = fresh, np.zeros(len(fresh), np.float32), fresh * 0
-            rows = self._unit_frames(units)
-            scores += np.square(rows - wanted[step]).reshape(len(units), -1) @ weights[step]
-            if limits:
-                scores += LIMIT_PENALTY * past_limits(
-                    costs.target_costs(rows, wanted[step]), limits
-                )
-            if excluding:
-                scores[~self._inventory.allows(units, m)] = np.inf
-            kept = scores.argsort()[:width]
-            best = scores[kept[0]]
-            trail.append(_Paths(units[kept], scores[kept] - best, parents[kept], rows[kept, -1]))
-
     @staticmethod
-    def _commit(trail: list[_Paths], first: int, end: int) -> np.ndarray:
+    def _commit(trail: list[Paths], first: int, end: int) -> np.ndarray:
         """The best path's units for steps `first` to `end`. Paths that differ there are dropped."""
         rows = np.arange(len(trail[-1].units))
         for paths in reversed(trail[end:]):
@@ -177,28 +124,28 @@ class BeamSearch:
         starts = np.arange(rows.start, rows.stop, m)
         wanted = compact.take(starts[:, None] + costs.offsets, axis=0, mode="clip")
         lengths = np.minimum(m, rows.stop - starts)
-        trail: list[_Paths] = []
+        trail: list[Paths] = []
         if before is not None:
             unit, zero = np.array([before + 1 - m]), np.zeros(1, np.float32)
-            trail.append(_Paths(unit, zero, unit * 0, self._unit_frames(unit)[:, -1]))
+            trail.append(Paths(unit, zero, unit * 0))
         first, skipped = 0, len(trail)
         for end in piece_ends(len(starts), -(-FIRST_PIECE_FRAMES // m)):
             ahead = slice(len(trail) - skipped, end + -(-LAG_FRAMES // m))
             if len(starts[ahead]):
-                self._advance(
+                self._step.advance(
                     trail, self._candidates(compact, starts[ahead]), wanted[ahead], limits
                 )
             if after is not None and end == len(starts):
                 self._join_to(trail, lengths[-1], after)
             units = self._commit(trail, skipped + first, skipped + end)
-            unit_costs = costs.target_costs(self._unit_frames(units), wanted[first:end])
+            unit_costs = costs.target_costs(self._step.unit_frames(units), wanted[first:end])
             unit_costs |= self._join_costs(before, units, lengths[first:end])
             sizes = lengths[first:end]
             piece = Selection(units, sizes, starts[first:end], sizes, unit_costs)
             yield replace(piece, notes=relaxation_notes(piece, limits))
             first, before = end, int(units[-1] + sizes[-1] - 1)
 
-    def _join_to(self, trail: list[_Paths], length: int, frame: int) -> None:
+    def _join_to(self, trail: list[Paths], length: int, frame: int) -> None:
         """Rank the last paths again, with the cost of going on to `frame` after `length` frames."""
         paths = trail[-1]
         lasts = paths.units + length - 1
@@ -206,7 +153,7 @@ class BeamSearch:
             self._table[lasts], self._table[frame - 1], lasts != frame - 1
         )
         order = (paths.scores + joins["join"]).argsort()
-        trail[-1] = _Paths(*(values[order] for values in vars(paths).values()))
+        trail[-1] = Paths(*(values[order] for values in paths))
 
     def _join_costs(
         self, before: int | None, units: np.ndarray, lengths: np.ndarray

@@ -14,6 +14,7 @@ from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import damaged, read_manifest
+from hybrid_tts.kernels import library
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings import with_changes
 from hybrid_tts.settings.compose import load_mode, overridden_keys
@@ -144,6 +145,7 @@ class Synthesizer:
             "speaker": asdict(manifest.speaker),
             "distortion": manifest.distortion,
             "settings": manifest.settings,
+            "kernels": "compiled" if library.compiled() else "NumPy",
         }
 
     def mode(self, name: str | None, overrides: Sequence[str]) -> Mode:

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from hybrid_tts.dsp.envelope import sharpen
+from hybrid_tts.dsp.envelope import moving_average, sharpen
 from hybrid_tts.dsp.streams import expand_magnitude
 from hybrid_tts.inventory.compact_frames import NATURAL, STEPS, TO_CEPSTRUM, cepstra
 from hybrid_tts.search.selection import Targets
@@ -49,7 +49,7 @@ def envelope_errors(
     for span in targets.recorded:
         is_recorded |= (target_rows >= span.start) & (target_rows < span.start + span.length)
     errors[is_recorded] = 0
-    averaged = np.lib.stride_tricks.sliding_window_view(errors, len(_WINDOW), axis=0) @ _WINDOW
+    averaged = moving_average(errors, _WINDOW)
     averaged[is_recorded[ENVELOPE_REACH:-ENVELOPE_REACH]] = 0
     return averaged
 

@@ -7,6 +7,7 @@ import numpy as np
 from hybrid_tts.dsp.audio import INT16_SCALE
 from hybrid_tts.dsp.magphase import fast_size, fft_size, frame_spectra
 from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.kernels import library
 from hybrid_tts.synthesis.render.plan import Plan
 
 RINGING_SECONDS = 0.002  # room on each side of a frame for the envelope correction to ring
@@ -52,8 +53,12 @@ def planned_spectra(
     centres = table.position[frames]
     centres[len(mix) :] += plan.partner_lags[rows][mixed]
     cut = frame_spectra(inventory.audio, centres, before, after, size)
-    spectra = cut[: len(mix)]
+    spectra, mirrored, delays = cut[: len(mix)], plan.mirrored[rows], _delays(size)
+    steps = np.rint((late + 0.5) * DELAY_STEPS).astype(np.int64).clip(0, DELAY_STEPS)
+    if kernels := library.compiled():
+        kernels.place_spectra(cut, *spectra.shape, mix, mirrored, delays, steps)
+        return spectra
     spectra[mixed] = cross_fade(spectra[mixed], cut[len(mix) :], mix[mixed])
-    np.conjugate(spectra, out=spectra, where=plan.mirrored[rows, None])
-    spectra *= _delays(size)[np.rint((late + 0.5) * DELAY_STEPS).astype(np.intp)]
+    np.conjugate(spectra, out=spectra, where=mirrored[:, None])
+    spectra *= delays[steps]
     return spectra

@@ -1,0 +1,47 @@
+"""Compiles the kernels as the package is built. Without a compiler, it still installs."""
+
+import sys
+import sysconfig
+import tempfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+from setuptools import Distribution, Extension
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import BaseError, CCompilerError
+
+SOURCE = Path("hybrid_tts/kernels/kernels.c")
+# Fused multiply-adds would round differently from one processor to the next.
+FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-ffp-contract=off", "-fno-math-errno"]
+
+
+class PlainLibrary(build_ext):
+    def get_export_symbols(self, extension: Extension) -> list[str]:
+        """It is no Python module, so it has no PyInit function for Windows to export."""
+        return []
+
+
+def compile_to(path: Path) -> None:
+    extension = Extension("kernels", [str(SOURCE)], extra_compile_args=FLAGS)
+    command = PlainLibrary(Distribution({"ext_modules": [extension]}))
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=path.parent) as scratch:
+        command.build_lib = command.build_temp = scratch
+        command.ensure_finalized()
+        command.run()
+        Path(command.get_ext_fullpath("kernels")).replace(path)
+
+
+class KernelHook(BuildHookInterface):
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        library = SOURCE.with_name(f"kernels-{zlib.crc32(SOURCE.read_bytes()):08x}.bin")
+        try:
+            compile_to(library)
+        except (BaseError, CCompilerError, OSError) as error:
+            self.app.display_warning(f"The kernels were not compiled, so NumPy will run: {error}")
+            return
+        if version != "editable":
+            platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+            build_data["force_include"][str(library)] = library.as_posix()
+            build_data.update(pure_python=False, tag=f"py3-none-{platform}")

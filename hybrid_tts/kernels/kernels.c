@@ -1,0 +1,192 @@
+/* Plain C, called through ctypes; library.py checks the arrays' types and layouts.
+ *
+ * Frame numbers and positions come from a voice's files, so each is checked before it is used.
+ * Sums are added in a fixed order, so every processor gives the same bits.
+ */
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(_WIN32)
+#define KERNEL __declspec(dllexport)
+#define restrict __restrict
+#elif defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+/* The loader picks the version that suits the processor. */
+#define KERNEL __attribute__((target_clones("avx512f", "avx2", "default"), flatten))
+#else
+#define KERNEL
+#endif
+
+#if defined(__GNUC__)
+#define PREFETCH __builtin_prefetch
+#else
+#define PREFETCH(address)
+#endif
+
+enum { WIDTH = 64, REMAINING = 63, LANES = 16 }; /* of a compact frame */
+
+static inline int64_t clamp(int64_t value, int64_t low, int64_t high)
+{
+    return value < low ? low : value > high ? high : value;
+}
+
+static inline float total(float *lanes)
+{
+    for (int i = 0; i < 8; i++) lanes[i] += lanes[i + 8];
+    for (int i = 0; i < 4; i++) lanes[i] += lanes[i + 4];
+    return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
+}
+
+static inline const float *widen(const int8_t *restrict codes, float *restrict values)
+{
+    for (int i = 0; i < WIDTH; i++) values[i] = codes[i];
+    return values;
+}
+
+/* The sum of weights * (codes - wanted)^2 over one compact frame. */
+static inline float distance(const float *codes, const float *wanted, const float *weights)
+{
+    float terms[WIDTH], lanes[LANES];
+    for (int i = 0; i < WIDTH; i++) {
+        float difference = codes[i] - wanted[i];
+        terms[i] = weights[i] * difference * difference;
+    }
+    for (int i = 0; i < LANES; i++)
+        lanes[i] = (terms[i] + terms[i + LANES]) + (terms[i + 2 * LANES] + terms[i + 3 * LANES]);
+    return total(lanes);
+}
+
+/* Whether any of the sorted `excluded` frames lies in [first, end). */
+static inline int is_excluded(const int64_t *excluded, int64_t count, int64_t first, int64_t end)
+{
+    int64_t low = 0, high = count;
+    while (low < high) {
+        int64_t middle = (low + high) / 2;
+        if (excluded[middle] < first) low = middle + 1;
+        else high = middle;
+    }
+    return low < count && excluded[low] < end;
+}
+
+/* As search/beam_step.py. Row 0 of units and scores (steps + 1, width) holds the counts[0] paths
+ * so far, and each step fills the next row of those, of parents and of counts.
+ * lasts (width, 64) is scratch space. */
+KERNEL void beam_steps(
+    const int8_t *table, int64_t frames, const int64_t *excluded, int64_t exclusions,
+    const int64_t *found, int64_t steps, int64_t candidates,
+    const float *wanted, const float *weights, const int64_t *offsets, int64_t compared,
+    const float *join, double penalty, int64_t m, int64_t width,
+    int64_t *units, float *scores, int64_t *parents, int64_t *counts, float *lasts)
+{
+#define FRAME(number) (table + WIDTH * clamp(number, 0, frames - 1))
+    for (int64_t step = 0; step < steps; step++) {
+        const int64_t paths = counts[step], *old_units = units + step * width;
+        const float *old_scores = scores + step * width;
+        int64_t kept = 0, row = (step + 1) * width;
+        for (int64_t i = 0; i < candidates; i++)
+            for (int64_t offset = -1; offset < m; offset += 2)
+                PREFETCH(FRAME(found[step * candidates + i] + offset));
+        for (int64_t path = 0; path < paths; path++)
+            widen(FRAME(old_units[path] + m - 1), lasts + path * WIDTH);
+        for (int64_t option = 0; option < paths + candidates; option++) {
+            int64_t unit, parent = 0;
+            float values[WIDTH], score = paths ? INFINITY : 0;
+            if (option < paths) { /* run on in the recording */
+                parent = option;
+                unit = old_units[parent] + m;
+                if (FRAME(unit - 1)[REMAINING] > m) score = old_scores[parent];
+            } else { /* jump, from the path that makes it cheapest */
+                unit = found[step * candidates + option - paths];
+                widen(FRAME(unit - 1), values);
+                for (int64_t path = 0; path < paths; path++) {
+                    if (old_scores[path] >= score) continue;
+                    float jump = old_scores[path] + distance(lasts + path * WIDTH, values, join);
+                    if (jump < score) score = jump, parent = path;
+                }
+                if (paths) score += (float)penalty;
+            }
+            for (int64_t i = 0; i < compared; i++) {
+                int64_t target = (step * compared + i) * WIDTH;
+                widen(FRAME(unit + offsets[i]), values);
+                score += distance(values, wanted + target, weights + target);
+            }
+            if (is_excluded(excluded, exclusions, unit, unit + m)) score = INFINITY;
+            if (kept == width && !(score < scores[row + width - 1])) continue;
+            int64_t place = row + (kept < width ? kept++ : width - 1);
+            for (; place > row && score < scores[place - 1]; place--) {
+                units[place] = units[place - 1];
+                scores[place] = scores[place - 1];
+                parents[place] = parents[place - 1];
+            }
+            units[place] = unit, scores[place] = score, parents[place] = parent;
+        }
+        for (int64_t i = kept - 1; i >= 0; i--) scores[row + i] -= scores[row];
+        counts[step + 1] = kept;
+    }
+}
+
+/* As dsp/magphase.py: fills frames (count, size), with each centre at column 0.
+ * Row n of halves (size / 2 + 1, size / 2) is a window that reaches 0 at column n. */
+KERNEL void cut_frames(
+    const int16_t *samples, int64_t length, const int64_t *centres, const int64_t *before,
+    const int64_t *after, int64_t count, const float *halves, int64_t size, float *frames)
+{
+    const int64_t half = size / 2;
+    memset(frames, 0, sizeof(float) * count * size);
+    for (int64_t n = 0; n < count; n++) {
+        const int64_t centre = clamp(centres[n], -size, length + size);
+        const int64_t left = clamp(before[n], 1, half), right = clamp(after[n], 1, half);
+        const float *rising = halves + left * half, *falling = halves + right * half;
+        float *frame = frames + n * size;
+        for (int64_t i = clamp(-centre, 0, right), end = clamp(length - centre, 0, right); i < end; i++)
+            frame[i] = samples[centre + i] * falling[i];
+        for (int64_t i = clamp(centre - length + 1, 1, left), end = clamp(centre + 1, 0, left); i < end; i++)
+            frame[size - i] = samples[centre - i] * rising[i];
+    }
+}
+
+/* As dsp/magphase.py: adds frames (count, size) to output, with each column 0 at its centre. */
+KERNEL void add_frames(
+    const float *frames, int64_t count, int64_t size, const int64_t *centres, float *output,
+    int64_t length)
+{
+    const int64_t half = size / 2;
+    for (int64_t n = 0; n < count; n++) {
+        const int64_t centre = clamp(centres[n], -size, length + size);
+        const float *frame = frames + n * size;
+        for (int64_t i = clamp(-centre, -half, 0), end = clamp(length - centre, -half, 0); i < end; i++)
+            output[centre + i] += frame[size + i];
+        for (int64_t i = clamp(-centre, 0, half), end = clamp(length - centre, 0, half); i < end; i++)
+            output[centre + i] += frame[i];
+    }
+}
+
+/* As synthesis/render/grains.py, on complex rows of `bins`. The first `count` spectra are mixed in
+ * place with the rows that follow them, wherever `mix` is not 0, and then turned. */
+KERNEL void place_spectra(
+    float *spectra, int64_t count, int64_t bins, const float *mix, const uint8_t *mirrored,
+    const float *delays, const int64_t *delay_rows)
+{
+    const float *other = spectra + 2 * bins * count;
+    for (int64_t n = 0; n < count; n++) {
+        float *own = spectra + 2 * bins * n;
+        const float share = mix[n], sign = mirrored[n] ? -1.0f : 1.0f;
+        const float *delay = delays + 2 * bins * delay_rows[n];
+        if (share != 0) {
+            for (int64_t i = 0; i < 2 * bins; i += 2) {
+                float a = own[i], b = own[i + 1], c = other[i], d = other[i + 1];
+                float magnitude = sqrtf(a * a + b * b) * (1 - share) + sqrtf(c * c + d * d) * share;
+                float real = a * (1 - share) + c * share, imaginary = b * (1 - share) + d * share;
+                float scale = magnitude / (sqrtf(real * real + imaginary * imaginary) + 1e-6f);
+                own[i] = real * scale, own[i + 1] = imaginary * scale;
+            }
+            other += 2 * bins;
+        }
+        for (int64_t i = 0; i < 2 * bins; i += 2) {
+            float real = own[i], imaginary = sign * own[i + 1];
+            own[i] = real * delay[i] - imaginary * delay[i + 1];
+            own[i + 1] = real * delay[i + 1] + imaginary * delay[i];
+        }
+    }
+}

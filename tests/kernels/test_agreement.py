@@ -1,0 +1,63 @@
+"""Each kernel gives what its NumPy reference gives."""
+
+from dataclasses import replace
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hybrid_tts.dsp.magphase import frame_spectra, overlap_add
+from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.kernels import library
+from hybrid_tts.search.beam import BeamSearch
+from hybrid_tts.search.selection import Selection
+from hybrid_tts.settings.compose import load_mode
+from hybrid_tts.synthesis.targets import predicted_targets
+from hybrid_tts.text.frontend import FrontEnd
+
+pytestmark = pytest.mark.skipif(not library.compiled(), reason="the kernels were not compiled")
+TEXT = "Seven purple jugs were lined up beside the shower."
+
+
+def both(function, *arguments, **options):
+    compiled = function(*arguments, **options)
+    with patch.object(library, "compiled", lambda: None):
+        return compiled, function(*arguments, **options)
+
+
+@given(st.integers(0, 1 << 30), st.sampled_from([4, 48, 256]), st.integers(1, 600))
+def test_cutting_and_adding_frames_even_past_the_ends(seed, size, length):
+    random = np.random.default_rng(seed)
+    samples = random.integers(-30000, 30000, length).astype(np.int16)
+    centres = random.integers(-2 * size, length + 2 * size, 30)
+    spectra, reference = both(
+        frame_spectra, samples, centres, *random.integers(-2, size, (2, 30)), size
+    )
+    np.testing.assert_array_equal(spectra, reference)
+    np.testing.assert_array_equal(*both(overlap_add, spectra, centres[::-1], length))
+
+
+@given(st.integers(1, 12), st.integers(1, 40), st.integers(1, 40), st.sampled_from([0, 50]))
+def test_the_beam_finds_as_cheap_a_path(tiny_voice, m, beam, candidates, excluded_every):
+    inventory = Inventory(tiny_voice)
+    if excluded_every:
+        inventory.excluded = np.arange(0, len(inventory.frames), excluded_every)
+    mode = replace(load_mode("small_unit"), m=m, beam=beam, candidates=candidates)
+    search = BeamSearch(inventory, mode, False)
+    targets = predicted_targets(inventory, FrontEnd().transcript("Seven purple jugs."))
+    found, reference = both(lambda: Selection.joined(list(search.select(targets))))
+    costs = [each.costs["target"].sum() + each.costs["join"].sum() for each in (found, reference)]
+    assert costs[0] == pytest.approx(costs[1], rel=1e-3)  # rounding may break a tie otherwise
+    assert inventory.allows(found.starts, m).all()
+
+
+@pytest.mark.parametrize("options", [{}, {"rate": 0.5, "pitch": 2}])
+def test_the_speech_is_the_same(tiny_speaker, options):
+    speech, reference = both(tiny_speaker.synthesize, TEXT, **options)
+    np.testing.assert_allclose(speech.audio, reference.audio, atol=1e-5)
+
+
+def test_info_says_which_runs(tiny_speaker):
+    assert [facts["kernels"] for facts in both(tiny_speaker.info)] == ["compiled", "NumPy"]
