@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+TEST_JOBS ?= 2
 BIN := $(VENV)/bin
 KERNELS := hybrid_tts/kernels/kernels.c
 LOCK := requirements.lock
@@ -18,7 +19,7 @@ demo: $(VENV)/.base
 
 # Set HYBRID_TTS_CORPORA to a folder of corpora to add the tests on real speech.
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest $(PYTEST_ARGS)
+	$(BIN)/python -m pytest -n $(TEST_JOBS) --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -27,8 +28,8 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 # Build the wheel, and speak from it in a clean environment outside the checkout.
-wheel-check: $(VENV)/.dev
-	bash .ci/check-wheel $(BIN)/python $(LOCK)
+wheel-check:
+	bash .ci/check-wheel $(PYTHON) $(LOCK)
 
 # Pin the newest versions that pyproject.toml allows. Run it on the oldest supported Python.
 lock:

@@ -38,6 +38,12 @@ CHROMIUM_FLAGS = [
 ]
 
 
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that no worker is left alone with one at the end."""
+    longest = ("test_intelligibility.py", "studio/test_page.py", "test_comparing.py")
+    items.sort(key=lambda item: not item.path.as_posix().endswith(longest))
+
+
 @pytest.fixture(scope="session")
 def corpora():
     """The folder of real recordings that HYBRID_TTS_CORPORA names."""

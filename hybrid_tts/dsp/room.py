@@ -67,7 +67,8 @@ def hum_tones(samples: np.ndarray, rate: int) -> list[tuple[float, complex]]:
 def speech_to_hum(samples: np.ndarray, rate: int) -> float:
     """dB by which the speech lies above the hum; MAX_DB if none is found."""
     power = sum(abs(amplitude) ** 2 / 2 for _, amplitude in hum_tones(samples, rate))
-    return float(min(10 * np.log10(speech_level(samples, rate) ** 2 / (power + 1e-20)), MAX_DB))
+    ratio = (speech_level(samples, rate) ** 2 + 1e-20) / (power + 1e-20)
+    return float(min(10 * np.log10(ratio), MAX_DB))
 
 
 def sharpest_decay(samples: np.ndarray, rate: int) -> float:

@@ -39,8 +39,9 @@ def remove(path):
 
 def test_a_missing_voice(tmp_path):
     (tmp_path / "file").touch()
-    for path in (tmp_path, tmp_path / "absent", tmp_path / "file"):
+    for path in (tmp_path, tmp_path / "absent"):
         assert "there is no voice" in refusal(path)
+    assert "is not a zip file" in refusal(tmp_path / "file")
 
 
 def test_a_newer_voice(voice_copy):

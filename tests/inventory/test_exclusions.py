@@ -44,8 +44,8 @@ def test_overlapping_spans_give_sorted_frames_that_searches_avoid(voice_copy):
 def test_writers_at_once_lose_nothing(tmp_path):
     spans = [Exclusion("a", start, start + 1) for start in range(12)]
     with ThreadPoolExecutor(4) as pool:
-        assert all(pool.map(lambda span: ExclusionStore(tmp_path, "0").add(span), spans))
-    assert ExclusionStore(tmp_path, "0").read() == spans
+        assert all(pool.map(lambda span: ExclusionStore(tmp_path, tmp_path, "0").add(span), spans))
+    assert ExclusionStore(tmp_path, tmp_path, "0").read() == spans
 
 
 def test_a_rebuild_keeps_exclusions(voice_copy, tiny_corpus):
@@ -65,10 +65,10 @@ def test_a_recording_that_is_gone_warns_and_can_be_restored(voice_copy, caplog):
 
 
 def test_a_read_only_voice_adds_the_users_exclusions_to_its_own(tmp_path, user_data, monkeypatch):
-    ExclusionStore(tmp_path, "0").add(SPAN)
+    ExclusionStore(tmp_path, tmp_path, "0").add(SPAN)
     access = os.access  # permissions do not bind root
     monkeypatch.setattr(os, "access", lambda path, mode: path != tmp_path and access(path, mode))
-    store, mine = ExclusionStore(tmp_path, "0"), Exclusion("take04", 1, 2)
+    store, mine = ExclusionStore(tmp_path, tmp_path, "0"), Exclusion("take04", 1, 2)
     store.add(mine)
     assert store.path.is_relative_to(user_data)
     assert store.read() == [SPAN, mine]
@@ -95,5 +95,5 @@ def stored(**changes):
 def test_a_damaged_file_is_refused_and_left_alone(tmp_path, content, message):
     (tmp_path / "excluded.json").write_text(content)
     with pytest.raises(VoiceError, match=message):
-        ExclusionStore(tmp_path, "0").add(SPAN)
+        ExclusionStore(tmp_path, tmp_path, "0").add(SPAN)
     assert (tmp_path / "excluded.json").read_text() == content

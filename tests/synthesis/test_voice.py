@@ -136,9 +136,13 @@ def test_speaking_imports_nothing_that_only_building_needs(voice_copy):
 @pytest.mark.parametrize(
     "key", [key for key in flatten(asdict(load_mode("small_unit")), "mode.") if "_weights." in key]
 )
-def test_every_weight_of_the_default_mode_changes_the_audio(tiny_speaker, speech, key):
-    changed = tiny_speaker.synthesize(TEXT, overrides=[f"{key}=0"])
-    assert not np.array_equal(changed.audio, speech.audio)
+def test_every_weight_of_the_default_mode_changes_the_audio(tiny_speaker, key):
+    # A join's F0 and phase also tell of its voicing, so they would hide that weight.
+    others = [f"mode.join_weights.{name}=0" for name in ("f0", "phase") if name not in key]
+    low, high = (
+        tiny_speaker.synthesize(TEXT, overrides=[*others, f"{key}={value}"]) for value in (0, 30)
+    )
+    assert not np.array_equal(low.audio, high.audio)
 
 
 def test_blas_threads_change_no_sample_and_are_put_back(voice_copy):
