@@ -9,7 +9,8 @@ from hybrid_tts.text.utterance import Utterance
 
 def guessed_lexicon(utterances: Iterable[Utterance], language: Language) -> str:
     """A lexicon file of them, the commonest first, ready to correct."""
-    counts, phones = Counter[str](), {}
+    counts = Counter[str]()
+    phones: dict[str, tuple[str, ...]] = {}
     for word in (word for utterance in utterances for word in utterance.words):
         if not word.is_given and language.is_guessed(word.text):
             counts[word.text] += 1

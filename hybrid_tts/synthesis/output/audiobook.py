@@ -106,7 +106,8 @@ def _speak_parts(
 ) -> list[list[Path]]:
     """Each chapter's files."""
     gap = Delivery.of(narrator.options).silence_between(paragraphs=True)
-    key, calls, paths = narrator.key(), {}, []
+    key, paths = narrator.key(), []
+    calls: dict[Path, tuple[str, float, str, Path]] = {}
     for chapter in chapters:
         parts = chapter_parts(chapter)
         pauses = [gap] * (len(parts) - 1) + [gap + CHAPTER_PAUSE]
