@@ -170,3 +170,10 @@ def test_choosing_chapters(read):
     for choice in ("0", "6", "3-2", "one", ""):
         with pytest.raises(SettingsError, match="1 to 5"):
             choose_chapters(document, choice)
+
+
+def test_old_mac_line_ends_and_rtf_edited_as_utf8(read):
+    story = (STORY / "story.md").read_text()
+    assert words(read(story.replace("\n", "\r"), "a.md")) == words(read(story, "a.md"))
+    for encoding in ("utf-8", "cp1252"):
+        assert read("{\\rtf1\\ansi Un café.}".encode(encoding)).text == "Un café."

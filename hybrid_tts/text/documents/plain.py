@@ -54,6 +54,7 @@ def _title_lines(front_matter: str, about: dict[str, str]) -> str:
 def read_markdown(text: str) -> Document:
     from markdown_it import MarkdownIt
 
+    text = re.sub(r"\r(?!\n)", "\n", text)
     left_out, about, head = Counter[str](), {}, ""
     if front := _FRONT_MATTER.match(text):
         about, text = _metadata(front[1]), text[front.end() :]

@@ -59,10 +59,18 @@ def _plain(source: str, encoding: str) -> str:
     return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
+def _decoded(content: bytes) -> str:
+    """Bytes past ASCII belong to the code page, unless an editor has put UTF-8 in."""
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return re.sub(rb"[\x80-\xff]", lambda byte: b"\\'%02x" % byte[0][0], content).decode()
+
+
 def read_rtf(content: bytes, is_word: IsWord) -> Document:
     page = re.search(rb"\\ansicpg(\d{3,5})", content[:1024])
     encoding = f"cp{page[1].decode()}" if page and page[1] != b"10000" else "cp1252"
-    source = re.sub(rb"[\x80-\xff]", lambda byte: b"\\'%02x" % byte[0][0], content).decode()
+    source = _decoded(content)
     _check_nesting(source)
     left_out = Counter(
         {kind: len(re.findall(rf"\\{word}\b", source)) for word, kind in _LEFT_OUT.items()}
