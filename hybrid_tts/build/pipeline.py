@@ -24,7 +24,7 @@ def _paths(folders: Folder | Sequence[Folder]) -> list[Path]:
 def build_settings(recipe: str, overrides: Sequence[str]) -> Settings:
     """The settings of a build, once it is known that its packages are installed."""
     settings = compose_settings(recipe, overrides)
-    require("train", "torch", "onnx")
+    require("train", "torch", "onnx", "numba", "scipy")
     return settings
 
 

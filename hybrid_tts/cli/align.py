@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from hybrid_tts.cli.options import LanguageCode, LexiconFile, OutFolder, Overrides
+from hybrid_tts.system.extras import require
 
 
 def align(
@@ -18,6 +19,7 @@ def align(
     overrides: Overrides = None,
 ) -> None:
     """Write a Praat TextGrid of words and phones for each recording."""
+    require("train", "numba", "scipy")
     from hybrid_tts.build.textgrids import write_textgrids
 
     count = write_textgrids(corpus, out_dir, overrides or (), lexicon, language)

@@ -23,7 +23,7 @@ def studio(
     ] = 5001,
 ) -> None:
     """Record, build and keep a voice in the browser."""
-    require("train,serve", "av", "fastapi", "uvicorn", "torch", "onnx")
+    require("train,serve", "av", "fastapi", "uvicorn", "torch", "onnx", "numba", "scipy")
 
     from hybrid_tts.studio.app import run
 

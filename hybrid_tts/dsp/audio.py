@@ -10,6 +10,7 @@ from hybrid_tts.dsp.audio_writer import INT16_SCALE as INT16_SCALE
 from hybrid_tts.dsp.audio_writer import audio_file
 from hybrid_tts.dsp.audio_writer import to_int16 as to_int16
 from hybrid_tts.dsp.decoders import open_decoder
+from hybrid_tts.dsp.filters import butterworth, filtered
 from hybrid_tts.errors import AudioError
 
 _INVERTED = -0.3  # the correlation of two channels
@@ -73,14 +74,13 @@ def write_audio(
 
 def remove_rumble(samples: np.ndarray, rate: int) -> NDArray[np.float32]:
     """Remove DC and what lies below about 40 Hz, keeping the phase and so the pulse shapes."""
-    from scipy import signal
-
     if len(samples) == 0:
         return np.zeros(0, np.float32)
-    sections = signal.butter(4, _RUMBLE_HZ, "highpass", fs=rate, output="sos")
-    padding = min(len(samples) - 1, round(2 * rate / _RUMBLE_HZ))
-    filtered = signal.sosfiltfilt(sections, samples, padtype="even", padlen=padding)
-    return filtered.astype(np.float32)
+    high_pass, ringing = butterworth(4, rate, _RUMBLE_HZ), round(8 * rate / _RUMBLE_HZ)
+    mirrored = min(len(samples) - 1, ringing // 4)
+    padded = np.pad(np.pad(samples, mirrored, "reflect"), ringing, "edge")
+    both_ways = filtered(padded, lambda radians: np.abs(high_pass(radians)) ** 2, ringing)
+    return both_ways[mirrored + ringing :][: len(samples)].astype(np.float32)
 
 
 def speech_level(samples: np.ndarray, rate: int) -> float:

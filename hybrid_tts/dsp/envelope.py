@@ -72,3 +72,9 @@ def noise_share(rate: int, size: int, voiced_hz: float) -> np.ndarray:
     """(size // 2 + 1,) the share of a voiced frame's power that is noise: half at `voiced_hz`."""
     ratio = (np.fft.rfftfreq(size, 1 / rate) / voiced_hz) ** _NOISE_ORDER
     return (ratio / (1 + ratio)).astype(np.float32)
+
+
+def dct_basis(size: int, count: int) -> np.ndarray:
+    """(size, count): the first vectors of the orthonormal DCT."""
+    basis = np.cos(np.pi / size * np.outer(np.arange(size) + 0.5, np.arange(count)))
+    return basis / np.linalg.norm(basis, axis=0)

@@ -10,13 +10,12 @@ from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solve_banded
-from scipy.signal import find_peaks
 
 from hybrid_tts.dsp.audio import remove_rumble, resample, speech_level
 from hybrid_tts.dsp.f0 import ANALYSIS_RATE, F0_STEP_SECONDS, track_f0
 from hybrid_tts.dsp.mark_phase import fundamentals, move_to_phase
 from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS, UNVOICED_PERIOD_SECONDS, PitchMarks
+from hybrid_tts.dsp.peaks import spaced_peaks
 from hybrid_tts.dsp.periods import choose_periods
 from hybrid_tts.dsp.residual import glottal_pulses, local_power, smooth
 
@@ -55,10 +54,22 @@ def _smoothed_positions(
     peak_weights = 0.02 + (np.maximum(heights, 0) / 3) ** 4
     lag_weights = np.where(lags > 0, 0.5 / (1.03 - correlations), 0)[1:]
     pull = lag_weights * (lags[1:] - np.diff(peaks))
-    bands = np.zeros((3, len(peaks)))
-    bands[0, 1:] = bands[2, :-1] = -lag_weights
-    bands[1] = peak_weights + np.pad(lag_weights, (1, 0)) + np.pad(lag_weights, (0, 1))
-    return peaks + solve_banded((1, 1), bands, np.pad(pull, (1, 0)) - np.pad(pull, (0, 1)))
+    diagonal = peak_weights + np.pad(lag_weights, (1, 0)) + np.pad(lag_weights, (0, 1))
+    forces = np.pad(pull, (1, 0)) - np.pad(pull, (0, 1))
+    return peaks + _solve_tridiagonal(diagonal.tolist(), (-lag_weights).tolist(), forces.tolist())
+
+
+def _solve_tridiagonal(
+    diagonal: list[float], beside: list[float], right: list[float]
+) -> np.ndarray:
+    """Thomas's algorithm for a symmetric matrix. It overwrites its arguments."""
+    for row, value in enumerate(beside):
+        diagonal[row + 1] -= value * value / diagonal[row]
+        right[row + 1] -= value * right[row] / diagonal[row]
+    right[-1] /= diagonal[-1]
+    for row in reversed(range(len(beside))):
+        right[row] = (right[row] - beside[row] * right[row + 1]) / diagonal[row]
+    return np.array(right)
 
 
 def _closures(
@@ -77,7 +88,7 @@ def _closures(
         return nothing
     signal = signal / level
     pulses = glottal_pulses(signal, rate)
-    candidates, _ = find_peaks(pulses, height=0, distance=round(_CANDIDATE_SPACING_SECONDS * rate))
+    candidates = spaced_peaks(pulses, round(_CANDIDATE_SPACING_SECONDS * rate))
     low_band = smooth(signal, _LOW_BAND_SECONDS, rate)
     track = track_f0(signal, rate, floor=floor, ceiling=ceiling)
     f0 = track[

@@ -5,9 +5,9 @@ sides of a join are out of step.
 """
 
 import numpy as np
-from scipy.ndimage import convolve1d
 
 from hybrid_tts.dsp.audio import resample
+from hybrid_tts.dsp.filters import convolve
 
 _RATE = 4000
 _WINDOW_PERIODS = 3
@@ -22,7 +22,7 @@ def _runs(opens: np.ndarray) -> list[np.ndarray]:
 def _periods(seconds: np.ndarray, opens: np.ndarray) -> np.ndarray:
     periods = np.full(len(seconds), 0.005)
     for run in _runs(opens):
-        periods[run] = convolve1d(np.gradient(seconds[run]), np.ones(3) / 3)
+        periods[run] = convolve(np.gradient(seconds[run]), np.ones(3) / 3)
     return periods.clip(0.001, 0.02)
 
 
@@ -55,7 +55,7 @@ def move_to_phase(
     errors = fundamentals(samples, rate, seconds, opens) * np.exp(-2j * np.pi * phase)
     moved, periods = seconds.copy(), _periods(seconds, opens)
     for run in _runs(opens):
-        smooth = convolve1d(errors[run], _SMOOTHING, mode="constant")
+        smooth = convolve(errors[run], _SMOOTHING, mirror=False)
         cycles = np.unwrap(np.angle(smooth)) / (2 * np.pi)
         # A cycle is as long as the periods beside the mark; past a run's ends, as the outer ones.
         places = np.arange(len(run)) - cycles

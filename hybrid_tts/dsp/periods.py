@@ -6,9 +6,9 @@ analysis rate.
 """
 
 import numpy as np
-from numba import njit
 
 from hybrid_tts.dsp.f0 import ANALYSIS_RATE
+from hybrid_tts.kernels import library
 
 _MILLISECOND = ANALYSIS_RATE // 1000
 _MIN_COMPARISON = 6 * _MILLISECOND
@@ -29,51 +29,113 @@ _RUN_PENALTY = 5.5
 _CHANGE_PENALTY = 11.0
 
 
-@njit(cache=True, fastmath=True)
-def _correlation(signal: np.ndarray, start: int, lag: int, width: int) -> float:
-    """Normalised correlation of `width` samples from `start` with those `lag` later."""
-    first, second = signal[start : start + width], signal[start + lag : start + lag + width]
-    product = first_energy = second_energy = np.float32(0)
-    for n in range(len(second)):
-        product += first[n] * second[n]
-        first_energy += first[n] * first[n]
-        second_energy += second[n] * second[n]
-    return product / np.sqrt(float(first_energy) * float(second_energy) + 1e-20)
-
-
-@njit(cache=True)
-def _best_lag(signal: np.ndarray, mark: int, gap: int) -> tuple[float, float]:
-    """The fractional lag near `gap` at which the cycle at `mark` repeats, and its correlation.
-
-    The correlation is 0 if no peak of the correlation is near.
+def _best_lags(signal: np.ndarray, marks: np.ndarray, gaps: np.ndarray, found: np.ndarray) -> None:
+    """Fills `found` (2, P) with the fractional lag near each gap at which the cycle at its mark
+    repeats, and the correlation there. That is 0 if no peak of the correlation is near.
     """
-    width = max(gap, _MIN_COMPARISON)
-    start = max(0, mark + gap // 4 - width // 2)
-    lag = gap
-    below = _correlation(signal, start, lag - 1, width)
-    here = _correlation(signal, start, lag, width)
-    above = _correlation(signal, start, lag + 1, width)
-    while max(below, above) > here:
-        if abs(lag - gap) > _LAG_SLACK * gap:
-            return float(gap), 0.0
-        if above > below:
-            lag += 1
-            below, here, above = here, above, _correlation(signal, start, lag + 1, width)
-        else:
-            lag -= 1
-            below, here, above = _correlation(signal, start, lag - 1, width), below, here
-    return lag + 0.5 * (above - below) / (2 * here - below - above + 1e-9), here
+
+    def correlation(start: int, lag: int, width: int) -> float:
+        second = signal[start + lag : start + lag + width]
+        first = signal[start : start + len(second)]
+        energies = float(first @ first) * float(second @ second)
+        return float(first @ second) / (energies + 1e-20) ** 0.5
+
+    for period in range(len(gaps)):
+        gap = lag = gaps[period]
+        width = max(gap, _MIN_COMPARISON)
+        start = max(0, marks[period] + gap // 4 - width // 2)
+        below, here = correlation(start, lag - 1, width), correlation(start, lag, width)
+        above = correlation(start, lag + 1, width)
+        while max(below, above) > here and abs(lag - gap) <= _LAG_SLACK * gap:
+            if above > below:
+                lag += 1
+                below, here, above = here, above, correlation(start, lag + 1, width)
+            else:
+                lag -= 1
+                below, here, above = correlation(start, lag - 1, width), below, here
+        if max(below, above) <= here:
+            found[0, period] = lag + 0.5 * (above - below) / (2 * here - below - above + 1e-9)
+            found[1, period] = here
 
 
-@njit(cache=True)
-def _track_agreement(lag: float, expected: float) -> float:
-    if expected == 0:
-        return 0.0
-    error = np.log(lag / expected) / _TRACK_TOLERANCE
-    return max(_TRACK_REWARD * (1 - error * error), -_TRACK_PENALTY)
+def _chain(
+    offsets: np.ndarray,
+    starts: np.ndarray,
+    clear: np.ndarray,
+    log_lags: np.ndarray,
+    totals: np.ndarray,
+    previous: np.ndarray,
+    closed_by: np.ndarray,
+) -> None:
+    """Adds to each period's own score in `totals` (P,) the best path that leads to it.
+
+    Periods offsets[j] to offsets[j + 1] end at candidate j. One that opens a run at candidate j
+    follows a path that ends before candidate clear[j]. Fills `previous` (P,), and `closed_by`
+    (C + 1,) with the last period of the best path that ends before each candidate; -1 is none.
+    """
+    for end in range(len(clear)):
+        last = closed_by[end]
+        for period in range(offsets[end], offsets[end + 1]):
+            start = starts[period]
+            before = closed_by[clear[start]]
+            best = (totals[before] if before >= 0 else 0.0) - _RUN_PENALTY
+            for other in range(offsets[start], offsets[start + 1]):
+                total = totals[other] - _CHANGE_PENALTY * abs(log_lags[period] - log_lags[other])
+                if total > best:
+                    best, before = total, other
+            totals[period] += best
+            previous[period] = before
+            if totals[period] > (totals[last] if last >= 0 else 0.0):
+                last = period
+        closed_by[end + 1] = last
 
 
-@njit(cache=True)
+def _repeating_periods(
+    signal: np.ndarray, candidates: np.ndarray, shortest: int, longest: int
+) -> tuple[np.ndarray, ...]:
+    """The first and last candidate, lag and correlation (P,) of each, in the order of the last."""
+    earliest = candidates.searchsorted(candidates - longest)
+    counts = np.maximum(candidates.searchsorted(candidates - shortest, "right") - earliest, 0)
+    ends = np.repeat(np.arange(len(candidates)), counts)
+    starts = np.arange(len(ends)) + (earliest + counts - counts.cumsum())[ends]
+    marks, found = candidates[starts], np.zeros((2, len(ends)))
+    gaps = candidates[ends] - marks
+    if kernels := library.compiled():
+        limits = (_MIN_COMPARISON, _LAG_SLACK)
+        kernels.best_lags(signal, len(signal), marks, gaps, len(gaps), *limits, found)
+    else:
+        library.jitted(_best_lags)(signal, marks, gaps, found)
+    kept = found[1] >= _MIN_CORRELATION
+    return starts[kept], ends[kept], *found[:, kept]
+
+
+def _best_path(
+    candidates: np.ndarray,
+    starts: np.ndarray,
+    ends: np.ndarray,
+    lags: np.ndarray,
+    gains: np.ndarray,
+) -> list[int]:
+    """The periods of the chain with the highest score. `gains` (P,) is overwritten."""
+    offsets = ends.searchsorted(np.arange(len(candidates) + 1))
+    clear = candidates.searchsorted(candidates - _RUN_GAP)
+    previous, closed_by = np.full(len(ends), -1), np.full(len(offsets), -1)
+    tables = (offsets, starts, clear, np.log(lags), gains, previous, closed_by)
+    if kernels := library.compiled():
+        kernels.chain_periods(*tables, len(candidates), _RUN_PENALTY, _CHANGE_PENALTY)
+    else:
+        library.jitted(_chain)(*tables)
+    path = [closed_by[-1]]
+    while path[-1] >= 0:
+        path.append(previous[path[-1]])
+    return path[:-1]
+
+
+def _track_agreement(lags: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    errors = np.log(lags / np.maximum(expected, 1)) / _TRACK_TOLERANCE
+    return np.maximum(_TRACK_REWARD * (1 - errors**2), -_TRACK_PENALTY) * (expected > 0)
+
+
 def choose_periods(
     signal: np.ndarray,
     candidates: np.ndarray,
@@ -91,56 +153,15 @@ def choose_periods(
     F0 track's period or 0, and `penalties` the evidence against voicing. Periods longer than
     `usual_longest` are creak, and must be clearer to be accepted.
     """
-    count = len(candidates)
-    earliest = np.searchsorted(candidates, candidates - longest)
-    # Period k that ends at candidate j is entry offsets[j] + k and starts at earliest[j] + k.
-    offsets = np.zeros(count + 1, np.int64)
-    offsets[1:] = np.cumsum(np.arange(count) - earliest)
-    totals = np.full(offsets[-1], -1.0e30)
-    lags, correlations = np.zeros(offsets[-1]), np.zeros(offsets[-1])
-    previous = np.full(offsets[-1], -1)
-    # The best path that ends by candidate j - 1: its score and its last period.
-    closed, closed_by = np.zeros(count + 1), np.full(count + 1, -1)
-    clear = np.searchsorted(candidates, candidates - _RUN_GAP)
-
-    for end in range(count):
-        closed[end + 1], closed_by[end + 1] = closed[end], closed_by[end]
-        for start in range(earliest[end], end):
-            gap = candidates[end] - candidates[start]
-            if gap < shortest:
-                break
-            lag, correlation = _best_lag(signal, candidates[start], gap)
-            if correlation < _MIN_CORRELATION:
-                continue
-            merit = (
-                correlation
-                - _VOICING_THRESHOLD
-                + (_track_agreement(lag, expected[start]) + _track_agreement(lag, expected[end]))
-                / 2
-                + _PULSE_REWARD * (heights[start] + heights[end]) / 2
-                - _SLIP_PENALTY * abs(lag - gap) / gap
-                - (penalties[start] + penalties[end]) / 2
-                - (_CREAK_PENALTY if gap > usual_longest else 0.0)
-            )
-            best, best_before = closed[clear[start]] - _RUN_PENALTY, closed_by[clear[start]]
-            for other in range(offsets[start], offsets[start + 1]):
-                if totals[other] > best:
-                    total = totals[other] - _CHANGE_PENALTY * abs(np.log(lag / lags[other]))
-                    if total > best:
-                        best, best_before = total, other
-            period = offsets[end] + start - earliest[end]
-            totals[period], previous[period] = best + merit * gap / _MILLISECOND, best_before
-            lags[period], correlations[period] = lag, correlation
-            if totals[period] > closed[end + 1]:
-                closed[end + 1], closed_by[end + 1] = totals[period], period
-
-    chosen = np.zeros(count, np.bool_)
-    chosen_lags, chosen_correlations = np.zeros(count), np.zeros(count)
-    period, end = closed_by[count], count - 1
-    while period >= 0:
-        while offsets[end] > period:
-            end -= 1
-        chosen[end] = chosen[earliest[end] + period - offsets[end]] = True
-        chosen_lags[end], chosen_correlations[end] = lags[period], correlations[period]
-        period = previous[period]
-    return np.flatnonzero(chosen), chosen_lags[chosen], chosen_correlations[chosen]
+    starts, ends, lags, correlations = _repeating_periods(signal, candidates, shortest, longest)
+    gaps = candidates[ends] - candidates[starts]
+    merits = correlations - _VOICING_THRESHOLD - _SLIP_PENALTY * np.abs(lags - gaps) / gaps
+    merits -= _CREAK_PENALTY * (gaps > usual_longest)
+    for side in (starts, ends):
+        evidence = _PULSE_REWARD * heights[side] - penalties[side]
+        merits += (_track_agreement(lags, expected[side]) + evidence) / 2
+    path = _best_path(candidates, starts, ends, lags, merits * gaps / _MILLISECOND)
+    chosen = np.union1d(starts[path], ends[path])
+    closing = np.zeros((2, len(candidates)))
+    closing[:, ends[path]] = lags[path], correlations[path]
+    return chosen, closing[0, chosen], closing[1, chosen]

@@ -1,10 +1,10 @@
 """The linear-prediction residual, in which glottal closures stand out as pulses."""
 
 import numpy as np
-from numba import njit
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.ndimage import convolve1d, uniform_filter1d
-from scipy.signal import lfilter
+
+from hybrid_tts.dsp.filters import convolve, filtered, moving_mean
 
 _WINDOW_SECONDS = 0.025
 _HOP_SECONDS = 0.005
@@ -13,59 +13,46 @@ _LEAK_SECONDS = 0.001
 _GAIN_SECONDS = 0.03
 
 
-@njit(cache=True, fastmath=True)
-def _predictor(frame: np.ndarray, order: int) -> np.ndarray:
-    """(order + 1,) inverse filter of a windowed frame, by Levinson's recursion."""
-    correlation = np.zeros(order + 1)
-    for lag in range(order + 1):
-        shifted = frame[lag:]
-        total = 0.0
-        for n in range(len(shifted)):
-            total += frame[n] * shifted[n]
-        correlation[lag] = total
-    taps = np.zeros(order + 1)
+def _predictors(frames: np.ndarray, order: int) -> np.ndarray:
+    """(T, order + 1) inverse filters of windowed frames (T, W), by Levinson's recursion."""
+    width = frames.shape[1]
+    correlation = np.stack(
+        [np.einsum("tw,tw->t", frames[:, : width - k], frames[:, k:]) for k in range(order + 1)]
+    )
+    taps = np.zeros_like(correlation)
     taps[0] = 1.0
     # A little white noise keeps the filter from amplifying empty bands.
     error = correlation[0] * (1 + 1e-6) + 1e-20
     for step in range(1, order + 1):
-        reflection = 0.0
-        for n in range(step):
-            reflection -= taps[n] * correlation[step - n] / error
-        for n in range(step // 2 + 1):
-            low, high = taps[n], taps[step - n]
-            taps[n], taps[step - n] = low + reflection * high, high + reflection * low
+        reflection = -(taps[:step] * correlation[step:0:-1]).sum(axis=0) / error
+        taps[: step + 1] += reflection * taps[step::-1]
         error *= 1 - reflection * reflection
-    return taps
+    return taps.T
 
 
-@njit(cache=True, fastmath=True)
 def _inverse_filter(signal: np.ndarray, window: np.ndarray, hop: int, order: int) -> np.ndarray:
-    width = len(window)
-    padded = np.zeros(len(signal) + 2 * width)
-    padded[width : width + len(signal)] = signal
-    residual = np.zeros(len(signal))
-    for start in range(0, len(signal), hop):
-        first = width + start + (hop - width) // 2
-        taps = _predictor(padded[first : first + width] * window, order)
-        block = residual[start : start + hop]
-        for lag in range(order + 1):
-            past = padded[width + start - lag :]
-            for n in range(len(block)):
-                block[n] += taps[lag] * past[n]
-    return residual
+    """(N,), with a filter for each `hop` samples."""
+    width, count = len(window), -(-len(signal) // hop)
+    padded = np.pad(signal, width)
+    frames = sliding_window_view(padded[width + (hop - width) // 2 :], width)[::hop][:count]
+    pasts = sliding_window_view(padded[width - order :], order + 1)[: count * hop, ::-1]
+    taps = _predictors(frames * window, order)
+    return np.einsum("thk,tk->th", pasts.reshape(count, hop, order + 1), taps).ravel()[
+        : len(signal)
+    ]
 
 
 def smooth(signal: np.ndarray, seconds: float, rate: int) -> NDArray[np.float64]:
     """The signal averaged under a centred Hann window about `seconds` long."""
     window = np.hanning(2 * round(seconds * rate / 2) + 3)[1:-1]
-    return convolve1d(signal, window / window.sum())
+    return convolve(signal, window / window.sum())
 
 
 def local_power(signal: np.ndarray, seconds: float, rate: int) -> NDArray[np.float64]:
     """The mean square under a centred triangular window `seconds` long."""
     half = round(seconds * rate / 2) | 1
     power = np.square(signal, dtype=np.float64)
-    return np.maximum(uniform_filter1d(uniform_filter1d(power, half), half), 0)
+    return np.maximum(moving_mean(moving_mean(power, half), half), 0)
 
 
 def glottal_pulses(samples: np.ndarray, rate: int) -> NDArray[np.float64]:
@@ -80,6 +67,9 @@ def glottal_pulses(samples: np.ndarray, rate: int) -> NDArray[np.float64]:
         round(_HOP_SECONDS * rate),
         rate // 1000 + 2,
     )
-    integrated = lfilter([1.0], [1.0, -np.exp(-1 / (_LEAK_SECONDS * rate))], residual)
+    leak = _LEAK_SECONDS * rate  # samples
+    integrated = filtered(
+        residual, lambda radians: 1 / (1 - np.exp(-1 / leak - 1j * radians)), round(30 * leak)
+    )
     pulses = smooth(integrated, _PULSE_SECONDS, rate)
     return pulses / np.sqrt(local_power(pulses, _GAIN_SECONDS, rate) + 1e-20)

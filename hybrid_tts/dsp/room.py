@@ -4,14 +4,16 @@ Each function takes mono samples (N,) that hold some speech.
 """
 
 import numpy as np
-from scipy import signal
-from scipy.ndimage import median_filter, uniform_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hybrid_tts.dsp.audio import resample, speech_level
+from hybrid_tts.dsp.filters import butterworth, filtered, moving_mean
 
 MAX_DB = 90.0
 MAINS_HZ = (50, 60)
 _BLOCK_SECONDS = 0.02
+_HUM_TAPER = 0.05
+_HANN, _BLACKMAN_HARRIS = (0.5, -0.5), (0.35875, -0.48829, 0.14128, -0.01168)  # cosine sums
 _HUM_RATE, _HUM_HARMONICS = 2000, 12
 _HUM_DRIFT = 0.004  # of the frequency: the mains and the recorder's clock are both inexact
 _HUM_PROMINENCE = 20.0  # times the power of the spectrum around it
@@ -44,9 +46,11 @@ def hum_tones(samples: np.ndarray, rate: int) -> list[tuple[float, complex]]:
     low = resample(samples, rate, _HUM_RATE).astype(np.float64)
     if len(low) < _HUM_RATE:  # under a second cannot tell a tone from a voice
         return []
-    power = np.maximum(uniform_filter1d(low**2, _HUM_RATE // 10), 0)
+    power = np.maximum(moving_mean(low**2, _HUM_RATE // 10), 0)
+    # The pauses count most.
     weights = 1 / (power + np.percentile(power, 10) + 1e-6 * power.max() + 1e-20)
-    weights *= signal.windows.tukey(len(low), 0.05)  # the pauses count most
+    to_edge = 1 - np.abs(np.linspace(-1, 1, len(low)))
+    weights *= np.sin(np.pi / 2 * np.minimum(to_edge / _HUM_TAPER, 1)) ** 2  # Tukey's window
     size = 1 << (8 * len(low)).bit_length()
     amplitudes = 2 * np.fft.rfft(low * weights, size) / weights.sum()
     hertz, powers = np.fft.rfftfreq(size, 1 / _HUM_RATE), np.abs(amplitudes) ** 2
@@ -74,14 +78,22 @@ def speech_to_hum(samples: np.ndarray, rate: int) -> float:
 def sharpest_decay(samples: np.ndarray, rate: int) -> float:
     """dB that the sound falls within 80 ms, at its sharpest stops. Echo fills those in."""
     top = min(_DECAY_BAND[1], 0.45 * rate)
-    sections = signal.butter(2, (min(_DECAY_BAND[0], top / 2), top), "band", fs=rate, output="sos")
+    band_pass = butterworth(2, rate, min(_DECAY_BAND[0], top / 2), top)
     hop, reach = max(rate // 100, 1), round(100 * _DECAY_SECONDS)
-    band = signal.sosfilt(sections, samples)
+    band = filtered(samples, band_pass, rate // 20)
     power = np.square(band[: len(band) // hop * hop]).reshape(-1, hop).mean(axis=1)
     if len(power) <= 2 * reach:
         return MAX_DB
-    levels = 10 * np.log10(np.maximum(uniform_filter1d(power, 2), 1e-9 * power.max() + 1e-30))
+    levels = 10 * np.log10(np.maximum(moving_mean(power, 2), 1e-9 * power.max() + 1e-30))
     return float(np.percentile(levels[:-reach] - levels[reach:], 97))
+
+
+def _spectrogram(samples: np.ndarray, size: int, hop: int, terms: tuple[float, ...]) -> np.ndarray:
+    """Powers (T, size / 2 + 1) of frames less their means, under a window of these cosines."""
+    frames = sliding_window_view(samples, size)[::hop]
+    window = np.cos(np.outer(np.arange(size) * 2 * np.pi / size, range(len(terms)))) @ terms
+    spectra = np.fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * window)
+    return np.square(np.abs(spectra)) / (window @ window)
 
 
 def bandwidth(samples: np.ndarray, rate: int) -> float:
@@ -89,8 +101,9 @@ def bandwidth(samples: np.ndarray, rate: int) -> float:
     size = rate // _BAND_STEP
     if len(samples) < size or size < 8 * _CLIFF_WIDTH:
         return rate / 2
-    hertz, power = signal.welch(samples, rate, "blackmanharris", size, 0)
-    levels = median_filter(10 * np.log10(power + 1e-20), 3)
+    hertz = np.fft.rfftfreq(size, 1 / rate)
+    power = _spectrogram(samples, size, size, _BLACKMAN_HARRIS).mean(axis=0) * 2 / rate
+    levels = np.median(sliding_window_view(np.pad(10 * np.log10(power + 1e-20), 1, "edge"), 3), 1)
     highest_beyond = np.maximum.accumulate(levels[::-1])[::-1]
     drops = levels[:-_CLIFF_WIDTH] - highest_beyond[_CLIFF_WIDTH:]
     cliffs = np.flatnonzero((drops > _CLIFF_DB) & (hertz[:-_CLIFF_WIDTH] > 2500))
@@ -107,6 +120,7 @@ def edge_margin(samples: np.ndarray, rate: int) -> float:
 def brightness(samples: np.ndarray, rate: int) -> float:
     """dB of 1 to 3.5 kHz over what lies below, in the loud half of the frames, which are vowels."""
     size = min(len(samples), round(2 * _BLOCK_SECONDS * rate))
-    hertz, _, power = signal.spectrogram(samples, rate, "hann", size, size // 2)
+    hertz = np.fft.rfftfreq(size, 1 / rate)
+    power = _spectrogram(samples, size, size - size // 2, _HANN).T
     low, high = (power[(hertz >= a) & (hertz < b)].sum(0) + 1e-20 for a, b in _TONE_BANDS)
     return float(np.median(10 * np.log10(high / low)[low >= np.median(low)]))

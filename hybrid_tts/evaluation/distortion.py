@@ -5,10 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pyworld
-import scipy.fft
-from scipy.spatial.distance import cdist
 
 from hybrid_tts.dsp.audio import read_audio, speech_level
+from hybrid_tts.dsp.envelope import dct_basis
 from hybrid_tts.dsp.f0 import ANALYSIS_RATE, F0_STEP_SECONDS, find_f0_range, track_f0
 from hybrid_tts.errors import AudioError
 from hybrid_tts.evaluation.measures import Score, Scores
@@ -55,7 +54,7 @@ def _analyse(samples: np.ndarray, floor: float, ceiling: float) -> _Frames:
     # The top of the band is left out, as resampling filters differ there.
     points = np.linspace(0, np.log1p(7600 / 700), MEL_POINTS)
     levels = np.array([np.interp(points, mels, row) for row in 10 * np.log10(power)])
-    cepstra = scipy.fft.dct(levels, norm="ortho")[:, 1 : CEPSTRA + 1] / np.sqrt(MEL_POINTS)
+    cepstra = levels @ dct_basis(MEL_POINTS, CEPSTRA + 1)[:, 1:] / np.sqrt(MEL_POINTS)
     return _Frames(cepstra, f0[loud])
 
 
@@ -71,7 +70,7 @@ def distortion(path: Path, recording: Path) -> Scores:
     reference = _read_speech(recording)
     floor, ceiling = find_f0_range([reference], ANALYSIS_RATE)
     made, real = (_analyse(samples, floor, ceiling) for samples in (_read_speech(path), reference))
-    distances = cdist(made.cepstra, real.cepstra)
+    distances = np.array([np.linalg.norm(real.cepstra - row, axis=1) for row in made.cepstra])
     rows, columns = warping_path(distances)
     f0, real_f0 = made.f0[rows], real.f0[columns]
     scores = {

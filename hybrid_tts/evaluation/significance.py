@@ -4,14 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-import numpy as np
-from scipy import stats
-
 from hybrid_tts.evaluation.measures import MEASURES
+from hybrid_tts.evaluation.rank_tests import holm, signed_rank_p
 from hybrid_tts.evaluation.results import Result
 
 LEVEL = 0.05
-EXACT_UP_TO = 50  # pairs that differ
 
 
 @dataclass(frozen=True)
@@ -23,32 +20,6 @@ class Comparison:
     difference: float  # the second condition's figure less the first's
     p: float
     p_holm: float  # corrected over all the pairs of this measure
-
-
-def holm(p_values: Sequence[float]) -> list[float]:
-    """Holm's step-down correction, in the order given."""
-    order = np.argsort(p_values)
-    scaled = np.asarray(p_values)[order] * np.arange(len(order), 0, -1)
-    corrected = np.empty(len(order))
-    corrected[order] = np.minimum(np.maximum.accumulate(scaled), 1)
-    return corrected.tolist()
-
-
-def signed_rank_p(differences: Sequence[float]) -> float:
-    """Wilcoxon's two-sided test of paired differences. Pairs that do not differ are dropped."""
-    changed = [rounded for value in differences if (rounded := round(value, 9))]
-    if not changed:
-        return 1.0
-    if len(changed) > EXACT_UP_TO:
-        return float(stats.wilcoxon(changed, method="asymptotic").pvalue)
-    # Word errors tie often. With ties SciPy is exact only by listing every pattern of signs.
-    ranks = np.rint(2 * stats.rankdata(np.abs(changed))).astype(int)  # doubled, so whole
-    chances = np.zeros(ranks.sum() + 1)  # of each sum of the positive ranks
-    chances[0] = 1
-    for rank in ranks:
-        chances = (chances + np.roll(chances, rank)) / 2
-    positive = ranks[np.array(changed) > 0].sum()
-    return min(1.0, 2 * float(chances[: min(positive, ranks.sum() - positive) + 1].sum()))
 
 
 def compare(results: Sequence[Result]) -> list[Comparison]:

@@ -5,6 +5,7 @@ One row is one line of the processor's cache, which is most of why that search i
 
 import numpy as np
 
+from hybrid_tts.dsp.envelope import dct_basis
 from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, Streams, low_harmonics
 from hybrid_tts.inventory.derived import Blocks
 from hybrid_tts.inventory.inventory import Inventory
@@ -27,15 +28,7 @@ _CEPSTRUM_STEPS = [0.36, 0.2, 0.14, 0.12, *[0.08] * (ORDER - 4)]
 STEPS = np.array([*_CEPSTRUM_STEPS * 2, 0.01, 0.01, 1, *[0.05] * 2 * HARMONICS, 1], np.float32)
 _MIDDLE_MAGNITUDE = np.float32(-6)
 _WAVEFORM_NORM = 4
-
-
-def _cosines(size: int, count: int) -> np.ndarray:
-    """(size, count): the first vectors of the orthonormal DCT."""
-    basis = np.cos(np.pi / size * np.outer(np.arange(size) + 0.5, np.arange(count)))
-    return (basis / np.linalg.norm(basis, axis=0)).astype(np.float32)
-
-
-TO_CEPSTRUM = _cosines(MAGNITUDE_SIZE, ORDER)
+TO_CEPSTRUM = dct_basis(MAGNITUDE_SIZE, ORDER).astype(np.float32)
 
 
 def cepstra(magnitude: np.ndarray) -> np.ndarray:

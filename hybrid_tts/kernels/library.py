@@ -2,6 +2,7 @@
 
 import ctypes
 import zlib
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -15,6 +16,8 @@ _SIGNATURES = {
     "cut_frames": "int16 int int64 int64 int64 int float32 int float32",
     "add_frames": "float32 int int int64 float32 int",
     "place_spectra": "complex64 int int float32 bool complex64 int64",
+    "best_lags": "float32 int int64 int64 int int double float64",
+    "chain_periods": "int64 int64 int64 float64 float64 int64 int64 int double double",
 }
 _SCALARS = {"int": ctypes.c_int64, "double": ctypes.c_double}
 
@@ -46,3 +49,14 @@ def compiled() -> ctypes.CDLL | None:
             _SCALARS.get(kind) or _ArrayOf(np.dtype(kind)) for kind in signature.split()
         ]
     return library
+
+
+@cache
+def jitted(reference: Callable[..., None]) -> Callable[..., None]:
+    """For an install with no compiler: through Numba if `train` brought it, or else as it is."""
+    try:
+        from numba import njit
+    except ImportError:
+        return reference
+    function: Callable[..., None] = njit(cache=True)(reference)
+    return function

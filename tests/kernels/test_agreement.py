@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybrid_tts.dsp.epochs import find_marks
 from hybrid_tts.dsp.magphase import frame_spectra, overlap_add
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.kernels import library
@@ -57,6 +58,15 @@ def test_the_beam_finds_as_cheap_a_path(tiny_voice, m, beam, candidates, exclude
 def test_the_speech_is_the_same(tiny_speaker, options):
     speech, reference = both(tiny_speaker.synthesize, TEXT, **options)
     np.testing.assert_allclose(speech.audio, reference.audio, atol=1e-5)
+
+
+@pytest.mark.parametrize("jitted", [library.jitted, lambda plain: plain], ids=["Numba", "Python"])
+def test_the_pitch_marks_are_the_same(tiny_inventory, jitted, monkeypatch):
+    monkeypatch.setattr(library, "jitted", jitted)
+    samples = tiny_inventory.recording(0)[0][:24000] / np.float32(32768)
+    marks, reference = both(find_marks, samples, 16000, floor=60, ceiling=300)
+    assert marks.voiced.sum() > 30
+    assert np.isin(marks.positions, reference.positions).mean() > 0.98
 
 
 def test_info_says_which_runs(tiny_speaker):

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from hybrid_tts.build.alignment import drop_mismatched
 from hybrid_tts.build.check.coverage import measure_coverage
 from hybrid_tts.build.check.faults import sound_faults
 from hybrid_tts.build.check.matching import (
@@ -18,7 +17,6 @@ from hybrid_tts.build.check.report import Checked, CheckReport
 from hybrid_tts.build.lexicons import gather_lexicon
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
-from hybrid_tts.build.stages import align_takes
 from hybrid_tts.build.survey import Sound, survey_takes, usual_sound
 from hybrid_tts.build.takes import (
     Take,
@@ -29,10 +27,11 @@ from hybrid_tts.build.takes import (
 from hybrid_tts.corpus.layouts import survey_corpus
 from hybrid_tts.corpus.types import Problem, Recording
 from hybrid_tts.dsp.audio import audio_info
-from hybrid_tts.errors import AudioError, CorpusError
+from hybrid_tts.errors import AudioError, CorpusError, MissingExtraError
 from hybrid_tts.inventory.labels import Label
 from hybrid_tts.settings import Settings
 from hybrid_tts.settings.compose import compose_settings
+from hybrid_tts.system.extras import require
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.phoneset import PhoneSet
@@ -86,6 +85,13 @@ def _match(
     takes: Sequence[Take], phone_set: PhoneSet, settings: Settings, cache: StageCache
 ) -> tuple[list[Label], list[Problem], str]:
     """The labels, what a build would leave out, and why matching was not checked if it was not."""
+    try:
+        require("train", "numba", "scipy")
+    except MissingExtraError as error:
+        return [], [], str(error)
+    from hybrid_tts.build.alignment import drop_mismatched
+    from hybrid_tts.build.stages import align_takes
+
     try:
         aligned = align_takes(takes, phone_set, settings, cache, Stopwatch())
     except CorpusError as error:
