@@ -7,9 +7,10 @@ import numpy as np
 
 from hybrid_tts.dsp.envelope import dct_basis
 from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, Streams, low_harmonics
-from hybrid_tts.inventory.derived import Blocks
+from hybrid_tts.inventory.derived import Arrays, Blocks
 from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.inventory.tables import matched_streams, natural_streams
+from hybrid_tts.inventory.labels import Label
+from hybrid_tts.inventory.tables import each_recording, matched_streams, natural_streams
 
 COMPACT_FRAME_VERSION = 2
 WIDTH, ORDER, HARMONICS = 64, 24, 6
@@ -50,17 +51,18 @@ def compact_frames(streams: Streams, inventory: Inventory) -> np.ndarray:
 def compact_frame_table(inventory: Inventory) -> np.ndarray:
     """Int8 (N, 64), in units of STEPS."""
 
+    def block(index: int, label: Label | None) -> Arrays:
+        natural = natural_streams(inventory, index)
+        matched = matched_streams(inventory, index, label)
+        rows = compact_frames(natural, inventory)
+        rows[:, BLENDED] = cepstra((natural.magnitude + matched.magnitude) / 2) / STEPS[BLENDED]
+        shapes = low_harmonics(natural, inventory.sample_rate, HARMONICS) * _WAVEFORM_NORM
+        rows[:, PHASE] = np.hstack([shapes.real, shapes.imag]) / STEPS[PHASE]
+        rows[:, REMAINING] = inventory.frames.remaining[inventory.frames_of(index)]
+        return {"rows": np.clip(np.rint(rows), -127, 127).astype(np.int8)}
+
     def make() -> Blocks:
-        recorded = natural_streams(inventory, "describing the voice's frames")
-        for index, (natural, matched) in enumerate(
-            zip(recorded, matched_streams(inventory, None), strict=True)
-        ):
-            rows = compact_frames(natural, inventory)
-            rows[:, BLENDED] = cepstra((natural.magnitude + matched.magnitude) / 2) / STEPS[BLENDED]
-            shapes = low_harmonics(natural, inventory.sample_rate, HARMONICS) * _WAVEFORM_NORM
-            rows[:, PHASE] = np.hstack([shapes.real, shapes.imag]) / STEPS[PHASE]
-            rows[:, REMAINING] = inventory.frames.remaining[inventory.frames_of(index)]
-            yield {"rows": np.clip(np.rint(rows), -127, 127).astype(np.int8)}
+        return each_recording(inventory, block, "describing the voice's frames")
 
     shape = (COMPACT_FRAME_VERSION, inventory.manifest.speaker)
     return inventory.derived.get("compact_frames", shape, make)["rows"]

@@ -16,18 +16,20 @@ import soundfile
 from hybrid_tts.dsp.audio import to_int16
 from hybrid_tts.dsp.marks import PitchMarks
 from hybrid_tts.errors import HybridTTSError, VoiceError
-from hybrid_tts.inventory.derived import Blocks, Derived
+from hybrid_tts.inventory.derived import Arrays, Blocks, Derived
 from hybrid_tts.inventory.exclusions import Exclusion, ExclusionStore
 from hybrid_tts.inventory.labels import Label, StoredRecording, read_labels
 from hybrid_tts.inventory.manifest import damaged, read_manifest, verify_files, voice_folder
 from hybrid_tts.models.predictor import Predictor
 from hybrid_tts.system.bundled import STARTER
 from hybrid_tts.system.progress import track
+from hybrid_tts.system.threads import thread_map
 from hybrid_tts.text.features import linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.utterance import Utterance
 
-DECODED_BLOCK = 1 << 20
+DECODED_BLOCK = 1 << 21
+DECODER_SETTLING = 1 << 15  # samples in which Opus regains its state after a seek
 _PIECE = re.compile(r"@\d+$")
 _MALFORMED = (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeError, BadZipFile)
 
@@ -141,10 +143,14 @@ class Inventory:
         if path.suffix == ".pcm":
             return np.asarray(np.memmap(path, "<i2", "r"))
 
+        def block(start: int) -> Arrays:
+            lead = min(start, DECODER_SETTLING)
+            samples = soundfile.read(path, lead + DECODED_BLOCK, start - lead, dtype="float32")[0]
+            return {"samples": to_int16(samples[lead:])}
+
         def decode() -> Blocks:
-            with soundfile.SoundFile(path) as file:
-                for _ in track(range(0, file.frames, DECODED_BLOCK), "decoding the voice"):
-                    yield {"samples": to_int16(file.read(DECODED_BLOCK, dtype="float32"))}
+            starts = range(0, soundfile.info(path).frames, DECODED_BLOCK)
+            return track(thread_map(block, starts), "decoding the voice", len(starts))
 
         return self.derived.get("audio", 1, decode)["samples"]
 

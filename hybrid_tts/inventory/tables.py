@@ -1,14 +1,18 @@
 """Every frame's streams, natural or as the network predicts them, at a byte a coefficient."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain, repeat
 
 import numpy as np
 
 from hybrid_tts.dsp.streams import Streams, compact_streams
 from hybrid_tts.inventory.derived import Arrays, Blocks
 from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.inventory.labels import Label
 from hybrid_tts.system.progress import track
+from hybrid_tts.system.threads import Result, thread_map
 
 TABLE_VERSION = 1
 # The lowest value and the step of each stream's codes. A magnitude step is 0.43 dB.
@@ -76,35 +80,39 @@ def _table(arrays: Arrays) -> StreamTable:
     return StreamTable(arrays["log_f0"], arrays["voiced"], float(f0_mean[0]), f0_deviation, streams)
 
 
-def natural_streams(inventory: Inventory, description: str) -> Iterator[Streams]:
-    """Each recording's streams, as analysed."""
-    for index in track(range(len(inventory.recordings)), description):
-        yield compact_streams(*inventory.recording(index), inventory.sample_rate)
+def natural_streams(inventory: Inventory, index: int) -> Streams:
+    """One recording's streams, as analysed."""
+    return compact_streams(*inventory.recording(index), inventory.sample_rate)
 
 
-def matched_streams(inventory: Inventory, description: str | None) -> Iterator[Streams]:
-    """Each recording's streams as predicted at its natural durations, at its own marks.
+def matched_streams(inventory: Inventory, index: int, label: Label | None) -> Streams:
+    """One recording's streams as predicted at its natural durations, at its own marks.
 
     A recording without a transcript has no prediction, and stands for itself.
     """
-    labels = inventory.labels()
-    indexes = range(len(inventory.recordings))
-    for index in track(indexes, description) if description else indexes:
-        samples, marks = inventory.recording(index)
-        label = next(labels, None)
-        if label is None:
-            yield compact_streams(samples, marks, inventory.sample_rate)
-        else:
-            features = inventory.features(label.utterance)
-            trajectory = inventory.predictor.acoustics(features, label.durations)
-            yield trajectory.at(marks.positions / inventory.sample_rate)
+    if label is None:
+        return natural_streams(inventory, index)
+    trajectory = inventory.predictor.acoustics(inventory.features(label.utterance), label.durations)
+    return trajectory.at(inventory.recording(index)[1].positions / inventory.sample_rate)
+
+
+def each_recording(
+    inventory: Inventory, task: Callable[[int, Label | None], Result], description: str
+) -> Iterator[Result]:
+    """`task` of each recording's index and label, in order, on all cores."""
+    count = len(inventory.recordings)
+    calls = zip(range(count), chain(inventory.labels(), repeat(None)), strict=False)
+    return track(thread_map(lambda call: task(*call), calls), description, count)
 
 
 def natural_table(inventory: Inventory) -> StreamTable:
     """F0, magnitude, real and imaginary."""
 
     def make() -> Blocks:
-        return _coded(natural_streams(inventory, "measuring the voice's frames"), tuple(CODING))
+        streams = each_recording(
+            inventory, lambda i, _: natural_streams(inventory, i), "measuring the voice's frames"
+        )
+        return _coded(streams, tuple(CODING))
 
     return _table(inventory.derived.get("natural", TABLE_VERSION, make))
 
@@ -113,6 +121,8 @@ def matched_table(inventory: Inventory) -> StreamTable:
     """F0 and magnitude, with the same blur as the targets that they will be compared with."""
 
     def make() -> Blocks:
-        return _coded(matched_streams(inventory, "predicting the voice's frames"), ("magnitude",))
+        task = partial(matched_streams, inventory)
+        streams = each_recording(inventory, task, "predicting the voice's frames")
+        return _coded(streams, ("magnitude",))
 
     return _table(inventory.derived.get("matched", TABLE_VERSION, make))

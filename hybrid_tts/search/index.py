@@ -9,6 +9,7 @@ import numpy as np
 
 from hybrid_tts.inventory.derived import Arrays, Blocks
 from hybrid_tts.system.progress import track
+from hybrid_tts.system.threads import thread_map
 
 INDEX_VERSION = 1
 MAX_IVF_LISTS = 2048  # capped, so that indexing time grows no faster than the voice
@@ -67,12 +68,16 @@ def index_blocks(
     index = _empty_index(centroids, ranges)
     list_of = np.empty(len(units), np.uint16)
     codes = np.empty((len(units), axes.shape[1]), np.uint8)
-    for first in track(range(0, len(units), BLOCK_UNITS), "indexing the voice's units"):
+
+    def encode(first: int) -> None:
         block = slice(first, first + BLOCK_UNITS)
         projected = vectors(units[block]) @ axes
         with _one_thread():
             list_of[block] = index.quantizer.assign(projected, 1)[:, 0]
-        codes[block] = index.sq.compute_codes(projected)
+            codes[block] = index.sq.compute_codes(projected)
+
+    firsts = range(0, len(units), BLOCK_UNITS)
+    list(track(thread_map(encode, firsts), "indexing the voice's units", len(firsts)))
     sizes = np.bincount(list_of, minlength=lists)
     yield {"axes": axes, "centroids": centroids, "ranges": ranges, "sizes": sizes}
     order = np.argsort(list_of, kind="stable")

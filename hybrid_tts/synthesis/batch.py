@@ -10,8 +10,9 @@ from hybrid_tts.errors import TextError
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.synthesizer import Options, Synthesizer
 from hybrid_tts.system.files import make_folder
-from hybrid_tts.system.processes import core_count, parallel_map
+from hybrid_tts.system.processes import parallel_map
 from hybrid_tts.system.progress import track
+from hybrid_tts.system.threads import core_count
 from hybrid_tts.textio.id_lists import read_batch
 
 CHARACTERS_PER_PROCESS = 1000  # about what is spoken in the time that a process takes to start

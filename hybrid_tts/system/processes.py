@@ -78,15 +78,6 @@ class Child:
             raise message[1]
 
 
-def core_count() -> int:
-    """The cores that this process may use, within any container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with suppress(OSError, ValueError), open("/sys/fs/cgroup/cpu.max") as file:
-        quota, period = map(int, file.read().split())
-        return min(cores or 1, -(-quota // period))
-    return cores or 1
-
-
 def parallel_map(
     task: Callable[..., Result], calls: Sequence[tuple[Any, ...]], jobs: int
 ) -> Generator[tuple[int, Result], None, None]:

@@ -1,12 +1,38 @@
 """Sharing work between threads, and keeping numerical libraries to one."""
 
+import os
 import threading
+from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, Generic, TypeVar
 
 Item = TypeVar("Item")
+Result = TypeVar("Result")
+MAX_THREADS = 8  # more would only wait for the GIL
+
+
+def core_count() -> int:
+    """The cores that this process may use, within any container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError), open("/sys/fs/cgroup/cpu.max") as file:
+        quota, period = map(int, file.read().split())
+        return min(cores or 1, -(-quota // period))
+    return cores or 1
+
+
+def thread_map(task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """In order, for work that releases the GIL. Few results wait, so memory stays flat."""
+    count = min(core_count(), MAX_THREADS)
+    pending: deque[Future[Result]] = deque()
+    with ThreadPoolExecutor(count) as threads:
+        for item in items:
+            pending.append(threads.submit(task, item))
+            if len(pending) > 2 * count:
+                yield pending.popleft().result()
+        yield from (future.result() for future in pending)
 
 
 class OncePerKey(Generic[Item]):

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings.build import ComputeSettings
 from hybrid_tts.system.extras import require
-from hybrid_tts.system.processes import core_count, parallel_map
+from hybrid_tts.system.processes import parallel_map
+from hybrid_tts.system.threads import core_count
 
 if TYPE_CHECKING:
     from hybrid_tts.build.runtime.cluster import Cluster

@@ -22,8 +22,9 @@ from hybrid_tts.synthesis.output.muxing import Tags, write_m4b, write_mp3
 from hybrid_tts.synthesis.synthesizer import Options, Synthesizer
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import make_folder, remove_partials, write_durably
-from hybrid_tts.system.processes import core_count, parallel_map
+from hybrid_tts.system.processes import parallel_map
 from hybrid_tts.system.progress import track
+from hybrid_tts.system.threads import core_count
 from hybrid_tts.text.documents.document import Chapter, Document
 
 PART_CHARACTERS = 3000  # three minutes of speech, which bounds both memory and lost work
