@@ -45,7 +45,7 @@ def _piper_model() -> str:
 
 def find_engine(name: str, voice: Path) -> Engine:
     if name == "hybrid":
-        return Engine(name, ("hybrid-tts", "say", "--voice", str(voice), "-o"), str(voice), True)
+        return Engine(name, ("hybrid-tts", "say", "--voice", str(voice), "-o"), str(voice))
     if name == "piper":
         model = _piper_model()
         return Engine(name, ("piper", "-m", model, "-f"), model, True)
@@ -59,14 +59,11 @@ def find_engine(name: str, voice: Path) -> Engine:
 
 
 def measure_loaded(engine: Engine, sentences: Sequence[str]) -> dict[str, float]:
-    """For each measure, the better of the default threads and one thread."""
+    """As installed; and the speed with the better of its default threads and one, if it has any."""
     command = [sys.executable, "-m", "benchmarks.loaded", engine.name, engine.model]
     settings = [{}, dict.fromkeys(THREAD_VARIABLES, "1")] if engine.threaded else [{}]
     results = [json.loads(run(command, stdin="\n".join(sentences), env=e).output) for e in settings]
-    return {
-        "throughput": max(result["throughput"] for result in results),
-        "first_audio": min(result["first_audio"] for result in results),
-    }
+    return results[0] | {"best_throughput": max(result["throughput"] for result in results)}
 
 
 def measure_process(engine: Engine, sentence: str) -> dict[str, float]:

@@ -17,6 +17,7 @@ from hybrid_tts.system.bundled import STARTER
 PARTS = ("loaded", "process", "disk", "build")
 ROWS = {
     "throughput": "Seconds of speech per CPU second",
+    "best_throughput": "The same, with Piper's best thread setting",
     "first_audio": "Wait for first audio, voice loaded, ms",
     "process": "Whole process for one sentence, s",
     "memory": "Peak memory of that process, MB",
@@ -79,8 +80,8 @@ def _measure(options: argparse.Namespace, scratch: Path) -> str:
     method = (
         f"The voice holds {60 * hours(inventory):.0f} minutes at {inventory.sample_rate} Hz and "
         f"speaks {len(sentences)} sentences in `{inventory.manifest.mode}`. Brackets hold ratios "
-        "to Piper (en_US-ljspeech-medium); Festival and Flite use slt. Loaded, hybrid-tts and "
-        "Piper each get the better of one thread and their default threads. Waits and process "
+        "to Piper (en_US-ljspeech-medium); Festival and Flite use slt. Each is run as "
+        "installed. Piper's best is the better of that and one thread. Waits and process "
         "figures are medians. The peers are called a sentence at a time, so their wait is for the "
         "whole sentence. Memory is resident memory."
     )
