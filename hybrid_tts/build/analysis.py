@@ -12,7 +12,7 @@ from hybrid_tts.build.takes import Take
 from hybrid_tts.corpus.types import Problem
 from hybrid_tts.dsp.audio import read_audio, speech_level, to_int16
 from hybrid_tts.dsp.cleaning import clean
-from hybrid_tts.dsp.conditioning import SILENT_LEVEL, condition, fit_edges
+from hybrid_tts.dsp.conditioning import SILENT_LEVEL, condition, fit_edges, heard_span
 from hybrid_tts.dsp.epochs import find_marks
 from hybrid_tts.dsp.marks import PitchMarks
 from hybrid_tts.dsp.reaper import find_reaper_marks
@@ -20,7 +20,7 @@ from hybrid_tts.errors import AudioError
 from hybrid_tts.inventory.manifest import Speaker
 from hybrid_tts.settings.build import AnalysisSettings
 
-ANALYSIS_VERSION = 4  # raise it when this stage would give other results
+ANALYSIS_VERSION = 5  # raise it when this stage would give other results
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,23 @@ class Analysed:
             return stored["mfcc"].astype(np.float32)
 
 
-def read_levelled(path: Path, rate: int, cleaned: bool = False) -> np.ndarray | Problem:
-    """A recording's samples (N,) at the common level, or why it has none."""
+def _read_heard(path: Path, rate: int, cleaned: bool) -> tuple[np.ndarray, int] | Problem:
+    """With the sample of the file at which they start."""
     try:
-        samples = condition(*read_audio(path, rate))
+        samples = read_audio(path, rate)[0]
     except AudioError as error:
         return Problem("", str(error), "unreadable")
+    span = heard_span(samples, rate)
+    samples = condition(samples[span], rate)
     if speech_level(samples, rate) < SILENT_LEVEL:
         return Problem("", "the audio is silent", "silent")
-    return clean(samples, rate) if cleaned else samples
+    return clean(samples, rate) if cleaned else samples, span.start
+
+
+def read_levelled(path: Path, rate: int, cleaned: bool = False) -> np.ndarray | Problem:
+    """A recording's samples (N,) at the common level, or why it has none."""
+    read = _read_heard(path, rate, cleaned)
+    return read if isinstance(read, Problem) else read[0]
 
 
 def mark_speech(samples: np.ndarray, rate: int, speaker: Speaker, marker: str) -> PitchMarks:
@@ -63,13 +71,13 @@ def mark_speech(samples: np.ndarray, rate: int, speaker: Speaker, marker: str) -
 def _analyse(
     path: Path, rate: int, speaker: Speaker, marker: str, cleaned: bool
 ) -> dict[str, np.ndarray] | Problem:
-    if isinstance(samples := read_levelled(path, rate, cleaned), Problem):
-        return samples
-    samples, start = fit_edges(samples * speaker.polarity, rate)
+    if isinstance(read := _read_heard(path, rate, cleaned), Problem):
+        return read
+    samples, start = fit_edges(read[0] * speaker.polarity, rate)
     marks = mark_speech(samples, rate, speaker, marker)
     return {
         "samples": to_int16(samples),
-        "offset": np.array(start / rate),
+        "offset": np.array((read[1] + start) / rate),
         "positions": marks.positions,
         "voiced": marks.voiced,
         "mfcc": mfcc(samples, rate).astype(np.float16),

@@ -20,7 +20,7 @@ from hybrid_tts.inventory.manifest import Speaker
 from hybrid_tts.settings.build import AnalysisSettings
 from hybrid_tts.system.files import replacing
 
-SPEAKER_VERSION = 1
+SPEAKER_VERSION = 2
 SAMPLE_TAKES, SAMPLE_SECONDS = 24, 4  # the speaker is measured on the start of this many
 RANGE_STEPS, PHASE_STEPS = 4, 8  # an octave; a cycle
 # Above this, mel bands are spent on frequencies with little speech: a larger, less clear voice.

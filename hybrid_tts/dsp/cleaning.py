@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy import signal
-from scipy.ndimage import uniform_filter, uniform_filter1d
+from scipy.ndimage import minimum_filter1d, uniform_filter, uniform_filter1d
 
 from hybrid_tts.dsp.room import hum_tones, speech_to_hum, speech_to_noise
 
@@ -10,6 +10,7 @@ CLEANED_HUM_DB = 45.0  # under the speech; fainter hum is left
 WANTED_NOISE_DB = 56.0  # under the speech
 _WINDOW_SECONDS = 0.032
 _QUIET_PERCENT = 12  # of the frames
+_EDITED_SHARE = 1e-8  # of the mean power
 _NOISE_MARGIN = 1.2
 _QUANTILE_BIAS = 2.5  # the mean of noise over a low quantile of its smoothed power, and a little
 _MEMORY = 0.85
@@ -30,7 +31,10 @@ def _noise_power(power: np.ndarray) -> np.ndarray:
     Those may be speech in a take with no pause, so each bin's own quiet moments set a limit.
     """
     totals = power.sum(axis=1)
-    power, totals = power[totals > 0], totals[totals > 0]  # an editor's silence is not the room
+    # An editor's silence is not the room, nor is a frame that overlaps it.
+    is_heard = minimum_filter1d(totals, 9) > _EDITED_SHARE * totals.mean()
+    if is_heard.any():
+        power, totals = power[is_heard], totals[is_heard]
     quiet = power[totals <= np.percentile(totals, _QUIET_PERCENT)].mean(axis=0)
     lowest = _QUANTILE_BIAS * np.percentile(uniform_filter(power, (7, 3)), 5, axis=0)
     return _NOISE_MARGIN * uniform_filter1d(np.minimum(quiet, lowest), 5).clip(1e-20)

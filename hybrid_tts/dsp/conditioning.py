@@ -7,7 +7,20 @@ from hybrid_tts.dsp.audio import remove_rumble, speech_level
 SPEECH_LEVEL = 0.08  # RMS, -22 dB from full scale
 MAX_PEAK = 0.95
 SILENT_LEVEL = 1e-4
+_DIGITAL_SILENCE = 1e-5  # under the last bit of 16
 MIN_EDGE_SILENCE, MAX_EDGE_SILENCE = 0.05, 0.4  # seconds of silence
+
+
+def heard_span(samples: np.ndarray, rate: int) -> slice:
+    """All but the digital silence that an editor or a noise gate left at the ends.
+
+    That says nothing of the room, and would hide its noise and hum.
+    """
+    heard = np.flatnonzero(np.abs(samples) > _DIGITAL_SILENCE)
+    if not len(heard):
+        return slice(0, len(samples))
+    first, end, shortest = int(heard[0]), int(heard[-1]) + 1, rate // 50
+    return slice(first * (first > shortest), end if len(samples) - end > shortest else len(samples))
 
 
 def condition(samples: np.ndarray, rate: int) -> np.ndarray:

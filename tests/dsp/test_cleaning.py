@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybrid_tts.build.analysis import read_levelled
 from hybrid_tts.dsp.audio import read_audio, speech_level
 from hybrid_tts.dsp.cleaning import clean
 
@@ -46,3 +48,11 @@ def test_any_scrap_keeps_its_length_and_gains_no_power(length, rate, padding):
     samples = np.pad(white(length, 0), (0, padding))
     cleaned = clean(samples, rate)
     assert cleaned.shape == samples.shape and np.sum(cleaned**2) <= 1.001 * np.sum(samples**2)
+
+
+@pytest.mark.parametrize("place", [0, RATE // 4, -1])
+def test_digital_silence_does_not_hide_the_noise(speech, tmp_path, place):
+    noise = white(len(speech), 25)
+    edited = np.insert(speech + noise, [place] * RATE, 0)
+    soundfile.write(tmp_path / "a.wav", edited, RATE)
+    assert read_levelled(tmp_path / "a.wav", RATE, True)[: RATE // 5].std() < noise.std() / 4

@@ -185,6 +185,18 @@ def test_from_nothing_to_a_voice(launch_browser, takes, tmp_path):
     )
 
 
+def test_a_browser_without_track_processors_records_too(launch_browser, takes, tmp_path):
+    folder, port, sent = tmp_path / "mine", free_port(), read_audio(takes[0].path, RATE)[0]
+    prompt_with(folder, [takes[0].text])
+    with studio(folder, port), reading(launch_browser, tmp_path / "microphone.wav") as reader:
+        reader.page.add_init_script("delete window.MediaStreamTrackProcessor")
+        reader.page.goto(f"http://127.0.0.1:{port}/")
+        expect(reader.page.locator("#setup")).to_be_visible()
+        reader.read(sent)
+    heard = read_audio(load_corpus(folder).recordings[0].path, RATE)[0]
+    assert heard @ heard == pytest.approx(sent @ sent, rel=0.05)
+
+
 def test_a_refused_or_unplugged_microphone_is_named(launch_browser, tmp_path):
     port = free_port()
     with studio(tmp_path / "mine", port):

@@ -1,18 +1,16 @@
-// Runs on the audio thread, and passes every sample on in blocks of 20 ms.
+// Runs on the audio thread, and passes every sample on until it gets a message.
 
 class Capture extends AudioWorkletProcessor {
-  block = new Float32Array(Math.round(sampleRate / 50));
-  filled = 0;
+  isWanted = true;
+
+  constructor() {
+    super();
+    this.port.onmessage = () => (this.isWanted = false);
+  }
 
   process([input]) {
-    for (const sample of input[0] ?? []) {
-      this.block[this.filled++] = sample;
-      if (this.filled === this.block.length) {
-        this.port.postMessage(this.block.slice());
-        this.filled = 0;
-      }
-    }
-    return true;
+    if (input[0]) this.port.postMessage(input[0]);
+    return this.isWanted;
   }
 }
 

@@ -1,6 +1,7 @@
 // The microphone, without the browser's processing, and takes that end at silence.
 
 import { BLOCK_SECONDS, findSpeech, roomLevel } from "./endpoints.js";
+import { listenTo } from "./samples.js";
 
 const blocks = (seconds) => Math.round(seconds / BLOCK_SECONDS);
 const BEFORE_KEY = blocks(0.5); // people start to speak as they press
@@ -52,9 +53,9 @@ export class Microphone {
   onLevel = () => {};
   onLost = () => {};
   #opening = null;
-  #context = null;
-  #node = null;
-  #source = null;
+  #stopListening = null;
+  #rate = 0;
+  #pending = [];
   #stream = null;
   #recent = [];
   #levels = [];
@@ -81,36 +82,19 @@ export class Microphone {
     this.#stream = await navigator.mediaDevices.getUserMedia({ audio });
     const [track] = this.#stream.getAudioTracks();
     track.addEventListener("ended", () => this.#lose());
-    await this.#prepare(track.getSettings().sampleRate);
-    this.#source = this.#context.createMediaStreamSource(this.#stream);
-    this.#source.connect(this.#node);
-  }
-
-  // At the microphone's own rate, so that nothing is resampled. It is kept between openings,
-  // so that recording still works while the server is away.
-  async #prepare(sampleRate) {
-    if (this.#context && sampleRate && this.#context.sampleRate !== sampleRate) {
-      this.#context.close();
-      this.#context = null;
-    }
-    if (!this.#context) {
-      const context = new AudioContext({ sampleRate });
-      await context.audioWorklet.addModule("page/capture.js").catch(() => {
-        context.close();
-        throw new Error("The studio does not answer. Start it again, then record.");
-      });
-      const options = { numberOfOutputs: 0, channelCount: 1, channelCountMode: "explicit" };
-      this.#node = new AudioWorkletNode(context, "capture", options);
-      this.#node.port.onmessage = ({ data }) => this.#source && this.#hear(data);
-      this.#context = context;
-    }
+    this.#stopListening = await listenTo(this.#stream, (samples, rate) => {
+      const size = Math.round(rate * BLOCK_SECONDS);
+      this.#rate = rate;
+      this.#pending.push(...samples);
+      while (this.#pending.length >= size) this.#hear(Float32Array.from(this.#pending.splice(0, size)));
+    });
   }
 
   close(error = null) {
     this.#stream?.getTracks().forEach((track) => track.stop());
-    this.#source?.disconnect();
-    this.#opening = this.#stream = this.#source = null;
-    [this.#recent, this.#levels] = [[], []];
+    this.#stopListening?.();
+    this.#opening = this.#stream = this.#stopListening = null;
+    [this.#recent, this.#levels, this.#pending] = [[], [], []];
     this.#end(null, error);
     this.onLevel(0);
   }
@@ -124,7 +108,6 @@ export class Microphone {
   // Resolves to a WAV file, or to null if the take was dropped.
   async record(text, pauseSeconds) {
     await this.open();
-    await this.#context.resume();
     return new Promise((resolve, reject) => {
       const parts = this.#recent.slice();
       this.#take = {
@@ -180,7 +163,7 @@ export class Microphone {
     const pause = take.pause * (speech.last - speech.first < take.shortest ? 2 : 1);
     if (count >= take.stopAt || count - speech.last > pause) {
       const kept = take.parts.slice(Math.max(speech.first - MARGIN, 0), speech.last + MARGIN);
-      this.#end(wav(kept, this.#context.sampleRate));
+      this.#end(wav(kept, this.#rate));
     }
   }
 }
