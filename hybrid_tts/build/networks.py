@@ -22,7 +22,7 @@ from hybrid_tts.models.trajectory import Trajectory
 from hybrid_tts.settings.build import ModelSettings
 from hybrid_tts.system.bundled import BASE
 from hybrid_tts.system.cache import cache_key
-from hybrid_tts.system.files import file_digest
+from hybrid_tts.system.files import file_digest, replacing
 from hybrid_tts.system.processes import Child
 from hybrid_tts.text.features import FEATURE_VERSION, linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
@@ -99,6 +99,16 @@ def _adapts(examples: Sequence[Path], model: ModelSettings) -> bool:
     return True
 
 
+def _quantised(network: Path, cache: StageCache) -> Path:
+    from hybrid_tts.models.quantisation import quantise
+
+    path = cache.path("networks", ".onnx", "quantised", NETWORK_VERSION, file_digest(network))
+    if not path.exists():
+        with replacing(path) as draft:
+            draft.write_bytes(quantise(network.read_bytes()))
+    return path
+
+
 def train_networks(
     examples: Sequence[Path],
     validates: Sequence[bool],
@@ -116,6 +126,8 @@ def train_networks(
         paths[name] = cache.path("networks", ".onnx", name, common, getattr(model, name), origin)
     if missing := {name: path for name, path in paths.items() if not path.exists()}:
         run_trainer(missing, training, model, base, rate, job_count(cache.compute))
+    if model.kind == "convolutional":  # the paper's networks are kept as published
+        paths = {name: _quantised(path, cache) for name, path in paths.items()}
     duration, acoustic = paths["duration"], paths["acoustic"]
     predictor = Predictor(duration.read_bytes(), acoustic.read_bytes(), model.frame_ms)
     distortion = {

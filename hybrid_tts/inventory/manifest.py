@@ -26,6 +26,12 @@ def damaged(folder: Path, cause: str) -> VoiceError:
     return VoiceError(f"the voice at {folder} is damaged: {cause}; build or copy it again")
 
 
+def _lies_in(folder: Path, path: Path) -> bool:
+    if path.parent == folder and path.name != ".." and not os.path.islink(path):
+        return True
+    return Path(os.path.realpath(path)).parent == folder.resolve()
+
+
 @dataclass(frozen=True)
 class StoredFile:
     name: str
@@ -39,7 +45,7 @@ class StoredFile:
     def fault(self, folder: Path) -> str | None:
         """Why the file in `folder` is not this one, or None if it is."""
         path = folder / self.name
-        if "\0" in self.name or Path(os.path.realpath(path)).parent != folder.resolve():
+        if "\0" in self.name or not _lies_in(folder, path):
             return f"{self.name!r} lies outside its folder"
         if not path.is_file():
             return f"{self.name!r} is missing"

@@ -20,7 +20,9 @@
 
 #if defined(__GNUC__)
 #define PREFETCH __builtin_prefetch
+#define NOT_UNROLLED _Pragma("GCC unroll 1") /* so that the loop becomes one vector operation */
 #else
+#define NOT_UNROLLED
 #define PREFETCH(address)
 #endif
 
@@ -57,6 +59,33 @@ static inline float distance(const float *codes, const float *wanted, const floa
     return total(lanes);
 }
 
+enum { GROUP = 8 }; /* paths whose joins are costed side by side */
+
+/* The columns of a compact frame that a join compares, and the square roots of their weights. */
+typedef struct { int count, columns[WIDTH]; float scales[WIDTH]; } Join;
+
+static inline void scale_for_join(const Join *join, const int8_t *codes, float *values, int stride)
+{
+    for (int i = 0; i < join->count; i++) values[i * stride] = codes[join->columns[i]] * join->scales[i];
+}
+
+/* The squared distances (GROUP) from `entry` (count) to each column of `lasts` (count, GROUP).
+ * `count` is a multiple of 4; the four sums do not wait for each other. */
+static inline void join_distances(
+    const float *restrict lasts, const float *restrict entry, int count, float *restrict found)
+{
+    float sums[4][GROUP] = {{0}};
+    for (int i = 0; i < count; i += 4)
+        for (int j = 0; j < 4; j++)
+            NOT_UNROLLED
+            for (int lane = 0; lane < GROUP; lane++) {
+                float difference = lasts[(i + j) * GROUP + lane] - entry[i + j];
+                sums[j][lane] += difference * difference;
+            }
+    for (int lane = 0; lane < GROUP; lane++)
+        found[lane] = (sums[0][lane] + sums[1][lane]) + (sums[2][lane] + sums[3][lane]);
+}
+
 /* Whether any of the sorted `excluded` frames lies in [first, end). */
 static inline int is_excluded(const int64_t *excluded, int64_t count, int64_t first, int64_t end)
 {
@@ -71,15 +100,19 @@ static inline int is_excluded(const int64_t *excluded, int64_t count, int64_t fi
 
 /* As search/beam_step.py. Row 0 of units and scores (steps + 1, width) holds the counts[0] paths
  * so far, and each step fills the next row of those, of parents and of counts.
- * lasts (width, 64) is scratch space. */
+ * lasts (width + GROUP, 64) is scratch space, and starts as zeros. */
 KERNEL void beam_steps(
     const int8_t *table, int64_t frames, const int64_t *excluded, int64_t exclusions,
     const int64_t *found, int64_t steps, int64_t candidates,
     const float *wanted, const float *weights, const int64_t *offsets, int64_t compared,
-    const float *join, double penalty, int64_t m, int64_t width,
+    const float *join_weights, double penalty, int64_t m, int64_t width,
     int64_t *units, float *scores, int64_t *parents, int64_t *counts, float *lasts)
 {
 #define FRAME(number) (table + WIDTH * clamp(number, 0, frames - 1))
+    Join join = {0};
+    for (int i = 0; i < WIDTH; i++)
+        if (join_weights[i] > 0) join.columns[join.count] = i, join.scales[join.count++] = sqrtf(join_weights[i]);
+    join.count += -join.count & 3; /* the added columns have a scale of 0 */
     for (int64_t step = 0; step < steps; step++) {
         const int64_t paths = counts[step], *old_units = units + step * width;
         const float *old_scores = scores + step * width;
@@ -88,7 +121,8 @@ KERNEL void beam_steps(
             for (int64_t offset = -1; offset < m; offset += 2)
                 PREFETCH(FRAME(found[step * candidates + i] + offset));
         for (int64_t path = 0; path < paths; path++)
-            widen(FRAME(old_units[path] + m - 1), lasts + path * WIDTH);
+            scale_for_join(
+                &join, FRAME(old_units[path] + m - 1), lasts + (path - path % GROUP) * WIDTH + path % GROUP, GROUP);
         for (int64_t option = 0; option < paths + candidates; option++) {
             int64_t unit, parent = 0;
             float values[WIDTH], score = paths ? INFINITY : 0;
@@ -98,11 +132,14 @@ KERNEL void beam_steps(
                 if (FRAME(unit - 1)[REMAINING] > m) score = old_scores[parent];
             } else { /* jump, from the path that makes it cheapest */
                 unit = found[step * candidates + option - paths];
-                widen(FRAME(unit - 1), values);
-                for (int64_t path = 0; path < paths; path++) {
-                    if (old_scores[path] >= score) continue;
-                    float jump = old_scores[path] + distance(lasts + path * WIDTH, values, join);
-                    if (jump < score) score = jump, parent = path;
+                scale_for_join(&join, FRAME(unit - 1), values, 1);
+                for (int64_t first = 0; first < paths; first += GROUP) {
+                    float distances[GROUP];
+                    join_distances(lasts + first * WIDTH, values, join.count, distances);
+                    for (int64_t path = first; path < paths && path < first + GROUP; path++) {
+                        float jump = old_scores[path] + distances[path - first];
+                        if (jump < score) score = jump, parent = path;
+                    }
                 }
                 if (paths) score += (float)penalty;
             }

@@ -28,9 +28,12 @@ class _ArrayOf:
     def __init__(self, dtype: np.dtype) -> None:
         self._dtype = dtype
 
-    def from_param(self, array: np.ndarray) -> ctypes.c_void_p:
-        if array.dtype != self._dtype or not array.flags.c_contiguous:
+    def from_param(self, array: np.ndarray) -> object:
+        flags = array.flags
+        if array.dtype != self._dtype or not flags.c_contiguous:
             raise TypeError(f"a kernel needs a contiguous array of {self._dtype}")
+        if flags.writeable and array.size:  # a quarter of the time that `array.ctypes` takes
+            return ctypes.byref(ctypes.c_char.from_buffer(array))
         return ctypes.c_void_p(array.ctypes.data)
 
 

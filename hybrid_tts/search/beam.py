@@ -38,6 +38,7 @@ INDEXED_EVERY = 2  # frames; the ones between would fill the shortlist with near
 INDEX_WEIGHTS = BeamTargetWeights(f0=20, magnitude=1, voicing=3)
 DIMENSIONS, PROBES = 32, 6
 FIRST_PIECE_FRAMES, LAG_FRAMES = 42, 18
+PIECE_GROWTH = 20
 
 
 class BeamSearch:
@@ -129,7 +130,7 @@ class BeamSearch:
             unit, zero = np.array([before + 1 - m]), np.zeros(1, np.float32)
             trail.append(Paths(unit, zero, unit * 0))
         first, skipped = 0, len(trail)
-        for end in piece_ends(len(starts), -(-FIRST_PIECE_FRAMES // m)):
+        for end in piece_ends(len(starts), -(-FIRST_PIECE_FRAMES // m), PIECE_GROWTH):
             ahead = slice(len(trail) - skipped, end + -(-LAG_FRAMES // m))
             if len(starts[ahead]):
                 self._step.advance(

@@ -16,6 +16,7 @@ from hybrid_tts.settings.modes import BeamMode
 
 # Larger than any real cost, so a limit is broken only when every path breaks one.
 LIMIT_PENALTY = np.float32(1e4)
+KERNEL_GROUP = 8  # GROUP in kernels.c
 
 
 class Paths(NamedTuple):
@@ -105,7 +106,7 @@ class BeamStep:
             *(self._table, len(self._table), excluded, len(excluded), found, *found.shape),
             *(wanted, weights, costs.offsets, len(costs.offsets), costs.join, costs.penalty),
             *(self._mode.m, self._mode.beam, units, scores, parents, counts),
-            np.empty((self._mode.beam, WIDTH), np.float32),
+            np.zeros((self._mode.beam + KERNEL_GROUP, WIDTH), np.float32),
         )
         return [
             Paths(units[step, :count], scores[step, :count], parents[step, :count])

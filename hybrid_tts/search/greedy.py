@@ -20,6 +20,7 @@ from hybrid_tts.search.space import Space
 from hybrid_tts.settings.modes import GreedyMode
 
 DIMENSIONS, PROBES, SHORTLIST = 64, 16, 48
+PIECE_GROWTH = 8
 FIRST_PIECE_FRAMES = 60
 
 
@@ -107,7 +108,7 @@ class GreedySearch:
         rows = np.minimum(np.arange(steps * m), len(targets) - 1)
         wanted = self.target.of_streams(targets.streams)[rows].reshape(steps, -1)
         last, first = self.silence, 0
-        for end in piece_ends(steps, max(1, FIRST_PIECE_FRAMES // m)):
+        for end in piece_ends(steps, max(1, FIRST_PIECE_FRAMES // m), PIECE_GROWTH):
             starts, differences = [], []
             for step in range(first, end):
                 history = self.join.of_frames(np.array([last]))[0]

@@ -3,7 +3,6 @@
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.beam import BeamSearch
-from hybrid_tts.search.greedy import GreedySearch
 from hybrid_tts.search.selection import Search
 from hybrid_tts.settings.modes import BeamMode, GreedyMode, Mode
 from hybrid_tts.settings.phonetic import DiphoneMode, HalfphoneMode, NonuniformMode
@@ -14,6 +13,8 @@ def make_search(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> S
     if isinstance(mode, BeamMode):
         return BeamSearch(inventory, mode, natural_targets)
     if isinstance(mode, GreedyMode):
+        from hybrid_tts.search.greedy import GreedySearch
+
         return GreedySearch(inventory, mode, natural_targets)
     if isinstance(mode, HalfphoneMode | DiphoneMode | NonuniformMode):
         from hybrid_tts.search.phonetic.searches import make_phonetic_search

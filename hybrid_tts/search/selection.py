@@ -91,10 +91,13 @@ class Search(Protocol):
         """
 
 
-def piece_ends(steps: int, first: int) -> list[int]:
-    """After which steps to hand units over: soon at first, then ever more rarely."""
+def piece_ends(steps: int, first: int, growth: int) -> list[int]:
+    """After which steps to hand units over: soon at first, then ever more rarely.
+
+    Playback never waits on a computer that speaks `growth` times faster than real time.
+    """
     ends = []
     while first < steps * 0.7:
         ends.append(first)
-        first *= 8
+        first *= growth
     return [*ends, steps]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,13 +13,15 @@ from hybrid_tts.dsp.audio_writer import audio_format
 from hybrid_tts.errors import OutputError, TextError
 from hybrid_tts.synthesis.cues import speak_cues
 from hybrid_tts.synthesis.output.playback import is_wav_stream, play_or_save, save, stream_to_stdout
-from hybrid_tts.synthesis.output.timing_files import Timings, timings_file
 from hybrid_tts.synthesis.passages import EMPTY, speak_passages
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.synthesizer import Options, Synthesizer
 from hybrid_tts.system.files import require_writable
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.documents.document import Block
+
+if TYPE_CHECKING:
+    from hybrid_tts.synthesis.output.timing_files import Timings
 
 LONG_TEXT = 2000  # characters; less is spoken before a progress bar could be read
 
@@ -55,7 +58,7 @@ class Destination:
                 raise OutputError(f"cannot write {path}: it is {kind}; choose another name")
 
 
-def _noted(passages: Iterable[str], timings: Timings) -> Iterator[str]:
+def _noted(passages: Iterable[str], timings: "Timings") -> Iterator[str]:
     for passage in passages:
         timings.add_text(passage)
         yield passage
@@ -65,7 +68,7 @@ def _characters_spoken(chunk: Speech) -> int | None:
     return chunk.words[-1].text_end if chunk.words else None
 
 
-def _samples(chunks: Iterable[Speech], timings: Timings | None) -> Iterator[np.ndarray]:
+def _samples(chunks: Iterable[Speech], timings: "Timings | None") -> Iterator[np.ndarray]:
     for chunk in chunks:
         if timings:
             timings.add(chunk)
@@ -84,6 +87,8 @@ def _speak(
         timings = None
         passages = [text] if isinstance(text, str) else text
         if to.timings is not None:
+            from hybrid_tts.synthesis.output.timing_files import timings_file
+
             timings = stack.enter_context(timings_file(to.timings, ssml=options.get("ssml", False)))
             passages = _noted(passages, timings)
         if isinstance(text, str):

@@ -16,7 +16,7 @@ from hybrid_tts.synthesis.render.plan import plan_frames
 from hybrid_tts.synthesis.render.timings import unit_records, word_timings
 from hybrid_tts.synthesis.speech import Speech
 
-BLOCK_FRAMES = 128  # few enough for the processor's cache
+BLOCK_FRAMES = 256  # few enough for the processor's cache
 FADE_SECONDS = 0.01
 KNEE, CEILING = 0.8, 0.98
 

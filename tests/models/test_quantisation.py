@@ -1,0 +1,32 @@
+import numpy as np
+import onnx
+
+from hybrid_tts.models.predictor import Predictor
+from hybrid_tts.models.quantisation import quantise
+from hybrid_tts.models.trajectory import LOG_F0, MAGNITUDE
+from hybrid_tts.system.bundled import BASE
+from hybrid_tts.text.features import linguistic_features
+from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.phoneset import load_phone_set
+
+EXPORTED = [(BASE / f"{name}.onnx").read_bytes() for name in ("duration", "acoustic")]
+
+
+def test_predictions_hardly_move():
+    full, small = Predictor(*EXPORTED, 10), Predictor(*map(quantise, EXPORTED), 10)
+    for utterance in FrontEnd().sentences("No. Did the quiet judge vex those shy, young thieves?"):
+        features = linguistic_features(utterance, load_phone_set())
+        durations = full.durations(features)
+        assert np.abs(small.durations(features) - durations).max() < 0.25  # of 5 ms
+        errors = small.acoustics(features, durations).values
+        errors -= full.acoustics(features, durations).values
+        assert errors[:, LOG_F0].std() < 0.006  # a tenth of a semitone
+        assert 0 < errors[:, MAGNITUDE].std() < 0.03  # a quarter of a decibel
+
+
+def test_the_model_is_smaller_and_has_only_standard_operators():
+    small = quantise(EXPORTED[1])
+    model = onnx.load_from_string(small)
+    onnx.checker.check_model(model, full_check=True)
+    assert {node.domain for node in model.graph.node} == {""}
+    assert len(small) < 0.4 * len(EXPORTED[1])
