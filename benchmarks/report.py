@@ -1,4 +1,4 @@
-"""What both commands share: their sentences, and their tables in docs/figures.md."""
+"""What the commands share: their sentences, and their tables in the docs."""
 
 import argparse
 import platform
