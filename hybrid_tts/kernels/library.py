@@ -33,7 +33,7 @@ class _ArrayOf:
         if array.dtype != self._dtype or not flags.c_contiguous:
             raise TypeError(f"a kernel needs a contiguous array of {self._dtype}")
         if flags.writeable and array.size:  # a quarter of the time that `array.ctypes` takes
-            return ctypes.byref(ctypes.c_char.from_buffer(array))
+            return ctypes.byref(ctypes.c_char.from_buffer(array.data))
         return ctypes.c_void_p(array.ctypes.data)
 
 
