@@ -108,9 +108,10 @@ def _filled_in(word: str, materials: Materials) -> str:
     return str(getattr(materials, word.lower())) if word.isupper() else word
 
 
-def ablate(name: str, materials: Materials) -> None:
+def ablate(name: str, materials: Materials, *, bfloat16: bool) -> None:
     """Write the run's report in the folder of its name. What is already there is not redone."""
     print(f"Running {name}", file=sys.stderr)
     arguments = [_filled_in(word, materials) for word in shlex.split(RUNS[name])]
+    arguments += ["--bfloat16"] if bfloat16 else []
     folder = materials.folder / name
     run(["hybrid-tts", "ablate", *arguments, "--first", SENTENCES, "--out-dir", folder])

@@ -122,7 +122,7 @@ def _measure(options: argparse.Namespace) -> str:
     materials = Materials(options.corpus, options.other, options.sentences, options.out_dir)
     names = options.only or list(RUNS)
     for name in names:
-        ablate(name, materials)
+        ablate(name, materials, bfloat16=options.bfloat16)
     found = {row: read_points(row, materials.folder) for row in ROWS if set(row.runs) <= set(names)}
     if sweeps := {row: points for row, points in found.items() if row.axis}:
         path = (PAGE.parent if options.write else materials.folder) / PLOT_NAME
@@ -146,6 +146,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         ("--out-dir", "where the voices and reports are kept; run again to resume"),
     ):
         add(name, type=Path, required=True, metavar="PATH", help=help)
+    add("--bfloat16", action="store_true", help="judge in bfloat16, as `ablate` does")
     scope("--only", nargs="+", choices=list(RUNS), metavar="RUN", help=", ".join(RUNS))
     scope("--write", action="store_true", help="put the table and plot in docs/experiments.md")
     options = parser.parse_args(arguments)
