@@ -30,8 +30,6 @@ from hybrid_tts.text.phoneset import PhoneSet
 EXAMPLE_VERSION = 2
 NETWORK_VERSION = 4
 NETWORK_NAMES = ("duration", "acoustic")
-# OpenMP's idle threads otherwise spin, and beside other work they starve the thread they wait for.
-_SLEEPING_THREADS = {"OMP_WAIT_POLICY": "PASSIVE", "KMP_BLOCKTIME": "0"}
 MEASURED_SENTENCES = 100
 
 log = logging.getLogger(__name__)
@@ -86,7 +84,7 @@ def held_out(labels: Sequence[Label], share: float) -> list[bool]:
 
 def run_trainer(outputs: dict[str, Path], *job: object) -> None:
     """Train in a process of its own: PyTorch's threads clash with FAISS's on some systems."""
-    with Child(_SLEEPING_THREADS) as child:
+    with Child() as child:
         list(child.run("hybrid_tts.build.trainer:train", outputs, *job))
 
 

@@ -20,6 +20,8 @@ from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.system.threads import one_blas_thread
 
 Result = TypeVar("Result")
+# OpenMP's idle threads otherwise spin, and beside other work they starve the thread they wait for.
+_SLEEPING_THREADS = {"OMP_WAIT_POLICY": "PASSIVE", "KMP_BLOCKTIME": "0"}
 
 
 class ChildDied(HybridTTSError):
@@ -35,7 +37,7 @@ class Child:
             [sys.executable, "-P", "-m", "hybrid_tts.system.child"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**(environment or {}), **os.environ},
+            env={**_SLEEPING_THREADS, **(environment or {}), **os.environ},
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )

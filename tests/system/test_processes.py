@@ -32,6 +32,15 @@ def test_a_child_hands_back_results_warnings_and_errors(caplog):
     assert caplog.messages == ["careful"]
 
 
+@pytest.mark.parametrize(("chosen", "expected"), [(None, "PASSIVE"), ("ACTIVE", "ACTIVE")])
+def test_idle_threads_of_a_child_sleep_unless_the_user_chose(monkeypatch, chosen, expected):
+    monkeypatch.delenv("OMP_WAIT_POLICY", raising=False)
+    if chosen:
+        monkeypatch.setenv("OMP_WAIT_POLICY", chosen)
+    with Child() as child:
+        assert list(child.run(os.getenv, "OMP_WAIT_POLICY")) == [expected]
+
+
 def test_a_dead_child_is_reported():
     with Child() as child, pytest.raises(ChildDied, match="fewer jobs"):
         list(child.run(os._exit, 1))
