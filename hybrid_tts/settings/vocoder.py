@@ -9,7 +9,7 @@ from hybrid_tts.settings.schema import between
 
 @dataclass(frozen=True)
 class VocoderMode(Mode):
-    postfilter: Annotated[float, between(0, 2)]
+    postfilter: Annotated[float, between(0, 4)] | None
     voiced_hz: Annotated[float, between(500, 24000)]
 
 

@@ -33,8 +33,6 @@ class Engine(Protocol):
 
 class SelectionEngine:
     def __init__(self, inventory: Inventory, mode: SelectionMode, natural_targets: bool) -> None:
-        if not natural_targets and inventory.manifest.files.labels:
-            mode = fit_mode(mode, inventory)
         self._inventory, self.mode, self._natural = inventory, mode, natural_targets
         self.search = make_search(inventory, mode, natural_targets=natural_targets)
         for name in mode.limits:
@@ -62,6 +60,8 @@ class SelectionEngine:
 
 def make_engine(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> Engine:
     """Open the tables that `mode` needs, making those that are missing."""
+    if not natural_targets and inventory.manifest.files.labels:
+        mode = fit_mode(mode, inventory)
     if isinstance(mode, SelectionMode):
         return SelectionEngine(inventory, mode, natural_targets)
     from hybrid_tts.synthesis.render.vocoders import make_vocoder

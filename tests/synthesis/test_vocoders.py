@@ -14,6 +14,7 @@ from hybrid_tts.dsp.streams import Streams
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.synthesis.render.vocoders import make_vocoder
+from hybrid_tts.synthesis.synthesizer import Synthesizer
 
 MODES = ["parametric", "world"]
 TEXT = "The old clock struck nine. We left."
@@ -116,6 +117,17 @@ def test_a_copy_follows_the_original(starter, mode, tmp_path):
 def test_minimum_phase_recovers_a_minimum_phase_filter():
     spectrum = np.fft.rfft([[1, -0.5, 0.2]], 256)
     assert minimum_phase(np.log(np.abs(spectrum))) == pytest.approx(np.angle(spectrum), abs=1e-6)
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_the_postfilter_is_fitted_to_the_voice_unless_given(mode):
+    voice = Synthesizer.load()
+    fitted = voice.engine(mode, []).mode.postfilter
+    assert fitted == voice.engine("small_unit", []).mode.render.sharpening > 0
+    usual = voice.synthesize(TEXT, mode).audio
+    for strength, is_same in ((fitted, True), (0, False)):
+        audio = voice.synthesize(TEXT, mode, overrides=[f"mode.postfilter={strength}"]).audio
+        assert np.array_equal(audio, usual) == is_same
 
 
 def test_the_postfilter_deepens_ripples_and_leaves_a_flat_spectrum():

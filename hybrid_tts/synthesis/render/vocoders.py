@@ -55,7 +55,7 @@ class Vocoder:
 
     def _samples(self, targets: Targets) -> np.ndarray:
         mode, rate, streams = self.mode, self.rate, targets.streams
-        if not self.natural:
+        if mode.postfilter and not self.natural:
             streams = replace(streams, magnitude=sharpen(streams.magnitude, mode.postfilter, rate))
         if isinstance(mode, ParametricMode):
             if mode.phase == "minimum":
