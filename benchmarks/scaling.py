@@ -95,10 +95,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error("--minutes and --set shape a build; give them with --corpus")
     if options.minutes is not None and not options.minutes > 0:
         parser.error("--minutes must be above 0")
-    name = "scaling-search" if options.search_only else "scaling"
     with tempfile.TemporaryDirectory() as scratch:
         page = report.FIGURES if options.write else None
-        return report.publish(name, lambda: _measure(options, Path(scratch)), page)
+        return report.publish("scaling", lambda: _measure(options, Path(scratch)), page)
 
 
 if __name__ == "__main__":
