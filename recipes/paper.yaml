@@ -1,4 +1,4 @@
-# Valentini-Botinhao, Watts, Espic and King (2018) as published. It takes hours on two cores.
+# Valentini-Botinhao, Watts, Espic and King (2018) as published. Its networks are slow to train.
 defaults:
   - analysis: default
   - align: default
