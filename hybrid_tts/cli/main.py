@@ -119,7 +119,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit code."""
     if arguments is None:  # the process is ours
         arguments = sys.argv[1:]
-        _reduce_garbage_collection()
+        # Not for a server, where uncollected encoders would pile up.
+        if arguments[:1] == ["say"]:
+            _reduce_garbage_collection()
         _print_in_any_locale()
     try:
         with _logging_to_stderr():
