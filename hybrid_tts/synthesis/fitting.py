@@ -25,9 +25,8 @@ def fit_mode(mode: Mode, inventory: Inventory) -> Mode:
     """`mode` for predicted targets, with a value for each null that it reads."""
     if isinstance(mode, VocoderMode):
         return replace(mode, postfilter=_sharpening(mode.postfilter, voice_contrast(inventory)))
-    if not isinstance(mode, SelectionMode) or not (
-        isinstance(mode, BeamMode) or mode.render.envelope
-    ):
+    assert isinstance(mode, SelectionMode)
+    if not (isinstance(mode, BeamMode) or mode.render.envelope):
         return mode
     contrast = voice_contrast(inventory)
     sharpening = _sharpening(mode.render.sharpening, contrast)
