@@ -98,9 +98,9 @@ def _adapts(examples: Sequence[Path], model: ModelSettings) -> bool:
 
 
 def _quantised(network: Path, cache: StageCache) -> Path:
-    from hybrid_tts.models.quantisation import quantise
+    from hybrid_tts.models.quantisation import QUANTISER_VERSION, quantise
 
-    path = cache.path("networks", ".onnx", "quantised", NETWORK_VERSION, file_digest(network))
+    path = cache.path("networks", ".onnx", "quantised", QUANTISER_VERSION, file_digest(network))
     if not path.exists():
         with replacing(path) as draft:
             draft.write_bytes(quantise(network.read_bytes()))

@@ -1,6 +1,7 @@
 import numpy as np
 import onnx
 
+from hybrid_tts.models import quantisation
 from hybrid_tts.models.predictor import Predictor
 from hybrid_tts.models.quantisation import quantise
 from hybrid_tts.models.trajectory import LOG_F0, MAGNITUDE
@@ -30,3 +31,14 @@ def test_the_model_is_smaller_and_has_only_standard_operators():
     onnx.checker.check_model(model, full_check=True)
     assert {node.domain for node in model.graph.node} == {""}
     assert len(small) < 0.4 * len(EXPORTED[1])
+
+
+def test_stacking_codes_gives_the_same_as_coding_the_stack(monkeypatch):
+    features = linguistic_features(FrontEnd().transcript("Quiet judges."), load_phone_set())
+    models = [list(map(quantise, EXPORTED))]
+    monkeypatch.setattr(quantisation, "_quantise_before_stacking", lambda nodes: nodes)
+    models.append(list(map(quantise, EXPORTED)))
+    durations = np.full((len(features), 5), 3.0)
+    moved, plain = (Predictor(*pair, 10).acoustics(features, durations).values for pair in models)
+    assert models[0] != models[1]
+    np.testing.assert_allclose(moved, plain, atol=1e-4)
