@@ -1,9 +1,9 @@
 """Compiles the kernels as the package is built. Without a compiler, it still installs."""
 
+import runpy
 import sys
 import sysconfig
 import tempfile
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +12,9 @@ from setuptools import Distribution, Extension
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
-SOURCE = Path("hybrid_tts/kernels/kernels.c")
+FOLDER = Path("hybrid_tts/kernels")
 # Fused multiply-adds would round differently from one processor to the next.
-FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-ffp-contract=off", "-fno-math-errno"]
+FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
 
 
 class PlainLibrary(build_ext):
@@ -24,7 +24,9 @@ class PlainLibrary(build_ext):
 
 
 def compile_to(path: Path) -> None:
-    extension = Extension("kernels", [str(SOURCE)], extra_compile_args=FLAGS)
+    flags, libraries = (["/O2"], []) if sys.platform == "win32" else (FLAGS, ["m"])
+    sources = sorted(map(str, FOLDER.glob("*.c")))
+    extension = Extension("kernels", sources, extra_compile_args=flags, libraries=libraries)
     command = PlainLibrary(Distribution({"ext_modules": [extension]}))
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=path.parent) as scratch:
         command.build_lib = command.build_temp = scratch
@@ -35,7 +37,7 @@ def compile_to(path: Path) -> None:
 
 class KernelHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        library = SOURCE.with_name(f"kernels-{zlib.crc32(SOURCE.read_bytes()):08x}.bin")
+        library = runpy.run_path(str(FOLDER / "naming.py"))["library_path"](FOLDER)
         try:
             compile_to(library)
         except (BaseError, CCompilerError, OSError) as error:

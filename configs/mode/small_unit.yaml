@@ -10,7 +10,7 @@ join_penalty: 3  # what any join costs, however good
 intonation: null  # factor on the predicted melody's width
 transitions: null  # factor on the predicted spectrum's quick changes
 matched: true  # describe units by a blend of predicted and natural features; false is natural alone
-candidates: 32  # units from FAISS at each step
+candidates: 32  # units tried at each step: those that FAISS finds, and their neighbours
 beam: 24  # paths kept
 limits: []  # costs, such as join.f0, that may not pass their upper whisker in this voice
 render:

@@ -6,6 +6,7 @@ its mark at sample 0, which takes the linear term out of its phase.
 """
 
 import math
+from ctypes import Structure
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -45,6 +46,20 @@ def _falling_halves(longest: int) -> NDArray[np.float32]:
     return (0.5 + 0.5 * np.cos(np.pi * progress)).astype(np.float32)
 
 
+@lru_cache(maxsize=8)
+def transform_for(size: int) -> Structure:
+    """The kernels' tables for an FFT whose even `size` is one of `fast_size`'s."""
+    if size % 2 or size != fast_size(size):
+        raise ValueError(f"the kernels have no FFT of {size} points")
+    turns = np.exp(-2j * np.pi / size * np.arange(size)).astype(np.complex64)
+    return library.struct("Transform", size, turns, _falling_halves(size // 2))
+
+
+def batch_scratch(size: int, batches: int) -> NDArray[np.float32]:
+    """Room for that many of kernels/batch.h's batches of frames."""
+    return np.empty((batches * (size + 2) + 1, 2, library.LANES), np.float32)
+
+
 def _gather(samples: np.ndarray, starts: np.ndarray, width: int) -> np.ndarray:
     """(N, width) stretches of `samples`, with zeros beyond its ends."""
     if starts.min() >= 0 and starts.max() + width <= len(samples):
@@ -59,12 +74,7 @@ def _cut_frames(
 ) -> NDArray[np.float32]:
     """(N, size) windowed frames, each with its centre at column 0."""
     half, count = size // 2, len(centres)
-    halves, kernels = _falling_halves(half), library.compiled()
-    if kernels and samples.dtype == np.int16 and samples.flags.c_contiguous:
-        frames = np.empty((count, size), np.float32)
-        places = np.array([centres, before, after], np.int64)
-        kernels.cut_frames(samples, len(samples), *places, count, halves, size, frames)
-        return frames
+    halves = _falling_halves(half)
     before, after = np.clip(before, 1, half), np.clip(after, 1, half)
     left, right = int(before.max()) - 1, int(after.max())
     stretches = _gather(samples, np.asarray(centres, np.int64) - left, left + right)
@@ -83,9 +93,17 @@ def frame_spectra(
     `after` samples past it, both capped at size // 2. Only the samples near the centres are read,
     so `samples` may be a large memory map.
     """
-    if len(centres) == 0:
+    samples, count, kernels = np.asarray(samples), len(centres), library.compiled()
+    if count == 0:
         return np.zeros((0, size // 2 + 1), np.complex64)
-    frames = _cut_frames(np.asarray(samples), centres, before, after, size)
+    if kernels and samples.dtype == np.int16 and samples.flags.c_contiguous:
+        spectra = np.empty((count, size // 2 + 1), np.complex64)
+        places, scratch = np.array([centres, before, after], np.int64), batch_scratch(size, 1)
+        kernels.frame_spectra(
+            samples, len(samples), *places, count, transform_for(size), scratch, spectra
+        )
+        return spectra
+    frames = _cut_frames(samples, centres, before, after, size)
     # NumPy stays in single precision only when it has a scale to apply.
     spectra = np.fft.rfft(frames, norm="forward").astype(np.complex64, copy=False)
     spectra *= size

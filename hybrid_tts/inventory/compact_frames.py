@@ -10,6 +10,7 @@ from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, Streams, low_harmonics
 from hybrid_tts.inventory.derived import Arrays, Blocks
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.labels import Label
+from hybrid_tts.inventory.manifest import damaged
 from hybrid_tts.inventory.tables import each_recording, matched_streams, natural_streams
 
 COMPACT_FRAME_VERSION = 2
@@ -65,4 +66,7 @@ def compact_frame_table(inventory: Inventory) -> np.ndarray:
         return each_recording(inventory, block, "describing the voice's frames")
 
     shape = (COMPACT_FRAME_VERSION, inventory.manifest.speaker)
-    return inventory.derived.get("compact_frames", shape, make)["rows"]
+    table = inventory.derived.get("compact_frames", shape, make)["rows"]
+    if table.shape != (len(inventory.frames), WIDTH):  # the kernels rely on it
+        raise damaged(inventory.folder, "its table of frames has the wrong size")
+    return table

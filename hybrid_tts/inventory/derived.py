@@ -84,8 +84,13 @@ class Derived:
         `make` yields blocks of rows by array name; blocks of one name are joined along axis 0.
         `depends_on` holds every setting that shapes the table, and a version of its code.
         """
-        entry = f"{name}-{cache_key(self._digest, depends_on)}"
-        return self._opened.get(entry, lambda: self._find(entry) or self._make(name, entry, make))
+
+        def open_or_make() -> Arrays:
+            entry = f"{name}-{cache_key(self._digest, depends_on)}"
+            return self._find(entry) or self._make(name, entry, make)
+
+        # Some tables are asked for in every sentence, and `cache_key` is slower than `repr`.
+        return self._opened.get((name, repr(depends_on)), open_or_make)
 
     def _find(self, entry: str) -> Arrays | None:
         folders = (root / entry for root in self._roots)

@@ -5,6 +5,7 @@ import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from ctypes import Structure
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -20,6 +21,7 @@ from hybrid_tts.inventory.derived import Arrays, Blocks, Derived
 from hybrid_tts.inventory.exclusions import Exclusion, ExclusionStore
 from hybrid_tts.inventory.labels import Label, StoredRecording, read_labels
 from hybrid_tts.inventory.manifest import damaged, read_manifest, verify_files, voice_folder
+from hybrid_tts.kernels import library
 from hybrid_tts.models.predictor import Predictor
 from hybrid_tts.system.bundled import STARTER
 from hybrid_tts.system.progress import track
@@ -73,8 +75,14 @@ class Inventory:
             self.frames = Frames(**self.derived.get("frames", 1, self._frame_blocks))
         except (*_MALFORMED, AttributeError) as error:
             raise damaged(folder, f"its files cannot be read ({error!r:.80})") from error
-        if len(self.audio) != self.first_samples[-1] or len(self.frames) != self.first_frames[-1]:
+        shapes = {column.shape for column in vars(self.frames).values()}
+        if len(self.audio) != self.first_samples[-1] or shapes != {(self.first_frames[-1],)}:
             raise damaged(folder, "its audio and marks do not match its list of recordings")
+
+    @cached_property
+    def for_kernels(self) -> Structure:
+        columns = vars(self.frames).values()
+        return library.struct("Voice", self.audio, len(self.audio), *columns, len(self.frames))
 
     @property
     def exclusions(self) -> ExclusionStore:

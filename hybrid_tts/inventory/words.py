@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -32,9 +33,9 @@ class Words:
     durations: np.ndarray  # (P, 5) frames of 5 ms
     starts: np.ndarray  # such frames since the recording began
 
-    def rows_of(self, key: int) -> np.ndarray:
-        first, end = self.sorted_keys.searchsorted([key, key + 1])
-        return self.order[first:end]
+    def rows_of(self, keys: list[int]) -> list[np.ndarray]:
+        firsts, ends = (self.sorted_keys.searchsorted(keys, side) for side in ("left", "right"))
+        return [self.order[first:end] for first, end in zip(firsts, ends, strict=True)]
 
     def spoken_phones(self, row: int, phone_set: PhoneSet) -> tuple[str, ...]:
         rows = slice(*self.segments[row])
@@ -45,6 +46,7 @@ class Words:
         )
 
 
+@lru_cache(maxsize=4096)
 def word_key(text: str) -> int:
     """A positive number that stands for the word."""
     digest = hashlib.blake2b(text.encode(errors="replace"), digest_size=7).digest()

@@ -14,11 +14,13 @@ MAGNITUDE, REAL, IMAGINARY = slice(2, 62), slice(62, 107), slice(107, 152)
 
 def _rows_at(values: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """Linear interpolation of `values` (N, C) at fractional row numbers (M,)."""
-    positions = np.clip(positions, 0, len(values) - 1)
+    positions = np.minimum(np.maximum(positions, 0), len(values) - 1)
     below = positions.astype(np.intp)
     above = np.minimum(below + 1, len(values) - 1)
-    lower = values[below]
-    return lower + (values[above] - lower) * (positions - below).astype(np.float32)[:, None]
+    lower, rise = values.take(below, axis=0), values.take(above, axis=0)
+    rise -= lower
+    rise *= (positions - below).astype(np.float32)[:, None]
+    return np.add(lower, rise, out=rise)
 
 
 @dataclass(frozen=True)

@@ -13,14 +13,13 @@ import numpy as np
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.compact_frames import (
     COMPACT_FRAME_VERSION,
-    REMAINING,
     compact_frame_table,
     compact_frames,
 )
 from hybrid_tts.inventory.derived import Blocks
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.beam_costs import BeamCosts, target_parts
-from hybrid_tts.search.beam_step import BeamStep, Paths
+from hybrid_tts.search.beam_step import BeamStep, Paths, Trail
 from hybrid_tts.search.index import INDEX_VERSION, UnitIndex, index_blocks
 from hybrid_tts.search.limits import relaxation_notes
 from hybrid_tts.search.selection import (
@@ -34,9 +33,11 @@ from hybrid_tts.search.selection import (
 from hybrid_tts.settings.modes import BeamMode, BeamTargetWeights
 
 QUERY_OFFSETS = np.array([0, 4, 9])  # frames; past a unit's end, to find units that run on well
-INDEXED_EVERY = 2  # frames; the ones between would fill the shortlist with near copies
+INDEXED_EVERY = 2  # frames; the ones between are tried as neighbours, which costs no search
 INDEX_WEIGHTS = BeamTargetWeights(f0=20, magnitude=1, voicing=3)
-DIMENSIONS, PROBES = 32, 6
+DIMENSIONS = 32
+PROBES, NATURAL_PROBES = 3, 6
+WITH_NEIGHBOURS = np.array([0, 1, -1])  # frames from an indexed unit
 FIRST_PIECE_FRAMES, LAG_FRAMES = 42, 18
 PIECE_GROWTH = 20
 
@@ -53,9 +54,8 @@ class BeamSearch:
         self._indexed = np.flatnonzero(weights)
         self._index_weights = weights[self._indexed]
         shape = (INDEX_VERSION, COMPACT_FRAME_VERSION, weights.tolist(), inventory.manifest.speaker)
-        self._index = UnitIndex(
-            inventory.derived.get("beam_index", shape, self._index_blocks), PROBES
-        )
+        arrays = inventory.derived.get("beam_index", shape, self._index_blocks)
+        self._index = UnitIndex(arrays, NATURAL_PROBES if natural_targets else PROBES)
 
     def _keys(self, compact: np.ndarray, starts: np.ndarray) -> np.ndarray:
         """(U, D) vectors by which the stretches of `compact` at `starts` (U,) are looked up."""
@@ -69,17 +69,21 @@ class BeamSearch:
         )
 
     def _usable(self, units: np.ndarray) -> np.ndarray:
-        usable = (self._table[units, REMAINING] >= self._mode.m) & (units >= 0)
+        usable = (self._inventory.frames.remaining[units] >= self._mode.m) & (units >= 0)
         if len(self._inventory.excluded):
             usable &= self._inventory.allows(units, self._mode.m)
         return usable
 
     def _candidates(self, compact: np.ndarray, starts: np.ndarray) -> np.ndarray:
         """(S, K) usable units for the steps whose targets begin at rows `starts` (S,)."""
-        found = self._index.nearest(self._keys(compact, starts), self._mode.candidates)
-        if self._natural:  # such targets may be in the voice to the frame, yet not be indexed
+        keys, count = self._keys(compact, starts), self._mode.candidates
+        if self._natural:  # such targets vary more, and may be in the voice to the frame
+            found = self._index.nearest(keys, count)
             beside = found[:, :4, None] + np.array([-1, 1])
             found = np.hstack([found, beside.reshape(len(found), -1)])
+        else:
+            nearest = self._index.nearest(keys, -(-count // len(WITH_NEIGHBOURS)))
+            found = (nearest[..., None] + WITH_NEIGHBOURS).reshape(len(keys), -1)[:, :count].copy()
         usable = self._usable(found)
         if usable.all():
             return found
@@ -99,19 +103,6 @@ class BeamSearch:
             )
         return int(units[(np.square(self._table[units] - wanted) @ self._costs.target).argmin()])
 
-    @staticmethod
-    def _commit(trail: list[Paths], first: int, end: int) -> np.ndarray:
-        """The best path's units for steps `first` to `end`. Paths that differ there are dropped."""
-        rows = np.arange(len(trail[-1].units))
-        for paths in reversed(trail[end:]):
-            rows = paths.parents[rows]
-        trail[-1].scores[rows != rows[0]] = np.inf
-        row, units = rows[0], []
-        for paths in reversed(trail[first:end]):
-            units.append(paths.units[row])
-            row = paths.parents[row]
-        return np.array(units[::-1])
-
     def _search(
         self,
         compact: np.ndarray,
@@ -125,41 +116,43 @@ class BeamSearch:
         starts = np.arange(rows.start, rows.stop, m)
         wanted = compact.take(starts[:, None] + costs.offsets, axis=0, mode="clip")
         lengths = np.minimum(m, rows.stop - starts)
-        trail: list[Paths] = []
+        trail = Trail(len(starts), self._mode.beam)
         if before is not None:
             unit, zero = np.array([before + 1 - m]), np.zeros(1, np.float32)
-            trail.append(Paths(unit, zero, unit * 0))
-        first, skipped = 0, len(trail)
+            trail.last = Paths(unit, zero, unit * 0)
+        first = 0
         for end in piece_ends(len(starts), -(-FIRST_PIECE_FRAMES // m), PIECE_GROWTH):
-            ahead = slice(len(trail) - skipped, end + -(-LAG_FRAMES // m))
+            ahead = slice(trail.steps, end + -(-LAG_FRAMES // m))
             if len(starts[ahead]):
                 self._step.advance(
                     trail, self._candidates(compact, starts[ahead]), wanted[ahead], limits
                 )
             if after is not None and end == len(starts):
                 self._join_to(trail, lengths[-1], after)
-            units = self._commit(trail, skipped + first, skipped + end)
+            units = trail.commit(first, end)
             unit_costs = costs.target_costs(self._step.unit_frames(units), wanted[first:end])
             unit_costs |= self._join_costs(before, units, lengths[first:end])
             sizes = lengths[first:end]
             piece = Selection(units, sizes, starts[first:end], sizes, unit_costs)
-            yield replace(piece, notes=relaxation_notes(piece, limits))
+            yield replace(piece, notes=relaxation_notes(piece, limits)) if limits else piece
             first, before = end, int(units[-1] + sizes[-1] - 1)
 
-    def _join_to(self, trail: list[Paths], length: int, frame: int) -> None:
+    def _join_to(self, trail: Trail, length: int, frame: int) -> None:
         """Rank the last paths again, with the cost of going on to `frame` after `length` frames."""
-        paths = trail[-1]
+        paths = trail.last
         lasts = paths.units + length - 1
         joins = self._costs.join_costs(
             self._table[lasts], self._table[frame - 1], lasts != frame - 1
         )
         order = (paths.scores + joins["join"]).argsort()
-        trail[-1] = Paths(*(values[order] for values in paths))
+        trail.last = Paths(*(values[order] for values in paths))
 
     def _join_costs(
         self, before: int | None, units: np.ndarray, lengths: np.ndarray
     ) -> dict[str, np.ndarray]:
-        lasts = np.append(units[0] - 1 if before is None else before, (units + lengths - 1)[:-1])
+        lasts = units - 1
+        lasts[1:] = lasts[:-1] + lengths[:-1]
+        lasts[0] = lasts[0] if before is None else before
         return self._costs.join_costs(
             self._table[lasts], self._table[units - 1], lasts != units - 1
         )

@@ -43,6 +43,8 @@ class BeamCosts:
         }
         self.target: np.ndarray = np.sum(list(self.target_parts.values()), axis=0)
         self.join: np.ndarray = np.sum(list(self.join_parts.values()), axis=0)
+        self._target_matrix = np.stack([self.target, *self.target_parts.values()], axis=1)
+        self._join_matrix = np.stack([self.join, *self.join_parts.values()], axis=1)
         self.penalty = np.float32(mode.join_penalty)
 
     def target_weights(self, wanted: np.ndarray) -> np.ndarray:
@@ -55,14 +57,13 @@ class BeamCosts:
         """Each cost (...) of units' compact frames (..., offsets, 64) against their targets'."""
         squares = np.square(rows - wanted)
         squares[..., compact_frames.LOG_F0] *= wanted[..., compact_frames.VOICED]
-        summed = squares.sum(axis=-2)
-        parts = {name: summed @ weights for name, weights in self.target_parts.items()}
-        return {"target": summed @ self.target, **parts}
+        costs = squares.sum(axis=-2) @ self._target_matrix
+        return {name: costs[..., i] for i, name in enumerate(("target", *self.target_parts))}
 
     def join_costs(
         self, left: np.ndarray, right: np.ndarray, joined: np.ndarray
     ) -> dict[str, np.ndarray]:
         """Each cost (...) of going on from frames `left` as if from `right`, both (..., 64)."""
-        squares = np.square(left.astype(np.float32) - right)
-        parts = {name: squares @ weights for name, weights in self.join_parts.items()}
-        return {"join": squares @ self.join + self.penalty * joined, **parts}
+        costs = np.square(left.astype(np.float32) - right) @ self._join_matrix
+        costs[..., 0] += self.penalty * joined
+        return {name: costs[..., i] for i, name in enumerate(("join", *self.join_parts))}

@@ -1,13 +1,11 @@
 """The beam's step: each path runs on or jumps to a candidate, and the cheapest survive."""
 
-from ctypes import CDLL
 from typing import NamedTuple
 
 import numpy as np
 
 from hybrid_tts.inventory.compact_frames import REMAINING, WIDTH, compact_frame_table
 from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.inventory.manifest import damaged
 from hybrid_tts.kernels import library
 from hybrid_tts.search.beam_costs import BeamCosts
 from hybrid_tts.search.limits import past_limits
@@ -16,7 +14,6 @@ from hybrid_tts.settings.modes import BeamMode
 
 # Larger than any real cost, so a limit is broken only when every path breaks one.
 LIMIT_PENALTY = np.float32(1e4)
-KERNEL_GROUP = 8  # GROUP in kernels.c
 
 
 class Paths(NamedTuple):
@@ -27,32 +24,74 @@ class Paths(NamedTuple):
     parents: np.ndarray  # rows of the step before
 
 
+class Trail:
+    """The paths that survived each of the steps so far. Row 0 holds any before the first step."""
+
+    def __init__(self, steps: int, width: int) -> None:
+        self.units, self.parents = np.empty((2, steps + 1, width), np.int64)
+        self.scores = np.empty((steps + 1, width), np.float32)
+        self.counts = np.zeros(steps + 1, np.int64)
+        self.steps = 0
+
+    @property
+    def last(self) -> Paths:
+        place = self.steps, slice(self.counts[self.steps])
+        return Paths(self.units[place], self.scores[place], self.parents[place])
+
+    @last.setter
+    def last(self, paths: Paths) -> None:
+        self.counts[self.steps] = len(paths.units)
+        place = self.steps, slice(len(paths.units))
+        self.units[place], self.scores[place], self.parents[place] = paths
+
+    def commit(self, first: int, end: int) -> np.ndarray:
+        """The best path's units for steps `first` to `end`. Paths that differ there are dropped."""
+        rows = np.arange(self.counts[self.steps])
+        for step in range(self.steps, end, -1):
+            rows = self.parents[step][rows]
+        self.last.scores[rows != rows[0]] = np.inf
+        row, units = int(rows[0]), []
+        for step in range(end, first, -1):
+            units.append(self.units.item(step, row))
+            row = self.parents.item(step, row)
+        return np.array(units[::-1])
+
+
 class BeamStep:
     def __init__(self, inventory: Inventory, mode: BeamMode, costs: BeamCosts) -> None:
         self._inventory, self._mode, self._costs = inventory, mode, costs
         self._table = compact_frame_table(inventory)
-        if self._table.shape != (len(inventory.frames), WIDTH):  # the kernel relies on it
-            raise damaged(inventory.folder, "its table of frames has the wrong size")
+        table, excluded, offsets = self._table, inventory.excluded, costs.offsets
+        self._for_kernel = library.struct(
+            *("Search", table, len(table), excluded, len(excluded), offsets, len(offsets)),
+            *(costs.target, costs.join, costs.penalty, mode.m, mode.beam),
+        )
 
     def unit_frames(self, units: np.ndarray) -> np.ndarray:
         """Float32 (..., offsets, 64) for `units` (...)."""
         frames = units[..., None] + self._costs.offsets
         return self._table.take(frames, axis=0, mode="clip").astype(np.float32)
 
-    def advance(
-        self, trail: list[Paths], found: np.ndarray, wanted: np.ndarray, limits: Limits
-    ) -> None:
+    def advance(self, trail: Trail, found: np.ndarray, wanted: np.ndarray, limits: Limits) -> None:
         """Add a step to `trail` for each row of candidates (S, K) and targets (S, offsets, 64)."""
-        weights = self._costs.target_weights(wanted)
         if not limits and (kernels := library.compiled()):
-            trail += self._compiled_steps(kernels, trail, found, wanted, weights)
+            row, room = trail.steps, self._mode.beam + found.shape[1] + library.LANES
+            kernels.beam_steps(
+                *(self._for_kernel, found, *found.shape, wanted),
+                *(trail.units[row:], trail.scores[row:], trail.parents[row:], trail.counts[row:]),
+                *(np.zeros((room, WIDTH), np.float32), np.empty_like(wanted[0])),
+                *(np.zeros((2, room), np.float32), np.empty((3, room), np.int64)),
+            )
+            trail.steps += len(found)
             return
-        for each in zip(found, wanted, weights, strict=True):
-            trail.append(self._step(trail[-1] if trail else None, *each, limits=limits))
+        for each in zip(found, wanted, self._costs.target_weights(wanted), strict=True):
+            paths = self._step(trail.last, *each, limits=limits)
+            trail.steps += 1
+            trail.last = paths
 
     def _step(
         self,
-        before: Paths | None,
+        before: Paths,
         fresh: np.ndarray,
         wanted: np.ndarray,
         weights: np.ndarray,
@@ -61,7 +100,7 @@ class BeamStep:
     ) -> Paths:
         m, costs = self._mode.m, self._costs
         units, scores, parents = fresh, np.zeros(len(fresh), np.float32), fresh * 0
-        if before is not None:
+        if len(before.units):
             last = self._table.take(before.units + m - 1, axis=0, mode="clip").astype(np.float32)
             entries = self._table[fresh - 1].astype(np.float32)
             # The squared distance to each candidate's predecessor, split into its three terms.
@@ -83,32 +122,3 @@ class BeamStep:
             scores[~self._inventory.allows(units, m)] = np.inf
         kept = scores.argsort(kind="stable")[: self._mode.beam]
         return Paths(units[kept], scores[kept] - scores[kept[0]], parents[kept])
-
-    def _compiled_steps(
-        self,
-        kernels: CDLL,
-        trail: list[Paths],
-        found: np.ndarray,
-        wanted: np.ndarray,
-        weights: np.ndarray,
-    ) -> list[Paths]:
-        costs, excluded, shape = (
-            self._costs,
-            self._inventory.excluded,
-            (len(found) + 1, self._mode.beam),
-        )
-        units, parents = np.empty((2, *shape), np.int64)
-        scores, counts = np.empty(shape, np.float32), np.zeros(shape[0], np.int64)
-        if trail:
-            counts[0] = count = len(trail[-1].units)
-            units[0, :count], scores[0, :count] = trail[-1].units, trail[-1].scores
-        kernels.beam_steps(
-            *(self._table, len(self._table), excluded, len(excluded), found, *found.shape),
-            *(wanted, weights, costs.offsets, len(costs.offsets), costs.join, costs.penalty),
-            *(self._mode.m, self._mode.beam, units, scores, parents, counts),
-            np.zeros((self._mode.beam + KERNEL_GROUP, WIDTH), np.float32),
-        )
-        return [
-            Paths(units[step, :count], scores[step, :count], parents[step, :count])
-            for step, count in enumerate(counts.tolist()[1:], 1)
-        ]

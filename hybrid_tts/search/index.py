@@ -15,7 +15,7 @@ INDEX_VERSION = 1
 MAX_IVF_LISTS = 2048  # capped, so that indexing time grows no faster than the voice
 FULL_LIST_SIZE = 400  # units; a voice with longer lists probes fewer, so that queries stay quick
 TRAINING_UNITS_PER_LIST = 32
-BLOCK_UNITS = 8192
+BLOCK_UNITS, BLOCK_QUERIES = 8192, 128
 
 
 @contextmanager
@@ -90,7 +90,9 @@ class UnitIndex:
     def __init__(self, arrays: Arrays, probes: int) -> None:
         self._axes = np.array(arrays["axes"])
         self._index = _empty_index(arrays["centroids"], arrays["ranges"])
-        self._index.nprobe = probes
+        self._index.nprobe = self._probes = min(probes, self._index.nlist)
+        self._centroids = np.ascontiguousarray(arrays["centroids"].T)
+        self._half_squares = np.square(self._centroids).sum(axis=0) / 2
         first = 0
         for number, size in enumerate(arrays["sizes"].tolist()):
             rows = slice(first, first + size)
@@ -103,7 +105,25 @@ class UnitIndex:
         if first > FULL_LIST_SIZE * self._index.nlist:
             self._index.max_codes = 3 * FULL_LIST_SIZE * probes // 2
 
+    def _nearest_lists(self, points: np.ndarray) -> np.ndarray:
+        """(Q, probes) for `points` (Q, d). FAISS would take a sentence's one by one."""
+        closeness = points @ self._centroids
+        closeness -= self._half_squares
+        lists, rows = np.empty((len(points), self._probes), np.int64), np.arange(len(points))
+        for probe in range(self._probes):
+            lists[:, probe] = best = closeness.argmax(axis=1)
+            closeness[rows, best] = -np.inf
+        return lists
+
     def nearest(self, queries: np.ndarray, count: int) -> np.ndarray:
         """(Q, count) units near `queries` (Q, D), nearest first; -1 where there are too few."""
+        points, found = queries @ self._axes, np.empty((len(queries), count), np.int64)
         with _one_thread():
-            return self._index.search(queries @ self._axes, count)[1]
+            if len(points) == 1:
+                return self._index.search(points, count)[1]
+            for first in range(0, len(points), BLOCK_QUERIES):
+                rows = slice(first, first + BLOCK_QUERIES)
+                lists = self._nearest_lists(points[rows])
+                unused = np.zeros(lists.shape, np.float32)  # the codes are not residuals
+                found[rows] = self._index.search_preassigned(points[rows], count, lists, unused)[1]
+        return found

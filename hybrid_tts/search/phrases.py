@@ -66,8 +66,11 @@ class PhraseFinder:
     def _matches(self, keys: list[int], min_count: int) -> Iterator[tuple[int, int, int]]:
         """Each longest run of at least `min_count` like words, as a Phrase's fields."""
         table = self.words.keys
-        for first in range(len(keys) - min_count + 1):
-            rows = self.words.rows_of(keys[first])
+        for first, rows in enumerate(self.words.rows_of(keys[: max(len(keys) - min_count + 1, 0)])):
+            if min_count > 1:  # most words end here, after one look
+                rows = rows[table[rows + 1] == keys[first + 1]]
+            if not len(rows):
+                continue
             rows = rows[table[rows - 1] != keys[first - 1]] if first else rows
             for count, key in enumerate([*keys[first + 1 :], -1], start=1):
                 if not len(rows):

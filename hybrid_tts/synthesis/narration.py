@@ -59,7 +59,7 @@ def narrate(
         # A recorded sentence may have less silence at its edges than was asked for.
         assert targets.state_ends is not None
         ends = targets.state_ends[:, -1]
-        missing = np.subtract(edges, (ends[0], ends[-1] - ends[-2])).round(3).clip(0)
+        missing = np.maximum(np.subtract(edges, (ends[0], ends[-1] - ends[-2])).round(3), 0)
         yield from silence(missing[0])
         for chunk in _with_marks(engine.speak(targets, sent / rate), utterance):
             sent += len(chunk.audio)

@@ -17,7 +17,7 @@ from hybrid_tts.synthesis.targets import predicted_targets
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.utterance import Utterance
 
-THRESHOLD_VERSION = 1
+THRESHOLD_VERSION = 2
 SENTENCES = 30
 
 

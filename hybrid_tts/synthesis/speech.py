@@ -1,6 +1,6 @@
 """Synthesised speech, and where it came from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -51,6 +51,26 @@ class Mark:
     time: float
 
 
+Units = tuple[Unit, ...] | Callable[[], tuple[Unit, ...]]
+
+
+def _made(units: Units) -> tuple[Unit, ...]:
+    return units() if callable(units) else units
+
+
+class _MadeWhenRead:
+    """A field that may be given a function for its value. Few callers read the many units."""
+
+    def __get__(self, speech: "Speech | None", owner: type | None = None) -> tuple[Unit, ...]:
+        if speech is None:
+            return ()  # the field's default
+        units = vars(speech)["units"] = _made(vars(speech)["units"])
+        return units
+
+    def __set__(self, speech: "Speech", units: Units) -> None:
+        vars(speech)["units"] = units
+
+
 @dataclass(frozen=True, eq=False)
 class Speech:
     """Float32 mono samples. All times are seconds from the start of the whole text.
@@ -61,9 +81,12 @@ class Speech:
     audio: np.ndarray
     sample_rate: int
     words: tuple[WordTiming, ...] = ()
-    units: tuple[Unit, ...] = ()
+    units: _MadeWhenRead = _MadeWhenRead()
     start: float = 0.0
     marks: tuple[Mark, ...] = ()
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"units": self.units}
 
     @property
     def duration(self) -> float:
@@ -75,11 +98,12 @@ class Speech:
 
 
 def join_speech(chunks: Sequence[Speech]) -> Speech:
+    units = [vars(chunk)["units"] for chunk in chunks]  # without making them
     return Speech(
         np.concatenate([chunk.audio for chunk in chunks]),
         chunks[0].sample_rate,
         tuple(word for chunk in chunks for word in chunk.words),
-        tuple(unit for chunk in chunks for unit in chunk.units),
+        lambda: tuple(unit for each in units for unit in _made(each)),
         chunks[0].start,
         tuple(mark for chunk in chunks for mark in chunk.marks),
     )

@@ -29,7 +29,8 @@ def _add_contrast(trajectory: Trajectory, mode: BeamMode) -> None:
     """In place: widen log F0 about its mean, and the spectrum's quick changes."""
     values = trajectory.values
     if mode.intonation is not None:
-        middle = np.average(values[:, LOG_F0], weights=values[:, VOICING] + 1e-6)
+        weights = values[:, VOICING] + 1e-6
+        middle = (values[:, LOG_F0] * weights).sum() / weights.sum()
         values[:, LOG_F0] += (mode.intonation - 1) * (values[:, LOG_F0] - middle)
     if mode.transitions is not None:
         changes = temporal_detail(values[:, MAGNITUDE], trajectory.frame_ms)
@@ -41,6 +42,8 @@ def _without_empty_pauses(utterance: Utterance, delivery: Delivery) -> Utterance
         asked = delivery.comma_pause if word.pause_seconds is None else word.pause_seconds
         return word.pause and asked is not None and asked < MIN_SILENCE
 
+    if not any(map(is_empty, utterance.words)):
+        return utterance
     words = tuple(
         replace(word, pause=False) if is_empty(word) else word for word in utterance.words
     )

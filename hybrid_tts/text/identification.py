@@ -32,6 +32,11 @@ def _common_words() -> dict[str, frozenset[str]]:
 
 
 @cache
+def _any_common_words() -> frozenset[str]:
+    return frozenset().union(*_common_words().values())
+
+
+@cache
 def _script_users() -> dict[str, list[str]]:
     return _rows("scripts.txt")
 
@@ -51,7 +56,10 @@ def own_scripts(code: str) -> set[str]:
 def _by_words(words: list[str], code: str) -> str | None:
     """The language whose common words far outnumber those of `code`, if there is one."""
     lists, counts, own = _common_words(), Counter(words), code.partition("-")[0]
-    found = {name: counts.keys() & common for name, common in lists.items()}
+    distinct = set(counts)
+    if len((distinct & _any_common_words()) - lists.get(own, frozenset())) < _MIN_COMMON:
+        return None
+    found = {name: distinct & common for name, common in lists.items()}
     hits = {name: sum(counts[word] for word in shared) for name, shared in found.items()}
     best = max(hits, key=hits.__getitem__)
     if len(found[best]) < _MIN_COMMON or hits[best] < _MIN_SHARE * len(words):

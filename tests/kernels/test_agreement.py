@@ -1,5 +1,6 @@
 """Each kernel gives what its NumPy reference gives."""
 
+from ctypes import ArgumentError
 from dataclasses import replace
 from unittest.mock import patch
 
@@ -13,8 +14,11 @@ from hybrid_tts.dsp.magphase import frame_spectra, overlap_add
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.kernels import library
 from hybrid_tts.search.beam import BeamSearch
-from hybrid_tts.search.selection import Selection
+from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.compose import load_mode
+from hybrid_tts.settings.modes import RenderSettings
+from hybrid_tts.synthesis.render.line_up import join_lags
+from hybrid_tts.synthesis.render.plan import plan_frames
 from hybrid_tts.synthesis.targets import predicted_targets
 from hybrid_tts.text.frontend import FrontEnd
 
@@ -28,7 +32,7 @@ def both(function, *arguments, **options):
         return compiled, function(*arguments, **options)
 
 
-@given(st.integers(0, 1 << 30), st.sampled_from([4, 48, 256]), st.integers(1, 600))
+@given(st.integers(0, 1 << 30), st.sampled_from([4, 6, 48, 256, 384, 1024]), st.integers(1, 600))
 def test_cutting_and_adding_frames_even_past_the_ends(seed, size, length):
     random = np.random.default_rng(seed)
     samples = random.integers(-30000, 30000, length).astype(np.int16)
@@ -36,7 +40,7 @@ def test_cutting_and_adding_frames_even_past_the_ends(seed, size, length):
     spectra, reference = both(
         frame_spectra, samples, centres, *random.integers(-2, size, (2, 30)), size
     )
-    np.testing.assert_array_equal(spectra, reference)
+    np.testing.assert_allclose(spectra, reference, atol=1e-6 * np.abs(reference).max())
     np.testing.assert_array_equal(*both(overlap_add, spectra, centres[::-1], length))
 
 
@@ -54,10 +58,41 @@ def test_the_beam_finds_as_cheap_a_path(tiny_voice, m, beam, candidates, exclude
     assert inventory.allows(found.starts, m).all()
 
 
-@pytest.mark.parametrize("options", [{}, {"rate": 0.5, "pitch": 2}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"rate": 0.5, "pitch": 2, "volume": 0.5},
+        {"overrides": ["mode.render.cross_fade=4", "mode.render.f0_smoothing=8"]},
+        {"overrides": ["mode.render.envelope=0", "mode.render.f0=target"]},
+        {"mode": "halfphone"},
+    ],
+)
 def test_the_speech_is_the_same(tiny_speaker, options):
     speech, reference = both(tiny_speaker.synthesize, TEXT, **options)
     np.testing.assert_allclose(speech.audio, reference.audio, atol=1e-5)
+
+
+@given(st.integers(0, 1 << 30), st.integers(0, 8), st.integers(0, 4))
+def test_any_spans_are_planned_alike(tiny_inventory, seed, f0_smoothing, cross_fade):
+    random = np.random.default_rng(seed)
+    lengths = random.integers(1, 9, random.integers(1, 40))
+    starts = random.choice(np.flatnonzero(tiny_inventory.frames.remaining > 8), len(lengths))
+    selection = Selection(starts, lengths, lengths.cumsum() - lengths, lengths, {})
+    targets = Targets(np.arange(lengths.sum()) / 200, None, False)
+    settings = RenderSettings("unit", f0_smoothing, cross_fade, 0)
+    plan, reference = both(plan_frames, tiny_inventory, selection, targets, settings)
+    for name, values in vars(reference).items():
+        np.testing.assert_allclose(getattr(plan, name), values, rtol=1e-6, err_msg=name)
+    lags, reference = both(join_lags, tiny_inventory, plan.frames)
+    assert (lags != reference).sum() <= 1  # rounding may break a tie otherwise
+
+
+def test_a_kernel_refuses_an_array_that_it_would_misread():
+    frames, output = np.zeros((1, 4), np.float32), np.zeros(8, np.float32)
+    for centres in (np.zeros(2, np.int32), np.zeros(4, np.int64)[::2]):
+        with pytest.raises(ArgumentError, match="contiguous array of int64"):
+            library.compiled().add_frames(frames, 1, 4, centres, output, len(output))
 
 
 @pytest.mark.parametrize("jitted", [library.jitted, lambda plain: plain], ids=["Numba", "Python"])

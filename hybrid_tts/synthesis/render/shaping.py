@@ -14,6 +14,7 @@ from hybrid_tts.text.utterance import Prosody, Utterance
 SEMITONE = np.log(2) / 12
 QUESTION_RISE = 6 * SEMITONE  # above the sentence's mean
 MIN_RISE, MAX_RISE = 0.15, 0.4  # seconds
+_PLAIN = Prosody()
 
 
 def prepare_rise(
@@ -46,7 +47,7 @@ def make_shaping(
 ) -> Shaping | None:
     """The controls at each of `times` (N,), or None for plain speech. `ends` is as above."""
     plain = (delivery.rate, delivery.pitch, delivery.volume) == (1, 0, 1)
-    if plain and rise is None and all(word.prosody == Prosody() for word in utterance.words):
+    if plain and rise is None and all(word.prosody == _PLAIN for word in utterance.words):
         return None
     controls, word = [], utterance.words[0]
     for segment in utterance.segments():

@@ -5,7 +5,7 @@ import numpy as np
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.synthesis.render.plan import Plan
-from hybrid_tts.synthesis.speech import PhoneTiming, Unit, WordTiming
+from hybrid_tts.synthesis.speech import PhoneTiming, Unit, Units, WordTiming
 
 
 def word_timings(
@@ -37,38 +37,43 @@ def unit_records(
     seconds: np.ndarray,
     skip: int,
     horizon: float,
-) -> tuple[Unit, ...]:
-    """The units after the first `skip` that end before `horizon` seconds.
+) -> tuple[int, Units]:
+    """How many units after the first `skip` end before `horizon` seconds, and their records.
 
     `seconds` (F + 1,) bound the plan's frames in the output.
     """
-    bounds = seconds[np.searchsorted(plan.units, np.arange(len(selection) + 1))]
-    rows = slice(skip, int(np.searchsorted(bounds[1:], horizon)))
+    bounds = seconds[plan.units.searchsorted(np.arange(len(selection) + 1))]
+    rows = slice(skip, int(bounds[1:].searchsorted(horizon)))
     ends = selection.starts + selection.lengths
-    joined = np.append(False, selection.starts[1:] != ends[:-1])
-    recordings = inventory.recording_of(selection.starts[rows])
+    indexes = inventory.recording_of(selection.starts[rows])
     spans = inventory.frames.position[np.array([selection.starts[rows], ends[rows]]) - 1]
-    spans = (spans - inventory.first_samples[recordings]) / inventory.sample_rate
-    costs = zip(*(values[rows].tolist() for values in selection.costs.values()), strict=True)
-    return tuple(
-        Unit(
-            recording.id,
-            recording.offset + source_start,
-            recording.offset + source_end,
-            start,
-            end,
-            frames,
-            is_join,
-            dict(zip(selection.costs, unit_costs, strict=True)),
+    spans = (spans - inventory.first_samples[indexes]) / inventory.sample_rate
+    recordings = inventory.recordings  # a kept Speech must not hold the voice's files open
+
+    def records() -> tuple[Unit, ...]:
+        joined = np.append(False, selection.starts[1:] != ends[:-1])
+        costs = zip(*(values[rows].tolist() for values in selection.costs.values()), strict=True)
+        return tuple(
+            Unit(
+                recording.id,
+                recording.offset + source_start,
+                recording.offset + source_end,
+                start,
+                end,
+                frames,
+                is_join,
+                dict(zip(selection.costs, unit_costs, strict=True)),
+            )
+            for recording, source_start, source_end, start, end, frames, is_join, unit_costs in zip(
+                (recordings[index] for index in indexes),
+                *spans.tolist(),
+                bounds[:-1][rows].tolist(),
+                bounds[1:][rows].tolist(),
+                selection.lengths[rows].tolist(),
+                joined[rows].tolist(),
+                costs,
+                strict=True,
+            )
         )
-        for recording, source_start, source_end, start, end, frames, is_join, unit_costs in zip(
-            (inventory.recordings[index] for index in recordings),
-            *spans.tolist(),
-            bounds[:-1][rows].tolist(),
-            bounds[1:][rows].tolist(),
-            selection.lengths[rows].tolist(),
-            joined[rows].tolist(),
-            costs,
-            strict=True,
-        )
-    )
+
+    return len(indexes), records

@@ -1,0 +1,66 @@
+/* Plain C, called through ctypes; library.py checks the arrays' types and layouts.
+ *
+ * Frame numbers and positions come from a voice's files, so each is checked before it is used.
+ * Sums are added in a fixed order, so the width of a processor's vectors changes no result.
+ */
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(_WIN32)
+#define KERNEL __declspec(dllexport)
+#define restrict __restrict
+#elif defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+/* The loader picks the version that suits the processor. */
+#define KERNEL __attribute__((target_clones("avx512f", "avx2", "default"), flatten))
+#else
+#define KERNEL
+#endif
+
+#if defined(__clang__)
+#define VECTORISED _Pragma("clang loop vectorize(assume_safety)")
+#elif defined(__GNUC__)
+#define VECTORISED _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
+#else
+#define VECTORISED
+#endif
+
+#if defined(__GNUC__)
+#define PREFETCH __builtin_prefetch
+#else
+#define PREFETCH(address)
+#endif
+
+/* A loop over the items that are worked on side by side. No lane may read what another writes. */
+enum { LANES = 16 };
+#define EACH_LANE VECTORISED for (int lane = 0; lane < LANES; lane++)
+
+/* Of a compact frame, as in inventory/compact_frames.py. */
+enum { WIDTH = 64, ORDER = 24, LOG_F0 = 48, VOICED = 50, REMAINING = 63 };
+
+/* A voice's audio, and its Frames as in inventory/inventory.py. */
+typedef struct {
+    const int16_t *audio;
+    int64_t samples;
+    const int64_t *position;
+    const int16_t *before, *after;
+    const uint8_t *voiced, *remaining;
+    int64_t frames;
+} Voice;
+
+static inline int64_t lesser(int64_t a, int64_t b) { return a < b ? a : b; }
+
+static inline int64_t clamp(int64_t value, int64_t low, int64_t high)
+{
+    return value < low ? low : lesser(value, high);
+}
+
+static inline int64_t inside(const Voice *voice, int64_t frame) { return clamp(frame, 0, voice->frames - 1); }
+
+static inline float total(float *lanes)
+{
+    for (int i = 0; i < 8; i++) lanes[i] += lanes[i + 8];
+    for (int i = 0; i < 4; i++) lanes[i] += lanes[i + 4];
+    return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
+}

@@ -1,0 +1,66 @@
+"""Smoothing the joins between frames (F,) of the output: their F0 steps and cross-fades."""
+
+import numpy as np
+
+from hybrid_tts.inventory.inventory import Frames, Inventory
+from hybrid_tts.kernels import library
+
+_AROUND = np.arange(-1, 3)  # the four periods nearest a mark, by the frame that ends each
+_AROUND_WEIGHTS = np.array([0.5, 1, 1, 0.5])
+
+
+def find_joins(frames: np.ndarray) -> np.ndarray:
+    """The rows (J,) whose frame does not follow the one before in its recording."""
+    return np.flatnonzero(np.diff(frames) != 1) + 1
+
+
+def cross_fades(
+    inventory: Inventory, frames: np.ndarray, lags: np.ndarray, reach: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Partners, their lags and mix (F,): around a join, each side runs on into the other."""
+    partners, mix = frames.copy(), np.zeros(len(frames), np.float32)
+    partner_lags = np.zeros(len(frames), np.int64)
+    if kernels := library.compiled():
+        voice = inventory.for_kernels
+        kernels.cross_fades(voice, frames, len(frames), lags, reach, partners, partner_lags, mix)
+        return partners, partner_lags, mix
+    table, joins = inventory.frames, find_joins(frames)
+    for distance in reversed(range(reach)):  # the nearest join is written last, and wins
+        for rows, others, late in (
+            (joins - 1 - distance, frames[joins] - 1 - distance, lags[joins]),
+            (joins + distance, frames[joins - 1] + 1 + distance, -lags[joins]),
+        ):
+            inside = (rows >= 0) & (rows < len(frames)) & (others >= 0) & (others < len(table))
+            rows, others, late = rows[inside], others[inside], late[inside]
+            alike = table.voiced[others] == table.voiced[frames[rows]]
+            alike &= table.remaining[others] > 0
+            partners[rows[alike]], partner_lags[rows[alike]] = others[alike], late[alike]
+            mix[rows[alike]] = (reach - distance) / (2 * reach + 1)
+    return partners, partner_lags, mix
+
+
+def _local_period(table: Frames, frames: np.ndarray) -> np.ndarray:
+    """The log of the period (J,) around voiced `frames`, without one period's jitter."""
+    near = np.clip(frames[:, None] + _AROUND, 1, len(table) - 1)
+    weights = (table.voiced[near] & table.voiced[near - 1]) * _AROUND_WEIGHTS
+    logs = np.log(np.maximum(table.before[near], 1), dtype=np.float64)
+    return (logs * weights).sum(axis=1) / weights.sum(axis=1)
+
+
+def spread_steps(
+    inventory: Inventory, frames: np.ndarray, periods: np.ndarray, own: np.ndarray, reach: int
+) -> None:
+    """In place: spread the F0 step at each voiced join over `reach` frames on each side.
+
+    Only the `periods` (F,) that are their frames' `own` (F,) take part.
+    """
+    if kernels := library.compiled():
+        kernels.spread_steps(inventory.for_kernels, frames, len(frames), own, reach, periods)
+        return
+    joins, steps = find_joins(frames), np.zeros(len(frames))
+    joins = joins[own[joins] & own[joins - 1]]
+    sides = _local_period(inventory.frames, np.concatenate([frames[joins] - 1, frames[joins - 1]]))
+    steps[joins] = sides[: len(joins)] - sides[len(joins) :]
+    ramp = np.arange(1, reach + 1) / (2 * reach + 1)
+    spread = np.convolve(steps, np.concatenate([ramp, -ramp[::-1]]))[reach:][: len(frames)]
+    periods *= np.exp(spread * own)
