@@ -2,7 +2,8 @@
 
     python recipes/retrain_starter.py checkpoints/starter
 
-A new rendering would differ by Piper's noise, and would add 27 MB to the repository.
+A new rendering would differ by Piper's noise, and would add 27 MB to the repository. The networks'
+predictions for the voice's own frames are stored beside it, which shortens its first use.
 """
 
 import argparse
@@ -21,6 +22,7 @@ from hybrid_tts.build.stages import recorded_settings
 from hybrid_tts.build.takes import Take
 from hybrid_tts.dsp.audio import INT16_SCALE
 from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.inventory.compact_frames import store_predictions
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import FORMAT_VERSION
 from hybrid_tts.inventory.writer import publish
@@ -78,10 +80,14 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("voice", type=Path)
+    parser.add_argument("--predictions-only", action="store_true", help="keep the networks too")
     logging.basicConfig(format="%(message)s")
     logging.getLogger("hybrid_tts").setLevel(logging.INFO)
     try:
-        retrain(parser.parse_args().voice)
+        options = parser.parse_args()
+        if not options.predictions_only:
+            retrain(options.voice)
+        store_predictions(Inventory(options.voice))
     except HybridTTSError as error:
         raise SystemExit(str(error)) from error
 

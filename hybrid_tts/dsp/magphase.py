@@ -93,17 +93,9 @@ def frame_spectra(
     `after` samples past it, both capped at size // 2. Only the samples near the centres are read,
     so `samples` may be a large memory map.
     """
-    samples, count, kernels = np.asarray(samples), len(centres), library.compiled()
-    if count == 0:
+    if len(centres) == 0:
         return np.zeros((0, size // 2 + 1), np.complex64)
-    if kernels and samples.dtype == np.int16 and samples.flags.c_contiguous:
-        spectra = np.empty((count, size // 2 + 1), np.complex64)
-        places, scratch = np.array([centres, before, after], np.int64), batch_scratch(size, 1)
-        kernels.frame_spectra(
-            samples, len(samples), *places, count, transform_for(size), scratch, spectra
-        )
-        return spectra
-    frames = _cut_frames(samples, centres, before, after, size)
+    frames = _cut_frames(np.asarray(samples), centres, before, after, size)
     # NumPy stays in single precision only when it has a scale to apply.
     spectra = np.fft.rfft(frames, norm="forward").astype(np.complex64, copy=False)
     spectra *= size

@@ -1,5 +1,6 @@
 """The compact MagPhase streams that networks predict and searches compare."""
 
+from ctypes import CDLL, Structure
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -7,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybrid_tts.dsp.audio import INT16_SCALE
-from hybrid_tts.dsp.magphase import fft_size, frame_spectra
+from hybrid_tts.dsp.magphase import batch_scratch, fft_size, frame_spectra, transform_for
 from hybrid_tts.dsp.marks import UNVOICED_PERIOD_SECONDS, PitchMarks
+from hybrid_tts.kernels import library
 
 MAGNITUDE_SIZE = 60
 PHASE_SIZE = 45
@@ -75,6 +77,11 @@ def compact_magnitude(
     """
     power = np.square(spectra.real) + np.square(spectra.imag)
     bands = power @ _averaging_matrix(rate, spectra.shape[1], MAGNITUDE_SIZE, rate / 2)
+    return _log_rms(bands, before, after)
+
+
+def _log_rms(bands: np.ndarray, before: np.ndarray, after: np.ndarray) -> NDArray[np.float32]:
+    """From powers (N, 60) of frames whose windows reach `before` and `after` (N,) samples."""
     energy = HANN_MEAN_SQUARE * np.maximum(np.add(before, after, dtype=np.float32), 1)
     return (0.5 * np.log(bands / energy[:, None] + _QUANTISATION_POWER)).astype(np.float32)
 
@@ -100,10 +107,13 @@ def expand_phase(real: np.ndarray, imaginary: np.ndarray, rate: int, size: int) 
 def _at_hertz(bands: np.ndarray, hertz: np.ndarray, top: float) -> np.ndarray:
     """Mel bands (N, B) that reach to `top`, interpolated at `hertz` (N, K)."""
     count = bands.shape[1]
-    places = np.interp(hertz, band_centres(count, top), np.arange(count))
+    places = np.log1p(hertz / _MEL_CORNER_HZ) / np.log1p(top / _MEL_CORNER_HZ) * (count - 1)
     below = np.minimum(places.astype(np.intp), count - 2)
-    lower, upper = (np.take_along_axis(bands, below + step, axis=1) for step in (0, 1))
-    return lower + (upper - lower) * (places - below)
+    centres = band_centres(count, top).astype(np.float32)
+    share = np.minimum((hertz - centres[below]) / np.diff(centres)[below], 1)
+    below += np.arange(0, bands.size, count)[:, None]
+    lower = bands.take(below)
+    return lower + (bands.take(below + 1) - lower) * share
 
 
 def low_harmonics(streams: Streams, rate: int, count: int) -> np.ndarray:
@@ -111,8 +121,9 @@ def low_harmonics(streams: Streams, rate: int, count: int) -> np.ndarray:
 
     Each has its harmonic's phase at the mark, and the square root of its amplitude.
     """
-    hertz = np.exp(streams.log_f0)[:, None] * np.arange(1, count + 1)
-    phasors = _at_hertz(streams.real + 1j * streams.imaginary, hertz, min(_PHASE_TOP_HZ, rate / 2))
+    hertz = np.exp(streams.log_f0)[:, None] * np.arange(1, count + 1, dtype=np.float32)
+    top = min(_PHASE_TOP_HZ, rate / 2)
+    phasors = _at_hertz(streams.real, hertz, top) + 1j * _at_hertz(streams.imaginary, hertz, top)
     sizes = np.exp(_at_hertz(streams.magnitude, hertz, rate / 2) / 2)
     return phasors / (np.abs(phasors) + 1e-6) * sizes / np.linalg.norm(sizes, axis=1, keepdims=True)
 
@@ -131,8 +142,32 @@ def _log_f0(marks: PitchMarks, rate: int) -> NDArray[np.float32]:
     return contour.astype(np.float32)
 
 
+@lru_cache(maxsize=32)
+def _averaging_for_kernel(rate: int, count: int, top: float) -> Structure:
+    matrix = _averaging_matrix(rate, fft_size(rate) // 2 + 1, count, top)
+    bins, bands = np.array(matrix.nonzero(), np.int64)
+    return library.struct("Averaging", len(bins), bins, bands, matrix[bins, bands])
+
+
+def _compiled_streams(kernels: CDLL, samples: np.ndarray, marks: PitchMarks, rate: int) -> Streams:
+    size, places = fft_size(rate), np.array([marks.positions, *marks.gaps()], np.int64)
+    powers = np.empty((len(marks), MAGNITUDE_SIZE), np.float32)
+    phases = np.empty((2, len(marks), PHASE_SIZE), np.float32)
+    kernels.band_means(
+        *(samples, len(samples), *places, len(marks), transform_for(size)),
+        _averaging_for_kernel(rate, MAGNITUDE_SIZE, rate / 2),
+        _averaging_for_kernel(rate, PHASE_SIZE, min(_PHASE_TOP_HZ, rate / 2)),
+        *(batch_scratch(size, 1), powers, *phases),
+    )
+    phases[:, ~marks.voiced] = 0
+    magnitude = _log_rms(powers / INT16_SCALE**2, *places[1:])
+    return Streams(_log_f0(marks, rate), marks.voiced, magnitude, *phases)
+
+
 def compact_streams(samples: np.ndarray, marks: PitchMarks, rate: int) -> Streams:
     """The streams of a recording, given as floats of full scale 1 or as int16."""
+    if samples.dtype == np.int16 and (kernels := library.compiled()):
+        return _compiled_streams(kernels, np.ascontiguousarray(samples), marks, rate)
     size = fft_size(rate)
     before, after = marks.gaps()
     phase_bands = _averaging_matrix(rate, size // 2 + 1, PHASE_SIZE, min(_PHASE_TOP_HZ, rate / 2))

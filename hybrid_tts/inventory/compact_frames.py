@@ -3,6 +3,8 @@
 One row is one line of the processor's cache, which is most of why that search is quick.
 """
 
+from functools import partial
+
 import numpy as np
 
 from hybrid_tts.dsp.envelope import dct_basis
@@ -11,6 +13,7 @@ from hybrid_tts.inventory.derived import Arrays, Blocks
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.labels import Label
 from hybrid_tts.inventory.manifest import damaged
+from hybrid_tts.inventory.predictions import shipped_predictions, write_predictions
 from hybrid_tts.inventory.tables import each_recording, matched_streams, natural_streams
 
 COMPACT_FRAME_VERSION = 2
@@ -49,24 +52,41 @@ def compact_frames(streams: Streams, inventory: Inventory) -> np.ndarray:
     return rows / STEPS
 
 
-def compact_frame_table(inventory: Inventory) -> np.ndarray:
-    """Int8 (N, 64), in units of STEPS."""
+def _to_codes(rows: np.ndarray) -> np.ndarray:
+    return np.clip(np.rint(rows), -127, 127).astype(np.int8)
+
+
+def _predicted_half(inventory: Inventory, index: int, label: Label | None) -> np.ndarray:
+    """The prediction's part (N, 24) of one recording's BLENDED columns."""
+    return cepstra(matched_streams(inventory, index, label).magnitude) / (2 * STEPS[BLENDED])
+
+
+def store_predictions(inventory: Inventory) -> None:
+    """Write them into the voice's folder. Only the starter's are ever read."""
+    halves = each_recording(inventory, partial(_predicted_half, inventory), "predicting the frames")
+    write_predictions(inventory.folder, inventory.manifest, map(_to_codes, halves))
+
+
+def _blocks(inventory: Inventory) -> Blocks:
+    shipped = shipped_predictions(inventory.manifest)
 
     def block(index: int, label: Label | None) -> Arrays:
-        natural = natural_streams(inventory, index)
-        matched = matched_streams(inventory, index, label)
+        natural, frames = natural_streams(inventory, index), inventory.frames_of(index)
         rows = compact_frames(natural, inventory)
-        rows[:, BLENDED] = cepstra((natural.magnitude + matched.magnitude) / 2) / STEPS[BLENDED]
+        half = _predicted_half(inventory, index, label) if shipped is None else shipped[frames]
+        rows[:, BLENDED] = rows[:, NATURAL] / 2 + half
         shapes = low_harmonics(natural, inventory.sample_rate, HARMONICS) * _WAVEFORM_NORM
         rows[:, PHASE] = np.hstack([shapes.real, shapes.imag]) / STEPS[PHASE]
-        rows[:, REMAINING] = inventory.frames.remaining[inventory.frames_of(index)]
-        return {"rows": np.clip(np.rint(rows), -127, 127).astype(np.int8)}
+        rows[:, REMAINING] = inventory.frames.remaining[frames]
+        return {"rows": _to_codes(rows)}
 
-    def make() -> Blocks:
-        return each_recording(inventory, block, "describing the voice's frames")
+    return each_recording(inventory, block, "describing the voice's frames")
 
+
+def compact_frame_table(inventory: Inventory) -> np.ndarray:
+    """Int8 (N, 64), in units of STEPS."""
     shape = (COMPACT_FRAME_VERSION, inventory.manifest.speaker)
-    table = inventory.derived.get("compact_frames", shape, make)["rows"]
+    table = inventory.derived.get("compact_frames", shape, partial(_blocks, inventory))["rows"]
     if table.shape != (len(inventory.frames), WIDTH):  # the kernels rely on it
         raise damaged(inventory.folder, "its table of frames has the wrong size")
     return table

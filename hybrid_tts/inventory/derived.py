@@ -1,5 +1,6 @@
 """Tables that derive from a voice's files, and are made again when missing, stale or damaged."""
 
+import hashlib
 import json
 import os
 import shutil
@@ -44,16 +45,20 @@ def _write(folder: Path, blocks: Blocks) -> None:
         draft.mkdir()
         contents: dict[str, dict[str, Any]] = {}
         with ExitStack() as stack:
-            files = {}
+            files, digests = {}, {}
             for block in blocks:
                 for name, array in block.items():
                     if name not in files:
                         files[name] = stack.enter_context((draft / f"{name}.bin").open("wb"))
                         contents[name] = {"dtype": array.dtype.str, "shape": [0, *array.shape[1:]]}
-                    files[name].write(array.astype(contents[name]["dtype"], copy=False).tobytes())
+                        digests[name] = hashlib.sha256()
+                    data = np.ascontiguousarray(array, contents[name]["dtype"]).reshape(-1).data
+                    files[name].write(data)
+                    digests[name].update(data)
                     contents[name]["shape"][0] += len(array)
         for name, entry in contents.items():
-            entry["file"] = vars(StoredFile.describe(draft / f"{name}.bin"))
+            size = (draft / f"{name}.bin").stat().st_size
+            entry["file"] = vars(StoredFile(f"{name}.bin", size, digests[name].hexdigest()))
         (draft / "contents.json").write_text(json.dumps(contents))
         shutil.rmtree(folder, ignore_errors=True)
         draft.rename(folder)

@@ -153,8 +153,11 @@ class Inventory:
 
         def block(start: int) -> Arrays:
             lead = min(start, DECODER_SETTLING)
-            samples = soundfile.read(path, lead + DECODED_BLOCK, start - lead, dtype="float32")[0]
-            return {"samples": to_int16(samples[lead:])}
+            # Small parts stay in the processor's cache while they are rounded.
+            parts = soundfile.blocks(
+                path, 1 << 16, frames=lead + DECODED_BLOCK, start=start - lead, dtype="float32"
+            )
+            return {"samples": np.concatenate([to_int16(part) for part in parts])[lead:]}
 
         def decode() -> Blocks:
             starts = range(0, soundfile.info(path).frames, DECODED_BLOCK)

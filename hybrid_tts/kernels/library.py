@@ -13,6 +13,7 @@ from hybrid_tts.kernels.naming import library_path
 FOLDER = Path(__file__).parent
 # Each argument or field: an array of that type, "int", "double", or a pointer to a struct.
 _STRUCTS = {
+    "Averaging": "int int64 int64 float32",
     "Search": "int8 int int64 int int64 int float32 float32 double int int",
     "Transform": "int complex64 float32",
     "Voice": "int16 int int64 int16 int16 bool uint8 int",
@@ -21,12 +22,13 @@ _SIGNATURES = {
     "add_frames": "float32 int int int64 float32 int",
     "add_grains": "Voice Transform int int64 int64 int64 float32 bool int64 int64 int64 float64 "
     "float64 float32 float32 float32 float32 int",
+    "band_means": "int16 int int64 int64 int64 int Transform Averaging Averaging float32 float32 "
+    "float32 float32",
     "beam_steps": "Search int64 int int float32 int64 float32 int64 int64 float32 float32 float32 "
     "int64",
     "best_lags": "float32 int int64 int64 int int double float64",
     "chain_periods": "int64 int64 int64 float64 float64 int64 int64 int double double",
     "cross_fades": "Voice int64 int int64 int int64 int64 float32",
-    "frame_spectra": "int16 int int64 int64 int64 int Transform float32 complex64",
     "join_lags": "Voice int64 int int Transform float32 int64",
     "spread_steps": "Voice int64 int bool int float64",
     "subtract_cepstra": "int8 int int64 int64 float32 int float32 float32",

@@ -10,7 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.dsp.epochs import find_marks
-from hybrid_tts.dsp.magphase import frame_spectra, overlap_add
+from hybrid_tts.dsp.magphase import overlap_add
+from hybrid_tts.dsp.marks import PitchMarks
+from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.kernels import library
 from hybrid_tts.search.beam import BeamSearch
@@ -32,16 +34,23 @@ def both(function, *arguments, **options):
         return compiled, function(*arguments, **options)
 
 
-@given(st.integers(0, 1 << 30), st.sampled_from([4, 6, 48, 256, 384, 1024]), st.integers(1, 600))
-def test_cutting_and_adding_frames_even_past_the_ends(seed, size, length):
+@given(st.integers(0, 1 << 30), st.sampled_from([4, 48, 256]), st.integers(1, 600))
+def test_adding_frames_even_past_the_ends(seed, size, length):
     random = np.random.default_rng(seed)
-    samples = random.integers(-30000, 30000, length).astype(np.int16)
+    spectra = np.fft.rfft(random.normal(size=(30, size)).astype(np.float32))
     centres = random.integers(-2 * size, length + 2 * size, 30)
-    spectra, reference = both(
-        frame_spectra, samples, centres, *random.integers(-2, size, (2, 30)), size
-    )
-    np.testing.assert_allclose(spectra, reference, atol=1e-6 * np.abs(reference).max())
-    np.testing.assert_array_equal(*both(overlap_add, spectra, centres[::-1], length))
+    np.testing.assert_array_equal(*both(overlap_add, spectra, centres, length))
+
+
+@given(st.integers(0, 1 << 30), st.sampled_from([8000, 11025, 16000, 24000, 32000, 48000]))
+def test_the_streams_are_the_same(seed, rate):
+    random = np.random.default_rng(seed)
+    positions = np.cumsum([0, *random.integers(8, rate // 50, random.integers(1, 40))])
+    marks = PitchMarks(positions.astype(np.int32), random.random(len(positions)) < 0.7)
+    samples = random.integers(-30000, 30000, positions[-1] + 1).astype(np.int16)
+    streams, reference = both(compact_streams, samples, marks, rate)
+    for name, values in vars(reference).items():
+        np.testing.assert_allclose(getattr(streams, name), values, atol=1e-3, err_msg=name)
 
 
 @given(st.integers(1, 12), st.integers(1, 40), st.integers(1, 40), st.sampled_from([0, 50]))
