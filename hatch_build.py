@@ -1,5 +1,6 @@
 """Compiles the kernels as the package is built. Without a compiler, it still installs."""
 
+import compileall
 import runpy
 import sys
 import sysconfig
@@ -37,6 +38,8 @@ def compile_to(path: Path) -> None:
 
 class KernelHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if version == "editable":  # pip compiles only what it copies, and Python may be told not to
+            compileall.compile_dir(FOLDER.parent, quiet=2)
         library = runpy.run_path(str(FOLDER / "naming.py"))["library_path"](FOLDER)
         try:
             compile_to(library)

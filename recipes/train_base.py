@@ -34,7 +34,7 @@ from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import MANIFEST_NAME
 from hybrid_tts.models.warm_start import BASE_RATE
-from hybrid_tts.settings import Settings
+from hybrid_tts.settings.build import Settings
 from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.system.files import make_folder, replacing
 from hybrid_tts.text.annotated import Phones

@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.settings import Settings
+from hybrid_tts.settings.build import Settings
 from hybrid_tts.settings.compose import compose_settings, load_mode, mode_names
+from hybrid_tts.settings.parsing import read_yaml
 from hybrid_tts.system.bundled import RECIPES
 
 GREEDY = "small_unit_greedy"
@@ -129,3 +130,19 @@ def test_a_group_of_overrides_is_the_same_as_its_keys():
     assert compose_settings("paper", group) == compose_settings("paper", keys)
     assert compose_settings("quick", ["analysis={polarity: -1}"]).analysis.polarity == -1
     assert "alpha" in refusal(load_mode, GREEDY, ["mode={alhpa: 0.5}"])
+
+
+def test_a_parsed_file_follows_its_text_and_outlives_a_damaged_copy(tmp_path, monkeypatch):
+    monkeypatch.setenv("HYBRID_TTS_CACHE", str(tmp_path / "cache"))
+    path = tmp_path / "mode.yaml"
+    for value in (1, 1, 2):
+        path.write_text(f"m: {value}")
+        assert read_yaml(path) == {"m": value}
+    copies = list(tmp_path.glob("cache/configs/*.json"))
+    assert len(copies) == 2
+    for damage in (lambda text: text.replace('"m": 2', '"m": 3'), lambda text: text[:9]):
+        for copy in copies:
+            copy.write_text(damage(copy.read_text()))
+        assert read_yaml(path) == {"m": 2}
+    monkeypatch.setenv("HYBRID_TTS_CACHE", str(path))  # which cannot be a folder
+    assert read_yaml(path) == {"m": 2}

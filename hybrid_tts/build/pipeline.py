@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hybrid_tts.build.report import BuildReport
-from hybrid_tts.settings import Settings
+from hybrid_tts.settings.build import Settings
 from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.system.extras import require
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code

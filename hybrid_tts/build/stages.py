@@ -41,7 +41,8 @@ from hybrid_tts.errors import CorpusError, SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import FORMAT_VERSION, Manifest, Source, Speaker
 from hybrid_tts.inventory.writer import OPUS_RATES, publish, write_manifest
-from hybrid_tts.settings import Settings, changes
+from hybrid_tts.settings import changes
+from hybrid_tts.settings.build import Settings
 from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.settings.phonetic import DiphoneMode, HalfphoneMode, NonuniformMode
 from hybrid_tts.synthesis.engine import make_engine

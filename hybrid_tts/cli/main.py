@@ -11,7 +11,7 @@ import logging
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Annotated
 
@@ -102,12 +102,6 @@ def _usage_message(error: typer.TyperException) -> str:
     return f"{error.format_message().rstrip('.')}; see '{command} --help'"
 
 
-def _reduce_garbage_collection() -> None:
-    """Imports make many objects and little garbage, and exiting frees everything anyway."""
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-
-
 def _print_in_any_locale() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -119,9 +113,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit code."""
     if arguments is None:  # the process is ours
         arguments = sys.argv[1:]
-        # Not for a server, where uncollected encoders would pile up.
-        if arguments[:1] == ["say"]:
-            _reduce_garbage_collection()
         _print_in_any_locale()
     try:
         with _logging_to_stderr():
@@ -140,3 +131,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return CLOSED_PIPE
     return code or 0
+
+
+def run() -> int:
+    """`main` as a whole process, which for `say` is kept as short as it can be."""
+    if sys.argv[1:2] != ["say"]:
+        return main()
+    # Imports make many objects and little garbage. In a server, encoders would pile up.
+    gc.set_threshold(300_000)
+    codes: list[int] = []
+
+    @atexit.register  # now, so that it follows the handlers that libraries add
+    def skip_freeing_memory() -> None:
+        with suppress(OSError, ValueError, AttributeError):  # Python deals with a broken stream
+            sys.stdout.flush()
+            sys.stderr.flush()
+            if codes:
+                os._exit(codes[0])
+
+    codes.append(main())
+    return codes[0]

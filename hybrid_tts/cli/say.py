@@ -1,6 +1,5 @@
 """`hybrid-tts say`."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -25,6 +24,7 @@ from hybrid_tts.cli.options import (
     Volume,
 )
 from hybrid_tts.cli.text_input import is_document, read_as_document, read_passages
+from hybrid_tts.system.threads import start_libraries_with_one_thread
 
 
 def say(
@@ -75,10 +75,7 @@ def say(
     list_chapters: ListChapters = False,
 ) -> None:
     """Speak text."""
-    # Thread pools cost more to start than they save on one sentence. They size themselves
-    # when numpy and FAISS load, so this comes first.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
+    start_libraries_with_one_thread()  # pools cost more to start than they save on one sentence
 
     is_book = batch is None and bool(out_dir or (output and output.suffix.lower() == ".m4b"))
     if batch is None and not is_book and jobs is not None:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from hybrid_tts.system.extras import require
+from hybrid_tts.system.threads import start_libraries_with_one_thread
 
 KEY_VARIABLE = "HYBRID_TTS_API_KEY"
 
@@ -52,9 +53,7 @@ def serve(
     require("serve", "av", "fastapi", "uvicorn", "wyoming")
     # An empty variable is most likely a secret that failed to load, and typer would drop it.
     key = os.environ.get(KEY_VARIABLE) if api_key is None else api_key
-    # Requests share the cores between them. The pools size themselves when numpy loads.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
+    start_libraries_with_one_thread()  # requests share the cores between them
 
     from hybrid_tts.server.running import Access, run
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from msgspec import Struct
+
 LEXICON_NAME = "lexicon.txt"  # in the root folder of a corpus: its pronunciations
 
 
@@ -22,8 +24,7 @@ class Problem:
     kind: str = "unusable"  # one of those that docs/corpora.md lists
 
 
-@dataclass(frozen=True)
-class Corpus:
+class Corpus(Struct, frozen=True):
     path: Path
     recordings: tuple[Recording, ...]  # sorted by id
     problems: tuple[Problem, ...] = ()  # sorted by id

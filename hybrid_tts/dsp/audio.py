@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-import soxr
 from numpy.typing import NDArray
 
 from hybrid_tts.dsp.audio_writer import INT16_SCALE as INT16_SCALE
@@ -58,7 +57,11 @@ def audio_info(path: Path | str) -> tuple[float, int]:
 def resample(samples: np.ndarray, from_rate: int, to_rate: int) -> NDArray[np.float32]:
     """The same sound at another rate, with no delay."""
     samples = np.ascontiguousarray(samples, dtype=np.float32)
-    return samples if from_rate == to_rate else soxr.resample(samples, from_rate, to_rate)
+    if from_rate == to_rate:
+        return samples
+    import soxr
+
+    return soxr.resample(samples, from_rate, to_rate)
 
 
 def write_audio(

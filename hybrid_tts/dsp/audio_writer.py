@@ -10,7 +10,6 @@ from typing import IO, Any
 
 import numpy as np
 import soundfile
-import soxr
 from numpy.typing import NDArray
 
 from hybrid_tts.dsp.encoders import open_encoder
@@ -86,6 +85,8 @@ class AudioWriter:
             log.warning("%s has no %d Hz, so it is %d Hz.", format, sample_rate, self.sample_rate)
         self._resampler = None
         if self.sample_rate != rate:
+            import soxr
+
             self._resampler = soxr.ResampleStream(rate, self.sample_rate, 1, dtype="float32")
         self._opened = ExitStack()
         self._write = self._opened.enter_context(open_encoder(sink, format, self.sample_rate))

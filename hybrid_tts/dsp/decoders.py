@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import soundfile
+from msgspec import Struct
 
 from hybrid_tts.errors import AudioError, MissingExtraError
 from hybrid_tts.system.extras import require
@@ -16,8 +16,7 @@ from hybrid_tts.system.extras import require
 _FFMPEG_OPTIONS = {"format_whitelist": "mov,matroska,aac,amr", "protocol_whitelist": "file"}
 
 
-@dataclass(frozen=True)
-class Decoder:
+class Decoder(Struct, frozen=True):
     rate: int
     frames: int  # as stated; a compressed file may give a few more or fewer
     read: Callable[[int], np.ndarray]  # up to that many float32 frames (N, channels); -1 for all

@@ -7,18 +7,17 @@ its mark at sample 0, which takes the linear term out of its phase.
 
 import math
 from ctypes import Structure
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from msgspec import Struct
 from numpy.typing import NDArray
 
 from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS, PitchMarks
 from hybrid_tts.kernels import library
 
 
-@dataclass(frozen=True)
-class Frames:
+class Frames(Struct, frozen=True):
     """Spectra as magnitude * (real + j imaginary), each (N, bins), with real² + imaginary² = 1."""
 
     magnitude: NDArray[np.float32]

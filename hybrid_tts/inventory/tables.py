@@ -1,11 +1,11 @@
 """Every frame's streams, natural or as the network predicts them, at a byte a coefficient."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import chain, repeat
 
 import numpy as np
+from msgspec import Struct
 
 from hybrid_tts.dsp.streams import Streams, compact_streams
 from hybrid_tts.inventory.derived import Arrays, Blocks
@@ -19,8 +19,7 @@ TABLE_VERSION = 1
 CODING = {"magnitude": (-12.0, 0.05), "real": (-1.0, 1 / 127), "imaginary": (-1.0, 1 / 127)}
 
 
-@dataclass(frozen=True)
-class CodedStream:
+class CodedStream(Struct, frozen=True):
     codes: np.ndarray  # uint8 (N, C)
     low: float
     step: float
@@ -35,8 +34,7 @@ class CodedStream:
         return (values - self.mean) * np.float32(1 / self.deviation)
 
 
-@dataclass(frozen=True)
-class StreamTable:
+class StreamTable(Struct, frozen=True):
     log_f0: np.ndarray  # (N,) interpolated through unvoiced frames
     voiced: np.ndarray  # (N,)
     f0_mean: float  # of log F0, over voiced frames

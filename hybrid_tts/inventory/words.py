@@ -1,10 +1,10 @@
 """Every labelled word of a voice, so that recorded phrases can be looked up by their text."""
 
 import hashlib
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from msgspec import Struct
 
 from hybrid_tts.inventory.derived import Blocks
 from hybrid_tts.inventory.inventory import Inventory
@@ -15,8 +15,7 @@ from hybrid_tts.text.structure import PUNCTUATION
 WORDS_VERSION = 1
 
 
-@dataclass(frozen=True)
-class Words:
+class Words(Struct, frozen=True):
     """A row (W,) for each word, with a row of key 0 before and after each recording's words."""
 
     keys: np.ndarray

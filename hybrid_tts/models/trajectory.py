@@ -1,8 +1,7 @@
 """Acoustic streams at a fixed frame rate, and their conversion to and from pitch marks."""
 
-from dataclasses import dataclass
-
 import numpy as np
+from msgspec import Struct
 
 from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS
 from hybrid_tts.dsp.streams import Streams
@@ -23,8 +22,7 @@ def _rows_at(values: np.ndarray, positions: np.ndarray) -> np.ndarray:
     return np.add(lower, rise, out=rise)
 
 
-@dataclass(frozen=True)
-class Trajectory:
+class Trajectory(Struct, frozen=True):
     """`values` is (T, 62): log F0, the chance of voicing, 60 log magnitudes; or (T, 152) with
     45 real and 45 imaginary after those. Frame t is centred on (t + 0.5) * frame_ms."""
 

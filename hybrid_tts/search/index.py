@@ -1,6 +1,7 @@
 """Approximate nearest units: principal components, then a FAISS inverted file."""
 
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -93,17 +94,26 @@ class UnitIndex:
         self._index.nprobe = self._probes = min(probes, self._index.nlist)
         self._centroids = np.ascontiguousarray(arrays["centroids"].T)
         self._half_squares = np.square(self._centroids).sum(axis=0) / 2
-        first = 0
-        for number, size in enumerate(arrays["sizes"].tolist()):
-            rows = slice(first, first + size)
-            units, codes = arrays["units"][rows].astype(np.int64), arrays["codes"][rows]
-            if len(units) and codes.shape == (len(units), self._index.code_size):
-                pointers = faiss.swig_ptr(units), faiss.swig_ptr(codes)
-                self._index.invlists.add_entries(number, len(units), *pointers)
-            first += size
-        self._index.ntotal = first
-        if first > FULL_LIST_SIZE * self._index.nlist:
+        self._units, self._codes, sizes = arrays["units"], arrays["codes"], arrays["sizes"]
+        self._starts = [0, *sizes.cumsum().tolist()]
+        self._waiting, self._filling = (
+            set(range(min(len(sizes), self._index.nlist))),
+            threading.Lock(),
+        )
+        self._index.ntotal = self._starts[-1]
+        if self._index.ntotal > FULL_LIST_SIZE * self._index.nlist:
             self._index.max_codes = 3 * FULL_LIST_SIZE * probes // 2
+
+    def _fill(self, lists: Iterable[int]) -> None:
+        """Copy these lists into FAISS, unless they are there. One sentence needs few of them."""
+        with self._filling:
+            for number in self._waiting.intersection(lists):
+                rows = slice(*self._starts[number : number + 2])
+                units, codes = self._units[rows].astype(np.int64), self._codes[rows]
+                if len(units) and codes.shape == (len(units), self._index.code_size):
+                    pointers = faiss.swig_ptr(units), faiss.swig_ptr(codes)
+                    self._index.invlists.add_entries(number, len(units), *pointers)
+                self._waiting.remove(number)
 
     def _nearest_lists(self, points: np.ndarray) -> np.ndarray:
         """(Q, probes) for `points` (Q, d). FAISS would take a sentence's one by one."""
@@ -119,11 +129,14 @@ class UnitIndex:
         """(Q, count) units near `queries` (Q, D), nearest first; -1 where there are too few."""
         points, found = queries @ self._axes, np.empty((len(queries), count), np.int64)
         with _one_thread():
-            if len(points) == 1:
+            if len(points) == 1:  # as the greedy search asks, many times over
+                if self._waiting:
+                    self._fill(range(self._index.nlist))
                 return self._index.search(points, count)[1]
             for first in range(0, len(points), BLOCK_QUERIES):
                 rows = slice(first, first + BLOCK_QUERIES)
                 lists = self._nearest_lists(points[rows])
+                self._fill(lists.ravel().tolist())
                 unused = np.zeros(lists.shape, np.float32)  # the codes are not residuals
                 found[rows] = self._index.search_preassigned(points[rows], count, lists, unused)[1]
         return found

@@ -5,7 +5,6 @@ from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.search.beam import BeamSearch
 from hybrid_tts.search.selection import Search
 from hybrid_tts.settings.modes import BeamMode, GreedyMode, Mode
-from hybrid_tts.settings.phonetic import DiphoneMode, HalfphoneMode, NonuniformMode
 
 
 def make_search(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> Search:
@@ -16,6 +15,8 @@ def make_search(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> S
         from hybrid_tts.search.greedy import GreedySearch
 
         return GreedySearch(inventory, mode, natural_targets)
+    from hybrid_tts.settings.phonetic import DiphoneMode, HalfphoneMode, NonuniformMode
+
     if isinstance(mode, HalfphoneMode | DiphoneMode | NonuniformMode):
         from hybrid_tts.search.phonetic.searches import make_phonetic_search
 

@@ -1,10 +1,10 @@
 """Finding the sentences and long phrases of a text that the speaker recorded."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
+from msgspec import Struct
 
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.words import word_key, word_table
@@ -15,8 +15,7 @@ MIN_WORDS, MIN_PHONES = 3, 14  # a shorter phrase gains less than its two fixed 
 _SENTENCE_ENDS = (".", "?", "!")
 
 
-@dataclass(frozen=True)
-class Phrase:
+class Phrase(Struct, frozen=True):
     first: int  # word of the utterance
     count: int
     row: int  # of its first word in the voice's word table

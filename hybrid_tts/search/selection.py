@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from msgspec import Struct
 
 from hybrid_tts.dsp.streams import Streams
 from hybrid_tts.text.utterance import Utterance
@@ -13,8 +14,7 @@ Limits = Mapping[str, float]  # the highest value allowed, by the name of a cost
 NO_LIMITS: Limits = {}
 
 
-@dataclass(frozen=True)
-class Shaping:
+class Shaping(Struct, frozen=True):
     """What is done to the speech after selection, a row (N,) for each target."""
 
     rate: np.ndarray
@@ -24,8 +24,7 @@ class Shaping:
     hold: np.ndarray  # how firmly to follow it, from 0 to 1
 
 
-@dataclass(frozen=True)
-class RecordedSpan:
+class RecordedSpan(Struct, frozen=True):
     """Rows of the targets that are spoken by given frames, one each, as they were recorded."""
 
     start: int

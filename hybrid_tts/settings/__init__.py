@@ -1,36 +1,30 @@
 """The schema of configs/ and recipes/. The values, and what each means, are in those files."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict
 from typing import Any
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.settings.build import (
-    AlignSettings,
-    AnalysisSettings,
-    ComputeSettings,
-    ModelSettings,
-    VoiceSettings,
-)
-from hybrid_tts.settings.download import DownloadSettings
 from hybrid_tts.settings.modes import BeamMode, GreedyMode, Mode
-from hybrid_tts.settings.phonetic import PHONETIC_MODES
 from hybrid_tts.settings.schema import from_dict, suggestion
-from hybrid_tts.settings.vocoder import VOCODER_MODES
 
-MODE_TYPES: dict[str, type[Mode]] = {
-    "small_unit": BeamMode,
-    "small_unit_greedy": GreedyMode,
-    **PHONETIC_MODES,
-    **VOCODER_MODES,
-}
+_SMALL_UNIT_MODES: dict[str, type[Mode]] = {"small_unit": BeamMode, "small_unit_greedy": GreedyMode}
+
+
+def mode_types() -> dict[str, type[Mode]]:
+    """By name. The other modes are imported late, to shorten the default one's start."""
+    from hybrid_tts.settings.phonetic import PHONETIC_MODES
+    from hybrid_tts.settings.vocoder import VOCODER_MODES
+
+    return _SMALL_UNIT_MODES | PHONETIC_MODES | VOCODER_MODES
 
 
 def mode_from_dict(data: Any) -> Mode:
     name = str(data.get("name") if isinstance(data, Mapping) else data)
-    if name not in MODE_TYPES:
-        raise SettingsError(f"unknown mode {name}; {suggestion(name, MODE_TYPES)}")
-    return from_dict(MODE_TYPES[name], data, "mode")
+    types = _SMALL_UNIT_MODES if name in _SMALL_UNIT_MODES else mode_types()
+    if name not in types:
+        raise SettingsError(f"unknown mode {name}; {suggestion(name, types)}")
+    return from_dict(types[name], data, "mode")
 
 
 def flatten(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -52,6 +46,8 @@ def changes(mode: Mode, base: Mode) -> dict[str, Any]:
 
 def with_changes(mode: Mode, changed: Mapping[str, Any]) -> Mode:
     """The inverse of `changes`. The values are plain data, and nothing in them is resolved."""
+    if not changed:
+        return mode
     data = {"mode": asdict(mode)}
     known = flatten(data)
     for key, value in changed.items():
@@ -63,19 +59,3 @@ def with_changes(mode: Mode, changed: Mapping[str, Any]) -> Mode:
             group = group[step]
         group[name] = value
     return mode_from_dict(data["mode"])
-
-
-@dataclass(frozen=True)
-class Settings:
-    analysis: AnalysisSettings
-    align: AlignSettings
-    model: ModelSettings
-    compute: ComputeSettings
-    voice: VoiceSettings
-    mode: Mode
-    download: DownloadSettings | None = None
-
-
-def settings_from_dict(data: Mapping[str, Any]) -> Settings:
-    mode = mode_from_dict(data.get("mode"))  # its name decides its type
-    return replace(from_dict(Settings, {**data, "mode": {"name": mode.name}}), mode=mode)

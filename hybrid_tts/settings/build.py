@@ -1,9 +1,13 @@
 """The settings that shape a build."""
 
-from dataclasses import dataclass
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal
 
-from hybrid_tts.settings.schema import between
+from hybrid_tts.settings import mode_from_dict
+from hybrid_tts.settings.download import DownloadSettings
+from hybrid_tts.settings.modes import Mode
+from hybrid_tts.settings.schema import between, from_dict
 
 
 @dataclass(frozen=True)
@@ -67,3 +71,19 @@ class VoiceSettings:
     licence: str
     description: str
     audio: Literal["pcm", "opus"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    analysis: AnalysisSettings
+    align: AlignSettings
+    model: ModelSettings
+    compute: ComputeSettings
+    voice: VoiceSettings
+    mode: Mode
+    download: DownloadSettings | None = None
+
+
+def settings_from_dict(data: Mapping[str, Any]) -> Settings:
+    mode = mode_from_dict(data.get("mode"))  # its name decides its type
+    return replace(from_dict(Settings, {**data, "mode": {"name": mode.name}}), mode=mode)

@@ -8,17 +8,18 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
-
-import yaml
+from typing import TYPE_CHECKING, Any
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.settings import MODE_TYPES, Settings, flatten, mode_from_dict, settings_from_dict
+from hybrid_tts.settings import flatten, mode_from_dict, mode_types
 from hybrid_tts.settings.modes import Mode
+from hybrid_tts.settings.parsing import read_yaml
 from hybrid_tts.settings.schema import suggestion
 from hybrid_tts.system.bundled import CONFIGS, RECIPES
 
-_YAML_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+if TYPE_CHECKING:  # speaking does not wait for its import
+    from hybrid_tts.settings.build import Settings
+
 _OVERRIDE = re.compile(r"(?P<prefix>~|\+{0,2})(?P<key>[\w.]+)(=(?P<value>.*))?", re.DOTALL)
 _HYDRA_LOCK = threading.Lock()  # a process has one global Hydra
 
@@ -27,8 +28,10 @@ def mode_names() -> list[str]:
     return _yaml_names(CONFIGS / "mode")
 
 
-def compose_settings(recipe: str = "default", overrides: Sequence[str] = ()) -> Settings:
+def compose_settings(recipe: str = "default", overrides: Sequence[str] = ()) -> "Settings":
     """The settings of a bundled recipe, or of a YAML file that may build on one."""
+    from hybrid_tts.settings.build import settings_from_dict
+
     path = _recipe_path(str(recipe))
     data = _compose(path, [_checked(override) for override in _dotted(overrides)])
     return settings_from_dict(data)
@@ -58,7 +61,7 @@ def _load_mode(name: str, overrides: tuple[str, ...]) -> Mode:
     if changes:
         data = _compose(None, [f"+mode={name}", *changes]).get("mode", {})
     else:  # importing Hydra takes longer than speaking a sentence
-        data = yaml.load((CONFIGS / "mode" / f"{name}.yaml").read_bytes(), _YAML_LOADER)
+        data = read_yaml(CONFIGS / "mode" / f"{name}.yaml")
     return mode_from_dict(data)
 
 
@@ -122,10 +125,12 @@ def _split(override: str) -> tuple[str, str, str]:
 
 def _checked(override: str) -> str:
     """The override as Hydra should get it, once its section and any group option are known."""
+    from hybrid_tts.settings.build import Settings
+
     prefix, key, value = _split(override)
     sections = [field.name for field in fields(Settings)]
     if key not in sections and any(
-        key in kind.__dataclass_fields__ for kind in MODE_TYPES.values()
+        key in kind.__dataclass_fields__ for kind in mode_types().values()
     ):
         raise SettingsError(f"unknown setting {key!r}; did you mean mode.{key}?")
     _require_known("setting", key.partition(".")[0], sections)
@@ -159,6 +164,7 @@ def _own_hydra(folder: Path) -> Iterator[None]:
 
 def _compose(recipe: Path | None, overrides: list[str]) -> dict[str, Any]:
     import hydra
+    import yaml
     from hydra.errors import HydraException, MissingConfigException
     from omegaconf import OmegaConf
     from omegaconf.errors import OmegaConfBaseException
@@ -187,6 +193,8 @@ def _compose(recipe: Path | None, overrides: list[str]) -> dict[str, Any]:
 
 def _summary(error: Exception) -> str:
     """One line of a message that may run to many."""
+    import yaml
+
     if override := getattr(error, "override", None):
         return f"cannot read the override {override.lstrip('+')!r}; put its value in quotes"
     text = str(error) if isinstance(error, yaml.YAMLError) else str(error).partition("\n")[0]

@@ -1,9 +1,10 @@
 """What the caller asks of the speech, beyond its words."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from numbers import Real
 from typing import Any
+
+from msgspec import Struct
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.text.utterance import Utterance
@@ -20,8 +21,7 @@ RANGES = {
 }
 
 
-@dataclass(frozen=True)
-class Delivery:
+class Delivery(Struct, frozen=True):
     rate: float = 1.0
     pitch: float = 0.0  # semitones
     volume: float = 1.0

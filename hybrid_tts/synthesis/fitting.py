@@ -5,7 +5,6 @@ from dataclasses import replace
 from hybrid_tts.inventory.contrast import Contrast, voice_contrast
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.settings.modes import BeamMode, Mode, SelectionMode
-from hybrid_tts.settings.vocoder import VocoderMode
 
 # Chosen so that the speech, after selection and correction, has about the recordings' contrast.
 MELODY_SHARE, MIN_INTONATION = 0.95, 1.2
@@ -23,9 +22,11 @@ def _sharpening(given: float | None, contrast: Contrast) -> float:
 
 def fit_mode(mode: Mode, inventory: Inventory) -> Mode:
     """`mode` for predicted targets, with a value for each null that it reads."""
-    if isinstance(mode, VocoderMode):
+    if not isinstance(mode, SelectionMode):
+        from hybrid_tts.settings.vocoder import VocoderMode
+
+        assert isinstance(mode, VocoderMode)
         return replace(mode, postfilter=_sharpening(mode.postfilter, voice_contrast(inventory)))
-    assert isinstance(mode, SelectionMode)
     if not (isinstance(mode, BeamMode) or mode.render.envelope):
         return mode
     contrast = voice_contrast(inventory)

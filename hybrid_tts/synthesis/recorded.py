@@ -1,9 +1,10 @@
 """Fitting recorded phrases into a sentence's targets, so that they come back as they were said."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
+from msgspec import Struct
 
 from hybrid_tts.dsp.streams import Streams
 from hybrid_tts.models.trajectory import Trajectory
@@ -17,8 +18,7 @@ BEND_SECONDS = 0.25  # over which the predicted F0 moves to meet a phrase's
 _BEND_PERIODS = 8
 
 
-@dataclass(frozen=True)
-class Stretch:
+class Stretch(Struct, frozen=True):
     """Recorded frames that stand for a range of the sentence's states, counted five a segment."""
 
     first_state: int

@@ -1,10 +1,10 @@
 """Sharing work between threads, and keeping numerical libraries to one."""
 
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, Generic, TypeVar
@@ -12,6 +12,8 @@ from typing import Any, Generic, TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 MAX_THREADS = 8  # more would only wait for the GIL
+_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
+_started_with_one = False
 
 
 def core_count() -> int:
@@ -25,6 +27,8 @@ def core_count() -> int:
 
 def thread_map(task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """In order, for work that releases the GIL. Few results wait, so memory stays flat."""
+    from concurrent.futures import Future, ThreadPoolExecutor
+
     count = min(core_count(), MAX_THREADS)
     pending: deque[Future[Result]] = deque()
     with ThreadPoolExecutor(count) as threads:
@@ -63,8 +67,17 @@ class OncePerKey(Generic[Item]):
                 self._making.pop(key, None)
 
 
+def start_libraries_with_one_thread() -> None:
+    """For a process of our own, before NumPy and FAISS load and size their pools of threads."""
+    global _started_with_one
+    chosen = [os.environ.setdefault(variable, "1") for variable in _THREAD_VARIABLES]
+    _started_with_one = "numpy" not in sys.modules and set(chosen) == {"1"}
+
+
 @cache
 def _numpy_blas() -> list[Any]:
+    if _started_with_one:
+        return []
     import numpy  # noqa: F401 (a library is found only once it is loaded)
     from threadpoolctl import ThreadpoolController
 

@@ -3,8 +3,9 @@
 import logging
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import replace
 from heapq import merge
+
+from msgspec.structs import replace
 
 from hybrid_tts.text.annotated import (
     PLACEHOLDER,

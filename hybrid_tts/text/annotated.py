@@ -1,6 +1,6 @@
 """Tokens, and text with the overrides and events that its markup asks for."""
 
-from dataclasses import dataclass, field
+from msgspec import Struct, field
 
 from hybrid_tts.text.offsets import MappedText, Span
 from hybrid_tts.text.utterance import Prosody
@@ -12,8 +12,7 @@ PLACEHOLDER = "zorbly"
 PAUSE_WORD = ","  # among the words of a reading, a pause after the one before
 
 
-@dataclass(frozen=True)
-class Token:
+class Token(Struct, frozen=True):
     text: str  # in lower case
     span: Span
     written: str  # the source, if that is this one word; otherwise the same as text
@@ -29,16 +28,14 @@ class Token:
     marks_after: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class Override:
+class Override(Struct, frozen=True):
     """The tokens that are spoken for a span, in place of its normal reading."""
 
     span: Span
     tokens: tuple[Token, ...]
 
 
-@dataclass(frozen=True)
-class Event:
+class Event(Struct, frozen=True):
     """Something between words: exactly one of the fields after the position is set."""
 
     position: int
@@ -48,8 +45,7 @@ class Event:
     ends: str = ""  # "s" or "p"
 
 
-@dataclass(frozen=True)
-class AnnotatedText:
+class AnnotatedText(Struct, frozen=True):
     """Positions in `overrides` and `events` are those of the mapped text, in order."""
 
     mapped: MappedText

@@ -4,7 +4,7 @@ import logging
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from hybrid_tts.text.annotated import Override, token_with_phones
 from hybrid_tts.text.language import Language, Lexicons
@@ -15,7 +15,6 @@ MAX_PARTS = 8  # of an entry: "C++" has three
 _HAN = r"\u3400-\u9fff"  # written without spaces, so each is a part
 _MARKS = r"\u0300-\u036f\u00ad\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0970-\u0dff\u200c\u200d"
 _RUN = rf"(?:[^\W_{_HAN}]|[{_MARKS}])+"
-PART = re.compile(rf"{_RUN}(?:(?:['’ʼ]|(?<=\d)[.,](?=\d)){_RUN})*|\S")
 _INLINE = re.compile(r"\[\[([^\[\]]{0,600})\]\]")
 _FOLDED = str.maketrans({"’": "'", "ʼ": "'", "‑": "-", "‐": "-", "\u00ad": None})
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
@@ -25,6 +24,12 @@ _NEW_SENTENCE = re.compile(
 )
 _STOP_AND_WORD = re.compile(r"\.\s{1,9}([^\W_]{1,30})")
 _MAX_WARNINGS = 5
+
+
+@cache
+def part_pattern() -> re.Pattern[str]:
+    """A word or a sign. It is slow to compile, and speech without a lexicon never needs it."""
+    return re.compile(rf"{_RUN}(?:(?:['’ʼ]|(?<=\d)[.,](?=\d)){_RUN})*|\S")
 
 
 def entry_key(written: str) -> str:
@@ -62,9 +67,11 @@ def _entries(
     text: str, position: int, limit: int, lexicons: Lexicons, language: Language
 ) -> Iterator[Override]:
     """The longest entry at each place between two positions."""
-    parts = PART.finditer(text, position, limit)
+    if not lexicons:
+        return
+    parts = part_pattern().finditer(text, position, limit)
     window: list[re.Match[str]] = []
-    while lexicons:
+    while True:
         while len(window) < MAX_PARTS and (part := next(parts, None)):
             window.append(part)
         if not window:

@@ -1,7 +1,8 @@
 """Tokens grouped into sentences of bounded length, with breaks in long unpunctuated runs."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.language import Language

@@ -1,14 +1,14 @@
 """Syllables by the maximal onset principle."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
+
+from msgspec import Struct
 
 from hybrid_tts.text.phoneset import PhoneSet
 
 
-@dataclass(frozen=True)
-class Syllable:
+class Syllable(Struct, frozen=True):
     phones: tuple[str, ...]
     nucleus: int  # index into phones
     stress: int

@@ -3,7 +3,9 @@
 import logging
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from hybrid_tts.text.annotated import PAUSE_WORD, Token
 from hybrid_tts.text.markup.blocks import paragraphs
@@ -29,8 +31,7 @@ class _LeftOut:
             self.sample += text[position] if continues else " " + text[position]
 
 
-@dataclass(frozen=True)
-class Tokeniser:
+class Tokeniser(Struct, frozen=True):
     """A language's three steps. A word in capitals is said letter by letter."""
 
     clean: Callable[[str, Span], MappedText]  # a paragraph as one plain line

@@ -13,7 +13,7 @@ from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.language import MAX_PHONES, Language
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, load_language
-from hybrid_tts.text.overrides import MAX_PARTS, PART, entry_key
+from hybrid_tts.text.overrides import MAX_PARTS, entry_key, part_pattern
 from hybrid_tts.textio.decoding import read_text_file, visible
 
 logger = logging.getLogger(__name__)
@@ -59,7 +59,7 @@ def _entry(word: object, value: object, where: str, language: Language) -> tuple
         key = entry_key(word)
         if max(len(key), len(value)) > _MAX_LINE:
             raise ValueError(f"the entry is longer than {_MAX_LINE} characters")
-        if not 0 < len(PART.findall(key)) <= MAX_PARTS:
+        if not 0 < len(part_pattern().findall(key)) <= MAX_PARTS:
             raise ValueError(f"an entry must have 1 to {MAX_PARTS} words and signs")
         if isinstance(value, str):
             return key, _pronunciation(unicodedata.normalize("NFC", value.strip()), language)

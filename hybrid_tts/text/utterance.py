@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from msgspec import Struct
+
 from hybrid_tts.errors import TextError
 
 SILENCE = "sil"
@@ -40,8 +42,7 @@ class Word:
     is_given: bool = field(default=False, repr=False, compare=False)
 
 
-@dataclass(frozen=True)
-class Segment:
+class Segment(Struct, frozen=True):
     phone: str  # without a stress digit
     stress: int  # 0, 1 or 2; 0 for consonants and silence
     word: int  # index into the utterance's words; -1 for silence and pauses

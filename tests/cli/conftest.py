@@ -24,7 +24,7 @@ def run(capsysbinary, monkeypatch, tmp_path):
     """Run a command line in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
     # Set here so that the defaults that `say` exports end with the test.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         monkeypatch.setenv(variable, os.environ.get(variable, "1"))
 
     def run(*arguments, stdin=b""):

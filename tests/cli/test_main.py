@@ -64,9 +64,9 @@ def test_a_missing_extra_gives_the_install_line():
 def test_a_server_keeps_the_usual_garbage_collection():
     """PyAV's encoders are in reference cycles, and each holds much memory."""
     script = (
-        "import gc; from hybrid_tts.cli.main import main; usual = gc.get_threshold(); "
-        "main(); raise SystemExit(gc.get_threshold() != usual)"
+        "import gc; from hybrid_tts.cli.main import run; usual = gc.get_threshold(); "
+        "run(); print(gc.get_threshold() != usual)"
     )
     for command, is_changed in (("serve", False), ("studio", False), ("say", True)):
         done = subprocess.run([sys.executable, "-c", script, command, "-h"], capture_output=True)
-        assert (done.returncode, done.stderr) == (is_changed, b"")
+        assert (done.stdout.split()[-1].decode(), done.stderr) == (str(is_changed), b"")

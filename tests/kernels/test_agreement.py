@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec.structs import asdict
 
 from hybrid_tts.dsp.epochs import find_marks
 from hybrid_tts.dsp.magphase import overlap_add
@@ -91,7 +92,7 @@ def test_any_spans_are_planned_alike(tiny_inventory, seed, f0_smoothing, cross_f
     targets = Targets(np.arange(lengths.sum()) / 200, None, False)
     settings = RenderSettings("unit", f0_smoothing, cross_fade, 0)
     plan, reference = both(plan_frames, tiny_inventory, selection, targets, settings)
-    for name, values in vars(reference).items():
+    for name, values in asdict(reference).items():
         np.testing.assert_allclose(getattr(plan, name), values, rtol=1e-6, err_msg=name)
     lags, reference = both(join_lags, tiny_inventory, plan.frames)
     assert (lags != reference).sum() <= 1  # rounding may break a tie otherwise

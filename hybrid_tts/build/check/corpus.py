@@ -29,7 +29,7 @@ from hybrid_tts.corpus.types import Problem, Recording
 from hybrid_tts.dsp.audio import audio_info
 from hybrid_tts.errors import AudioError, CorpusError, MissingExtraError
 from hybrid_tts.inventory.labels import Label
-from hybrid_tts.settings import Settings
+from hybrid_tts.settings.build import Settings
 from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.system.extras import require
 from hybrid_tts.text.frontend import FrontEnd

@@ -9,7 +9,7 @@ from functools import cache, partial
 from hybrid_tts.text.identification import own_scripts, script_of
 from hybrid_tts.text.language import Language
 from hybrid_tts.text.markup.blocks import paragraphs
-from hybrid_tts.text.overrides import PART
+from hybrid_tts.text.overrides import part_pattern
 from hybrid_tts.textio.decoding import visible
 from hybrid_tts.textio.rows import split_rows, with_literal_quotes, without_padding
 
@@ -28,7 +28,7 @@ _MAX_HAN_WORDS = 30  # each character counts as one
 
 
 def words_of(sentence: str) -> tuple[str, ...]:
-    parts = PART.findall(sentence.translate(_PLAIN).lower())
+    parts = part_pattern().findall(sentence.translate(_PLAIN).lower())
     return tuple(part for part in parts if part[0].isalpha())
 
 

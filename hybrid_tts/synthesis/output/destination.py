@@ -3,31 +3,29 @@
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+from msgspec import Struct
 
 from hybrid_tts.dsp.audio_writer import audio_format
 from hybrid_tts.errors import OutputError, TextError
-from hybrid_tts.synthesis.cues import speak_cues
 from hybrid_tts.synthesis.output.playback import is_wav_stream, play_or_save, save, stream_to_stdout
 from hybrid_tts.synthesis.passages import EMPTY, speak_passages
 from hybrid_tts.synthesis.speech import Speech
 from hybrid_tts.synthesis.synthesizer import Options, Synthesizer
 from hybrid_tts.system.files import require_writable
 from hybrid_tts.system.progress import track
-from hybrid_tts.text.documents.document import Block
 
 if TYPE_CHECKING:
     from hybrid_tts.synthesis.output.timing_files import Timings
+    from hybrid_tts.text.documents.document import Block
 
 LONG_TEXT = 2000  # characters; less is spoken before a progress bar could be read
 
 
-@dataclass(frozen=True)
-class Destination:
+class Destination(Struct, frozen=True):
     audio: Path | None
     timings: Path | None
     sample_rate: int | None
@@ -81,7 +79,7 @@ def _speak(
     mode: str | None,
     options: Options,
     to: Destination,
-    cues: Sequence[Block],
+    cues: Sequence["Block"],
 ) -> None:
     with ExitStack() as stack:
         timings = None
@@ -93,11 +91,12 @@ def _speak(
             passages = _noted(passages, timings)
         if isinstance(text, str):
             whole = "".join(passages)
-            chunks = (
-                speak_cues(voice, cues, mode, options)
-                if cues
-                else voice.stream(whole, mode, **options)
-            )
+            if cues:
+                from hybrid_tts.synthesis.cues import speak_cues
+
+                chunks = speak_cues(voice, cues, mode, options)
+            else:
+                chunks = voice.stream(whole, mode, **options)
             if len(text) > LONG_TEXT:
                 chunks = track(chunks, "Speaking", len(text), _characters_spoken)
         else:
@@ -117,7 +116,7 @@ def say_text(
     mode: str | None,
     options: Options,
     destination: Destination,
-    cues: Sequence[Block] = (),
+    cues: Sequence["Block"] = (),
 ) -> None:
     """With `cues`, the text is their lines, and each is spoken at its time."""
     if isinstance(text, str) and not text.strip():

@@ -1,8 +1,7 @@
 """From selected spans to output frames: which frame, mixed with which, how far apart."""
 
-from dataclasses import dataclass
-
 import numpy as np
+from msgspec import Struct
 
 from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS
 from hybrid_tts.inventory.inventory import Inventory
@@ -15,8 +14,7 @@ from hybrid_tts.synthesis.render.shaping import pitch_shifts, respace
 ENVELOPE_REACH = 3  # frames on each side over which the envelope correction is averaged
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(Struct, frozen=True):
     """A row (F,) for each frame of the output."""
 
     frames: np.ndarray

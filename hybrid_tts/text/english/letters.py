@@ -1,6 +1,6 @@
 """Whether "a" is the article or the letter. Other letters have only their names."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.wordclasses import word_class

@@ -3,10 +3,11 @@
 import sqlite3
 import threading
 import weakref
-from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+
+from msgspec import Struct
 
 from hybrid_tts.errors import MissingExtraError
 from hybrid_tts.text.annotated import Phones
@@ -40,8 +41,7 @@ WHERE id BETWEEN low - 16 AND low + 24 AND word = :word ORDER BY pron_order
 """
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(Struct, frozen=True):
     phones: Phones
     role: str = ""  # the Penn Treebank tag that selects it, or FULL for a weak word's full form
 

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
+
+from msgspec.structs import replace
 
 from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.cleaning import clean

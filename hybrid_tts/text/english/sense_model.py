@@ -6,10 +6,10 @@ Here each feature also has a weight that all verbs share, and the rules' verdict
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from msgspec import Struct
 
 from hybrid_tts.system.bundled import ENGLISH_MODELS
 from hybrid_tts.text.annotated import Phones, Token
@@ -20,8 +20,7 @@ SLOTS = 1 << 19  # features are hashed into this many weights
 _REACH = 10  # words either side that hint at the topic
 
 
-@dataclass(frozen=True)
-class Sense:
+class Sense(Struct, frozen=True):
     kind: str  # verb, adjective, name or noun
     phones: Phones
 

@@ -1,7 +1,8 @@
 """Homographs whose readings share a part of speech, told apart by the words around them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.lexicon import Phones
@@ -9,8 +10,7 @@ from hybrid_tts.text.english.lexicon import Phones
 _REACH = 7
 
 
-@dataclass(frozen=True)
-class _Sense:
+class _Sense(Struct, frozen=True):
     """Any one of the listed words is evidence enough. The first sense that has some wins."""
 
     phones: str

@@ -1,7 +1,8 @@
 """Any language of eSpeak NG, behind the front-end protocol."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from hybrid_tts.text import ipa
 from hybrid_tts.text.annotated import Phones, Token, token_with_phones

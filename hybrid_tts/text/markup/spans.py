@@ -4,9 +4,6 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterable
 
-from hybrid_tts.text.markup.html import html_edits
-from hybrid_tts.text.markup.latex import formulas
-
 _OPENING = re.compile(r"<!--|<(?i:script|style)[\s>]|<[a-z]++ [\w-]++=|\$\$(?=\\|\s*\n)|\\\[\s")
 
 
@@ -15,6 +12,11 @@ def outside_markup(text: str, cuts: Iterable[int], *, may_continue: bool = False
 
     If the text may continue, there is also no cut after one that is still open.
     """
+    if not any(sign in text for sign in "<&$\\"):  # which spares importing the readers
+        return list(cuts)
+    from hybrid_tts.text.markup.html import html_edits
+    from hybrid_tts.text.markup.latex import formulas
+
     starts, ends = [-1], [0]
     spans = [span for span, _ in html_edits(text)] + [span for span, _ in formulas(text)]
     for start, end in sorted(spans):
