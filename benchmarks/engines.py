@@ -12,11 +12,12 @@ from pathlib import Path
 
 from benchmarks.loaded import FESTIVAL_VOICE
 from benchmarks.processes import THREAD_VARIABLES, BenchmarkError, run
+from hybrid_tts.system.bundled import STARTER
 
 TITLES = {"hybrid": "hybrid-tts", "piper": "Piper", "festival": "Festival HTS", "flite": "Flite"}
 PIPER_REPOSITORY = "rhasspy/piper-voices"
 PIPER_MODEL = "en/en_US/ljspeech/medium/en_US-ljspeech-medium.onnx"
-PROCESS_RUNS = 5
+PROCESS_RUNS = 3
 
 
 @dataclass(frozen=True)
@@ -77,3 +78,10 @@ def measure_process(engine: Engine, sentence: str) -> dict[str, float]:
         "process": statistics.median(item.seconds for item in runs),
         "memory": statistics.median(item.peak_mb for item in runs),
     }
+
+
+def measure_first_use(sentence: str) -> float:
+    """Seconds for the starter's first sentence, before which it is decoded and indexed."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [*find_engine("hybrid", STARTER).command, str(Path(folder, "speech.wav"))]
+        return run(command, stdin=sentence, env={"HYBRID_TTS_CACHE": folder}).seconds

@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterator, Sequence
 import psutil
 
 Speak = Callable[[str], Iterator[float]]  # yields the seconds of speech in each chunk
-MIN_SECONDS = 8.0  # quick engines repeat the text for this long, about as long as Piper takes
+MIN_SECONDS = 4.0  # quick engines repeat the text for this long, about as long as Piper takes
 WARM_UP = "This sentence only warms things up."
 FESTIVAL_VOICE = "(voice_cmu_us_slt_arctic_hts)"
 

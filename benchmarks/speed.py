@@ -1,26 +1,37 @@
 """Measure speed and size beside Piper, Festival HTS and Flite."""
 
 import argparse
+import statistics
 import sys
 import tempfile
 import textwrap
 from collections.abc import Mapping, Sequence
+from itertools import product
 from pathlib import Path
 
 from benchmarks import report
-from benchmarks.engines import TITLES, find_engine, measure_loaded, measure_process
+from benchmarks.engines import (
+    TITLES,
+    Engine,
+    find_engine,
+    measure_first_use,
+    measure_loaded,
+    measure_process,
+)
 from benchmarks.processes import BenchmarkError
 from benchmarks.voices import cold_build, corpus_seconds, hours, voice_bytes
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.system.bundled import STARTER
 
-PARTS = ("loaded", "process", "disk", "build")
+PARTS = ("loaded", "process", "first_use", "disk", "build")
+ROUNDS = 5
 ROWS = {
     "throughput": "Seconds of speech per CPU second",
     "best_throughput": "The same, with Piper's best thread setting",
     "first_audio": "Wait for first audio, voice loaded, ms",
     "process": "Whole process for one sentence, s",
     "memory": "Peak memory of that process, MB",
+    "first_use": "The starter's first sentence, from an empty cache, s",
     "disk": "Voice on disk with its indexes, MB an hour",
     "build_speed": "`build`, times faster than the recordings last",
     "build_memory": "Peak memory of `build`, all processes, MB",
@@ -40,13 +51,32 @@ def speed_table(results: Mapping[str, Mapping[str, float]]) -> str:
     return report.table(["measure", *(TITLES[engine] for engine in results)], rows)
 
 
-def _measure_engine(
-    name: str, voice: Path, sentences: Sequence[str], parts: Sequence[str]
-) -> dict[str, float]:
-    print(f"Measuring {TITLES[name]}", file=sys.stderr)
-    engine = find_engine(name, voice)
-    loaded = measure_loaded(engine, sentences) if "loaded" in parts else {}
-    return loaded | (measure_process(engine, sentences[0]) if "process" in parts else {})
+def _measure_engines(
+    engines: Sequence[Engine], sentences: Sequence[str], parts: Sequence[str], notes: list[str]
+) -> dict[str, dict[str, float]]:
+    """Medians over rounds. The engines take turns, so that a slow minute slows them all."""
+    rounds: dict[Engine, list[dict[str, float]]] = {engine: [] for engine in engines}
+    for _, engine in product(range(ROUNDS), engines):
+        if engine not in rounds:
+            continue
+        print(f"Measuring {TITLES[engine.name]}", file=sys.stderr)
+        try:
+            result = measure_loaded(engine, sentences) if "loaded" in parts else {}
+            result |= measure_process(engine, sentences[0]) if "process" in parts else {}
+            rounds[engine].append(result)
+        except BenchmarkError as error:
+            _leave_out(engine.name, error, notes)
+            del rounds[engine]
+    return {
+        engine.name: {key: statistics.median(each[key] for each in found) for key in found[0]}
+        for engine, found in rounds.items()
+    }
+
+
+def _leave_out(name: str, error: BenchmarkError, notes: list[str]) -> None:
+    if name == "hybrid":
+        raise error
+    notes.append(f"{TITLES[name]} was not measured: {error}.")
 
 
 def _measure(options: argparse.Namespace, scratch: Path) -> str:
@@ -70,20 +100,24 @@ def _measure(options: argparse.Namespace, scratch: Path) -> str:
     if "disk" in parts:
         ours["disk"] = size / 1e6 / hours(inventory)
     if {"loaded", "process"} & set(parts):
-        ours |= _measure_engine("hybrid", voice, sentences, parts)
-        for name in (peer for peer in peers if peer != "hybrid"):
+        engines = []
+        for name in dict.fromkeys(["hybrid", *peers]):
+            results.setdefault(name, {})
             try:
-                results[name] = _measure_engine(name, voice, sentences, parts)
+                engines.append(find_engine(name, voice))
             except BenchmarkError as error:
-                results[name] = {}
-                notes.append(f"{TITLES[name]} was not measured: {error}.")
+                _leave_out(name, error, notes)
+        for name, result in _measure_engines(engines, sentences, parts, notes).items():
+            results[name] |= result
+    if "first_use" in parts:
+        ours["first_use"] = measure_first_use(sentences[0])
     method = (
         f"The voice holds {60 * hours(inventory):.0f} minutes at {inventory.sample_rate} Hz and "
         f"speaks {len(sentences)} sentences in `{inventory.manifest.mode}`. Brackets hold ratios "
         "to Piper (en_US-ljspeech-medium); Festival and Flite use slt. Each is run as "
-        "installed. Piper's best is the better of that and one thread. Waits and process "
-        "figures are medians. The peers are called a sentence at a time, so their wait is for the "
-        "whole sentence. Memory is resident memory."
+        "installed. Piper's best is the better of that and one thread. They take turns, and "
+        f"figures are medians of {ROUNDS} rounds. The peers are called a sentence at a time, so "
+        "their wait is for the whole sentence. Memory is resident memory."
     )
     return "\n\n".join([speed_table(results), textwrap.fill(method, 100), *notes])
 

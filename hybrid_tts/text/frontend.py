@@ -7,7 +7,6 @@ from hybrid_tts.text.annotate import annotated_tokens
 from hybrid_tts.text.annotated import AnnotatedText, Phones, Token
 from hybrid_tts.text.identification import warn_if_foreign
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, load_language
-from hybrid_tts.text.markup.ssml import read_ssml
 from hybrid_tts.text.overrides import entry_key
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.phrasing import phrase, split_sentences
@@ -38,7 +37,7 @@ class FrontEnd:
         TextError if the markup is malformed, and NoWordsError if nothing can be spoken.
         """
         language = self.language
-        annotated = read_ssml(text, language.read_element) if ssml else self._plain(text)
+        annotated = self._from_ssml(text) if ssml else self._plain(text)
         warn_if_foreign(annotated.mapped.text, language)
         for sentence in self._sentences(annotated, lexicon):
             for tokens in phrase(sentence, language):
@@ -55,6 +54,11 @@ class FrontEnd:
         sentences = list(self._sentences(self._plain(text), None))
         words = (word for each in sentences for word in self._words(each, with_alternatives=True))
         return Utterance(tuple(words), rises=self.language.rises(sentences[-1]))
+
+    def _from_ssml(self, text: str) -> AnnotatedText:
+        from hybrid_tts.text.markup.ssml import read_ssml
+
+        return read_ssml(text, self.language.read_element)
 
     def _plain(self, text: str) -> AnnotatedText:
         return AnnotatedText(self.language.without_markup(text))

@@ -26,7 +26,7 @@ _STRAYS = re.compile("[\udc80-\udcff]+")
 _NOT_ASCII = re.compile("[^\0-\x7f]+")
 _AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 # Sequences that occur when another code page is read as Windows-1252, but not in Western text.
-_MISREAD = re.compile(
+_MISREAD = (  # compiled at its first use, as that is slow and rare
     r"\ufffd|[a-z][À-ÖØ-ÞŠŽŒŸ]|[À-ÖØ-öø-ÿ]{4}|\b[À-ÖØ-öø-ÿ]{3}\b|[A-Za-z][¡¿‚„‹]"
     r"|[A-Za-z][£¥§©¬±³¹¼½¾¶†‡‰›][a-z]|[¡¿][^\w\s¡¿\"'«“‘]|\b[ÒÔ][A-Z][a-z]"
     r"|[^\W\d][¤¦¨¯¸ƒˆ˜]|[¤¦¨¯¸ƒˆ˜][^\s\d]|[À-ÖØ-öø-ÿ][¡-©¬¯±¶¼-¿]|[¡-©¬¯±¶¼-¾][À-ÖØ-öø-ÿ]{2}"
@@ -90,7 +90,7 @@ class TextDecoder:
                 continue
             first = first or run
             around = text[max(run.start() - 1, 0) : run.end() + 2]
-            if _MISREAD.search(_as_windows(around)):
+            if re.search(_MISREAD, _as_windows(around)):
                 misread += 1
                 first_misread = first_misread or run
         if first is None:
