@@ -138,7 +138,7 @@ def run() -> int:
     if sys.argv[1:2] != ["say"]:
         return main()
     # Imports make many objects and little garbage. In a server, encoders would pile up.
-    gc.set_threshold(300_000)
+    gc.set_threshold(200_000)
     codes: list[int] = []
 
     @atexit.register  # now, so that it follows the handlers that libraries add

@@ -96,10 +96,8 @@ class UnitIndex:
         self._half_squares = np.square(self._centroids).sum(axis=0) / 2
         self._units, self._codes, sizes = arrays["units"], arrays["codes"], arrays["sizes"]
         self._starts = [0, *sizes.cumsum().tolist()]
-        self._waiting, self._filling = (
-            set(range(min(len(sizes), self._index.nlist))),
-            threading.Lock(),
-        )
+        self._waiting = set(range(min(len(sizes), self._index.nlist)))  # lists not yet filled
+        self._filling = threading.Lock()
         self._index.ntotal = self._starts[-1]
         if self._index.ntotal > FULL_LIST_SIZE * self._index.nlist:
             self._index.max_codes = 3 * FULL_LIST_SIZE * probes // 2
@@ -116,7 +114,7 @@ class UnitIndex:
                 self._waiting.remove(number)
 
     def _nearest_lists(self, points: np.ndarray) -> np.ndarray:
-        """(Q, probes) for `points` (Q, d). FAISS would take a sentence's one by one."""
+        """(Q, probes) for `points` (Q, d), by one matrix product. FAISS uses none for so few."""
         closeness = points @ self._centroids
         closeness -= self._half_squares
         lists, rows = np.empty((len(points), self._probes), np.int64), np.arange(len(points))
