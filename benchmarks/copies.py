@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import soxr
+from msgspec import structs
 
 from hybrid_tts.corpus.layouts import load_corpus
 from hybrid_tts.dsp.audio import read_audio, to_int16, write_audio
@@ -57,7 +58,7 @@ def _stretched_marks(marks: PitchMarks, stretch: float, length: int) -> PitchMar
 def _stretched_label(label: Label, name: str, stretch: float) -> Label:
     ends = np.floor(np.cumsum(label.durations) * stretch).astype(np.int32)
     durations = np.diff(ends, prepend=0).reshape(label.durations.shape)
-    return replace(label, id=name, durations=durations)
+    return structs.replace(label, id=name, durations=durations)
 
 
 def copy_voice(voice: Inventory, folder: Path, copies: int) -> None:

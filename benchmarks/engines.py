@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import statistics
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -17,7 +16,6 @@ from hybrid_tts.system.bundled import STARTER
 TITLES = {"hybrid": "hybrid-tts", "piper": "Piper", "festival": "Festival HTS", "flite": "Flite"}
 PIPER_REPOSITORY = "rhasspy/piper-voices"
 PIPER_MODEL = "en/en_US/ljspeech/medium/en_US-ljspeech-medium.onnx"
-PROCESS_RUNS = 3
 
 
 @dataclass(frozen=True)
@@ -68,16 +66,13 @@ def measure_loaded(engine: Engine, sentences: Sequence[str]) -> dict[str, float]
 
 
 def measure_process(engine: Engine, sentence: str) -> dict[str, float]:
-    """The median run, after one that fills the bytecode and file caches."""
+    """One run, after one that fills the bytecode and file caches."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "speech.wav")
-        _, *runs = (run([*engine.command, output], stdin=sentence) for _ in range(PROCESS_RUNS + 1))
+        _, timed = (run([*engine.command, output], stdin=sentence) for _ in range(2))
         if not output.exists() or output.stat().st_size < 1000:
             raise BenchmarkError(f"{engine.command[0]} wrote no speech")
-    return {
-        "process": statistics.median(item.seconds for item in runs),
-        "memory": statistics.median(item.peak_mb for item in runs),
-    }
+    return {"process": timed.seconds, "memory": timed.peak_mb}
 
 
 def measure_first_use(sentence: str) -> float:

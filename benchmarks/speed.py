@@ -24,7 +24,7 @@ from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.system.bundled import STARTER
 
 PARTS = ("loaded", "process", "first_use", "disk", "build")
-ROUNDS = 5
+ROUNDS = {"loaded": 5, "process": 15}
 ROWS = {
     "throughput": "Seconds of speech per CPU second",
     "best_throughput": "The same, with Piper's best thread setting",
@@ -55,21 +55,26 @@ def _measure_engines(
     engines: Sequence[Engine], sentences: Sequence[str], parts: Sequence[str], notes: list[str]
 ) -> dict[str, dict[str, float]]:
     """Medians over rounds. The engines take turns, so that a slow minute slows them all."""
-    rounds: dict[Engine, list[dict[str, float]]] = {engine: [] for engine in engines}
-    for _, engine in product(range(ROUNDS), engines):
-        if engine not in rounds:
+    values: dict[Engine, dict[str, list[float]]] = {engine: {} for engine in engines}
+    turns = [part for part, rounds in ROUNDS.items() if part in parts for _ in range(rounds)]
+    for part, engine in product(turns, engines):
+        if engine not in values:
             continue
         print(f"Measuring {TITLES[engine.name]}", file=sys.stderr)
         try:
-            result = measure_loaded(engine, sentences) if "loaded" in parts else {}
-            result |= measure_process(engine, sentences[0]) if "process" in parts else {}
-            rounds[engine].append(result)
+            if part == "loaded":
+                result = measure_loaded(engine, sentences)
+            else:
+                result = measure_process(engine, sentences[0])
         except BenchmarkError as error:
             _leave_out(engine.name, error, notes)
-            del rounds[engine]
+            del values[engine]
+            continue
+        for key, value in result.items():
+            values[engine].setdefault(key, []).append(value)
     return {
-        engine.name: {key: statistics.median(each[key] for each in found) for key in found[0]}
-        for engine, found in rounds.items()
+        engine.name: {key: statistics.median(each) for key, each in found.items()}
+        for engine, found in values.items()
     }
 
 
@@ -116,7 +121,8 @@ def _measure(options: argparse.Namespace, scratch: Path) -> str:
         f"speaks {len(sentences)} sentences in `{inventory.manifest.mode}`. Brackets hold ratios "
         "to Piper (en_US-ljspeech-medium); Festival and Flite use slt. Each is run as "
         "installed. Piper's best is the better of that and one thread. They take turns, and "
-        f"figures are medians of {ROUNDS} rounds. The peers are called a sentence at a time, so "
+        f"figures are medians of {ROUNDS['loaded']} rounds, or {ROUNDS['process']} for a whole "
+        "process. The peers are called a sentence at a time, so "
         "their wait is for the whole sentence. Memory is resident memory."
     )
     return "\n\n".join([speed_table(results), textwrap.fill(method, 100), *notes])

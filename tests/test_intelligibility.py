@@ -6,6 +6,7 @@ from dataclasses import replace
 import jiwer
 import numpy as np
 import pytest
+from msgspec import structs
 
 from hybrid_tts import Voice, build_voice
 from hybrid_tts.build import alignment
@@ -71,7 +72,7 @@ def test_a_broken_search_is_noticed(tmp_path, monkeypatch):
     select = BeamSearch.select
 
     def reversed_units(*arguments):
-        return (replace(piece, starts=piece.starts[::-1]) for piece in select(*arguments))
+        return (structs.replace(piece, starts=piece.starts[::-1]) for piece in select(*arguments))
 
     monkeypatch.setattr(BeamSearch, "select", reversed_units)
     assert word_errors(speak(), tmp_path) > MAX_STARTER_ERRORS

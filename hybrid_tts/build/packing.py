@@ -10,7 +10,6 @@ from filelock import FileLock, Timeout
 from hybrid_tts.build.alignment import Labelled
 from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.networks import Networks
-from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.errors import OutputError
 from hybrid_tts.inventory.derived import DERIVED_NAME
 from hybrid_tts.inventory.labels import write_labels
@@ -18,6 +17,7 @@ from hybrid_tts.inventory.manifest import MANIFEST_NAME, Files, StoredFile
 from hybrid_tts.inventory.writer import VOICE_FILE, MarkedAudio, rename_by_digest, write_recordings
 from hybrid_tts.system.files import make_folder, remove_partials
 from hybrid_tts.system.progress import track
+from hybrid_tts.text.user_lexicon import LEXICON_NAME
 
 LOCK_NAME, DRAFT_NAME = ".build.lock", ".draft"
 

@@ -16,8 +16,9 @@ from hybrid_tts.corpus.audio_files import (
     walk,
 )
 from hybrid_tts.corpus.transcripts import read_listing
-from hybrid_tts.corpus.types import LEXICON_NAME, Corpus, Entry, Problem, Recording
+from hybrid_tts.corpus.types import Corpus, Entry, Problem, Recording
 from hybrid_tts.errors import CorpusError, TextError
+from hybrid_tts.text.user_lexicon import LEXICON_NAME
 from hybrid_tts.textio.decoding import read_text_file
 from hybrid_tts.textio.rows import without_padding
 

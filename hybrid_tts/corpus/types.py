@@ -5,8 +5,6 @@ from pathlib import Path
 
 from msgspec import Struct
 
-LEXICON_NAME = "lexicon.txt"  # in the root folder of a corpus: its pronunciations
-
 
 @dataclass(frozen=True)
 class Recording:

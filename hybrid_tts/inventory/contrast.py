@@ -4,9 +4,9 @@ A network predicts the mean of many ways to say a thing. The less it knows of a 
 livelier they are, the more it takes to bring its predictions back to their own contrast.
 """
 
-from dataclasses import dataclass
 
 import numpy as np
+from msgspec import Struct
 
 from hybrid_tts.dsp.envelope import spectral_detail, temporal_detail
 from hybrid_tts.dsp.streams import compact_streams
@@ -15,6 +15,7 @@ from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.labels import Label
 from hybrid_tts.models.timing import frame_times
 from hybrid_tts.models.trajectory import LOG_F0, MAGNITUDE, VOICING, Trajectory
+from hybrid_tts.system.threads import thread_map
 
 CONTRAST_VERSION = 1
 MEASURED_RECORDINGS = 40
@@ -22,8 +23,7 @@ MAX_RATIO = 2.2
 _FORMANT_BANDS = slice(10, 42)
 
 
-@dataclass(frozen=True)
-class Contrast:
+class Contrast(Struct, frozen=True):
     """Each is a spread in the recordings over that in the predictions for the same text."""
 
     melody: float  # of log F0 within a sentence
@@ -61,7 +61,8 @@ def voice_contrast(inventory: Inventory) -> Contrast:
     def make() -> Blocks:
         labels = list(enumerate(inventory.labels()))
         sample = labels[:: max(len(labels) // MEASURED_RECORDINGS, 1)][:MEASURED_RECORDINGS]
-        recorded, predicted = np.mean([_both_spreads(inventory, *each) for each in sample], axis=0)
+        spreads = thread_map(lambda each: _both_spreads(inventory, *each), sample)
+        recorded, predicted = np.mean(list(spreads), axis=0)
         yield {"ratios": np.clip(recorded / (predicted + 1e-6), 1, MAX_RATIO).round(2)}
 
     return Contrast(*inventory.derived.get("contrast", CONTRAST_VERSION, make)["ratios"].tolist())

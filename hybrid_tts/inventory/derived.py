@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import mmap
 import os
 import shutil
 from collections.abc import Callable, Iterable, Mapping
@@ -31,8 +32,9 @@ def _open(folder: Path) -> Arrays | None:
             file, kind = StoredFile(**entry["file"]), np.dtype(entry["dtype"])
             if kind.kind not in "biuf" or file.name != f"{name}.bin" or file.fault(folder):
                 return None
-            mapped = np.memmap(folder / file.name, kind, "r") if file.size else np.zeros(0, kind)
-            arrays[name] = np.asarray(mapped).reshape(entry["shape"])
+            with (folder / file.name).open("rb") as stream:  # numpy.memmap is slower to open
+                data = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) if file.size else b""
+            arrays[name] = np.frombuffer(data, kind).reshape(entry["shape"])
         return arrays or None
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
@@ -57,8 +59,10 @@ def _write(folder: Path, blocks: Blocks) -> None:
                     digests[name].update(data)
                     contents[name]["shape"][0] += len(array)
         for name, entry in contents.items():
-            size = (draft / f"{name}.bin").stat().st_size
-            entry["file"] = vars(StoredFile(f"{name}.bin", size, digests[name].hexdigest()))
+            status = (draft / f"{name}.bin").stat()
+            file = StoredFile(f"{name}.bin", status.st_size, digests[name].hexdigest())
+            file.remember_match(status)
+            entry["file"] = vars(file)
         (draft / "contents.json").write_text(json.dumps(contents))
         shutil.rmtree(folder, ignore_errors=True)
         draft.rename(folder)

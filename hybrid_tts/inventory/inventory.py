@@ -6,13 +6,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from ctypes import Structure
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from zipfile import BadZipFile
 
 import numpy as np
 import soundfile
+from msgspec import Struct
+from msgspec.structs import astuple
 
 from hybrid_tts.dsp.audio import to_int16
 from hybrid_tts.dsp.marks import PitchMarks
@@ -38,8 +39,7 @@ _MALFORMED = (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeErro
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Frames:
+class Frames(Struct, frozen=True):
     """One row (N,) for each pitch mark of the voice, in the order of the audio."""
 
     position: np.ndarray  # samples into the voice's audio
@@ -75,13 +75,13 @@ class Inventory:
             self.frames = Frames(**self.derived.get("frames", 1, self._frame_blocks))
         except (*_MALFORMED, AttributeError) as error:
             raise damaged(folder, f"its files cannot be read ({error!r:.80})") from error
-        shapes = {column.shape for column in vars(self.frames).values()}
+        shapes = {column.shape for column in astuple(self.frames)}
         if len(self.audio) != self.first_samples[-1] or shapes != {(self.first_frames[-1],)}:
             raise damaged(folder, "its audio and marks do not match its list of recordings")
 
     @cached_property
     def for_kernels(self) -> Structure:
-        columns = vars(self.frames).values()
+        columns = astuple(self.frames)
         return library.struct("Voice", self.audio, len(self.audio), *columns, len(self.frames))
 
     @property

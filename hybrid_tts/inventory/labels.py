@@ -3,16 +3,15 @@
 import gzip
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from msgspec import Struct
 
 from hybrid_tts.text.utterance import STATES_PER_PHONE, Utterance, Word
 
 
-@dataclass(frozen=True)
-class StoredRecording:
+class StoredRecording(Struct, frozen=True):
     id: str
     source: int  # index into the manifest's sources
     samples: int
@@ -20,8 +19,7 @@ class StoredRecording:
     offset: float  # seconds into the original file at which the stored audio starts
 
 
-@dataclass(frozen=True)
-class Label:
+class Label(Struct, frozen=True):
     id: str
     text: str
     utterance: Utterance

@@ -52,20 +52,24 @@ class StoredFile:
         status = path.stat()
         if status.st_size != self.size:
             return f"{self.name} has {status.st_size} bytes instead of {self.size}"
-        # A large file is hashed once; a stamp in the user's cache records that it matched.
-        state = (status.st_dev, status.st_ino, status.st_mtime_ns, status.st_ctime_ns)
-        stamp = cache_folder() / "verified" / cache_key(self, state)
-        large = self.size > ALWAYS_HASHED_BYTES
         with suppress(OSError):
-            if large and stamp.exists():
+            if self.size > ALWAYS_HASHED_BYTES and self._stamp(status).exists():
                 return None
         if file_digest(path) != self.sha256:
             return f"{self.name} does not match its checksum"
-        if large:
-            with suppress(OSError):
-                stamp.parent.mkdir(parents=True, exist_ok=True)
-                stamp.touch()
+        self.remember_match(status)
         return None
+
+    def _stamp(self, status: os.stat_result) -> Path:
+        state = (status.st_dev, status.st_ino, status.st_mtime_ns, status.st_ctime_ns)
+        return cache_folder() / "verified" / cache_key(self, state)
+
+    def remember_match(self, status: os.stat_result) -> None:
+        """A large file is hashed once; a stamp in the user's cache records that it matched."""
+        if self.size > ALWAYS_HASHED_BYTES:
+            with suppress(OSError):
+                (stamp := self._stamp(status)).parent.mkdir(parents=True, exist_ok=True)
+                stamp.touch()
 
 
 @dataclass(frozen=True)

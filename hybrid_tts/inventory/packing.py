@@ -6,7 +6,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo, is_zipfile
 
-from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.dsp.audio_writer import audio_file
 from hybrid_tts.errors import OutputError
 from hybrid_tts.inventory.exclusions import EXCLUSIONS_NAME, write_exclusions
@@ -15,6 +14,7 @@ from hybrid_tts.inventory.manifest import FORMAT_VERSION, MANIFEST_NAME, damaged
 from hybrid_tts.inventory.writer import OPUS_RATES, rename_by_digest, write_manifest
 from hybrid_tts.system.files import make_folder, replacing, require_writable
 from hybrid_tts.system.progress import track
+from hybrid_tts.text.user_lexicon import LEXICON_NAME
 
 PRIVACY_NOTE = (
     "The file holds the speaker's recordings and their text. Anyone who has it can hear them, "

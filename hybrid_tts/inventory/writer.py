@@ -11,6 +11,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
+from msgspec import structs
 
 from hybrid_tts.dsp.audio_writer import audio_file
 from hybrid_tts.dsp.marks import PitchMarks
@@ -56,7 +57,7 @@ def write_recordings(
             gaps.append(np.diff(item.marks.positions, prepend=0).astype(np.uint16))
             voiced.append(item.marks.voiced)
             size = (len(item.samples), len(item.marks))
-            rows.append(vars(StoredRecording(item.id, item.source, *size, item.offset)))
+            rows.append(structs.asdict(StoredRecording(item.id, item.source, *size, item.offset)))
     np.savez_compressed(
         folder / "marks.npz", gaps=np.concatenate(gaps), voiced=np.concatenate(voiced)
     )

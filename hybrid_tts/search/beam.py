@@ -6,9 +6,9 @@ recordings have what is wanted, and short where they do not.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
+from msgspec.structs import replace
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.compact_frames import (

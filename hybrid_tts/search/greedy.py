@@ -5,10 +5,10 @@ frame s. Its vector is the join features of frame s - 1, then the target feature
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from msgspec.structs import replace
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory

@@ -1,7 +1,6 @@
 """What every search is asked, and what every search answers."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -36,8 +35,7 @@ class RecordedSpan(Struct, frozen=True):
         return slice(self.start, self.start + self.length)
 
 
-@dataclass(frozen=True)
-class Targets:
+class Targets(Struct, frozen=True):
     """What one sentence should sound like, a row (N,) for each pitch mark."""
 
     times: np.ndarray  # (N,) seconds
@@ -53,8 +51,7 @@ class Targets:
         return len(self.times)
 
 
-@dataclass(frozen=True)
-class Selection:
+class Selection(Struct, frozen=True):
     """Spans (U,) of the inventory's frames, each standing for a span of the targets' rows."""
 
     starts: np.ndarray

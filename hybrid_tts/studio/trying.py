@@ -7,14 +7,13 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from hybrid_tts.build.lexicons import Entries, store_lexicon
-from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.dsp.audio_writer import wav_bytes
 from hybrid_tts.inventory.exclusions import Exclusion
 from hybrid_tts.inventory.manifest import MANIFEST_NAME
 from hybrid_tts.inventory.packing import pack_voice
 from hybrid_tts.synthesis.speech import Speech, WordTiming
 from hybrid_tts.synthesis.synthesizer import Synthesizer
-from hybrid_tts.text.user_lexicon import load_lexicon
+from hybrid_tts.text.user_lexicon import LEXICON_NAME, load_lexicon
 from hybrid_tts.web.guards import RequestError
 
 _MIN_PIECE_SECONDS = 0.025  # longer than any pitch period

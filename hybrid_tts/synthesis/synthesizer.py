@@ -10,7 +10,6 @@ from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
-from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import damaged, read_manifest
@@ -27,7 +26,7 @@ from hybrid_tts.synthesis.targets import natural_targets
 from hybrid_tts.system.bundled import STARTER
 from hybrid_tts.system.threads import OncePerKey, one_blas_thread, with_one_blas_thread
 from hybrid_tts.text.frontend import FrontEnd
-from hybrid_tts.text.user_lexicon import load_lexicon
+from hybrid_tts.text.user_lexicon import LEXICON_NAME, load_lexicon
 from hybrid_tts.text.utterance import NoWordsError
 
 ENGINES_KEPT = 8

@@ -18,6 +18,7 @@ from hybrid_tts.textio.decoding import read_text_file, visible
 
 logger = logging.getLogger(__name__)
 
+LEXICON_NAME = "lexicon.txt"  # in the root folder of a corpus or a voice: its pronunciations
 MAX_LEXICON_BYTES = 8 * 2**20
 _MAX_LINE = 1000
 _COMMENT = re.compile(r"""["']?(?:#|;;;|//|; |```)|sep=.$""")

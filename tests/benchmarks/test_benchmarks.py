@@ -41,8 +41,7 @@ def test_only_the_marked_part_is_rewritten(tmp_path):
 
 def test_a_missing_peer_is_reported(tiny_voice, monkeypatch, capsys):
     monkeypatch.setattr(engines.shutil, "which", lambda _: None)
-    monkeypatch.setattr(engines, "PROCESS_RUNS", 1)
-    monkeypatch.setattr(speed, "ROUNDS", 2)
+    monkeypatch.setitem(speed.ROUNDS, "process", 2)
     assert speed.main(["--voice", str(tiny_voice), "--only", "process", "flite"]) == 0
     printed = capsys.readouterr().out
     assert "Whole process" in printed

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from msgspec import structs
 
 from hybrid_tts.inventory.contrast import voice_contrast
 
@@ -9,7 +10,7 @@ TEXT = "Many a lonely man will learn why nine women were running away."
 
 
 def test_predictions_are_flatter_than_the_recordings(tiny_inventory):
-    assert all(1 < ratio < 4 for ratio in vars(voice_contrast(tiny_inventory)).values())
+    assert all(1 < ratio < 4 for ratio in structs.astuple(voice_contrast(tiny_inventory)))
 
 
 def test_a_given_value_wins_over_the_fitted_one(tiny_speaker):

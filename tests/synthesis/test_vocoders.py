@@ -6,6 +6,7 @@ import pytest
 import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec import structs
 
 from hybrid_tts import Voice
 from hybrid_tts.dsp.audio import speech_level
@@ -72,7 +73,7 @@ def test_any_targets_give_bounded_audio_of_their_length(mode, rate, count, f0, v
     targets = steady(count, f0, voiced, level)
     length = round(targets.times[-1] * rate) + 1
     if copy:
-        targets = replace(targets, natural=True, samples=np.zeros(length, np.float32))
+        targets = structs.replace(targets, natural=True, samples=np.zeros(length, np.float32))
     audio = speak(mode, rate, targets)
     assert (len(audio), audio.dtype) == (length, np.float32)
     assert np.abs(audio).max() < 1
@@ -81,7 +82,7 @@ def test_any_targets_give_bounded_audio_of_their_length(mode, rate, count, f0, v
 def test_given_phase_shapes_the_pulses_unless_refused():
     plain = steady(20, 100)
     real = np.full((20, 45), -1, np.float32)
-    turned = replace(plain, streams=replace(plain.streams, real=real, imaginary=0 * real))
+    turned = structs.replace(plain, streams=replace(plain.streams, real=real, imaginary=0 * real))
     upright = speak("parametric", 16000, plain)
     assert upright[800] > 0 > speak("parametric", 16000, turned)[800]
     assert np.array_equal(speak("parametric", 16000, turned, "mode.phase=minimum"), upright)

@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.evaluation.experiments.conditions import Condition
 from hybrid_tts.evaluation.experiments.voices import code_digest
 from hybrid_tts.evaluation.measures import Score
@@ -16,6 +15,7 @@ from hybrid_tts.evaluation.speaking import Sample, System, copy_recordings, spea
 from hybrid_tts.synthesis.synthesizer import Synthesizer
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, replacing
+from hybrid_tts.text.user_lexicon import LEXICON_NAME
 
 RUNS_NAME, AUDIO_NAME = "runs", "audio"
 

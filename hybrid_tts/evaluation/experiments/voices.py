@@ -15,7 +15,6 @@ import hybrid_tts
 from hybrid_tts.build.lexicons import gather_lexicon
 from hybrid_tts.build.pipeline import build_voice
 from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.corpus.types import LEXICON_NAME
 from hybrid_tts.dsp.audio import audio_info
 from hybrid_tts.errors import AudioError, SettingsError
 from hybrid_tts.evaluation.experiments.conditions import Condition
@@ -26,7 +25,7 @@ from hybrid_tts.system.bundled import BASE, STARTER
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, make_folder, replacing
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
-from hybrid_tts.text.user_lexicon import write_lexicon
+from hybrid_tts.text.user_lexicon import LEXICON_NAME, write_lexicon
 from hybrid_tts.textio.decoding import read_text_file
 
 _SOURCE_SUFFIXES = (".py", ".json", ".dict", ".txt", ".tsv", ".yaml", ".gz")

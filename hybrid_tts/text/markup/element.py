@@ -1,14 +1,14 @@
 """An SSML element, as the reader of the markup hands it to a language."""
 
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from hybrid_tts.text.utterance import Prosody
 
 SPELLED = ("characters", "character", "spell-out", "letters", "verbatim")  # kinds of <say-as>
 
 
-@dataclass(frozen=True)
-class Element:
+class Element(Struct, frozen=True):
     name: str
     attributes: dict[str, str]
     prosody: Prosody

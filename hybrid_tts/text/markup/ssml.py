@@ -8,8 +8,9 @@ import logging
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from xml.parsers import expat
+
+from msgspec.structs import replace
 
 from hybrid_tts.errors import TextError
 from hybrid_tts.text.annotated import PLACEHOLDER, AnnotatedText, Event, Override, Token
