@@ -4,7 +4,6 @@ A network predicts the mean of many ways to say a thing. The less it knows of a 
 livelier they are, the more it takes to bring its predictions back to their own contrast.
 """
 
-
 import numpy as np
 from msgspec import Struct
 

@@ -1,6 +1,5 @@
 """An SSML element, as the reader of the markup hands it to a language."""
 
-
 from msgspec import Struct
 
 from hybrid_tts.text.utterance import Prosody
