@@ -52,13 +52,13 @@ def _grains(
     inventory: Inventory,
     plan: Plan,
     rows: slice,
-    exact: np.ndarray,
+    edges: np.ndarray,
+    late: np.ndarray,
     targets: Targets,
     settings: RenderSettings,
 ) -> Grains:
-    """For `rows` of the plan, whose marks lie at `exact[1:-1]` samples into the sentence."""
-    exact = exact[rows.start : rows.stop + 2]
-    edges = np.rint(exact).astype(np.int64)
+    """For `rows` of the plan, whose marks lie `late` (F,) after the samples `edges[1:-1]`."""
+    edges = edges[rows.start : rows.stop + 2]
     gaps, volumes, corrections = edges[1:] - edges[:-1], None, None
     if targets.shaping:
         volumes = targets.shaping.gain[plan.target_rows[rows].astype(np.intp)]
@@ -67,7 +67,7 @@ def _grains(
         corrections = envelope_errors(table, plan, rows, targets, rate, settings.sharpening or 0)
         corrections *= np.float32(settings.envelope)
     columns = (plan.frames, plan.partners, plan.partner_lags, plan.mix, plan.mirrored)
-    places = (edges[1:-1], gaps[:-1], gaps[1:], (exact - edges)[1:-1])
+    places = (edges[1:-1], gaps[:-1], gaps[1:], late[rows])
     return Grains._make([*(column[rows] for column in columns), *places, volumes, corrections])
 
 
@@ -101,8 +101,9 @@ def render(
         room = np.zeros(marks[ready - 1] + half - sent - len(pending), np.float32)
         pending = np.concatenate([pending, room])
         if done < ready:
-            grains = _grains(inventory, plan, slice(done, ready), exact, targets, settings)
-            add_grains(inventory, grains._replace(marks=grains.marks - sent), pending)
+            rows, late = slice(done, ready), exact[1:-1] - marks
+            grains = _grains(inventory, plan, rows, edges - sent, late, targets, settings)
+            add_grains(inventory, grains, pending)
         end = int(marks[-1] if final else marks[ready] - half)
         audio, pending = pending[: end - sent], pending[end - sent :]
         audio = limit(fade_edges(audio, rate, opening=sent == 0, closing=bool(final)))
