@@ -57,7 +57,8 @@ def _by_words(words: list[str], code: str) -> str | None:
     """The language whose common words far outnumber those of `code`, if there is one."""
     lists, counts, own = _common_words(), Counter(words), code.partition("-")[0]
     distinct = set(counts)
-    if len((distinct & _any_common_words()) - lists.get(own, frozenset())) < _MIN_COMMON:
+    foreign = (distinct & _any_common_words()) - lists.get(own, frozenset())
+    if sum(counts[word] for word in foreign) < _MIN_COMMON:  # no one language can have more
         return None
     found = {name: distinct & common for name, common in lists.items()}
     hits = {name: sum(counts[word] for word in shared) for name, shared in found.items()}
