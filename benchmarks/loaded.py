@@ -17,7 +17,6 @@ from collections.abc import Callable, Iterator, Sequence
 import psutil
 
 Speak = Callable[[str], Iterator[float]]  # yields the seconds of speech in each chunk
-MIN_SECONDS = 4.0  # quick engines repeat the text for this long, about as long as Piper takes
 WARM_UP = "This sentence only warms things up."
 FESTIVAL_VOICE = "(voice_cmu_us_slt_arctic_hts)"
 
@@ -92,17 +91,15 @@ def _cpu_seconds() -> float:
 
 
 def time_speaking(speak: Speak, sentences: Sequence[str]) -> dict[str, float]:
+    """Each is spoken once, since a repeat would find its words and units in the caches."""
     sum(speak(WARM_UP))
-    speech = 0.0
-    waits: list[float] = []
-    cpu, end = _cpu_seconds(), time.perf_counter() + MIN_SECONDS
-    while not waits or time.perf_counter() < end:
-        for sentence in sentences:
-            start = time.perf_counter()
-            chunks = speak(sentence)
-            speech += next(seconds for seconds in chunks if seconds)
-            waits.append(time.perf_counter() - start)
-            speech += sum(chunks)
+    speech, waits, cpu = 0.0, [], _cpu_seconds()
+    for sentence in sentences:
+        start = time.perf_counter()
+        chunks = speak(sentence)
+        speech += next(seconds for seconds in chunks if seconds)
+        waits.append(time.perf_counter() - start)
+        speech += sum(chunks)
     throughput = speech / (_cpu_seconds() - cpu)
     return {"throughput": throughput, "first_audio": 1000 * statistics.median(waits)}
 

@@ -118,7 +118,8 @@ def _measure(options: argparse.Namespace, scratch: Path) -> str:
         ours["first_use"] = measure_first_use(sentences[0])
     method = (
         f"The voice holds {60 * hours(inventory):.0f} minutes at {inventory.sample_rate} Hz and "
-        f"speaks {len(sentences)} sentences in `{inventory.manifest.mode}`. Brackets hold ratios "
+        f"speaks in `{inventory.manifest.mode}`. Each engine starts afresh, warms up on one "
+        f"sentence, and speaks {len(sentences)} others once each. Brackets hold ratios "
         "to Piper (en_US-ljspeech-medium); Festival and Flite use slt. Each is run as "
         "installed. Piper's best is the better of that and one thread. They take turns, and "
         f"figures are medians of {ROUNDS['loaded']} rounds, or {ROUNDS['process']} for a whole "
