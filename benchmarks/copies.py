@@ -2,12 +2,12 @@
 
 import shutil
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import soxr
 from msgspec import structs
+from msgspec.structs import replace
 
 from hybrid_tts.corpus.layouts import load_corpus
 from hybrid_tts.dsp.audio import read_audio, to_int16, write_audio

@@ -9,8 +9,9 @@ predictions for the voice's own frames are stored beside it, which shortens its 
 import argparse
 import logging
 import shutil
-from dataclasses import replace
 from pathlib import Path
+
+from msgspec.structs import asdict, replace
 
 from hybrid_tts.align.mfcc import mfcc
 from hybrid_tts.build.alignment import label_takes
@@ -42,7 +43,7 @@ def stored_takes(voice: Inventory, cache: StageCache) -> list[Analysed]:
         path = cache.path("analysis", ".npz", files.audio.sha256, files.marks.sha256, index)
         if not path.exists():
             features = mfcc(samples.astype("float32") / INT16_SCALE, rate).astype("float16")
-            save_arrays(path, {"samples": samples, "mfcc": features, **vars(marks)})
+            save_arrays(path, {"samples": samples, "mfcc": features, **asdict(marks)})
         words = front_end.transcript(label.text)
         take = Take(label.id, 0, path, path.stem, len(samples) / rate, rate, label.text, words)
         items.append(Analysed(take, path))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from msgspec import structs
 
 from hybrid_tts.align.mfcc import mfcc
 from hybrid_tts.build.runtime.stage_cache import StageCache
@@ -94,7 +95,7 @@ def analyse_takes(
 ) -> tuple[list[Analysed], list[Problem]]:
     items, calls = [], {}
     for take, polarity in zip(takes, polarities, strict=True):
-        own = replace(speaker, polarity=-1 if polarity < 0 else 1)
+        own = structs.replace(speaker, polarity=-1 if polarity < 0 else 1)
         options = (rate, own, settings.marker, settings.clean)
         path = cache.path("analysis", ".npz", ANALYSIS_VERSION, take.digest, *options)
         items.append(Analysed(take, path))

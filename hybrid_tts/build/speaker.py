@@ -3,9 +3,9 @@
 import json
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
+from msgspec.structs import asdict, replace
 
 from hybrid_tts.build.analysis import read_levelled
 from hybrid_tts.build.runtime.stage_cache import StageCache
@@ -103,5 +103,5 @@ def find_speaker(
     if not path.exists():
         measured = _measure(sample, settings)
         with replacing(path) as draft:
-            draft.write_text(json.dumps(vars(measured)))
+            draft.write_text(json.dumps(asdict(measured)))
     return replace(Speaker(**json.loads(path.read_text())), polarity=-1 if sum(signs) < 0 else 1)

@@ -2,11 +2,12 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
+from msgspec import to_builtins
 
 from hybrid_tts.build.alignment import Labelled, drop_mismatched, label_takes
 from hybrid_tts.build.analysis import Analysed, analyse_takes
@@ -207,7 +208,7 @@ def _sources(corpora: Sequence[Path], takes: Sequence[Take]) -> tuple[Source, ..
 
 def recorded_settings(settings: Settings) -> dict[str, Any]:
     """The settings that a voice keeps: voices are shared, so none holds a path of the user's."""
-    kept = asdict(settings)
+    kept = to_builtins(settings)
     del kept["compute"]
     kept["align"]["pool"] = [Path(path).expanduser().resolve().name for path in settings.align.pool]
     return kept
@@ -227,7 +228,7 @@ def run_stages(
     entries = gather_lexicon(loaded, language, lexicon, output)
     front_end = FrontEnd(entries, language)
     with StageCache.opened(settings.compute) as cache, drafting(output) as draft:
-        used = yaml.safe_dump(asdict(settings), sort_keys=False, default_flow_style=None)
+        used = yaml.safe_dump(to_builtins(settings), sort_keys=False, default_flow_style=None)
         log.debug("settings:\n%s", used)
         with watch.stage("corpus"):
             takes, pieces, problems = _gather(loaded, untranscribed, front_end, settings, cache)

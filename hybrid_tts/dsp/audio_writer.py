@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
-import soundfile
 from numpy.typing import NDArray
 
 from hybrid_tts.dsp.encoders import open_encoder
@@ -122,12 +121,8 @@ def audio_file(
 ) -> Iterator[AudioWriter]:
     """A writer, by default in the extension's format. The file appears when the block ends."""
     format = format or audio_format(path)
-    with replacing(path) as draft:
-        try:
-            with AudioWriter(draft, format, rate, sample_rate) as writer:
-                yield writer
-        except soundfile.SoundFileError as error:
-            raise OSError(str(getattr(error, "error_string", error)).rstrip(".")) from error
+    with replacing(path) as draft, AudioWriter(draft, format, rate, sample_rate) as writer:
+        yield writer
 
 
 def wav_bytes(samples: np.ndarray, rate: int) -> bytes:

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import soundfile
 from msgspec import Struct
 
 from hybrid_tts.errors import AudioError, MissingExtraError
@@ -82,6 +81,8 @@ def _ffmpeg(path: Path) -> Iterator[Decoder]:
 
 @contextmanager
 def _libsndfile(path: Path) -> Iterator[Decoder]:
+    import soundfile
+
     with soundfile.SoundFile(path) as file:
         yield Decoder(file.samplerate, file.frames, lambda n: file.read(n, "float32", True))
 
@@ -89,6 +90,8 @@ def _libsndfile(path: Path) -> Iterator[Decoder]:
 @contextmanager
 def open_decoder(path: Path) -> Iterator[Decoder]:
     """Whatever is wrong with the file, now or as it is read, becomes an AudioError."""
+    import soundfile  # late, since speaking to a WAV file does without it
+
     try:
         if not path.is_file():
             raise AudioError(f"there is no audio file at {path}; check the path")

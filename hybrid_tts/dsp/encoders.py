@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
-import soundfile
 from numpy.typing import NDArray
 
 log = logging.getLogger(__name__)
@@ -97,6 +96,8 @@ def _check_room(path: Path) -> None:
 
 @contextmanager
 def _libsndfile(sink: Path | IO[bytes], format: str, rate: int) -> Iterator[Write]:
+    import soundfile
+
     def write(pcm: NDArray[np.int16]) -> None:
         try:
             file.write(pcm)
@@ -106,6 +107,8 @@ def _libsndfile(sink: Path | IO[bytes], format: str, rate: int) -> Iterator[Writ
     try:
         with soundfile.SoundFile(sink, "w", rate, 1, **_FILE_CODECS[format]) as file:
             yield write
+    except soundfile.SoundFileError as error:
+        raise OSError(str(getattr(error, "error_string", error)).rstrip(".")) from error
     finally:
         # libsndfile ignores a failed write of the last frames, and names no cause for others.
         if isinstance(sink, Path) and sink.is_file():

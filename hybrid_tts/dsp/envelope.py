@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, band_centres
+from hybrid_tts.kernels import library
 
 _REACH_HZ, _REACH_AT_HZ = 250.0, 1300.0  # the smoothing is even in mels; its deviation at one place
 _UNTOUCHED_HZ, _SHARPENED_HZ = 200.0, 700.0
@@ -32,22 +33,31 @@ def spectral_detail(magnitude: np.ndarray, rate: int) -> np.ndarray:
 
 
 def moving_average(rows: np.ndarray, window: np.ndarray) -> np.ndarray:
-    """(T - W + 1, C): each run of W of the contiguous rows (T, C), weighted by `window` (W,)."""
-    count, step = len(rows) - len(window) + 1, rows.strides[0]
-    # Each of these W vectors is the whole array, one row further on.
-    shape, strides = (len(window), count * rows.shape[1]), (step, rows.itemsize)
-    shifted = np.ndarray(shape, rows.dtype, rows, strides=strides)
-    return np.dot(window, shifted).reshape(count, -1)
+    """(T - W + 1, C): each run of W float32 rows (T, C), weighted by `window` (W,)."""
+    count, columns = len(rows) - len(window) + 1, rows.shape[1]
+    averages = np.zeros((count, columns), np.float32)
+    if kernels := library.compiled():
+        kernels.moving_average(rows, columns, window, len(window), averages, averages.size)
+    else:
+        for first, weight in enumerate(window):
+            averages += weight * rows[first : first + count]
+    return averages
+
+
+@lru_cache(maxsize=8)
+def _gaussian(frame_ms: int, reach_ms: float) -> np.ndarray:
+    half = round(3 * reach_ms / frame_ms)
+    times = np.arange(-half, half + 1, dtype=np.float32) * frame_ms
+    window = np.exp(-0.5 * (times / reach_ms) ** 2)
+    return window / window.sum()
 
 
 def temporal_detail(magnitude: np.ndarray, frame_ms: int, reach_ms: float = 30) -> np.ndarray:
     """Log magnitudes (T, 60) less their mean under a Gaussian of deviation `reach_ms`."""
-    half = round(3 * reach_ms / frame_ms)
-    window = np.exp(
-        -0.5 * (np.arange(-half, half + 1, dtype=np.float32) * frame_ms / reach_ms) ** 2
-    )
+    window = _gaussian(frame_ms, reach_ms)
+    half = len(window) // 2
     padded = magnitude.take(np.arange(-half, len(magnitude) + half), axis=0, mode="clip")
-    return magnitude - moving_average(padded, window / window.sum())
+    return magnitude - moving_average(padded, window)
 
 
 def sharpen(magnitude: np.ndarray, strength: float, rate: int) -> np.ndarray:

@@ -1,16 +1,14 @@
 """Pitch marks: the instants at which a recording is cut into frames."""
 
-from dataclasses import dataclass
-
 import numpy as np
+from msgspec import Struct
 from numpy.typing import NDArray
 
 MAX_PERIOD_SECONDS = 0.02
 UNVOICED_PERIOD_SECONDS = 0.005
 
 
-@dataclass(frozen=True)
-class PitchMarks:
+class PitchMarks(Struct, frozen=True):
     """Marks at glottal closures, and evenly spread where there are none.
 
     positions: (N,) samples, strictly increasing from 0 to the last sample, and never more than

@@ -1,10 +1,10 @@
 """The compact MagPhase streams that networks predict and searches compare."""
 
 from ctypes import CDLL, Structure
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from msgspec import Struct
 from numpy.typing import NDArray
 
 from hybrid_tts.dsp.audio import INT16_SCALE
@@ -21,8 +21,7 @@ HANN_MEAN_SQUARE = 0.375
 _BLOCK_FRAMES = 256
 
 
-@dataclass(frozen=True)
-class Streams:
+class Streams(Struct, frozen=True):
     """One row for each pitch mark.
 
     log_f0: (N,) natural log of Hz, interpolated through unvoiced frames.

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from msgspec.structs import asdict
 
 from hybrid_tts.errors import OutputError
 from hybrid_tts.inventory.manifest import StoredFile
@@ -62,7 +63,7 @@ def _write(folder: Path, blocks: Blocks) -> None:
             status = (draft / f"{name}.bin").stat()
             file = StoredFile(f"{name}.bin", status.st_size, digests[name].hexdigest())
             file.remember_match(status)
-            entry["file"] = vars(file)
+            entry["file"] = asdict(file)
         (draft / "contents.json").write_text(json.dumps(contents))
         shutil.rmtree(folder, ignore_errors=True)
         draft.rename(folder)

@@ -5,8 +5,10 @@ import math
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
 from pathlib import Path
+
+from msgspec import Struct
+from msgspec.structs import asdict
 
 from hybrid_tts.errors import OutputError, VoiceError
 from hybrid_tts.system.bundled import STARTER
@@ -20,8 +22,7 @@ LOCK_SECONDS = 30
 ROUNDING_SECONDS = 0.001
 
 
-@dataclass(frozen=True, order=True)
-class Exclusion:
+class Exclusion(Struct, frozen=True, order=True):
     """From `start` to `end` seconds of a recording's own file, which no rebuild changes."""
 
     recording: str

@@ -8,10 +8,8 @@ from collections.abc import Iterator
 from ctypes import Structure
 from functools import cached_property
 from pathlib import Path
-from zipfile import BadZipFile
 
 import numpy as np
-import soundfile
 from msgspec import Struct
 from msgspec.structs import astuple
 
@@ -34,7 +32,7 @@ from hybrid_tts.text.utterance import Utterance
 DECODED_BLOCK = 1 << 21
 DECODER_SETTLING = 1 << 15  # samples in which Opus regains its state after a seek
 _PIECE = re.compile(r"@\d+$")
-_MALFORMED = (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeError, BadZipFile)
+_MALFORMED = (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeError)
 
 log = logging.getLogger(__name__)
 
@@ -50,6 +48,21 @@ class Frames(Struct, frozen=True):
 
     def __len__(self) -> int:
         return len(self.position)
+
+
+def _decoded_blocks(path: Path) -> Blocks:
+    import soundfile
+
+    def block(start: int) -> Arrays:
+        lead = min(start, DECODER_SETTLING)
+        # Small parts stay in the processor's cache while they are rounded.
+        parts = soundfile.blocks(
+            path, 1 << 16, frames=lead + DECODED_BLOCK, start=start - lead, dtype="float32"
+        )
+        return {"samples": np.concatenate([to_int16(part) for part in parts])[lead:]}
+
+    starts = range(0, soundfile.info(path).frames, DECODED_BLOCK)
+    return track(thread_map(block, starts), "decoding the voice", len(starts))
 
 
 class Inventory:
@@ -150,24 +163,16 @@ class Inventory:
         path = self.folder / self.manifest.files.audio.name
         if path.suffix == ".pcm":
             return np.asarray(np.memmap(path, "<i2", "r"))
-
-        def block(start: int) -> Arrays:
-            lead = min(start, DECODER_SETTLING)
-            # Small parts stay in the processor's cache while they are rounded.
-            parts = soundfile.blocks(
-                path, 1 << 16, frames=lead + DECODED_BLOCK, start=start - lead, dtype="float32"
-            )
-            return {"samples": np.concatenate([to_int16(part) for part in parts])[lead:]}
-
-        def decode() -> Blocks:
-            starts = range(0, soundfile.info(path).frames, DECODED_BLOCK)
-            return track(thread_map(block, starts), "decoding the voice", len(starts))
-
-        return self.derived.get("audio", 1, decode)["samples"]
+        return self.derived.get("audio", 1, lambda: _decoded_blocks(path))["samples"]
 
     def _frame_blocks(self) -> Blocks:
-        with np.load(self.folder / self.manifest.files.marks.name) as stored:
-            gaps, voiced = stored["gaps"], stored["voiced"]
+        from zipfile import BadZipFile
+
+        try:
+            with np.load(self.folder / self.manifest.files.marks.name) as stored:
+                gaps, voiced = stored["gaps"], stored["voiced"]
+        except BadZipFile as error:
+            raise damaged(self.folder, "its marks cannot be read") from error
         for index in range(len(self.recordings)):
             rows = self.frames_of(index)
             marks = PitchMarks(np.cumsum(gaps[rows], dtype=np.int32), voiced[rows])

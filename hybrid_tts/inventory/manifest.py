@@ -6,12 +6,13 @@ import os
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+from msgspec.structs import asdict
+
 from hybrid_tts.errors import SettingsError, VoiceError
-from hybrid_tts.settings.schema import between, from_dict
+from hybrid_tts.settings.schema import Group, between, from_dict
 from hybrid_tts.system.cache import cache_folder, cache_key
 from hybrid_tts.system.files import file_digest
 from hybrid_tts.text.features import FEATURE_VERSIONS
@@ -32,8 +33,7 @@ def _lies_in(folder: Path, path: Path) -> bool:
     return Path(os.path.realpath(path)).parent == folder.resolve()
 
 
-@dataclass(frozen=True)
-class StoredFile:
+class StoredFile(Group, frozen=True):
     name: str
     size: int
     sha256: str
@@ -72,8 +72,7 @@ class StoredFile:
                 stamp.touch()
 
 
-@dataclass(frozen=True)
-class Files:
+class Files(Group, frozen=True):
     audio: StoredFile
     marks: StoredFile
     recordings: StoredFile
@@ -82,21 +81,19 @@ class Files:
     acoustic: StoredFile | None
 
     def present(self) -> list[StoredFile]:
-        return [file for file in vars(self).values() if file is not None]
+        return [file for file in asdict(self).values() if file is not None]
 
     def digest(self) -> str:
         return hashlib.sha256("".join(file.sha256 for file in self.present()).encode()).hexdigest()
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(Group, frozen=True):
     name: str
     recordings: int
     seconds: float
 
 
-@dataclass(frozen=True)
-class Speaker:
+class Speaker(Group, frozen=True):
     f0_floor: Annotated[float, between(20, 1000)]
     f0_ceiling: Annotated[float, between(20, 2000)]
     polarity: Literal[1, -1]
@@ -107,8 +104,7 @@ class Speaker:
         return float((self.f0_floor * self.f0_ceiling) ** 0.5)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Manifest:
+class Manifest(Group, frozen=True, kw_only=True):
     format_version: int
     description: str
     licence: str

@@ -1,10 +1,11 @@
 """Writing a voice as one zip file."""
 
 import shutil
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo, is_zipfile
+
+from msgspec.structs import replace
 
 from hybrid_tts.dsp.audio_writer import audio_file
 from hybrid_tts.errors import OutputError

@@ -30,6 +30,7 @@ _SIGNATURES = {
     "chain_periods": "int64 int64 int64 float64 float64 int64 int64 int double double",
     "cross_fades": "Voice int64 int int64 int int64 int64 float32",
     "join_lags": "Voice int64 int int Transform float32 int64",
+    "moving_average": "float32 int float32 int float32 int",
     "spread_steps": "Voice int64 int bool int float64",
     "subtract_cepstra": "int8 int int64 int64 float32 int float32 float32",
 }

@@ -1,6 +1,7 @@
 """Standardised, weighted streams side by side: the vectors whose distances are costs."""
 
 import numpy as np
+from msgspec.structs import asdict
 
 from hybrid_tts.dsp.streams import Streams
 from hybrid_tts.errors import SettingsError
@@ -18,11 +19,11 @@ class Space:
         scale: float,
         unvoiced_f0: float,
     ) -> None:
-        total = sum(vars(weights).values())
+        total = sum(asdict(weights).values())
         if total == 0:
             raise SettingsError("all the stream weights of one group are 0; raise one of them")
         self._table, self._unvoiced_f0 = table, unvoiced_f0
-        self._weights = {name: weight * scale / total for name, weight in vars(weights).items()}
+        self._weights = {name: weight * scale / total for name, weight in asdict(weights).items()}
         self._coded = {name: table.streams[name] for name in self._weights if name != "f0"}
         ends = np.cumsum([1, *(len(stream.mean) for stream in self._coded.values())]).tolist()
         self.columns = dict(zip(self._weights, map(slice, [0, *ends], ends), strict=False))

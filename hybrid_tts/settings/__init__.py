@@ -1,8 +1,9 @@
 """The schema of configs/ and recipes/. The values, and what each means, are in those files."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
+
+from msgspec import to_builtins
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings.modes import BeamMode, GreedyMode, Mode
@@ -38,9 +39,11 @@ def flatten(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 def changes(mode: Mode, base: Mode) -> dict[str, Any]:
     """The values in which `mode` differs from `base`, by keys such as "mode.alpha"."""
-    before = flatten(asdict(base), "mode.")
+    before = flatten(to_builtins(base), "mode.")
     return {
-        key: value for key, value in flatten(asdict(mode), "mode.").items() if before[key] != value
+        key: value
+        for key, value in flatten(to_builtins(mode), "mode.").items()
+        if before[key] != value
     }
 
 
@@ -48,7 +51,7 @@ def with_changes(mode: Mode, changed: Mapping[str, Any]) -> Mode:
     """The inverse of `changes`. The values are plain data, and nothing in them is resolved."""
     if not changed:
         return mode
-    data = {"mode": asdict(mode)}
+    data = {"mode": to_builtins(mode)}
     known = flatten(data)
     for key, value in changed.items():
         if key not in known:

@@ -1,17 +1,17 @@
 """The settings that shape a build."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
+
+from msgspec.structs import replace
 
 from hybrid_tts.settings import mode_from_dict
 from hybrid_tts.settings.download import DownloadSettings
 from hybrid_tts.settings.modes import Mode
-from hybrid_tts.settings.schema import between, from_dict
+from hybrid_tts.settings.schema import Group, between, from_dict
 
 
-@dataclass(frozen=True)
-class AnalysisSettings:
+class AnalysisSettings(Group, frozen=True):
     sample_rate: Annotated[int, between(8000, 48000)] | None
     f0_floor: Annotated[float, between(50, 400)] | None
     f0_ceiling: Annotated[float, between(100, 1000)] | None
@@ -20,8 +20,7 @@ class AnalysisSettings:
     clean: bool = True
 
 
-@dataclass(frozen=True)
-class AlignSettings:
+class AlignSettings(Group, frozen=True):
     pool: tuple[str, ...]
     mixtures: Annotated[int, between(1, 64)]
     iterations: Annotated[int, between(1, 50)]
@@ -30,8 +29,7 @@ class AlignSettings:
     start: Literal["base", "flat"] = "base"
 
 
-@dataclass(frozen=True)
-class NetworkSettings:
+class NetworkSettings(Group, frozen=True):
     phone_layers: Annotated[int, between(0, 12)]
     layers: Annotated[int, between(1, 16)]
     width: Annotated[int, between(8, 4096)]
@@ -42,8 +40,7 @@ class NetworkSettings:
     min_steps: Annotated[int, between(0, 1_000_000)]
 
 
-@dataclass(frozen=True)
-class ModelSettings:
+class ModelSettings(Group, frozen=True):
     duration: NetworkSettings
     acoustic: NetworkSettings
     phase: bool
@@ -57,8 +54,7 @@ class ModelSettings:
     warm_start_length: Annotated[float, between(0.001, 10)] = 0.3
 
 
-@dataclass(frozen=True)
-class ComputeSettings:
+class ComputeSettings(Group, frozen=True):
     work_dir: str | None
     jobs: Annotated[int, between(1, 1024)] | None
     backend: Literal["local", "dask"] = "local"
@@ -66,15 +62,13 @@ class ComputeSettings:
     cache_gb: Annotated[float, between(0, 100_000)] = 5
 
 
-@dataclass(frozen=True)
-class VoiceSettings:
+class VoiceSettings(Group, frozen=True):
     licence: str
     description: str
     audio: Literal["pcm", "opus"]
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(Group, frozen=True):
     analysis: AnalysisSettings
     align: AlignSettings
     model: ModelSettings

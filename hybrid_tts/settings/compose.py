@@ -6,7 +6,6 @@ import re
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -128,10 +127,8 @@ def _checked(override: str) -> str:
     from hybrid_tts.settings.build import Settings
 
     prefix, key, value = _split(override)
-    sections = [field.name for field in fields(Settings)]
-    if key not in sections and any(
-        key in kind.__dataclass_fields__ for kind in mode_types().values()
-    ):
+    sections = Settings.__struct_fields__
+    if key not in sections and any(key in kind.__struct_fields__ for kind in mode_types().values()):
         raise SettingsError(f"unknown setting {key!r}; did you mean mode.{key}?")
     _require_known("setting", key.partition(".")[0], sections)
     if prefix == "~":

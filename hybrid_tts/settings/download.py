@@ -1,13 +1,12 @@
 """Where a recipe gets its corpus."""
 
 import re
-from dataclasses import dataclass
 
 from hybrid_tts.errors import SettingsError
+from hybrid_tts.settings.schema import Group
 
 
-@dataclass(frozen=True)
-class DownloadSettings:
+class DownloadSettings(Group, frozen=True):
     url: str
     sha256: str
 

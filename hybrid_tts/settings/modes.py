@@ -1,13 +1,11 @@
 """What all modes share, and the small-unit modes."""
 
-from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from hybrid_tts.settings.schema import between
+from hybrid_tts.settings.schema import Group, between
 
 
-@dataclass(frozen=True)
-class RenderSettings:
+class RenderSettings(Group, frozen=True):
     f0: Literal["target", "unit"]
     f0_smoothing: Annotated[int, between(0, 8)]
     cross_fade: Annotated[int, between(0, 4)]
@@ -16,46 +14,39 @@ class RenderSettings:
     line_up: bool = False
 
 
-@dataclass(frozen=True)
-class TargetWeights:
+class TargetWeights(Group, frozen=True):
     f0: Annotated[float, between(0, 100)]
     magnitude: Annotated[float, between(0, 100)]
 
 
-@dataclass(frozen=True)
-class JoinWeights:
+class JoinWeights(Group, frozen=True):
     f0: Annotated[float, between(0, 100)]
     magnitude: Annotated[float, between(0, 100)]
     real: Annotated[float, between(0, 100)]
     imaginary: Annotated[float, between(0, 100)]
 
 
-@dataclass(frozen=True)
-class BeamTargetWeights(TargetWeights):
+class BeamTargetWeights(TargetWeights, frozen=True):
     voicing: Annotated[float, between(0, 100)]
 
 
-@dataclass(frozen=True)
-class BeamJoinWeights(BeamTargetWeights):
+class BeamJoinWeights(BeamTargetWeights, frozen=True):
     f0: Annotated[float, between(0, 1000)]
     phase: Annotated[float, between(0, 100)]
 
 
-@dataclass(frozen=True)
-class Mode:
+class Mode(Group, frozen=True):
     name: str
 
 
-@dataclass(frozen=True)
-class SelectionMode(Mode):
+class SelectionMode(Mode, frozen=True):
     """A mode that speaks with recorded frames."""
 
     render: RenderSettings
     limits: tuple[str, ...]  # costs that may not pass the voice's upper whisker
 
 
-@dataclass(frozen=True)
-class BeamMode(SelectionMode):
+class BeamMode(SelectionMode, frozen=True):
     matched: bool
     target_weights: BeamTargetWeights
     join_weights: BeamJoinWeights
@@ -69,8 +60,7 @@ class BeamMode(SelectionMode):
     transitions: Annotated[float, between(0, 3)] | None = None
 
 
-@dataclass(frozen=True)
-class GreedyMode(SelectionMode):
+class GreedyMode(SelectionMode, frozen=True):
     matched: bool
     exhaustive: bool
     target_weights: TargetWeights

@@ -1,14 +1,12 @@
 """The modes whose units follow phone boundaries."""
 
-from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from hybrid_tts.settings.modes import JoinWeights, Mode, SelectionMode, TargetWeights
-from hybrid_tts.settings.schema import between
+from hybrid_tts.settings.schema import Group, between
 
 
-@dataclass(frozen=True)
-class LinguisticWeights:
+class LinguisticWeights(Group, frozen=True):
     context: Annotated[float, between(0, 100)]
     stress: Annotated[float, between(0, 100)]
     syllable_position: Annotated[float, between(0, 100)]
@@ -17,8 +15,7 @@ class LinguisticWeights:
     phrase_type: Annotated[float, between(0, 100)]
 
 
-@dataclass(frozen=True)
-class HalfphoneMode(SelectionMode):
+class HalfphoneMode(SelectionMode, frozen=True):
     matched: bool
     target_weights: TargetWeights
     join_weights: JoinWeights
@@ -28,8 +25,7 @@ class HalfphoneMode(SelectionMode):
     backend: Literal["viterbi", "wfst"]
 
 
-@dataclass(frozen=True)
-class DiphoneMode(SelectionMode):
+class DiphoneMode(SelectionMode, frozen=True):
     linguistic_weights: LinguisticWeights
     target_weight: Annotated[float, between(0, 1000)]
     join_weight: Annotated[float, between(0, 1000)]
@@ -39,8 +35,7 @@ class DiphoneMode(SelectionMode):
     beam: Annotated[float, between(0, 1000)] | None
 
 
-@dataclass(frozen=True)
-class NonuniformMode(SelectionMode):
+class NonuniformMode(SelectionMode, frozen=True):
     linguistic_weights: LinguisticWeights
     alpha: Annotated[float, between(0, 1)]
     candidates: Annotated[int, between(1, 500)]

@@ -1,8 +1,9 @@
-"""Plain data to frozen dataclasses through msgspec, with errors that name the key."""
+"""Plain data to structs and dataclasses through msgspec, with errors that name the key."""
 
 import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import msgspec
@@ -20,6 +21,10 @@ _WANTED: dict[Any, str] = {
 }
 
 
+class Group(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """Named values. It is many times quicker than a dataclass to define, which `say` waits for."""
+
+
 def between(low: float, high: float) -> msgspec.Meta:
     """A closed range, for use in `Annotated`."""
     return msgspec.Meta(ge=low, le=high)
@@ -35,7 +40,7 @@ def _walk(kind: Any, value: Any, key: str) -> Iterator[tuple[str, Any, Any]]:
     """The dotted key, type and value of a field and of all below it. Unknown keys have no type."""
     kind = kind.types[0] if isinstance(kind, inspect.UnionType) else kind
     yield key, kind, value
-    if isinstance(kind, inspect.DataclassType):
+    if isinstance(kind, inspect.DataclassType | inspect.StructType):
         given = value if isinstance(value, Mapping) else {}
         known = {field.name: field.type for field in kind.fields}
         for name in {**known, **given}:
@@ -64,6 +69,9 @@ def _invalid(key: str, kind: Any, value: Any) -> SettingsError:
 
 def from_dict(cls: type[Schema], data: Any, group: str = "") -> Schema:
     """Build `cls` from nested dictionaries. `group` is where they stand, such as "mode"."""
+    if issubclass(cls, Group):
+        with suppress(msgspec.ValidationError):  # the slower way below names the fault
+            return msgspec.convert(data, cls)
     fields = {key: (kind, value) for key, kind, value in _walk(inspect.type_info(cls), data, group)}
     for key, (kind, _) in fields.items():
         if kind is None:  # msgspec ignores these in dataclasses

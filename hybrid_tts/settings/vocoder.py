@@ -1,25 +1,21 @@
 """The modes that make speech from parameters alone."""
 
-from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from hybrid_tts.settings.modes import Mode
 from hybrid_tts.settings.schema import between
 
 
-@dataclass(frozen=True)
-class VocoderMode(Mode):
+class VocoderMode(Mode, frozen=True):
     postfilter: Annotated[float, between(0, 4)] | None
     voiced_hz: Annotated[float, between(500, 24000)]
 
 
-@dataclass(frozen=True)
-class ParametricMode(VocoderMode):
+class ParametricMode(VocoderMode, frozen=True):
     phase: Literal["auto", "minimum"]
 
 
-@dataclass(frozen=True)
-class WorldMode(VocoderMode):
+class WorldMode(VocoderMode, frozen=True):
     pass
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from msgspec.structs import asdict
+
 from hybrid_tts.build.lexicons import Entries, store_lexicon
 from hybrid_tts.dsp.audio_writer import wav_bytes
 from hybrid_tts.inventory.exclusions import Exclusion
@@ -75,7 +77,7 @@ class BuiltVoice:
                 "phones": voice.front_end.language.write_phones(
                     tuple(p.phone for p in word.phones)
                 ),
-                "piece": (piece := _worst_piece(speech, word)) and vars(piece),
+                "piece": (piece := _worst_piece(speech, word)) and asdict(piece),
             }
             for word in speech.words
         ]

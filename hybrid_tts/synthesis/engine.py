@@ -1,10 +1,10 @@
 """One mode of one voice, ready to turn targets into speech."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
+from msgspec.structs import replace
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.derived import Blocks

@@ -1,6 +1,6 @@
 """Filling in the settings that a mode leaves to the voice."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from hybrid_tts.inventory.contrast import Contrast, voice_contrast
 from hybrid_tts.inventory.inventory import Inventory

@@ -2,13 +2,13 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import asdict
 from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
+from msgspec import to_builtins
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
@@ -140,8 +140,8 @@ class Synthesizer:
             "frames": len(inventory.frames),
             "phone_set": inventory.phone_set.name,
             "mode": manifest.mode,
-            "sources": [asdict(source) for source in manifest.sources],
-            "speaker": asdict(manifest.speaker),
+            "sources": [to_builtins(source) for source in manifest.sources],
+            "speaker": to_builtins(manifest.speaker),
             "distortion": manifest.distortion,
             "settings": manifest.settings,
             "kernels": "compiled" if library.compiled() else "NumPy",

@@ -4,6 +4,10 @@ import hashlib
 import json
 import os
 from pathlib import Path
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import asdict
 
 
 def cache_folder() -> Path:
@@ -14,6 +18,11 @@ def cache_folder() -> Path:
     return platformdirs.user_cache_path("hybrid-tts", appauthor=False)
 
 
+def _fields(record: object) -> dict[str, Any]:
+    return asdict(record) if isinstance(record, Struct) else vars(record)
+
+
 def cache_key(*parts: object) -> str:
-    """A short name that changes when any part does. Parts are JSON data or dataclasses."""
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=vars).encode()).hexdigest()[:20]
+    """A short name that changes when any part does. Parts are JSON data, structs or dataclasses."""
+    text = json.dumps(parts, sort_keys=True, default=_fields)
+    return hashlib.sha256(text.encode()).hexdigest()[:20]

@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
+
+from msgspec import Struct
 
 from hybrid_tts.errors import SettingsError, TextError, VoiceError
 from hybrid_tts.text.utterance import PAUSE, SILENCE
@@ -19,13 +20,16 @@ def _strings(value: object) -> tuple[str, ...]:
     return tuple(value)
 
 
-@dataclass(frozen=True)
-class PhoneSet:
+class PhoneSet(Struct, frozen=True, dict=True):
     name: str  # its language's code
     phones: tuple[str, ...]
     phone_features: tuple[tuple[str, ...], ...]  # articulatory features of each phone
     phone_substitutes: tuple[tuple[str, ...], ...]
     onsets: frozenset[tuple[str, ...]]  # the consonant sequences that can begin a syllable
+
+    def __hash__(self) -> int:
+        """It keys a cache for every word, so the long fields are left out."""
+        return hash(self.name)
 
     @cached_property
     def _indices(self) -> dict[str, int]:

@@ -1,9 +1,9 @@
 import shutil
-from dataclasses import replace
 from importlib.util import find_spec
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from hybrid_tts.align.mfcc import is_blank
 from hybrid_tts.align.normalisation import match_speaker

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from msgspec.structs import asdict
 
 from hybrid_tts import Voice
 from hybrid_tts.errors import VoiceError
@@ -62,7 +63,7 @@ def test_a_harmed_file_is_named_even_if_it_was_whole_before(voice_copy, stem, ha
 def test_nonsense_with_a_true_checksum(voice_copy, stem):
     (path,) = voice_copy.glob(f"{stem}*")
     path.write_bytes(b"PK\x03\x04 nonsense!")
-    entry = vars(StoredFile.describe(path))
+    entry = asdict(StoredFile.describe(path))
     edit_manifest(voice_copy, lambda data: data["files"].update({stem: entry}))
     assert "damaged" in refusal(voice_copy)
 

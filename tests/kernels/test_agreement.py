@@ -1,15 +1,15 @@
 """Each kernel gives what its NumPy reference gives."""
 
 from ctypes import ArgumentError
-from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
+from hybrid_tts.dsp.envelope import moving_average
 from hybrid_tts.dsp.epochs import find_marks
 from hybrid_tts.dsp.magphase import overlap_add
 from hybrid_tts.dsp.marks import PitchMarks
@@ -20,6 +20,7 @@ from hybrid_tts.search.beam import BeamSearch
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.settings.modes import RenderSettings
+from hybrid_tts.synthesis.render.grains import Grains, add_grains
 from hybrid_tts.synthesis.render.line_up import join_lags
 from hybrid_tts.synthesis.render.plan import plan_frames
 from hybrid_tts.synthesis.targets import predicted_targets
@@ -50,8 +51,38 @@ def test_the_streams_are_the_same(seed, rate):
     marks = PitchMarks(positions.astype(np.int32), random.random(len(positions)) < 0.7)
     samples = random.integers(-30000, 30000, positions[-1] + 1).astype(np.int16)
     streams, reference = both(compact_streams, samples, marks, rate)
-    for name, values in vars(reference).items():
+    for name, values in asdict(reference).items():
         np.testing.assert_allclose(getattr(streams, name), values, atol=1e-3, err_msg=name)
+
+
+@given(st.integers(0, 1 << 30), st.integers(1, 20), st.integers(0, 9), st.integers(1, 70))
+def test_the_moving_average_is_the_same(seed, taps, more_rows, columns):
+    random = np.random.default_rng(seed)
+    rows = random.normal(size=(taps + more_rows, columns)).astype(np.float32)
+    window = random.random(taps, np.float32)
+    averages, reference = both(moving_average, rows, window)
+    np.testing.assert_array_equal(averages, reference)
+    np.testing.assert_allclose(averages[-1], window @ rows[-taps:], atol=1e-5)
+
+
+@given(st.integers(0, 1 << 30), st.integers(1, 400))
+def test_frames_are_cut_alike_past_the_ends_of_the_audio(tiny_voice, seed, length):
+    inventory, random, count = Inventory(tiny_voice), np.random.default_rng(seed), 20
+    inventory.audio = random.integers(-30000, 30000, length).astype(np.int16)
+    positions = random.integers(-400, length + 400, len(inventory.frames))
+    inventory.frames = replace(inventory.frames, position=positions)
+    frames = random.choice(np.flatnonzero(inventory.frames.remaining), count)
+    gaps, zeros = random.integers(20, 200, count + 1), np.zeros(count)
+    grains = Grains(
+        *(frames, frames, frames * 0, zeros.astype(np.float32), zeros > 0),
+        *(gaps[:-1].cumsum(), gaps[:-1], gaps[1:], zeros, None, None),
+    )
+
+    def added():
+        add_grains(inventory, grains, output := np.zeros(gaps.sum(), np.float32))
+        return output
+
+    np.testing.assert_allclose(*both(added), atol=1e-5)
 
 
 @given(st.integers(1, 12), st.integers(1, 40), st.integers(1, 40), st.sampled_from([0, 50]))

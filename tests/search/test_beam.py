@@ -1,7 +1,6 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.inventory.inventory import Inventory

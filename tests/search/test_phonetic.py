@@ -1,12 +1,13 @@
 """The halfphone, diphone and nonuniform searches on the tiny voice."""
 
-from dataclasses import asdict
 from functools import cache
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec import to_builtins
+from msgspec.structs import asdict
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
@@ -168,7 +169,7 @@ def test_pauses_last_as_long_as_their_targets(tiny_inventory, name, seconds):
     times = np.arange(0, durations.sum(), 0.005)
     usual = predicted_targets(tiny_inventory, Utterance(words)).streams
     rows = np.arange(len(times)) % len(usual.voiced)
-    streams = type(usual)(**{key: values[rows] for key, values in vars(usual).items()})
+    streams = type(usual)(**{key: values[rows] for key, values in asdict(usual).items()})
     targets = Targets(times, streams, False, Utterance(words), state_ends)
     selection = select(search(tiny_inventory, name), targets)
     assert_covers(selection, targets, tiny_inventory)
@@ -203,7 +204,7 @@ def test_every_key_changes_the_selection(tiny_inventory, targets, name):
     usual = select(search(tiny_inventory, name), targets).starts.tolist()
     other = {"matched": False, "gamma": 2, "candidates": 1, "beam": 0, "observation_beam": 0}
     other |= {"alpha": 0.95, "acoustic_share": 1}
-    for key in flatten(asdict(load_mode(name))):
+    for key in flatten(to_builtins(load_mode(name))):
         if key.partition(".")[0] not in ("name", "render", "limits", "backend"):
             changed = search(tiny_inventory, name, **{key: other.get(key, 100)})
             assert select(changed, targets).starts.tolist() != usual, key

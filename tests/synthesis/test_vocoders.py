@@ -1,4 +1,3 @@
-from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -82,7 +81,9 @@ def test_any_targets_give_bounded_audio_of_their_length(mode, rate, count, f0, v
 def test_given_phase_shapes_the_pulses_unless_refused():
     plain = steady(20, 100)
     real = np.full((20, 45), -1, np.float32)
-    turned = structs.replace(plain, streams=replace(plain.streams, real=real, imaginary=0 * real))
+    turned = structs.replace(
+        plain, streams=structs.replace(plain.streams, real=real, imaginary=0 * real)
+    )
     upright = speak("parametric", 16000, plain)
     assert upright[800] > 0 > speak("parametric", 16000, turned)[800]
     assert np.array_equal(speak("parametric", 16000, turned, "mode.phase=minimum"), upright)

@@ -4,12 +4,12 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict
 from itertools import pairwise
 
 import numpy as np
 import pytest
 import soundfile
+from msgspec import to_builtins
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from hybrid_tts import HybridTTSError, Voice
@@ -22,7 +22,7 @@ PUBLISHED = "small_unit_greedy"
 # `exhaustive` is meant to change nothing, and has its test beside the search.
 SETTINGS = {
     key: value
-    for key, value in flatten(asdict(load_mode(PUBLISHED)), "mode.").items()
+    for key, value in flatten(to_builtins(load_mode(PUBLISHED)), "mode.").items()
     if key not in ("mode.name", "mode.exhaustive")
 }
 
@@ -134,7 +134,8 @@ def test_speaking_imports_nothing_that_only_building_needs(voice_copy):
 
 
 @pytest.mark.parametrize(
-    "key", [key for key in flatten(asdict(load_mode("small_unit")), "mode.") if "_weights." in key]
+    "key",
+    [key for key in flatten(to_builtins(load_mode("small_unit")), "mode.") if "_weights." in key],
 )
 def test_every_weight_of_the_default_mode_changes_the_audio(tiny_speaker, key):
     # A join's F0 and phase also tell of its voicing, so they would hide that weight.

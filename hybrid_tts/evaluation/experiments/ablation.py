@@ -9,6 +9,7 @@ from dataclasses import astuple, fields, replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
+from msgspec import structs
 
 from hybrid_tts.build.runtime.workers import check_compute, run_tasks
 from hybrid_tts.errors import OutputError
@@ -100,7 +101,7 @@ def run_experiment(
     """Run what `out_dir` does not yet hold, and write the report of all the conditions there."""
     of_compute = [item for item in arguments if re.match(r"\+*compute[.=]", item)]
     compute = compose_settings(source.recipe, of_compute).compute
-    compute = replace(compute, jobs=jobs or compute.jobs)
+    compute = structs.replace(compute, jobs=jobs or compute.jobs)
     check_compute(compute)
     if not source.corpora:  # only a build takes compute.* settings
         arguments = [item for item in arguments if item not in of_compute]

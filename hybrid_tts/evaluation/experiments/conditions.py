@@ -4,8 +4,10 @@ import logging
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from itertools import product
+
+from msgspec import to_builtins
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.evaluation.experiments.experiment import Experiment
@@ -40,7 +42,7 @@ def _applicable(values: Mapping[str, str], default_mode: str) -> dict[str, str]:
     """Without the keys that mean nothing to this kind of speech or this mode."""
     if values.get("speech") == "natural":
         return {"speech": "natural"}
-    known = flatten(asdict(load_mode(values.get("mode", default_mode))), "mode.")
+    known = flatten(to_builtins(load_mode(values.get("mode", default_mode))), "mode.")
     return {
         key: value
         for key, value in values.items()
@@ -124,7 +126,7 @@ def plan_conditions(
                 conditions.append(_condition(name, values, default_mode))
     modes = dict.fromkeys(condition.mode for condition in conditions if condition.mode)
     for key in sorted(unused):
-        known = {name for mode in modes for name in flatten(asdict(load_mode(mode)), "mode.")}
+        known = {name for mode in modes for name in flatten(to_builtins(load_mode(mode)), "mode.")}
         if known and key.startswith("mode.") and key not in known:
             raise SettingsError(f"no mode here has the setting {key}; {suggestion(key, known)}")
         raise SettingsError(f"{key} would change no condition; drop it, or edit the recipe")

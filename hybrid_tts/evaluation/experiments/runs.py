@@ -3,8 +3,10 @@
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from hybrid_tts.evaluation.experiments.conditions import Condition
 from hybrid_tts.evaluation.experiments.voices import code_digest

@@ -7,9 +7,11 @@ import shutil
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
+
+from msgspec import to_builtins
 
 import hybrid_tts
 from hybrid_tts.build.lexicons import gather_lexicon
@@ -133,7 +135,7 @@ def _given_voice(source: VoiceSource, condition: Condition) -> Path:
     built = flatten(read_manifest(folder).settings)
     differing = ["minutes"] if condition.minutes is not None else []
     for override in condition.build_overrides:
-        asked = flatten(asdict(compose_settings(overrides=[override])))
+        asked = flatten(to_builtins(compose_settings(overrides=[override])))
         key = override.partition("=")[0]
         names = [name for name in asked if f"{name}.".startswith(f"{key}.")]
         if any(cache_key(asked[name]) != cache_key(built.get(name)) for name in names):
@@ -152,7 +154,7 @@ def prepare_voices(
         return {condition.name: _given_voice(source, condition) for condition in synthetic}
     folders, builds = {}, {}
     for condition in synthetic:  # every setting is checked before the first build starts
-        settings = asdict(compose_settings(source.recipe, condition.build_overrides))
+        settings = to_builtins(compose_settings(source.recipe, condition.build_overrides))
         del settings["compute"]
         folder = folders[condition.name] = parent.absolute() / cache_key(
             settings, condition.minutes

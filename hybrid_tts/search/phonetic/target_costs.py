@@ -1,6 +1,7 @@
 """How far candidates are from their targets: by linguistic classes, or by predicted sound."""
 
 import numpy as np
+from msgspec.structs import asdict
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
@@ -35,10 +36,10 @@ class LinguisticCost:
     """The weighted share of a unit's linguistic classes that differ from its target's, 0 to 1."""
 
     def __init__(self, phones: Phones, phone_set: PhoneSet, weights: LinguisticWeights) -> None:
-        total = sum(vars(weights).values())
+        total = sum(asdict(weights).values())
         if total == 0:
             raise SettingsError("all of mode.linguistic_weights are 0; raise one of them")
-        self._weights = {name: weight / total for name, weight in vars(weights).items()}
+        self._weights = {name: weight / total for name, weight in asdict(weights).items()}
         self._phones, self._distances = phones, _phone_distances(phone_set)
 
     def __call__(self, sentence: Sentence, firsts: np.ndarray, first: int, last: int) -> Costs:

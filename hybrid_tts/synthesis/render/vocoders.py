@@ -1,9 +1,10 @@
 """The modes that speak from the targets alone, with no recorded frames."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+from msgspec.structs import asdict, replace
 
 from hybrid_tts.dsp.envelope import sharpen
 from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS, UNVOICED_PERIOD_SECONDS
@@ -29,7 +30,7 @@ def _shaped(targets: Targets) -> tuple[Targets, np.ndarray, np.ndarray | None]:
     periods = np.diff(targets.times, prepend=-UNVOICED_PERIOD_SECONDS)
     rows, periods = respace(periods, shifts * streams.voiced, shaping.rate)
     streams = replace(streams, log_f0=(streams.log_f0 + shifts).astype(np.float32))
-    streams = Streams(**{name: values[rows] for name, values in vars(streams).items()})
+    streams = Streams(**{name: values[rows] for name, values in asdict(streams).items()})
     times = np.cumsum(np.minimum(periods, MAX_PERIOD_SECONDS))
     return Targets(times - times[0], streams, False), targets.times[rows], shaping.gain[rows]
 

@@ -15,7 +15,7 @@ from hybrid_tts.text.offsets import MappedText, Span
 from hybrid_tts.textio.decoding import COLOUR_CODE
 
 _RAISED, _LOWERED = "⁰¹²³⁴-⁹⁺⁻ⁿⁱˣʸᵏ", "₀-₋ₐ-ₜᵢⱼ"
-_NOISE = re.compile(
+_NOISE = (
     r"(?=[^A-Za-z0-9 ,.]|.[^!-~ ]| \s)(?:"
     rf"(?P<drop>{COLOUR_CODE.pattern}|\u00ad\r?\n|{INLINE_MARK})"
     r"|(?P<wrap>(?<=[a-z])[-‐] ?(?:\r\n?|\n)[ \t]{0,20}(?=[a-z]))"
@@ -26,6 +26,7 @@ _NOISE = re.compile(
     r"|(?P<accent>(?<![^\W\d])(?:[b-df-hj-np-tv-zXYα-ω][\u0302\u0304\u0305\u20d7]|[ŷȳ])(?!\w))"
     r"|(?P<letter>[A-Za-z][\u0300-\u036f]++|[^ -~]))"
 )
+_MAY_BE_NOISE = re.compile(r"""[^A-Za-z0-9 ,.;:?!'"-]|  """)  # plain text need not compile _NOISE
 _ACCENTS = {"\u0302": "hat", "\u0304": "bar", "\u0305": "bar", "\u20d7": "vector"}
 _REPLACEMENTS = {
     "ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ð": "th", "þ": "th", "ł": "l", "đ": "d", "ı": "i",
@@ -102,6 +103,5 @@ def clean(original: str, paragraph: Span) -> MappedText:
         from hybrid_tts.text.english.digit_groups import digit_group_edits
 
         plain = plain.edited(digit_group_edits(plain.text))
-    return plain.edited(
-        (match.span(), _replacement(match)) for match in _NOISE.finditer(plain.text)
-    )
+    matches = re.finditer(_NOISE, plain.text) if _MAY_BE_NOISE.search(plain.text) else ()
+    return plain.edited((match.span(), _replacement(match)) for match in matches)

@@ -70,9 +70,14 @@ def _initial(match: Match) -> Reading:
     return None if follows(match, labels) and not precedes(match, r" [A-Z]\.") else spell(match[0])
 
 
+def is_letter_a_before(text: str, position: int) -> bool:
+    """Whether what stands here shows that the A before it is no article."""
+    return bool(re.match(_AFTER_LETTER_A, text[position : position + 30]))
+
+
 def _letter_a(match: Match) -> Reading:
     in_sentence = re.search(r"[a-z] \Z|[\d&/+-]\Z", before(match))
-    is_letter = in_sentence or precedes(match, _AFTER_LETTER_A)
+    is_letter = in_sentence or is_letter_a_before(match.string, match.end())
     return ["A"] if is_letter else None
 
 

@@ -44,6 +44,7 @@ _ORDINARY = re.compile(
     r"(?:[A-Za-z][a-z]{1,40}+(?:'[a-z]{1,2})?|a(?!\.))"
     r"""(?=[.,;:?!"')]{0,4}(?: |\Z)|—|-[a-z]{1,20}[ ,])"""
 )
+_OPENING_A = re.compile(r"(?:\A|(?<=[.?!] ))A [a-z]")
 
 
 @cache
@@ -67,6 +68,15 @@ def read_at(text: str, start: int, is_british: bool) -> tuple[Reading, int]:
         return [match[0].lower()], match.end()
     if text.startswith("I ", start) and not roman.may_count(text, start):
         return ["i"], start + 1
+    if _OPENING_A.match(text, start) and not capitals.is_letter_a_before(text, start + 1):
+        return ["a"], start + 1
+    if text[start : start + 2] in (".", ". "):
+        return None, start + 1
+    return read_by_rules(text, start, is_british)
+
+
+def read_by_rules(text: str, start: int, is_british: bool) -> tuple[Reading, int]:
+    """As `read_at`, without its short cuts."""
     for rule in _rules_by_start(is_british).get(text[start], ()):
         if (match := rule.compiled.match(text, start)) and (read := rule.read(match)) is not None:
             return with_and(read) if is_british else read, match.end()

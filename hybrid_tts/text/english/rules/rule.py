@@ -8,8 +8,9 @@ bounded way beyond what it consumes, so that reading takes linear time.
 import re
 import string
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
+
+from msgspec import Struct
 
 from hybrid_tts.text.annotated import PAUSE_WORD
 
@@ -36,8 +37,7 @@ OWN_STOP = rf"""(?:\.(?!\.|["')]{{0,3}}(?: ?\Z| "?(?:{_OPENERS})\b(?!\.))))?"""
 INNER_STOP = r"""(?:\.(?= ?[,;:?!/–-]|\)? [a-z\d($&]| (?:Ltd|Inc|Apt|Suite|[NS][EW])\b))?"""
 
 
-@dataclass(frozen=True)
-class Rule:
+class Rule(Struct, frozen=True, dict=True):
     starts: str  # the characters that a match can begin with
     pattern: str
     read: Callable[[Match], Reading]
