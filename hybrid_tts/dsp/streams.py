@@ -103,13 +103,19 @@ def expand_phase(real: np.ndarray, imaginary: np.ndarray, rate: int, size: int) 
     return real @ weights + 1j * (imaginary @ weights)
 
 
+@lru_cache(maxsize=8)
+def _centres_and_gaps(count: int, top: float) -> tuple[np.ndarray, np.ndarray]:
+    centres = band_centres(count, top).astype(np.float32)
+    return centres, np.diff(centres)
+
+
 def _at_hertz(bands: np.ndarray, hertz: np.ndarray, top: float) -> np.ndarray:
     """Mel bands (N, B) that reach to `top`, interpolated at `hertz` (N, K)."""
     count = bands.shape[1]
     places = np.log1p(hertz / _MEL_CORNER_HZ) / np.log1p(top / _MEL_CORNER_HZ) * (count - 1)
     below = np.minimum(places.astype(np.intp), count - 2)
-    centres = band_centres(count, top).astype(np.float32)
-    share = np.minimum((hertz - centres[below]) / np.diff(centres)[below], 1)
+    centres, gaps = _centres_and_gaps(count, top)
+    share = np.minimum((hertz - centres[below]) / gaps[below], 1)
     below += np.arange(0, bands.size, count)[:, None]
     lower = bands.take(below)
     return lower + (bands.take(below + 1) - lower) * share
@@ -122,7 +128,7 @@ def low_harmonics(streams: Streams, rate: int, count: int) -> np.ndarray:
     """
     hertz = np.exp(streams.log_f0)[:, None] * np.arange(1, count + 1, dtype=np.float32)
     top = min(_PHASE_TOP_HZ, rate / 2)
-    phasors = _at_hertz(streams.real, hertz, top) + 1j * _at_hertz(streams.imaginary, hertz, top)
+    phasors = _at_hertz(streams.real + 1j * streams.imaginary, hertz, top)
     sizes = np.exp(_at_hertz(streams.magnitude, hertz, rate / 2) / 2)
     return phasors / (np.abs(phasors) + 1e-6) * sizes / np.linalg.norm(sizes, axis=1, keepdims=True)
 

@@ -15,6 +15,8 @@ from hybrid_tts.inventory.labels import Label
 from hybrid_tts.inventory.manifest import damaged
 from hybrid_tts.inventory.predictions import shipped_predictions, write_predictions
 from hybrid_tts.inventory.tables import each_recording, matched_streams, natural_streams
+from hybrid_tts.system.progress import track
+from hybrid_tts.system.threads import thread_map
 
 COMPACT_FRAME_VERSION = 2
 WIDTH, ORDER, HARMONICS = 64, 24, 6
@@ -70,7 +72,7 @@ def store_predictions(inventory: Inventory) -> None:
 def _blocks(inventory: Inventory) -> Blocks:
     shipped = shipped_predictions(inventory.manifest)
 
-    def block(index: int, label: Label | None) -> Arrays:
+    def block(index: int, label: Label | None = None) -> Arrays:
         natural, frames = natural_streams(inventory, index), inventory.frames_of(index)
         rows = compact_frames(natural, inventory)
         half = _predicted_half(inventory, index, label) if shipped is None else shipped[frames]
@@ -80,7 +82,10 @@ def _blocks(inventory: Inventory) -> Blocks:
         rows[:, REMAINING] = inventory.frames.remaining[frames]
         return {"rows": _to_codes(rows)}
 
-    return each_recording(inventory, block, "describing the voice's frames")
+    description, indexes = "describing the voice's frames", range(len(inventory.recordings))
+    if shipped is None:
+        return each_recording(inventory, block, description)
+    return track(thread_map(block, indexes), description, len(indexes))  # no label is read
 
 
 def compact_frame_table(inventory: Inventory) -> np.ndarray:

@@ -58,8 +58,7 @@ def voice_contrast(inventory: Inventory) -> Contrast:
     """For a voice that has transcripts."""
 
     def make() -> Blocks:
-        labels = list(enumerate(inventory.labels()))
-        sample = labels[:: max(len(labels) // MEASURED_RECORDINGS, 1)][:MEASURED_RECORDINGS]
+        sample = inventory.spread_labels(MEASURED_RECORDINGS)
         spreads = thread_map(lambda each: _both_spreads(inventory, *each), sample)
         recorded, predicted = np.mean(list(spreads), axis=0)
         yield {"ratios": np.clip(recorded / (predicted + 1e-6), 1, MAX_RATIO).round(2)}

@@ -18,7 +18,7 @@ from hybrid_tts.dsp.marks import PitchMarks
 from hybrid_tts.errors import HybridTTSError, VoiceError
 from hybrid_tts.inventory.derived import Arrays, Blocks, Derived
 from hybrid_tts.inventory.exclusions import Exclusion, ExclusionStore
-from hybrid_tts.inventory.labels import Label, StoredRecording, read_labels
+from hybrid_tts.inventory.labels import Label, StoredRecording, count_labels, read_labels
 from hybrid_tts.inventory.manifest import damaged, read_manifest, verify_files, voice_folder
 from hybrid_tts.kernels import library
 from hybrid_tts.models.predictor import Predictor
@@ -206,6 +206,16 @@ class Inventory:
             return
         try:
             yield from read_labels(self.folder / self.manifest.files.labels.name)
+        except _MALFORMED as error:
+            raise damaged(self.folder, "its labels cannot be read") from error
+
+    def spread_labels(self, count: int) -> list[tuple[int, Label]]:
+        """Up to `count` from all through the voice, each after its index. No others are parsed."""
+        assert self.manifest.files.labels
+        path = self.folder / self.manifest.files.labels.name
+        try:
+            every = max(count_labels(path) // count, 1)
+            return list(zip(range(0, count * every, every), read_labels(path, every), strict=False))
         except _MALFORMED as error:
             raise damaged(self.folder, "its labels cannot be read") from error
 

@@ -3,6 +3,7 @@
 import gzip
 import json
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -46,9 +47,14 @@ def write_labels(path: Path, labels: Iterable[Label]) -> None:
             file.write(json.dumps(row, separators=(",", ":")).encode() + b"\n")
 
 
-def read_labels(path: Path) -> Iterator[Label]:
+def count_labels(path: Path) -> int:
     with gzip.open(path, "rb") as file:
-        for line in file:
+        return sum(1 for _ in file)
+
+
+def read_labels(path: Path, every: int = 1) -> Iterator[Label]:
+    with gzip.open(path, "rb") as file:
+        for line in islice(file, 0, None, every):
             row = json.loads(line)
             words = tuple(
                 Word(text, tuple(phones.split()), pos, punctuation, pause)
