@@ -13,7 +13,7 @@ _NOISE_ORDER = 8  # of the crossover from pulses to noise
 
 
 @lru_cache(maxsize=8)
-def _detail_and_widths(rate: int) -> tuple[np.ndarray, np.ndarray]:
+def detail_and_widths(rate: int) -> tuple[np.ndarray, np.ndarray]:
     """The matrix (60, 60) that takes out a spectrum's peaks and valleys, and each band's Hz."""
     centres = band_centres(MAGNITUDE_SIZE, rate / 2)
     widths = np.gradient(centres)
@@ -29,7 +29,7 @@ def _detail_and_widths(rate: int) -> tuple[np.ndarray, np.ndarray]:
 
 def spectral_detail(magnitude: np.ndarray, rate: int) -> np.ndarray:
     """The peaks and valleys (N, 60) of log magnitudes (N, 60)."""
-    return magnitude @ _detail_and_widths(rate)[0]
+    return magnitude @ detail_and_widths(rate)[0]
 
 
 def moving_average(rows: np.ndarray, window: np.ndarray) -> np.ndarray:
@@ -65,7 +65,7 @@ def sharpen(magnitude: np.ndarray, strength: float, rate: int) -> np.ndarray:
 
     A network predicts the mean of many spectra, which is flatter than any of them.
     """
-    widths = _detail_and_widths(rate)[1]
+    widths = detail_and_widths(rate)[1]
     sharp = magnitude + spectral_detail(magnitude, rate) * np.float32(strength)
     gain = 0.5 * np.log((np.exp(2 * magnitude) @ widths) / (np.exp(2 * sharp) @ widths))
     return (sharp + gain[:, None]).astype(np.float32, copy=False)

@@ -33,14 +33,14 @@ REMAINING = 63  # as in Frames, up to 127
 
 _CEPSTRUM_STEPS = [0.36, 0.2, 0.14, 0.12, *[0.08] * (ORDER - 4)]
 STEPS = np.array([*_CEPSTRUM_STEPS * 2, 0.01, 0.01, 1, *[0.05] * 2 * HARMONICS, 1], np.float32)
-_MIDDLE_MAGNITUDE = np.float32(-6)
+MIDDLE_MAGNITUDE = np.float32(-6)
 _WAVEFORM_NORM = 4
 TO_CEPSTRUM = dct_basis(MAGNITUDE_SIZE, ORDER).astype(np.float32)
 
 
 def cepstra(magnitude: np.ndarray) -> np.ndarray:
     """(N, 24) from log magnitudes (N, 60). Distances keep their size, in nepers."""
-    return (magnitude - _MIDDLE_MAGNITUDE) @ TO_CEPSTRUM
+    return (magnitude - MIDDLE_MAGNITUDE) @ TO_CEPSTRUM
 
 
 def compact_frames(streams: Streams, inventory: Inventory) -> np.ndarray:

@@ -12,7 +12,12 @@ from hybrid_tts.inventory.manifest import damaged
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.structure import PUNCTUATION
 
-WORDS_VERSION = 1
+WORDS_VERSION = 2
+
+
+def _triples(keys: np.ndarray) -> np.ndarray:
+    """(W - 2,) from keys (W,) of 56 bits."""
+    return keys[:-2] + 3 * keys[1:-1] + 9 * keys[2:]
 
 
 class Words(Struct, frozen=True):
@@ -21,6 +26,7 @@ class Words(Struct, frozen=True):
     keys: np.ndarray
     order: np.ndarray  # the rows, sorted by key
     sorted_keys: np.ndarray
+    triples: np.ndarray  # (W - 2,) sorted; a key for each three rows in a row
     recordings: np.ndarray
     scores: np.ndarray  # of the recording's alignment
     punctuation: np.ndarray  # index into PUNCTUATION
@@ -35,6 +41,13 @@ class Words(Struct, frozen=True):
     def rows_of(self, keys: list[int]) -> list[np.ndarray]:
         firsts, ends = (self.sorted_keys.searchsorted(keys, side) for side in ("left", "right"))
         return [self.order[first:end] for first, end in zip(firsts, ends, strict=True)]
+
+    def may_share_three(self, keys: list[int]) -> bool:
+        """False if no three of these words in a row were recorded in a row."""
+        wanted = _triples(np.array(keys))
+        return bool(
+            (self.triples.take(self.triples.searchsorted(wanted), mode="clip") == wanted).any()
+        )
 
     def spoken_phones(self, row: int, phone_set: PhoneSet) -> tuple[str, ...]:
         rows = slice(*self.segments[row])
@@ -79,6 +92,7 @@ def _blocks(inventory: Inventory) -> Blocks:
         first += len(segments)
     joined = np.concatenate(keys)
     yield {"order": joined.argsort(kind="stable").astype(np.int32), "sorted_keys": np.sort(joined)}
+    yield {"triples": np.sort(_triples(joined))}
 
 
 def word_table(inventory: Inventory) -> Words:

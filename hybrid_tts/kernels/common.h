@@ -13,7 +13,11 @@
 #define restrict __restrict
 #elif defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
 /* The loader picks the version that suits the processor. */
+#if __GNUC__ >= 12 /* which adds AVX-512's instructions for bytes */
+#define KERNEL __attribute__((target_clones("arch=x86-64-v4", "avx2", "default"), flatten))
+#else
 #define KERNEL __attribute__((target_clones("avx512f", "avx2", "default"), flatten))
+#endif
 #else
 #define KERNEL
 #endif
@@ -38,6 +42,9 @@ enum { LANES = 16 };
 
 /* Of a compact frame, as in inventory/compact_frames.py. */
 enum { WIDTH = 64, ORDER = 24, LOG_F0 = 48, VOICED = 50, REMAINING = 63 };
+
+/* As in dsp/streams.py. */
+enum { MAGNITUDE_SIZE = 60, PHASE_SIZE = 45 };
 
 /* A voice's audio, and its Frames as in inventory/inventory.py. */
 typedef struct {

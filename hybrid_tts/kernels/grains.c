@@ -1,4 +1,4 @@
-/* As synthesis/render/grains.py and correction.py. */
+/* As synthesis/render/grains.py, and `gains` in correction.py. */
 
 #include "batch.h"
 
@@ -101,17 +101,5 @@ KERNEL void add_grains(
             for (int lane = 0; lane < used; lane++)
                 add_frame(samples_of(&own, lane), LANES, transform->size, marks[rows[lane]], output, length);
         }
-    }
-}
-
-/* Takes from `wanted` (count, ORDER) the cepstra of the mixed frames. `steps` is (ORDER,). */
-KERNEL void subtract_cepstra(
-    const int8_t *table, int64_t rows, const int64_t *frames, const int64_t *partners, const float *mix,
-    int64_t count, const float *steps, float *restrict wanted)
-{
-    for (int64_t n = 0; n < count; n++) {
-        const int8_t *own = table + WIDTH * clamp(frames[n], 0, rows - 1);
-        const int8_t *other = table + WIDTH * clamp(partners[n], 0, rows - 1);
-        for (int i = 0; i < ORDER; i++) wanted[n * ORDER + i] -= (own[i] * (1 - mix[n]) + other[i] * mix[n]) * steps[i];
     }
 }

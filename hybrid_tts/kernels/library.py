@@ -29,10 +29,12 @@ _SIGNATURES = {
     "best_lags": "float32 int int64 int64 int int double float64",
     "chain_periods": "int64 int64 int64 float64 float64 int64 int64 int double double",
     "cross_fades": "Voice int64 int int64 int int64 int64 float32",
+    "frame_errors": "float32 int float32 float32 float32 double int8 int int64 int64 float32 "
+    "float32 float32",
     "join_lags": "Voice int64 int int Transform float32 int64",
     "moving_average": "float32 int float32 int float32 int",
+    "nearest_lists": "float32 int int float32 float32 int int int32 int64",
     "spread_steps": "Voice int64 int bool int float64",
-    "subtract_cepstra": "int8 int int64 int64 float32 int float32 float32",
 }
 _SCALARS = {"int": ctypes.c_int64, "double": ctypes.c_double}
 LANES = 16  # as in common.h

@@ -2,8 +2,6 @@
 
 #include "batch.h"
 
-enum { MAGNITUDE_SIZE = 60, PHASE_SIZE = 45 };
-
 /* The entries of an averaging matrix (bins, bands) that are not 0. */
 typedef struct { int64_t entries; const int64_t *bins, *bands; const float *weights; } Averaging;
 

@@ -9,6 +9,7 @@ import faiss
 import numpy as np
 
 from hybrid_tts.inventory.derived import Arrays, Blocks
+from hybrid_tts.kernels import library
 from hybrid_tts.system.progress import track
 from hybrid_tts.system.threads import thread_map
 
@@ -87,13 +88,22 @@ def index_blocks(
         yield {"units": units[rows].astype(np.int32), "codes": codes[rows]}
 
 
+def _in_blocks(centroids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Centroids (L, d) as (B, d, 16), and half their squared lengths (B * 16,), padded with inf."""
+    count, dimensions = centroids.shape
+    padded = np.zeros((count + -count % library.LANES, dimensions), np.float32)
+    padded[:count] = centroids
+    half_squares = np.square(padded).sum(axis=1) / 2
+    half_squares[count:] = np.inf
+    return padded.reshape(-1, library.LANES, dimensions).transpose(0, 2, 1).copy(), half_squares
+
+
 class UnitIndex:
     def __init__(self, arrays: Arrays, probes: int) -> None:
         self._axes = np.array(arrays["axes"])
         self._index = _empty_index(arrays["centroids"], arrays["ranges"])
         self._index.nprobe = self._probes = min(probes, self._index.nlist)
-        self._centroids = np.ascontiguousarray(arrays["centroids"].T)
-        self._half_squares = np.square(self._centroids).sum(axis=0) / 2
+        self._centroids, self._half_squares = _in_blocks(arrays["centroids"])
         self._units, self._codes, sizes = arrays["units"], arrays["codes"], arrays["sizes"]
         self._starts = [0, *sizes.cumsum().tolist()]
         self._waiting = set(range(min(len(sizes), self._index.nlist)))  # lists not yet filled
@@ -105,22 +115,31 @@ class UnitIndex:
     def _fill(self, lists: Iterable[int]) -> None:
         """Copy these lists into FAISS, unless they are there. One sentence needs few of them."""
         with self._filling:
-            for number in self._waiting.intersection(lists):
+            if not (numbers := self._waiting.intersection(lists)):
+                return
+            add, code_size = self._index.invlists.add_entries, self._index.code_size
+            for number in numbers:
                 rows = slice(*self._starts[number : number + 2])
                 units, codes = self._units[rows].astype(np.int64), self._codes[rows]
-                if len(units) and codes.shape == (len(units), self._index.code_size):
-                    pointers = faiss.swig_ptr(units), faiss.swig_ptr(codes)
-                    self._index.invlists.add_entries(number, len(units), *pointers)
+                if len(units) and codes.shape == (len(units), code_size):
+                    add(number, len(units), faiss.swig_ptr(units), faiss.swig_ptr(codes))
                 self._waiting.remove(number)
 
     def _nearest_lists(self, points: np.ndarray) -> np.ndarray:
-        """(Q, probes) for `points` (Q, d), by one matrix product. FAISS uses none for so few."""
-        closeness = points @ self._centroids
+        """(Q, probes) for `points` (Q, d). FAISS is slow at this for so few."""
+        lists, centroids = np.empty((len(points), self._probes), np.int64), self._centroids
+        if kernels := library.compiled():
+            scratch = np.empty((4, len(self._half_squares)), np.int32)
+            kernels.nearest_lists(
+                *(points, *points.shape, centroids, self._half_squares, len(centroids)),
+                *(self._probes, scratch, lists),
+            )
+            return lists
+        closeness = (points @ centroids).transpose(1, 0, 2).reshape(len(points), -1)
         closeness -= self._half_squares
-        lists, rows = np.empty((len(points), self._probes), np.int64), np.arange(len(points))
         for probe in range(self._probes):
             lists[:, probe] = best = closeness.argmax(axis=1)
-            closeness[rows, best] = -np.inf
+            closeness[np.arange(len(points)), best] = -np.inf
         return lists
 
     def nearest(self, queries: np.ndarray, count: int) -> np.ndarray:

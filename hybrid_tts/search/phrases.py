@@ -119,6 +119,9 @@ class PhraseFinder:
     def find(self, utterance: Utterance) -> list[Phrase]:
         """The whole sentence if it was recorded, or else long phrases that do not overlap."""
         words = utterance.words
+        keys = [word_key(word.text) for word in words]
+        if len(words) >= 3 and not self.words.may_share_three(keys):  # as in most sentences
+            return []
         for row in self.recorded_rows(utterance):
             if all(self._is_usable(word, row + index, True) for index, word in enumerate(words)):
                 return [Phrase(0, len(words), row)]
@@ -128,7 +131,7 @@ class PhraseFinder:
             phones = before[phrase.first + phrase.count] - before[phrase.first]
             return phones if phrase.count >= MIN_WORDS and phones >= MIN_PHONES else 0
 
-        matches = self._matches([word_key(word.text) for word in words], MIN_WORDS)
+        matches = self._matches(keys, MIN_WORDS)
         found = [p for m in matches if size(Phrase(*m)) for p in self._fitting(utterance, *m)]
         chosen = []
         while found := [phrase for phrase in found if size(phrase)]:

@@ -4,9 +4,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from hybrid_tts.dsp.envelope import moving_average, sharpen
+from hybrid_tts.dsp.envelope import detail_and_widths, moving_average, sharpen
 from hybrid_tts.dsp.streams import expand_magnitude
-from hybrid_tts.inventory.compact_frames import NATURAL, STEPS, TO_CEPSTRUM, cepstra
+from hybrid_tts.inventory.compact_frames import (
+    MIDDLE_MAGNITUDE,
+    NATURAL,
+    ORDER,
+    STEPS,
+    TO_CEPSTRUM,
+    cepstra,
+)
 from hybrid_tts.kernels import library
 from hybrid_tts.search.selection import Targets
 from hybrid_tts.synthesis.render.plan import ENVELOPE_REACH, Plan
@@ -26,6 +33,39 @@ def to_bins(rate: int, size: int, hertz: float) -> np.ndarray:
     return np.ascontiguousarray(np.fft.rfft(responses * taper).real, np.float32)
 
 
+@lru_cache(maxsize=8)
+def _sharpening_for_kernel(strength: float, rate: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The matrix, widths and flat cepstrum that kernels/correction.c describes."""
+    detail, widths = detail_and_widths(rate)
+    sharp = np.eye(len(detail), dtype=np.float32) + np.float32(strength) * detail
+    matrix, padded_widths = np.zeros((len(sharp), 96), np.float32), np.zeros(64, np.float32)
+    matrix[:, : len(sharp)], matrix[:, 64 : 64 + ORDER] = sharp, sharp @ TO_CEPSTRUM
+    padded_widths[: len(widths)] = widths
+    return matrix, padded_widths, TO_CEPSTRUM.sum(axis=0)
+
+
+def _frame_errors(
+    magnitude: np.ndarray,
+    strength: float,
+    rate: int,
+    table: np.ndarray,
+    frames: np.ndarray,
+    partners: np.ndarray,
+    mix: np.ndarray,
+) -> np.ndarray:
+    """The cepstra (F, 24) of sharpened log magnitudes (F, 60), less those of the mixed frames."""
+    if kernels := library.compiled():
+        errors = np.empty((len(frames), ORDER), np.float32)
+        kernels.frame_errors(
+            *(magnitude, len(frames), *_sharpening_for_kernel(strength, rate), MIDDLE_MAGNITUDE),
+            *(table, len(table), frames, partners, mix, STEPS, errors),
+        )
+        return errors
+    share = mix[:, None]
+    codes = table[frames, NATURAL] * (1 - share) + table[partners, NATURAL] * share
+    return cepstra(sharpen(magnitude, strength, rate)) - codes * STEPS[NATURAL]
+
+
 def envelope_errors(
     table: np.ndarray, plan: Plan, rows: slice, targets: Targets, rate: int, sharpening: float
 ) -> np.ndarray:
@@ -39,14 +79,8 @@ def envelope_errors(
         column.take(near, mode="clip")
         for column in (plan.frames, plan.partners, plan.mix, plan.target_rows.astype(np.intp))
     )
-    magnitude = targets.streams.magnitude[target_rows]
-    errors = cepstra(magnitude if targets.natural else sharpen(magnitude, sharpening, rate))
-    if kernels := library.compiled():
-        kernels.subtract_cepstra(table, len(table), frames, partners, mix, len(near), STEPS, errors)
-    else:
-        share = mix[:, None]
-        codes = table[frames, NATURAL] * (1 - share) + table[partners, NATURAL] * share
-        errors -= codes * STEPS[NATURAL]
+    magnitude, strength = targets.streams.magnitude[target_rows], sharpening * (not targets.natural)
+    errors = _frame_errors(magnitude, strength, rate, table, frames, partners, mix)
     if not targets.recorded:
         return moving_average(errors, _WINDOW)
     is_recorded = np.zeros(len(near), bool)

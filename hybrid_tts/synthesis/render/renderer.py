@@ -25,8 +25,8 @@ log = logging.getLogger(__name__)
 
 def limit(samples: np.ndarray) -> np.ndarray:
     """Bend the rare peaks above the knee so that none reaches full scale."""
-    loud = (np.abs(samples) > KNEE).nonzero()[0]
-    if len(loud):
+    if samples.max(initial=0) > KNEE or samples.min(initial=0) < -KNEE:
+        loud = (np.abs(samples) > KNEE).nonzero()[0]
         room = CEILING - KNEE
         bent = KNEE + room * np.tanh((np.abs(samples[loud]) - KNEE) / room)
         samples[loud] = np.copysign(bent, samples[loud])
