@@ -120,8 +120,8 @@ class PhraseFinder:
         """The whole sentence if it was recorded, or else long phrases that do not overlap."""
         words = utterance.words
         keys = [word_key(word.text) for word in words]
-        if len(words) >= 3 and not self.words.may_share_three(keys):  # as in most sentences
-            return []
+        if len(words) >= 3 and not self.words.may_share_three(keys):
+            return []  # as for most sentences; a phrase has at least three words
         for row in self.recorded_rows(utterance):
             if all(self._is_usable(word, row + index, True) for index, word in enumerate(words)):
                 return [Phrase(0, len(words), row)]

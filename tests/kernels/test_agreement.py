@@ -17,6 +17,7 @@ from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.kernels import library
 from hybrid_tts.search.beam import BeamSearch
+from hybrid_tts.search.index import UnitIndex, index_blocks
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.settings.modes import RenderSettings
@@ -85,6 +86,14 @@ def test_frames_are_cut_alike_past_the_ends_of_the_audio(tiny_voice, seed, lengt
     np.testing.assert_allclose(*both(added), atol=1e-5)
 
 
+@given(st.integers(0, 1 << 30), st.integers(1, 600), st.integers(1, 9), st.integers(2, 9))
+def test_the_index_finds_the_same_units(seed, count, probes, queries):
+    rows = np.random.default_rng(seed).normal(size=(count + queries, 12)).astype(np.float32)
+    fixed, *blocks = index_blocks(np.arange(count), rows.__getitem__, 8)
+    index = UnitIndex(fixed | blocks[0], probes)
+    np.testing.assert_array_equal(*both(index.nearest, rows[count:], 5))
+
+
 @given(st.integers(1, 12), st.integers(1, 40), st.integers(1, 40), st.sampled_from([0, 50]))
 def test_the_beam_finds_as_cheap_a_path(tiny_voice, m, beam, candidates, excluded_every):
     inventory = Inventory(tiny_voice)
@@ -106,6 +115,8 @@ def test_the_beam_finds_as_cheap_a_path(tiny_voice, m, beam, candidates, exclude
         {"rate": 0.5, "pitch": 2, "volume": 0.5},
         {"overrides": ["mode.render.cross_fade=4", "mode.render.f0_smoothing=8"]},
         {"overrides": ["mode.render.envelope=0", "mode.render.f0=target"]},
+        {"overrides": ["mode.render.sharpening=0"]},
+        {"overrides": ["mode.render.sharpening=4"]},
         {"mode": "halfphone"},
     ],
 )
