@@ -31,3 +31,7 @@ class OutputError(HybridTTSError):
 
 class MissingExtraError(HybridTTSError):
     """A feature whose optional packages are not installed."""
+
+
+class UsageError(HybridTTSError):
+    """A command's arguments that are wrong, or do not go together."""

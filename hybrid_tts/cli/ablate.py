@@ -10,10 +10,10 @@ from hybrid_tts.cli.options import (
     OptionalLanguage,
     OutFolder,
     Overrides,
-    UsageError,
     VoiceFolder,
     chosen_language,
 )
+from hybrid_tts.errors import UsageError
 from hybrid_tts.system.extras import require
 
 

@@ -11,10 +11,10 @@ from hybrid_tts.cli.options import (
     ModeName,
     OptionalLanguage,
     Overrides,
-    UsageError,
     VoiceFolder,
     chosen_language,
 )
+from hybrid_tts.errors import UsageError
 
 
 def evaluate(

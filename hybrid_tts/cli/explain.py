@@ -19,11 +19,11 @@ from hybrid_tts.cli.options import (
     Ssml,
     Text,
     TextFile,
-    UsageError,
     VoiceFolder,
     Volume,
 )
 from hybrid_tts.cli.text_input import read_text
+from hybrid_tts.errors import UsageError
 from hybrid_tts.system.files import replacing
 
 DEFAULT_PAGE = Path("explain.html")

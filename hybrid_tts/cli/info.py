@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import UsageError, VoiceFolder
+from hybrid_tts.cli.options import VoiceFolder
+from hybrid_tts.errors import UsageError
 
 
 def info(

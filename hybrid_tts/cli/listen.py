@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import Overrides, UsageError, VoiceFolder
+from hybrid_tts.cli.options import Overrides, VoiceFolder
+from hybrid_tts.errors import UsageError
 from hybrid_tts.system.extras import require
 
 TestFolder = Annotated[Path, typer.Argument(metavar="TEST", help="The test's folder.")]

@@ -1,8 +1,4 @@
-"""The `hybrid-tts` command: its subcommands, its logging and its exit codes.
-
-Each subcommand is the function of its name in the module of its name. `--help` imports them all,
-so each imports the library inside its function.
-"""
+"""The `hybrid-tts` command: its logging and its exit codes."""
 
 import atexit
 import gc
@@ -12,55 +8,13 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from importlib import import_module
-from typing import Annotated
 
-import typer
-
-from hybrid_tts.cli.dashes import with_text_last
+from hybrid_tts.cli.plain_say import plain_arguments, plain_say
 from hybrid_tts.errors import HybridTTSError
 
-PROGRAM = "hybrid-tts"
 USER_MISTAKE = 2
 INTERRUPTED = 130
-CLOSED_PIPE = 1  # what typer exits with when the pipe closes inside a command
-
-COMMANDS = (
-    *("say", "resynth", "text", "languages", "info", "script", "check", "build", "align"),
-    *("studio", "pack"),
-    *("explain", "exclude", "evaluate", "ablate", "serve", "listen"),
-)
-
-
-def _root(
-    context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False,
-) -> None:
-    """Unit-selection text to speech, guided by a neural network."""
-    if version:
-        from importlib import metadata
-
-        print(PROGRAM, metadata.version(PROGRAM))
-        raise typer.Exit
-    if context.invoked_subcommand is None:
-        print(context.get_help())
-
-
-def _application(arguments: Sequence[str]) -> typer.Typer:
-    """Only the command that is asked for is loaded, since that is time before the first sound."""
-    app = typer.Typer(
-        add_completion=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"]},
-    )
-    app.callback(invoke_without_command=True)(_root)
-    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
-        command = getattr(import_module(f"hybrid_tts.cli.{name}"), name)
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
-        else:
-            app.command()(command)
-    return app
+CLOSED_PIPE = 1  # as Typer exits when the pipe closes inside a command
 
 
 class _LevelFormatter(logging.Formatter):
@@ -96,17 +50,20 @@ def _report_error(message: str) -> int:
     return USER_MISTAKE
 
 
-def _usage_message(error: typer.TyperException) -> str:
-    context = getattr(error, "ctx", None)
-    command = context.command_path if context else PROGRAM
-    return f"{error.format_message().rstrip('.')}; see '{command} --help'"
-
-
 def _print_in_any_locale() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             encoding = "utf-8" if stream.encoding == "ascii" else stream.encoding
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def _dispatch(arguments: Sequence[str]) -> int:
+    if (plain := plain_arguments(arguments)) is not None:
+        plain_say(**plain)
+        return 0
+    from hybrid_tts.cli.application import run_command
+
+    return run_command(arguments)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -116,21 +73,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _print_in_any_locale()
     try:
         with _logging_to_stderr():
-            command = typer.main.get_command(_application(arguments))
-            arguments = with_text_last(command, arguments)
-            code = command.main(arguments, prog_name=PROGRAM, standalone_mode=False)
+            code = _dispatch(arguments)
         sys.stdout.flush()
     except HybridTTSError as error:
         return _report_error(str(error))
-    except typer.TyperException as error:
-        return _report_error(_usage_message(error))
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
         # Python flushes standard output again as it exits, and would complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return CLOSED_PIPE
-    return code or 0
+    return code
 
 
 def run() -> int:

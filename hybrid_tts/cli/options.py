@@ -6,12 +6,7 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.errors import HybridTTSError
-
-
-class UsageError(HybridTTSError):
-    """Arguments that do not go together."""
-
+from hybrid_tts.errors import UsageError
 
 Text = Annotated[
     str | None,

@@ -19,11 +19,11 @@ from hybrid_tts.cli.options import (
     Ssml,
     Text,
     TextFile,
-    UsageError,
     VoiceFolder,
     Volume,
 )
 from hybrid_tts.cli.text_input import is_document, read_as_document, read_passages
+from hybrid_tts.errors import UsageError
 from hybrid_tts.system.threads import start_libraries_with_one_thread
 
 

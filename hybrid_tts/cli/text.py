@@ -13,12 +13,11 @@ from hybrid_tts.cli.options import (
     Ssml,
     Text,
     TextFile,
-    UsageError,
     VoiceFolder,
     chosen_language,
 )
 from hybrid_tts.cli.text_input import read_as_document, read_text
-from hybrid_tts.errors import TextError
+from hybrid_tts.errors import TextError, UsageError
 
 
 def text(

@@ -8,8 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hybrid_tts.cli.options import UsageError
-from hybrid_tts.errors import TextError
+from hybrid_tts.errors import TextError, UsageError
 
 if TYPE_CHECKING:
     from hybrid_tts.text.documents.document import Document

@@ -84,7 +84,8 @@ def test_speaking_loads_no_heavy_library(spoken):
         "assert main(['say', 'Hello.', '-o', 'light.wav']) == 0; print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not {"torch", "scipy", "numba", "pyworld", "hydra", "rich", "soundfile"} & set(loaded)
+    heavy = {"torch", "scipy", "numba", "pyworld", "hydra", "rich", "soundfile", "typer"}
+    assert not heavy & set(loaded)
 
 
 @pytest.mark.parametrize("arguments", [[""], [" \n"], []])

@@ -14,7 +14,6 @@ from hybrid_tts.text.english.notation import Notation, has_vowel
 from hybrid_tts.text.english.plain_text import without_markup
 from hybrid_tts.text.english.pronounce import Pronouncer
 from hybrid_tts.text.english.rules.dates import MONTHS
-from hybrid_tts.text.english.say_as import element_reading
 from hybrid_tts.text.english.vocabulary import is_word
 from hybrid_tts.text.english.wordclasses import word_class
 from hybrid_tts.text.language import Lexicons, Pronunciation, first_entry
@@ -46,6 +45,8 @@ class English:
         return self._tokeniser.tokens(text, warns=warns)
 
     def read_element(self, element: Element, written: str) -> str | tuple[Token, ...]:
+        from hybrid_tts.text.english.say_as import element_reading
+
         return element_reading(element, written, self._notation, day_first=self._day_first)
 
     def break_score(self, tokens: Sequence[Token], cut: int) -> float:

@@ -9,8 +9,8 @@ from msgspec.structs import replace
 from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.cleaning import clean
 from hybrid_tts.text.english.plain_text import without_markup
-from hybrid_tts.text.english.rules.order import read_at
 from hybrid_tts.text.english.rules.rule import Reading
+from hybrid_tts.text.english.rules.short_cuts import read_at
 from hybrid_tts.text.tokeniser import Tokeniser
 
 _SENTENCE_END = re.compile(r"[?!]|\.(?!\w)|\.(?=[A-Z][a-z])")
