@@ -24,7 +24,7 @@ from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.system.bundled import STARTER
 
 PARTS = ("loaded", "process", "first_use", "disk", "build")
-ROUNDS = {"loaded": 5, "process": 15}
+ROUNDS = {"loaded": 7, "process": 25}
 ROWS = {
     "throughput": "Seconds of speech per CPU second",
     "best_throughput": "The same, with Piper's best thread setting",
@@ -38,13 +38,21 @@ ROWS = {
 }
 
 
-def speed_table(results: Mapping[str, Mapping[str, float]]) -> str:
+Rounds = dict[str, list[float]]  # each measure's value in every round
+
+
+def speed_table(results: Mapping[str, Rounds]) -> str:
+    """Medians. Ratios are taken within each round, since a busy minute slows every engine."""
+
     def cell(engine: str, key: str) -> str:
-        value, piper = results[engine].get(key), results.get("piper", {}).get(key)
-        if value is None:
+        values, piper = results[engine].get(key), results.get("piper", {}).get(key)
+        if not values:
             return "–"
-        ratio = f" ({report.number(value / piper)}×)" if piper and engine != "piper" else ""
-        return report.number(value) + ratio
+        median = report.number(statistics.median(values))
+        if not piper or engine == "piper":
+            return median
+        ratio = statistics.median(own / peer for own, peer in zip(values, piper, strict=True))
+        return f"{median} ({report.number(ratio)}×)"
 
     keys = [key for key in ROWS if any(key in result for result in results.values())]
     rows = [[ROWS[key], *(cell(engine, key) for engine in results)] for key in keys]
@@ -53,9 +61,9 @@ def speed_table(results: Mapping[str, Mapping[str, float]]) -> str:
 
 def _measure_engines(
     engines: Sequence[Engine], sentences: Sequence[str], parts: Sequence[str], notes: list[str]
-) -> dict[str, dict[str, float]]:
-    """Medians over rounds. The engines take turns, so that a slow minute slows them all."""
-    values: dict[Engine, dict[str, list[float]]] = {engine: {} for engine in engines}
+) -> dict[str, Rounds]:
+    """In each round, the engines take turns."""
+    values: dict[Engine, Rounds] = {engine: {} for engine in engines}
     turns = [part for part, rounds in ROUNDS.items() if part in parts for _ in range(rounds)]
     for part, engine in product(turns, engines):
         if engine not in values:
@@ -72,10 +80,7 @@ def _measure_engines(
             continue
         for key, value in result.items():
             values[engine].setdefault(key, []).append(value)
-    return {
-        engine.name: {key: statistics.median(each) for key, each in found.items()}
-        for engine, found in values.items()
-    }
+    return {engine.name: found for engine, found in values.items()}
 
 
 def _leave_out(name: str, error: BenchmarkError, notes: list[str]) -> None:
@@ -88,13 +93,13 @@ def _measure(options: argparse.Namespace, scratch: Path) -> str:
     sentences = report.read_sentences(options.sentences)
     parts = [part for part in PARTS if part in options.only] or PARTS
     peers = [name for name in TITLES if name in options.only] or list(TITLES)
-    ours: dict[str, float] = {}
+    ours: Rounds = {}
     results, notes = {"hybrid": ours}, []
     voice = options.voice or STARTER
     if options.corpus and "build" in parts:
         built = options.keep or scratch / "voice"
         seconds, build = corpus_seconds(options.corpus), cold_build(options.corpus, built)
-        ours.update(build_speed=seconds / build.seconds, build_memory=build.peak_mb)
+        ours.update(build_speed=[seconds / build.seconds], build_memory=[build.peak_mb])
         voice = options.voice or built
     elif options.keep or "build" in options.only:
         raise BenchmarkError("no build would run; give --corpus, and name build in any --only")
@@ -103,7 +108,7 @@ def _measure(options: argparse.Namespace, scratch: Path) -> str:
     inventory = Inventory(voice)
     size = voice_bytes(inventory)  # this also makes any missing table before the timed runs
     if "disk" in parts:
-        ours["disk"] = size / 1e6 / hours(inventory)
+        ours["disk"] = [size / 1e6 / hours(inventory)]
     if {"loaded", "process"} & set(parts):
         engines = []
         for name in dict.fromkeys(["hybrid", *peers]):
@@ -115,18 +120,19 @@ def _measure(options: argparse.Namespace, scratch: Path) -> str:
         for name, result in _measure_engines(engines, sentences, parts, notes).items():
             results[name] |= result
     if "first_use" in parts:
-        ours["first_use"] = measure_first_use(sentences[0])
+        ours["first_use"] = [measure_first_use(sentences[0])]
     method = (
         f"The voice holds {60 * hours(inventory):.0f} minutes at {inventory.sample_rate} Hz and "
         f"speaks in `{inventory.manifest.mode}`. Each engine starts afresh, warms up on one "
         f"sentence, and speaks {len(sentences)} others once each. Brackets hold ratios "
         "to Piper (en_US-ljspeech-medium); Festival and Flite use slt. Each is run as "
-        "installed. Piper's best is the better of that and one thread. They take turns, and "
-        f"figures are medians of {ROUNDS['loaded']} rounds, or {ROUNDS['process']} for a whole "
-        "process. The peers are called a sentence at a time, so "
+        "installed. Piper's best is the better of that and one thread. They take turns for "
+        f"{ROUNDS['loaded']} rounds, or {ROUNDS['process']} for a whole process; figures, and "
+        "ratios within a round, are medians. The peers are called a sentence at a time, so "
         "their wait is for the whole sentence. Memory is resident memory."
     )
-    return "\n\n".join([speed_table(results), textwrap.fill(method, 100), *notes])
+    method = textwrap.fill(method, 100, break_on_hyphens=False)
+    return "\n\n".join([speed_table(results), method, *notes])
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -25,9 +25,10 @@ def test_a_failure_names_its_cause():
         run([sys.executable, "-c", "raise SystemExit('no room')"])
 
 
-def test_ratios_are_to_piper():
-    table = speed.speed_table({"hybrid": {"process": 0.5}, "piper": {"process": 2}, "flite": {}})
-    assert table.splitlines()[-1].endswith("| 0.5 (0.25×) | 2.00 | – |")
+def test_ratios_are_to_piper_in_the_same_round():
+    ours, piper = {"process": [0.5, 0.25, 0.75]}, {"process": [2, 1, 0.75]}
+    table = speed.speed_table({"hybrid": ours, "piper": piper, "flite": {}})
+    assert table.splitlines()[-1].endswith("| 0.5 (0.25×) | 1.00 | – |")
 
 
 def test_only_the_marked_part_is_rewritten(tmp_path):
