@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from msgspec import to_builtins
+from msgspec import structs, to_builtins
 
 from hybrid_tts.dsp.audio_writer import audio_file
 from hybrid_tts.dsp.marks import PitchMarks
@@ -57,7 +57,7 @@ def write_recordings(
             gaps.append(np.diff(item.marks.positions, prepend=0).astype(np.uint16))
             voiced.append(item.marks.voiced)
             size = (len(item.samples), len(item.marks))
-            rows.append(to_builtins(StoredRecording(item.id, item.source, *size, item.offset)))
+            rows.append(structs.asdict(StoredRecording(item.id, item.source, *size, item.offset)))
     np.savez_compressed(
         folder / "marks.npz", gaps=np.concatenate(gaps), voiced=np.concatenate(voiced)
     )
@@ -70,7 +70,7 @@ def write_recordings(
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    data = to_builtins(manifest)
+    data = to_builtins(manifest, enc_hook=float)  # for NumPy's floats
     text = json.dumps({**data, "checksum": checksum(data)}, indent=1) + "\n"
     write_durably(folder / MANIFEST_NAME, text.encode())
 

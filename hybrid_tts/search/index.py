@@ -129,7 +129,8 @@ class UnitIndex:
         """(Q, probes) for `points` (Q, d). FAISS is slow at this for so few."""
         lists, centroids = np.empty((len(points), self._probes), np.int64), self._centroids
         if kernels := library.compiled():
-            scratch = np.empty((4, len(self._half_squares)), np.int32)
+            points = points.reshape(len(points), centroids.shape[1])  # refuses any other width
+            scratch = np.empty((4, len(self._half_squares)), np.int32)  # GROUP rows
             kernels.nearest_lists(
                 *(points, *points.shape, centroids, self._half_squares, len(centroids)),
                 *(self._probes, scratch, lists),

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from hybrid_tts.dsp.envelope import detail_and_widths, moving_average, sharpen
-from hybrid_tts.dsp.streams import expand_magnitude
+from hybrid_tts.dsp.streams import MAGNITUDE_SIZE, expand_magnitude
 from hybrid_tts.inventory.compact_frames import (
     MIDDLE_MAGNITUDE,
     NATURAL,
@@ -56,6 +56,7 @@ def _frame_errors(
     """The cepstra (F, 24) of sharpened log magnitudes (F, 60), less those of the mixed frames."""
     if kernels := library.compiled():
         errors = np.empty((len(frames), ORDER), np.float32)
+        magnitude = magnitude.reshape(len(frames), MAGNITUDE_SIZE)  # refuses any other width
         kernels.frame_errors(
             *(magnitude, len(frames), *_sharpening_for_kernel(strength, rate), MIDDLE_MAGNITUDE),
             *(table, len(table), frames, partners, mix, STEPS, errors),
