@@ -27,6 +27,7 @@ from benchmarks.processes import BenchmarkError, _environment
 from hybrid_tts.system.bundled import STARTER
 
 HOST = "127.0.0.1"
+MAX_SENTENCES = 20  # few, so that requests repeat and their replies can be compared
 CLIENTS = 16
 FORMATS = ("mp3", "opus", "flac", "wav", "pcm")
 PATIENCE_SECONDS = 120
@@ -123,7 +124,7 @@ def faults(result: dict[str, float]) -> list[str]:
 
 
 def _measure(options: argparse.Namespace, problems: list[str]) -> str:
-    sentences = report.read_sentences(options.sentences)
+    sentences = report.read_sentences(options.sentences)[:MAX_SENTENCES]
     whole = [("/synthesize", json.dumps({"text": text})) for text in sentences]
     streams = [
         ("/v1/audio/speech", json.dumps({"input": text, "response_format": format}))
