@@ -14,6 +14,7 @@ FOLDER = Path(__file__).parent
 # Each argument or field: an array of that type, "int", "double", or a pointer to a struct.
 _STRUCTS = {
     "Averaging": "int int64 int64 float32",
+    "Index": "int int float32 float32 float32 float32 int64 int32 uint8 int int",
     "Search": "int8 int int64 int int64 int float32 float32 double int int",
     "Transform": "int complex64 float32",
     "Voice": "int16 int int64 int16 int16 bool uint8 int",
@@ -33,7 +34,7 @@ _SIGNATURES = {
     "float32 float32",
     "join_lags": "Voice int64 int int Transform float32 int64",
     "moving_average": "float32 int float32 int float32 int",
-    "nearest_lists": "float32 int int float32 float32 int int int32 int64",
+    "nearest_units": "Index float32 int int int64 int32 int64 float32",
     "spread_steps": "Voice int64 int bool int float64",
 }
 _SCALARS = {"int": ctypes.c_int64, "double": ctypes.c_double}

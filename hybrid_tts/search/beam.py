@@ -1,11 +1,11 @@
-"""Beam search over small units, with candidates from FAISS.
+"""Beam search over small units, with candidates from a FAISS index.
 
 At each step of m frames a path either runs on in its recording, free of any join cost, or jumps to
-one of the units that FAISS finds near the coming targets. So units come out long where the
+one of the units that the index finds near the coming targets. So units come out long where the
 recordings have what is wanted, and short where they do not.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from msgspec.structs import replace
@@ -16,11 +16,13 @@ from hybrid_tts.inventory.compact_frames import (
     compact_frame_table,
     compact_frames,
 )
-from hybrid_tts.inventory.derived import Blocks
+from hybrid_tts.inventory.derived import Arrays, Blocks
 from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.kernels import library
 from hybrid_tts.search.beam_costs import BeamCosts, target_parts
 from hybrid_tts.search.beam_step import BeamStep, Paths, Trail
-from hybrid_tts.search.index import INDEX_VERSION, UnitIndex, index_blocks
+from hybrid_tts.search.compiled_index import CompiledIndex
+from hybrid_tts.search.index import index_arrays
 from hybrid_tts.search.limits import relaxation_notes
 from hybrid_tts.search.selection import (
     NO_LIMITS,
@@ -42,6 +44,19 @@ FIRST_PIECE_FRAMES, LAG_FRAMES = 42, 18
 PIECE_GROWTH = 20
 
 
+def _search_of(arrays: Arrays, probes: int) -> Callable[[np.ndarray, int], np.ndarray]:
+    if kernels := library.compiled():
+        return CompiledIndex(arrays, probes, kernels).nearest
+    from hybrid_tts.search.faiss_index import FaissIndex
+
+    return FaissIndex(arrays, probes).nearest
+
+
+def _shifted(units: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+    """(S, K * N): each of `units` (S, K) at each of `shifts` (N,) frames."""
+    return (units[..., None] + shifts).reshape(len(units), -1)
+
+
 class BeamSearch:
     def __init__(self, inventory: Inventory, mode: BeamMode, natural_targets: bool) -> None:
         self._inventory, self._mode = inventory, mode
@@ -53,9 +68,9 @@ class BeamSearch:
         weights = np.sqrt(np.sum(list(target_parts(INDEX_WEIGHTS, True, 1).values()), axis=0))
         self._indexed = np.flatnonzero(weights)
         self._index_weights = weights[self._indexed]
-        shape = (INDEX_VERSION, COMPACT_FRAME_VERSION, weights.tolist(), inventory.manifest.speaker)
-        arrays = inventory.derived.get("beam_index", shape, self._index_blocks)
-        self._index = UnitIndex(arrays, NATURAL_PROBES if natural_targets else PROBES)
+        shape = (COMPACT_FRAME_VERSION, weights.tolist(), inventory.manifest.speaker)
+        arrays = index_arrays(inventory, "beam_index", shape, self._index_blocks)
+        self._nearest = _search_of(arrays, NATURAL_PROBES if natural_targets else PROBES)
 
     def _keys(self, compact: np.ndarray, starts: np.ndarray) -> np.ndarray:
         """(U, D) vectors by which the stretches of `compact` at `starts` (U,) are looked up."""
@@ -63,6 +78,8 @@ class BeamSearch:
         return (rows[..., self._indexed] * self._index_weights).reshape(len(starts), -1)
 
     def _index_blocks(self) -> Blocks:
+        from hybrid_tts.search.faiss_index import index_blocks
+
         units = np.flatnonzero(self._inventory.frames.remaining > QUERY_OFFSETS[-1])
         return index_blocks(
             units[::INDEXED_EVERY], lambda starts: self._keys(self._table, starts), DIMENSIONS
@@ -78,12 +95,11 @@ class BeamSearch:
         """(S, K) usable units for the steps whose targets begin at rows `starts` (S,)."""
         keys, count = self._keys(compact, starts), self._mode.candidates
         if self._natural:  # such targets vary more, and may be in the voice to the frame
-            found = self._index.nearest(keys, count)
-            beside = found[:, :4, None] + np.array([-1, 1])
-            found = np.hstack([found, beside.reshape(len(found), -1)])
+            nearest = self._nearest(keys, count)
+            found = np.hstack([nearest, _shifted(nearest[:, :4], np.array([-1, 1]))])
         else:
-            nearest = self._index.nearest(keys, -(-count // len(WITH_NEIGHBOURS)))
-            found = (nearest[..., None] + WITH_NEIGHBOURS).reshape(len(keys), -1)[:, :count].copy()
+            nearest = self._nearest(keys, -(-count // len(WITH_NEIGHBOURS)))
+            found = _shifted(nearest, WITH_NEIGHBOURS)[:, :count].copy()
         usable = self._usable(found)
         if usable.all():
             return found
@@ -93,7 +109,7 @@ class BeamSearch:
         return np.where(usable, found, best[:, None])
 
     def _scan(self, wanted: np.ndarray) -> int:
-        """A unit for one compact target frame, for when all that FAISS offered is ruled out."""
+        """A unit for one compact target frame, for when all that the index offered is ruled out."""
         units = np.arange(0, len(self._table), 1 + len(self._table) // 50_000)
         units = units[self._usable(units)]
         if not len(units):

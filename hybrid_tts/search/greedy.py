@@ -13,7 +13,8 @@ from msgspec.structs import replace
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.tables import TABLE_VERSION, matched_table, natural_table
-from hybrid_tts.search.index import INDEX_VERSION, UnitIndex, index_blocks
+from hybrid_tts.search.faiss_index import FaissIndex, index_blocks
+from hybrid_tts.search.index import index_arrays
 from hybrid_tts.search.limits import past_limits, relaxation_notes
 from hybrid_tts.search.selection import NO_LIMITS, Limits, Selection, Targets, piece_ends
 from hybrid_tts.search.space import Space
@@ -45,12 +46,13 @@ class GreedySearch:
         self.silence = int(openings[np.argsort(loudness)[len(openings) // 2]])
         if not mode.exhaustive:
             shape = (mode.m, mode.alpha, mode.unvoiced_f0, mode.target_weights, mode.join_weights)
-            arrays = inventory.derived.get(
+            arrays = index_arrays(
+                inventory,
                 "greedy_index",
-                (INDEX_VERSION, TABLE_VERSION, DIMENSIONS, matched, shape),
+                (TABLE_VERSION, DIMENSIONS, matched, shape),
                 lambda: index_blocks(indexed, self.vectors, DIMENSIONS),
             )
-            self._index = UnitIndex(arrays, PROBES)
+            self._index = FaissIndex(arrays, PROBES)
 
     def vectors(self, units: np.ndarray) -> np.ndarray:
         """(U, join width + m * target width) combined vectors."""

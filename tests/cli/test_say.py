@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 import soundfile
 
+from hybrid_tts.kernels import library
+
 TEXT = "Hello there. How are you?"
 
 
@@ -86,6 +88,7 @@ def test_speaking_loads_no_heavy_library(spoken):
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     heavy = {"torch", "scipy", "numba", "pyworld", "hydra", "rich", "soundfile", "typer"}
     assert not heavy & set(loaded)
+    assert ("faiss" in loaded) == (library.compiled() is None)
 
 
 @pytest.mark.parametrize("arguments", [[""], [" \n"], []])

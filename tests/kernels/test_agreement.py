@@ -1,4 +1,4 @@
-"""Each kernel gives what its NumPy reference gives."""
+"""Each kernel gives what its reference in NumPy or FAISS gives."""
 
 from ctypes import ArgumentError
 from unittest.mock import patch
@@ -17,7 +17,9 @@ from hybrid_tts.dsp.streams import compact_streams
 from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.kernels import library
 from hybrid_tts.search.beam import BeamSearch
-from hybrid_tts.search.index import UnitIndex, index_blocks
+from hybrid_tts.search.compiled_index import CompiledIndex
+from hybrid_tts.search.faiss_index import FaissIndex, index_blocks
+from hybrid_tts.search.index import from_blocks
 from hybrid_tts.search.selection import Selection, Targets
 from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.settings.modes import RenderSettings
@@ -86,12 +88,38 @@ def test_frames_are_cut_alike_past_the_ends_of_the_audio(tiny_voice, seed, lengt
     np.testing.assert_allclose(*both(added), atol=1e-5)
 
 
-@given(st.integers(0, 1 << 30), st.integers(1, 600), st.integers(1, 9), st.integers(2, 9))
-def test_the_index_finds_the_same_units(seed, count, probes, queries):
-    rows = np.random.default_rng(seed).normal(size=(count + queries, 12)).astype(np.float32)
-    fixed, *blocks = index_blocks(np.arange(count), rows.__getitem__, 8)
-    index = UnitIndex(fixed | blocks[0], probes)
-    np.testing.assert_array_equal(*both(index.nearest, rows[count:], 5))
+@pytest.mark.parametrize("full_list", [2, 400])
+@given(
+    seed=st.integers(0, 1 << 30),
+    units=st.integers(1, 3000),
+    dimensions=st.integers(5, 12),
+    probes=st.integers(1, 9),
+    count=st.integers(1, 40),
+)
+def test_the_index_finds_what_faiss_finds(full_list, seed, units, dimensions, probes, count):
+    rows = np.random.default_rng(seed).normal(size=(units + seed % 9 + 1, 12)).astype(np.float32)
+    fixed, listed = index_blocks(np.arange(units), rows.__getitem__, dimensions)
+    with patch("hybrid_tts.search.index.FULL_LIST_SIZE", full_list):
+        compiled = CompiledIndex(fixed | listed, probes, library.compiled())
+        reference = FaissIndex(fixed | listed, probes)
+    queries, decoded = rows[units:], np.empty((units, dimensions))
+    least, span = fixed["ranges"].reshape(2, -1)
+    decoded[listed["units"]] = least + (from_blocks(listed["codes"], 0, units) + 0.5) * span / 255
+
+    def distances(index):  # not the units, as rounding may break a tie otherwise
+        found = index.nearest(queries, count)
+        lengths = np.linalg.norm(decoded[found] - (queries @ fixed["axes"])[:, None], axis=2)
+        return np.where(found < 0, -1, lengths)
+
+    np.testing.assert_allclose(distances(compiled), distances(reference), rtol=1e-5)
+
+
+def test_the_index_answers_a_query_that_is_not_a_number():
+    rows = np.random.default_rng(0).normal(size=(100, 8)).astype(np.float32)
+    fixed, listed = index_blocks(np.arange(100), rows.__getitem__, 8)
+    index = CompiledIndex(fixed | listed, 3, library.compiled())
+    found = index.nearest(rows[:2] * np.float32("nan"), 4)
+    assert ((found >= -1) & (found < 100)).all()
 
 
 @given(st.integers(1, 12), st.integers(1, 40), st.integers(1, 40), st.sampled_from([0, 50]))
@@ -100,9 +128,10 @@ def test_the_beam_finds_as_cheap_a_path(tiny_voice, m, beam, candidates, exclude
     if excluded_every:
         inventory.excluded = np.arange(0, len(inventory.frames), excluded_every)
     mode = replace(load_mode("small_unit"), m=m, beam=beam, candidates=candidates)
-    search = BeamSearch(inventory, mode, False)
     targets = predicted_targets(inventory, FrontEnd().transcript("Seven purple jugs."))
-    found, reference = both(lambda: Selection.joined(list(search.select(targets))))
+    found, reference = both(
+        lambda: Selection.joined(list(BeamSearch(inventory, mode, False).select(targets)))
+    )
     costs = [each.costs["target"].sum() + each.costs["join"].sum() for each in (found, reference)]
     assert costs[0] == pytest.approx(costs[1], rel=1e-3)  # rounding may break a tie otherwise
     assert inventory.allows(found.starts, m).all()
