@@ -76,8 +76,10 @@ def say(
 ) -> None:
     """Speak text."""
     start_libraries_with_one_thread()  # pools cost more to start than they save on one sentence
+    from hybrid_tts.synthesis.output.destination import Destination, say_text
 
-    is_book = batch is None and bool(out_dir or (output and output.suffix.lower() == ".m4b"))
+    destination = Destination(output, timings, sample_rate)
+    is_book = batch is None and bool(out_dir or destination.is_book)
     if batch is None and not is_book and jobs is not None:
         raise UsageError("--jobs shares out a batch or a book; drop it, or give --batch")
     if (batch and not out_dir) or (out_dir and not batch and (output or not file)):
@@ -116,9 +118,6 @@ def say(
 
         say_batch(Batch(batch, voice, mode, options), out_dir, sample_rate, jobs)
     else:
-        from hybrid_tts.synthesis.output.destination import Destination, say_text
-
-        destination = Destination(output, timings, sample_rate)
         destination.check(file)
         if not (is_book or chapters or list_chapters or is_document(text, file, ssml=ssml)):
             passages = read_passages(text, file, voice, whole=ssml)

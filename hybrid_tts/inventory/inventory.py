@@ -5,6 +5,7 @@ import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from ctypes import Structure
 from functools import cached_property
 from pathlib import Path
@@ -191,7 +192,7 @@ class Inventory:
         return slice(int(self.first_frames[recording]), int(self.first_frames[recording + 1]))
 
     def recording_of(self, frames: np.ndarray) -> np.ndarray:
-        return np.searchsorted(self.first_frames, frames, side="right") - 1
+        return self.first_frames.searchsorted(frames, side="right") - 1
 
     def recording(self, index: int) -> tuple[np.ndarray, PitchMarks]:
         """One recording's int16 samples, and its marks counted from its own start."""
@@ -200,24 +201,25 @@ class Inventory:
         samples = self.audio[first : self.first_samples[index + 1]]
         return samples, PitchMarks(positions, self.frames.voiced[rows])
 
-    def labels(self) -> Iterator[Label]:
-        """A label for each transcribed recording. Those come first, so the indexes agree."""
-        if self.manifest.files.labels is None:
-            return
+    @contextmanager
+    def _label_file(self) -> Iterator[Path]:
+        assert self.manifest.files.labels
         try:
-            yield from read_labels(self.folder / self.manifest.files.labels.name)
+            yield self.folder / self.manifest.files.labels.name
         except _MALFORMED as error:
             raise damaged(self.folder, "its labels cannot be read") from error
 
+    def labels(self) -> Iterator[Label]:
+        """A label for each transcribed recording. Those come first, so the indexes agree."""
+        if self.manifest.files.labels is not None:
+            with self._label_file() as path:
+                yield from read_labels(path)
+
     def spread_labels(self, count: int) -> list[tuple[int, Label]]:
         """Up to `count` from all through the voice, each after its index. No others are parsed."""
-        assert self.manifest.files.labels
-        path = self.folder / self.manifest.files.labels.name
-        try:
+        with self._label_file() as path:
             every = max(count_labels(path) // count, 1)
             return list(zip(range(0, count * every, every), read_labels(path, every), strict=False))
-        except _MALFORMED as error:
-            raise damaged(self.folder, "its labels cannot be read") from error
 
     def features(self, utterance: Utterance) -> np.ndarray:
         """The inputs (P, D) of the version that this voice's networks were trained on."""

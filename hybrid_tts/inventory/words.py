@@ -13,6 +13,7 @@ from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.structure import PUNCTUATION
 
 WORDS_VERSION = 2
+MIN_WORDS = 3  # of a recorded phrase, and so of what `_triples` joins
 
 
 def _triples(keys: np.ndarray) -> np.ndarray:
@@ -42,7 +43,7 @@ class Words(Struct, frozen=True):
         firsts, ends = (self.sorted_keys.searchsorted(keys, side) for side in ("left", "right"))
         return [self.order[first:end] for first, end in zip(firsts, ends, strict=True)]
 
-    def may_share_three(self, keys: list[int]) -> bool:
+    def may_share_a_phrase(self, keys: list[int]) -> bool:
         """False if no three of these words in a row were recorded in a row."""
         wanted = _triples(np.array(keys))
         return bool(

@@ -71,3 +71,13 @@ static inline float total(float *lanes)
     for (int i = 0; i < 4; i++) lanes[i] += lanes[i + 4];
     return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
 }
+
+/* exp(x) to a part in a million, from -80 to 80. The C library's is not vectorised. */
+static inline float exponential(float x)
+{
+    x = x > -80 ? x : -80, x = x < 80 ? x : 80;
+    const int32_t twos = (int32_t)(x * 1.44269504f + 127.5f) - 127;
+    const float r = x - twos * 0.693359375f + twos * 2.12194440e-4f; /* log 2 in two parts */
+    const union { int32_t bits; float value; } scale = {(twos + 127) << 23};
+    return scale.value * (1 + r * (1 + r * (1 / 2.f + r * (1 / 6.f + r * (1 / 24.f + r * (1 / 120.f + r / 720.f))))));
+}

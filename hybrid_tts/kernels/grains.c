@@ -5,16 +5,6 @@
 enum { DELAY_STEPS = 16 };
 static const float MAX_CUT = 3, MAX_BOOST = 2, INT16_SCALE = 32768;
 
-/* exp(x) to a part in a million, from -MAX_CUT to MAX_BOOST. The C library's is not vectorised. */
-static inline float exponential(float x)
-{
-    x *= 0.25f;
-    float y = 1 + x * (1 + x * (1 / 2.f + x * (1 / 6.f + x * (1 / 24.f + x * (1 / 120.f
-        + x * (1 / 720.f + x * (1 / 5040.f + x * (1 / 40320.f))))))));
-    y *= y;
-    return y * y;
-}
-
 /* A longer window than a voiced frame's recorded period would take in the next glottal pulse. */
 static inline void cut_grain(
     Batch *batch, const Transform *transform, int lane, const Voice *voice, int64_t frame, int64_t lag,

@@ -7,11 +7,11 @@ import numpy as np
 from msgspec import Struct
 
 from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.inventory.words import word_key, word_table
+from hybrid_tts.inventory.words import MIN_WORDS, word_key, word_table
 from hybrid_tts.text.structure import PUNCTUATION
 from hybrid_tts.text.utterance import LABEL_RATE, Utterance, Word
 
-MIN_WORDS, MIN_PHONES = 3, 14  # a shorter phrase gains less than its two fixed joins cost
+MIN_PHONES = 14  # a shorter phrase gains less than its two fixed joins cost
 _SENTENCE_ENDS = (".", "?", "!")
 
 
@@ -120,8 +120,8 @@ class PhraseFinder:
         """The whole sentence if it was recorded, or else long phrases that do not overlap."""
         words = utterance.words
         keys = [word_key(word.text) for word in words]
-        if len(words) >= 3 and not self.words.may_share_three(keys):
-            return []  # as for most sentences; a phrase has at least three words
+        if len(words) >= MIN_WORDS and not self.words.may_share_a_phrase(keys):
+            return []  # as for most sentences
         for row in self.recorded_rows(utterance):
             if all(self._is_usable(word, row + index, True) for index, word in enumerate(words)):
                 return [Phrase(0, len(words), row)]

@@ -21,6 +21,7 @@ from hybrid_tts.synthesis.render.plan import ENVELOPE_REACH, Plan
 MAX_CUT, MAX_BOOST = 3.0, 2.0  # nepers; a boost raises the recording's noise too
 # A filter that rings for longer has detail finer than the harmonics, and roughens the voice.
 RINGING_PERIODS = 1.2
+_BANDS, _SUMS = 64, 96  # as in kernels/correction.c
 _WINDOW = np.hanning(2 * ENVELOPE_REACH + 3)[1:-1].astype(np.float32) / (ENVELOPE_REACH + 1)
 
 
@@ -38,8 +39,8 @@ def _sharpening_for_kernel(strength: float, rate: int) -> tuple[np.ndarray, np.n
     """The matrix, widths and flat cepstrum that kernels/correction.c describes."""
     detail, widths = detail_and_widths(rate)
     sharp = np.eye(len(detail), dtype=np.float32) + np.float32(strength) * detail
-    matrix, padded_widths = np.zeros((len(sharp), 96), np.float32), np.zeros(64, np.float32)
-    matrix[:, : len(sharp)], matrix[:, 64 : 64 + ORDER] = sharp, sharp @ TO_CEPSTRUM
+    matrix, padded_widths = np.zeros((len(sharp), _SUMS), np.float32), np.zeros(_BANDS, np.float32)
+    matrix[:, : len(sharp)], matrix[:, _BANDS : _BANDS + ORDER] = sharp, sharp @ TO_CEPSTRUM
     padded_widths[: len(widths)] = widths
     return matrix, padded_widths, TO_CEPSTRUM.sum(axis=0)
 

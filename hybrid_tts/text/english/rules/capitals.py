@@ -4,6 +4,7 @@ import re
 
 from hybrid_tts.text.english.rules.rule import (
     CAPITALS,
+    CONTEXT,
     END,
     LETTERS,
     OWN_STOP,
@@ -72,7 +73,7 @@ def _initial(match: Match) -> Reading:
 
 def is_letter_a_before(text: str, position: int) -> bool:
     """Whether what stands here shows that the A before it is no article."""
-    return bool(re.match(_AFTER_LETTER_A, text[position : position + 30]))
+    return bool(re.match(_AFTER_LETTER_A, text[position : position + CONTEXT]))
 
 
 def _letter_a(match: Match) -> Reading:

@@ -22,6 +22,7 @@ DIGITS, LETTERS, CAPITALS = string.digits, string.ascii_letters, string.ascii_up
 # Grouped in threes, in the Indian way (12,34,567), or not at all.
 WHOLE = r"(?:\d{1,3}(?:,\d{3}){1,12}(?!\d)|\d\d?(?:,\d\d){1,8},\d{3}(?!,?\d)|\d{1,40}+)"
 NUMBER = rf"(?:{WHOLE}(?:\.\d{{1,200}}+)?|(?<![\w.])\.\d{{1,200}}+)"
+CONTEXT = 30  # characters on each side of a match that a rule looks at
 END = r"(?![A-Za-z0-9])"
 PLURAL_NOUN = (
     r" (?:people|men|women|children"
@@ -51,11 +52,11 @@ def says(starts: str, pattern: str, words: str) -> Rule:
     return Rule(starts, pattern, lambda _: words.split())
 
 
-def before(match: Match, width: int = 30) -> str:
+def before(match: Match, width: int = CONTEXT) -> str:
     return match.string[max(match.start() - width, 0) : match.start()]
 
 
-def after(match: Match, width: int = 30) -> str:
+def after(match: Match, width: int = CONTEXT) -> str:
     return match.string[match.end() : match.end() + width]
 
 
