@@ -38,8 +38,9 @@ def hardware() -> str:
     named = cpuinfo.exists() and re.search(r"model name\s*: (.+)", cpuinfo.read_text())
     process = psutil.Process()
     cores = len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else psutil.cpu_count()
+    counted = "1 core" if cores == 1 else f"{cores} cores"
     return (
-        f"Measured on {cores} cores of {named[1] if named else platform.machine()}, "
+        f"Measured on {counted} of {named[1] if named else platform.machine()}, "
         f"{platform.system()}, Python {platform.python_version()}."
     )
 

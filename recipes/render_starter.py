@@ -2,7 +2,7 @@
 
 With --model and --first, it renders another Piper voice for the base.
 Needs piper-tts (GPL, so never a dependency of the package), huggingface_hub and soxr.
-Run it again to resume. Piper draws its own unseeded noise, so two renderings differ slightly.
+Run it again to resume. Piper's noise is seeded once, so only uninterrupted renderings are the same.
 """
 
 import argparse
@@ -46,6 +46,7 @@ def take_id(sentence: str) -> str:
 
 def load_piper(model: str, threads: int) -> PiperVoice:
     config = Path(hf_hub_download(MODEL_REPOSITORY, f"{model}.json"))
+    onnxruntime.set_seed(0)
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = threads
     session = onnxruntime.InferenceSession(
