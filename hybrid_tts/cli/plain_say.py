@@ -1,4 +1,4 @@
-"""`hybrid-tts say` to WAV or a player, with its commonest options, and without loading Typer.
+"""`hybrid-tts say` with only its commonest options, without waiting for Typer to load.
 
 A screen reader starts this for every utterance, and Typer would be a tenth of the wait. Any other
 command line, and any mistake in one, goes to Typer.
@@ -38,7 +38,7 @@ def plain_arguments(arguments: Sequence[str]) -> dict[str, Any] | None:
             given[name[2:]] = _TYPES[name](value if equals else next(words))
         except (KeyError, ValueError, StopIteration):
             return None
-    return given if given.get("output", Path()).suffix.lower() in ("", ".wav") else None
+    return None if given.get("output", Path()).suffix.lower() == ".m4b" else given
 
 
 def plain_say(

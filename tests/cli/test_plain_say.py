@@ -39,7 +39,7 @@ def test_it_reads_arguments_as_typer_does(parts):
         ["Hello there.", "-o", "-"],
         ["-o", "-", "--rate=1.5", "--pitch", "-2", "--volume", "0.5"],
         ["Hello.", "-o", "-", "--rate", "9"],
-        ["Hello.", "-o", "absent/speech.wav"],
+        ["Hello.", "-o", "speech.doc"],
         ["Hello.", "-o", "-", "--voice", "absent"],
         [" ", "-o", "-"],
     ],

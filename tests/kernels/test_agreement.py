@@ -88,6 +88,17 @@ def test_frames_are_cut_alike_past_the_ends_of_the_audio(tiny_voice, seed, lengt
     np.testing.assert_allclose(*both(added), atol=1e-5)
 
 
+@given(st.integers(0, 1 << 30), st.integers(1, 600), st.integers(1, 9), st.integers(2, 9))
+def test_the_index_finds_the_same_units(seed, count, probes, queries):
+    rows = np.random.default_rng(seed).normal(size=(count + queries, 12)).astype(np.float32)
+    fixed, listed = index_blocks(np.arange(count), rows.__getitem__, 8)
+    compiled = CompiledIndex(fixed | listed, probes, library.compiled())
+    reference = FaissIndex(fixed | listed, probes)
+    np.testing.assert_array_equal(
+        compiled.nearest(rows[count:], 5), reference.nearest(rows[count:], 5)
+    )
+
+
 @pytest.mark.parametrize("full_list", [2, 400])
 @given(
     seed=st.integers(0, 1 << 30),
