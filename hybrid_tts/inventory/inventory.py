@@ -14,10 +14,9 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import astuple
 
-from hybrid_tts.dsp.audio import to_int16
 from hybrid_tts.dsp.marks import PitchMarks
 from hybrid_tts.errors import HybridTTSError, VoiceError
-from hybrid_tts.inventory.derived import Arrays, Blocks, Derived
+from hybrid_tts.inventory.derived import Blocks, Derived
 from hybrid_tts.inventory.exclusions import Exclusion, ExclusionStore
 from hybrid_tts.inventory.labels import Label, StoredRecording, count_labels, read_labels
 from hybrid_tts.inventory.manifest import damaged, read_manifest, verify_files, voice_folder
@@ -25,13 +24,10 @@ from hybrid_tts.kernels import library
 from hybrid_tts.models.predictor import Predictor
 from hybrid_tts.system.bundled import STARTER
 from hybrid_tts.system.progress import track
-from hybrid_tts.system.threads import thread_map
 from hybrid_tts.text.features import linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.utterance import Utterance
 
-DECODED_BLOCK = 1 << 21
-DECODER_SETTLING = 1 << 15  # samples in which Opus regains its state after a seek
 _PIECE = re.compile(r"@\d+$")
 _MALFORMED = (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeError)
 
@@ -52,18 +48,10 @@ class Frames(Struct, frozen=True):
 
 
 def _decoded_blocks(path: Path) -> Blocks:
-    import soundfile
+    from hybrid_tts.dsp.opus import opus_blocks
 
-    def block(start: int) -> Arrays:
-        lead = min(start, DECODER_SETTLING)
-        # Small parts stay in the processor's cache while they are rounded.
-        parts = soundfile.blocks(
-            path, 1 << 16, frames=lead + DECODED_BLOCK, start=start - lead, dtype="float32"
-        )
-        return {"samples": np.concatenate([to_int16(part) for part in parts])[lead:]}
-
-    starts = range(0, soundfile.info(path).frames, DECODED_BLOCK)
-    return track(thread_map(block, starts), "decoding the voice", len(starts))
+    blocks, count = opus_blocks(path)
+    return ({"samples": block} for block in track(blocks, "decoding the voice", count))
 
 
 class Inventory:

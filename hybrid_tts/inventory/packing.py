@@ -10,13 +10,14 @@ from msgspec.structs import replace
 from hybrid_tts.dsp.audio_writer import audio_file
 from hybrid_tts.errors import OutputError
 from hybrid_tts.inventory.exclusions import EXCLUSIONS_NAME, write_exclusions
-from hybrid_tts.inventory.inventory import DECODED_BLOCK, Inventory
+from hybrid_tts.inventory.inventory import Inventory
 from hybrid_tts.inventory.manifest import FORMAT_VERSION, MANIFEST_NAME, damaged
 from hybrid_tts.inventory.writer import OPUS_RATES, rename_by_digest, write_manifest
 from hybrid_tts.system.files import make_folder, replacing, require_writable
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
 
+BLOCK_SAMPLES = 1 << 21
 PRIVACY_NOTE = (
     "The file holds the speaker's recordings and their text. Anyone who has it can hear them, "
     "and can make the voice say anything."
@@ -31,8 +32,8 @@ def _as_opus(voice: Inventory, scratch: Path) -> dict[str, Path]:
     """
     rate = min(rate for rate in OPUS_RATES if rate >= voice.sample_rate)
     with audio_file(scratch / "audio.opus", rate, format="opus") as writer:
-        for start in track(range(0, len(voice.audio), DECODED_BLOCK), "compressing the audio"):
-            writer.write(voice.audio[start : start + DECODED_BLOCK])
+        for start in track(range(0, len(voice.audio), BLOCK_SAMPLES), "compressing the audio"):
+            writer.write(voice.audio[start : start + BLOCK_SAMPLES])
     audio = rename_by_digest(scratch / "audio.opus")
     files = replace(voice.manifest.files, audio=audio)
     write_manifest(scratch, replace(voice.manifest, format_version=FORMAT_VERSION, files=files))

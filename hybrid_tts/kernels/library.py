@@ -11,7 +11,7 @@ import numpy as np
 from hybrid_tts.kernels.naming import library_path
 
 FOLDER = Path(__file__).parent
-# Each argument or field: an array of that type, "int", "double", or a pointer to a struct.
+# Each argument or field: an array of that type, one of _SCALARS, or a pointer to a struct.
 _STRUCTS = {
     "Averaging": "int int64 int64 float32",
     "Index": "int int float32 float32 float32 float32 int64 int32 uint8 int int",
@@ -30,6 +30,7 @@ _SIGNATURES = {
     "best_lags": "float32 int int64 int64 int int double float64",
     "chain_periods": "int64 int64 int64 float64 float64 int64 int64 int double double",
     "cross_fades": "Voice int64 int int64 int int64 int64 float32",
+    "decode_packets": "address address uint8 int64 int int float32 int16 int64",
     "frame_errors": "float32 int float32 float32 float32 double int8 int int64 int64 float32 "
     "float32 float32",
     "join_lags": "Voice int64 int int Transform float32 int64",
@@ -37,7 +38,7 @@ _SIGNATURES = {
     "nearest_units": "Index float32 int int int64 int32 int64 float32",
     "spread_steps": "Voice int64 int bool int float64",
 }
-_SCALARS = {"int": ctypes.c_int64, "double": ctypes.c_double}
+_SCALARS = {"int": ctypes.c_int64, "double": ctypes.c_double, "address": ctypes.c_void_p}
 LANES = 16  # as in common.h
 
 
