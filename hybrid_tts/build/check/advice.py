@@ -52,7 +52,7 @@ def advise(
         (
             max(1.5 / max(minutes, 0.1) - 1.5 / ENOUGH_MINUTES, missing_phones / 10),
             f"Record more sentences: there are {minutes:.1f} minutes"
-            + (f", and {missing_phones} sounds are missing" if missing_phones else "")
+            + (f", and they lack {missing_phones} of the sounds" if missing_phones else "")
             + ". `hybrid-tts script --top-up` chooses the most useful.",
         ),
     ]
