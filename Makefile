@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 TEST_JOBS ?= 2
 BIN := $(VENV)/bin
-KERNELS := $(wildcard hybrid_tts/kernels/*.[ch])
+KERNELS := $(wildcard hybrid_tts/speak/kernels/*.[ch])
 LOCK := requirements.lock
 TORCH := 'torch==2.13.0; sys_platform != "darwin"'
 PIP := -m pip --disable-pip-version-check

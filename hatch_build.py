@@ -13,7 +13,7 @@ from setuptools import Distribution, Extension
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
-FOLDER = Path("hybrid_tts/kernels")
+FOLDER = Path("hybrid_tts/speak/kernels")
 # Fused multiply-adds would round differently from one processor to the next.
 FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
 
@@ -39,7 +39,7 @@ def compile_to(path: Path) -> None:
 class KernelHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if version == "editable":  # pip compiles only what it copies, and Python may be told not to
-            compileall.compile_dir(FOLDER.parent, quiet=2)
+            compileall.compile_dir(FOLDER.parents[1], quiet=2)
         library = runpy.run_path(str(FOLDER / "naming.py"))["library_path"](FOLDER)
         try:
             compile_to(library)

@@ -9,17 +9,17 @@ import soxr
 from msgspec import structs
 from msgspec.structs import replace
 
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.dsp.audio import read_audio, to_int16, write_audio
-from hybrid_tts.dsp.marks import MAX_PERIOD_SECONDS, PitchMarks
-from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.inventory.labels import Label, write_labels
-from hybrid_tts.inventory.writer import (
+from hybrid_tts.audio.files import read_audio, to_int16, write_audio
+from hybrid_tts.build.corpus.layouts import load_corpus
+from hybrid_tts.prepare.writer import (
     MarkedAudio,
     rename_by_digest,
     write_manifest,
     write_recordings,
 )
+from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.labels import Label, write_labels
+from hybrid_tts.speak.magphase import MAX_PERIOD_SECONDS, PitchMarks
 
 MAX_STRETCH = 0.05
 NOISE = 3e-4  # of full scale

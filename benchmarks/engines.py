@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.loaded import FESTIVAL_VOICE
 from benchmarks.processes import THREAD_VARIABLES, BenchmarkError, run
-from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.bundled import STARTER
 
 TITLES = {"hybrid": "hybrid-tts", "piper": "Piper", "festival": "Festival HTS", "flite": "Flite"}
 PIPER_REPOSITORY = "rhasspy/piper-voices"

@@ -13,10 +13,10 @@ from threadpoolctl import threadpool_limits
 from benchmarks import report
 from benchmarks.copies import copy_corpus, copy_voice
 from benchmarks.voices import cold_build, hours
-from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.search.modes import make_search
+from hybrid_tts.modes.engines import make_search
 from hybrid_tts.settings.compose import load_mode
-from hybrid_tts.synthesis.targets import predicted_targets
+from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.targets import predicted_targets
 from hybrid_tts.text.frontend import FrontEnd
 
 COPIES = 10

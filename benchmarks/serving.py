@@ -24,7 +24,7 @@ import psutil
 from benchmarks import report
 from benchmarks.engines import _piper_model
 from benchmarks.processes import BenchmarkError, _environment
-from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.bundled import STARTER
 
 HOST = "127.0.0.1"
 MAX_SENTENCES = 20  # few, so that requests repeat and their replies can be compared

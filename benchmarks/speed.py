@@ -20,8 +20,8 @@ from benchmarks.engines import (
 )
 from benchmarks.processes import BenchmarkError
 from benchmarks.voices import cold_build, corpus_seconds, hours, voice_bytes
-from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.bundled import STARTER
+from hybrid_tts.speak.inventory import Inventory
 
 PARTS = ("loaded", "process", "first_use", "disk", "build")
 ROUNDS = {"loaded": 7, "process": 25}

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.processes import BenchmarkError, Run, run
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.dsp.audio import audio_info
-from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.synthesis.synthesizer import Synthesizer
+from hybrid_tts.audio.files import audio_info
+from hybrid_tts.build.corpus.layouts import load_corpus
+from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.voice import Voice
 
 
 def corpus_seconds(corpus: Path) -> float:
@@ -28,7 +28,7 @@ def cold_build(corpus: Path, voice: Path, overrides: Sequence[str] = ()) -> Run:
 
 def voice_bytes(inventory: Inventory) -> int:
     """Its files and the tables that its own mode opens, but not those that other modes left."""
-    Synthesizer(inventory).synthesize("Hello.")
+    Voice(inventory).synthesize("Hello.")
     tables = inventory.derived._opened._values.values()
     derived = sum(array.nbytes for table in tables for array in table.values())
     return derived + sum(file.size for file in inventory.manifest.files.present())

@@ -11,8 +11,8 @@ from hybrid_tts.errors import HybridTTSError
 
 if TYPE_CHECKING:
     from hybrid_tts.build.pipeline import build_voice
-    from hybrid_tts.synthesis.speech import Speech
-    from hybrid_tts.synthesis.voice import Voice
+    from hybrid_tts.speech import Speech
+    from hybrid_tts.voice import Voice
 
 # ONNX Runtime reads this when it is imported, and otherwise reports its use to its maker.
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
@@ -20,7 +20,7 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 __all__ = ["HybridTTSError", "Speech", "Voice", "build_voice"]
 
 # Imported at first use, so that speaking never loads what building needs.
-_HOMES = {"Speech": "synthesis.speech", "Voice": "synthesis.voice", "build_voice": "build.pipeline"}
+_HOMES = {"Speech": "speech", "Voice": "voice", "build_voice": "build.pipeline"}
 
 
 def __getattr__(name: str) -> Any:

@@ -13,7 +13,8 @@ from pathlib import Path
 
 from msgspec.structs import asdict, replace
 
-from hybrid_tts.align.mfcc import mfcc
+from hybrid_tts.audio.files import INT16_SCALE
+from hybrid_tts.build.align.mfcc import mfcc
 from hybrid_tts.build.alignment import label_takes
 from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.networks import held_out, train_networks, write_examples
@@ -21,14 +22,13 @@ from hybrid_tts.build.packing import drafting, pack_models
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.stages import recorded_settings
 from hybrid_tts.build.takes import Take
-from hybrid_tts.dsp.audio import INT16_SCALE
+from hybrid_tts.bundled import BASE
 from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.inventory.compact_frames import store_predictions
-from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.inventory.manifest import FORMAT_VERSION
-from hybrid_tts.inventory.writer import publish
+from hybrid_tts.prepare.writer import publish
 from hybrid_tts.settings.compose import compose_settings
-from hybrid_tts.system.bundled import BASE
+from hybrid_tts.speak.compact_frames import store_predictions
+from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.manifest import FORMAT_VERSION
 from hybrid_tts.system.files import save_arrays
 from hybrid_tts.text.features import FEATURE_VERSION
 from hybrid_tts.text.frontend import FrontEnd

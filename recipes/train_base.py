@@ -18,9 +18,10 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, zip_longest
 from pathlib import Path
 
-from hybrid_tts.align.base import BASE_ALIGNER_NAME, BaseAligner
-from hybrid_tts.align.normalisation import match_speaker, speech_moments
-from hybrid_tts.align.training import train_aligner
+from hybrid_tts.audio.files import write_audio
+from hybrid_tts.build.align.base import BASE_ALIGNER_NAME, BaseAligner
+from hybrid_tts.build.align.normalisation import match_speaker, speech_moments
+from hybrid_tts.build.align.training import train_aligner
 from hybrid_tts.build.alignment import drop_mismatched
 from hybrid_tts.build.networks import NETWORK_NAMES, run_trainer, write_examples
 from hybrid_tts.build.pooling import training_share
@@ -29,13 +30,12 @@ from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.runtime.workers import job_count
 from hybrid_tts.build.stages import align_takes, measure_and_analyse
 from hybrid_tts.build.takes import Take, gather_takes, phones_of
-from hybrid_tts.dsp.audio import write_audio
+from hybrid_tts.build.training.warm_start import BASE_RATE
 from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.inventory.manifest import MANIFEST_NAME
-from hybrid_tts.models.warm_start import BASE_RATE
 from hybrid_tts.settings.build import Settings
 from hybrid_tts.settings.compose import compose_settings
+from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.manifest import MANIFEST_NAME
 from hybrid_tts.system.files import make_folder, replacing
 from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE

@@ -10,9 +10,9 @@ import soxr
 from hypothesis import HealthCheck, settings
 
 from hybrid_tts import build_voice
-from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.synthesis.synthesizer import Synthesizer
-from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.bundled import STARTER
+from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.voice import Voice
 
 settings.register_profile(
     "quick",
@@ -112,7 +112,7 @@ def tiny_inventory(tiny_voice):
 @pytest.fixture(scope="session")
 def tiny_speaker(tiny_voice):
     """`tiny_voice`, loaded."""
-    return Synthesizer.load(tiny_voice)
+    return Voice.load(tiny_voice)
 
 
 @pytest.fixture(scope="session")

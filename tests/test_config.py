@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybrid_tts.bundled import RECIPES
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings.build import Settings
 from hybrid_tts.settings.compose import compose_settings, load_mode, mode_names
 from hybrid_tts.settings.parsing import read_yaml
-from hybrid_tts.system.bundled import RECIPES
 
 GREEDY = "small_unit_greedy"
 

@@ -9,12 +9,12 @@ import pytest
 from msgspec import structs
 
 from hybrid_tts import Voice, build_voice
+from hybrid_tts.analysis.f0 import track_f0
+from hybrid_tts.audio.files import read_audio
 from hybrid_tts.build import alignment
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.dsp.audio import read_audio
-from hybrid_tts.dsp.f0 import track_f0
+from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.recognition.judges import Judges, RecogniserUnavailable, judge
-from hybrid_tts.search.beam import BeamSearch
+from hybrid_tts.speak.beam import BeamSearch
 
 SENTENCES = [
     "The children carried a basket of apples down to the river.",

@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_tts.align.base import BASE_ALIGNER_NAME, BaseAligner
-from hybrid_tts.align.model import Aligner
-from hybrid_tts.align.training import train_aligner
-from hybrid_tts.align.viterbi import align
+from hybrid_tts.build.align.base import BASE_ALIGNER_NAME, BaseAligner
+from hybrid_tts.build.align.model import Aligner
+from hybrid_tts.build.align.training import train_aligner
+from hybrid_tts.build.align.viterbi import align
 from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.check.matching import MOSTLY_WRONG, can_judge, mostly_wrong
+from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.pooling import POOL_VERSION, Pool, pooled_examples, training_share
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.workers import job_count
 from hybrid_tts.build.takes import Take, require_some
-from hybrid_tts.corpus.types import Problem
 from hybrid_tts.errors import CorpusError
-from hybrid_tts.inventory.labels import Label, read_labels, write_labels
 from hybrid_tts.settings.build import AlignSettings
+from hybrid_tts.speak.labels import Label, read_labels, write_labels
 from hybrid_tts.system.files import file_digest, replacing, save_arrays
 from hybrid_tts.system.progress import track
 from hybrid_tts.system.threads import one_blas_thread

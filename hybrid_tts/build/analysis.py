@@ -7,19 +7,19 @@ from pathlib import Path
 import numpy as np
 from msgspec import structs
 
-from hybrid_tts.align.mfcc import mfcc
+from hybrid_tts.analysis.cleaning import clean
+from hybrid_tts.analysis.conditioning import SILENT_LEVEL, condition, fit_edges, heard_span
+from hybrid_tts.analysis.epochs import find_marks
+from hybrid_tts.analysis.reaper import find_reaper_marks
+from hybrid_tts.audio.files import read_audio, speech_level, to_int16
+from hybrid_tts.build.align.mfcc import mfcc
+from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.takes import Take
-from hybrid_tts.corpus.types import Problem
-from hybrid_tts.dsp.audio import read_audio, speech_level, to_int16
-from hybrid_tts.dsp.cleaning import clean
-from hybrid_tts.dsp.conditioning import SILENT_LEVEL, condition, fit_edges, heard_span
-from hybrid_tts.dsp.epochs import find_marks
-from hybrid_tts.dsp.marks import PitchMarks
-from hybrid_tts.dsp.reaper import find_reaper_marks
 from hybrid_tts.errors import AudioError
-from hybrid_tts.inventory.manifest import Speaker
 from hybrid_tts.settings.build import AnalysisSettings
+from hybrid_tts.speak.magphase import PitchMarks
+from hybrid_tts.speak.manifest import Speaker
 
 ANALYSIS_VERSION = 5  # raise it when this stage would give other results
 

@@ -5,11 +5,11 @@ import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from hybrid_tts.corpus.types import Corpus
-from hybrid_tts.inventory.manifest import damaged
-from hybrid_tts.synthesis.synthesizer import Lexicon
+from hybrid_tts.build.corpus.types import Corpus
+from hybrid_tts.speak.manifest import damaged
 from hybrid_tts.system.files import replacing
 from hybrid_tts.text.user_lexicon import LEXICON_NAME, load_lexicon, write_lexicon
+from hybrid_tts.voice import Lexicon
 
 log = logging.getLogger(__name__)
 Entries = Mapping[str, tuple[str, ...]]

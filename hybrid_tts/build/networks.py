@@ -12,15 +12,13 @@ from hybrid_tts.build.alignment import Labelled
 from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.workers import job_count
-from hybrid_tts.dsp.streams import compact_streams
-from hybrid_tts.inventory.labels import Label
-from hybrid_tts.models.distortion import measure_distortion
-from hybrid_tts.models.examples import Examples
-from hybrid_tts.models.predictor import Predictor
-from hybrid_tts.models.timing import frame_times
-from hybrid_tts.models.trajectory import Trajectory
+from hybrid_tts.build.training.distortion import measure_distortion
+from hybrid_tts.build.training.examples import Examples
+from hybrid_tts.bundled import BASE
 from hybrid_tts.settings.build import ModelSettings
-from hybrid_tts.system.bundled import BASE
+from hybrid_tts.speak.labels import Label
+from hybrid_tts.speak.networks import Predictor, Trajectory, frame_times
+from hybrid_tts.speak.streams import compact_streams
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, replacing
 from hybrid_tts.system.processes import Child
@@ -98,7 +96,7 @@ def _adapts(examples: Sequence[Path], model: ModelSettings) -> bool:
 
 
 def _quantised(network: Path, cache: StageCache) -> Path:
-    from hybrid_tts.models.quantisation import QUANTISER_VERSION, quantise
+    from hybrid_tts.build.training.quantisation import QUANTISER_VERSION, quantise
 
     path = cache.path("networks", ".onnx", "quantised", QUANTISER_VERSION, file_digest(network))
     if not path.exists():

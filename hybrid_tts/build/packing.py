@@ -11,10 +11,10 @@ from hybrid_tts.build.alignment import Labelled
 from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.networks import Networks
 from hybrid_tts.errors import OutputError
-from hybrid_tts.inventory.derived import DERIVED_NAME
-from hybrid_tts.inventory.labels import write_labels
-from hybrid_tts.inventory.manifest import MANIFEST_NAME, Files, StoredFile
-from hybrid_tts.inventory.writer import VOICE_FILE, MarkedAudio, rename_by_digest, write_recordings
+from hybrid_tts.prepare.store import DERIVED_NAME
+from hybrid_tts.prepare.writer import VOICE_FILE, MarkedAudio, rename_by_digest, write_recordings
+from hybrid_tts.speak.labels import write_labels
+from hybrid_tts.speak.manifest import MANIFEST_NAME, Files, StoredFile
 from hybrid_tts.system.files import make_folder, remove_partials
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.user_lexicon import LEXICON_NAME

@@ -49,8 +49,8 @@ def build_voice(
     """
     code = language_code(language)
     settings, folders = build_settings(recipe, overrides), _paths(corpora)
+    from hybrid_tts.build.corpus.download import fetch_corpus
     from hybrid_tts.build.stages import run_stages
-    from hybrid_tts.corpus.download import fetch_corpus
 
     if settings.download and folders:
         log.warning("the corpus given replaces the recipe's download, under the recipe's licence")

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from hybrid_tts.align.mfcc import mfcc
-from hybrid_tts.align.normalisation import match_speaker
-from hybrid_tts.align.subset import training_order
+from hybrid_tts.build.align.mfcc import mfcc
+from hybrid_tts.build.align.normalisation import match_speaker
+from hybrid_tts.build.align.subset import training_order
 from hybrid_tts.build.analysis import read_levelled
+from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.takes import Take, gather_takes
-from hybrid_tts.corpus.types import Problem
 from hybrid_tts.errors import CorpusError
 from hybrid_tts.settings.build import AlignSettings
 from hybrid_tts.text.phoneset import PhoneSet

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hybrid_tts.corpus.types import Problem
+from hybrid_tts.build.corpus.types import Problem
 
 MAX_LISTED = 3  # of one kind
 _TITLES = {

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.problems import problem_lines
-from hybrid_tts.corpus.types import Problem
-from hybrid_tts.models.distortion import MEASURES
+from hybrid_tts.build.training.distortion import MEASURES
 
 
 @dataclass(frozen=True)

@@ -7,17 +7,17 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import asdict, replace
 
+from hybrid_tts.analysis.epochs import find_mark_phase
+from hybrid_tts.analysis.f0 import ANALYSIS_RATE, find_f0_range
+from hybrid_tts.analysis.polarity import find_polarities
 from hybrid_tts.build.analysis import read_levelled
+from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.survey import Surveyed, usual_sound
 from hybrid_tts.build.takes import Take
-from hybrid_tts.corpus.types import Problem
-from hybrid_tts.dsp.epochs import find_mark_phase
-from hybrid_tts.dsp.f0 import ANALYSIS_RATE, find_f0_range
-from hybrid_tts.dsp.polarity import find_polarities
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.inventory.manifest import Speaker
 from hybrid_tts.settings.build import AnalysisSettings
+from hybrid_tts.speak.manifest import Speaker
 from hybrid_tts.system.files import replacing
 
 SPEAKER_VERSION = 2

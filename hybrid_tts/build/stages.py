@@ -9,8 +9,11 @@ from typing import Any
 import yaml
 from msgspec import to_builtins
 
+from hybrid_tts.analysis.reaper import load_reaper
 from hybrid_tts.build.alignment import Labelled, drop_mismatched, label_takes
 from hybrid_tts.build.analysis import Analysed, analyse_takes
+from hybrid_tts.build.corpus.layouts import load_corpus
+from hybrid_tts.build.corpus.types import Corpus, Problem
 from hybrid_tts.build.lexicons import gather_lexicon, store_lexicon
 from hybrid_tts.build.networks import Networks, held_out, train_networks, write_examples
 from hybrid_tts.build.packing import drafting, pack_files
@@ -35,24 +38,21 @@ from hybrid_tts.build.takes import (
     without_duplicates,
 )
 from hybrid_tts.build.untranscribed import gather_untranscribed
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.corpus.types import Corpus, Problem
-from hybrid_tts.dsp.reaper import load_reaper
+from hybrid_tts.bundled import BASE
 from hybrid_tts.errors import CorpusError, SettingsError
-from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.inventory.manifest import FORMAT_VERSION, Manifest, Source, Speaker
-from hybrid_tts.inventory.writer import OPUS_RATES, publish, write_manifest
+from hybrid_tts.prepare.writer import OPUS_RATES, publish, write_manifest
 from hybrid_tts.settings import changes
 from hybrid_tts.settings.build import Settings
 from hybrid_tts.settings.compose import load_mode
-from hybrid_tts.settings.phonetic import DiphoneMode, HalfphoneMode, NonuniformMode
-from hybrid_tts.synthesis.engine import make_engine
-from hybrid_tts.synthesis.synthesizer import Lexicon
-from hybrid_tts.system.bundled import BASE
+from hybrid_tts.settings.modes import DiphoneMode, HalfphoneMode, NonuniformMode
+from hybrid_tts.speak.engine import make_engine
+from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.manifest import FORMAT_VERSION, Manifest, Source, Speaker
 from hybrid_tts.text.features import FEATURE_VERSION
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.phoneset import PhoneSet
+from hybrid_tts.voice import Lexicon
 
 log = logging.getLogger(__name__)
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from hybrid_tts.analysis import room
+from hybrid_tts.analysis.conditioning import SILENT_LEVEL, SPEECH_LEVEL
+from hybrid_tts.analysis.polarity import pulse_skew, wave_shape
+from hybrid_tts.audio.files import read_channels, remove_rumble, resample, speech_level, to_mono
+from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.takes import Take
-from hybrid_tts.corpus.types import Problem
-from hybrid_tts.dsp import room
-from hybrid_tts.dsp.audio import read_channels, remove_rumble, resample, speech_level, to_mono
-from hybrid_tts.dsp.conditioning import SILENT_LEVEL, SPEECH_LEVEL
-from hybrid_tts.dsp.polarity import pulse_skew, wave_shape
 from hybrid_tts.errors import AudioError
 
 SURVEY_VERSION = 2

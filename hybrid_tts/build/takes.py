@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from hybrid_tts.audio.files import audio_info
+from hybrid_tts.build.corpus.layouts import load_corpus
+from hybrid_tts.build.corpus.types import Corpus, Problem, Recording
 from hybrid_tts.build.lexicons import gather_lexicon
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.corpus.types import Corpus, Problem, Recording
-from hybrid_tts.dsp.audio import audio_info
 from hybrid_tts.errors import AudioError, CorpusError, TextError
-from hybrid_tts.synthesis.synthesizer import Lexicon
 from hybrid_tts.system.files import file_digest
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.frontend import FrontEnd
@@ -18,6 +17,7 @@ from hybrid_tts.text.identification import require_language
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, load_language
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.utterance import Utterance
+from hybrid_tts.voice import Lexicon
 
 MAX_TAKE_SECONDS = 120  # aligning takes memory in proportion to seconds times phones
 MAX_TRANSCRIPT_CHARACTERS = 3000  # characters

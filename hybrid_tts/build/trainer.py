@@ -6,9 +6,9 @@ from pathlib import Path
 import torch
 from filelock import FileLock
 
-from hybrid_tts.models.examples import Examples
-from hybrid_tts.models.training import train_network
-from hybrid_tts.models.warm_start import Start
+from hybrid_tts.build.training.examples import Examples
+from hybrid_tts.build.training.training import train_network
+from hybrid_tts.build.training.warm_start import Start
 from hybrid_tts.settings.build import ModelSettings
 from hybrid_tts.system.files import replacing
 

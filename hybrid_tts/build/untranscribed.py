@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from hybrid_tts.analysis.conditioning import MAX_PEAK
+from hybrid_tts.audio.files import speech_level, write_audio
+from hybrid_tts.build.corpus.cutting import cut_recording
+from hybrid_tts.build.corpus.layouts import list_audio
+from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.takes import Take, read_take
-from hybrid_tts.corpus.cutting import cut_recording
-from hybrid_tts.corpus.layouts import list_audio
-from hybrid_tts.corpus.types import Problem
-from hybrid_tts.dsp.audio import speech_level, write_audio
-from hybrid_tts.dsp.conditioning import MAX_PEAK
 from hybrid_tts.errors import AudioError
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import replacing

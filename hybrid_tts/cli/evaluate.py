@@ -53,8 +53,8 @@ def evaluate(
     from hybrid_tts.evaluation.sentences import choose_sentences
     from hybrid_tts.evaluation.speaking import System
     from hybrid_tts.recognition.judges import Judges
-    from hybrid_tts.synthesis.synthesizer import Synthesizer
     from hybrid_tts.text.languages import is_english
+    from hybrid_tts.voice import Voice
 
     code = chosen_language(language, voice)
     sentences = choose_sentences(source, first, unpredictable, seed, code)
@@ -65,7 +65,7 @@ def evaluate(
     if audio:
         results = score_folders(audio, sentences, judges)
     else:
-        system = System(Synthesizer.load(voice), mode, overrides or (), copy)
+        system = System(Voice.load(voice), mode, overrides or (), copy)
         results = [score_voice(system, sentences, judges, out_dir, source)]
     if as_json:
         used = {"asr": models.get("heard"), "mos": models.get("mos"), "bfloat16": bfloat16}

@@ -29,9 +29,9 @@ def exclude(
     ] = False,
 ) -> None:
     """Rule out a bad piece of a recording, without a rebuild."""
-    from hybrid_tts.inventory.exclusions import Exclusion
-    from hybrid_tts.inventory.inventory import Inventory
-    from hybrid_tts.system.bundled import STARTER
+    from hybrid_tts.bundled import STARTER
+    from hybrid_tts.prepare.exclusions import Exclusion
+    from hybrid_tts.speak.inventory import Inventory
 
     folder = STARTER if voice is None else voice.absolute()
     if list_all:

@@ -60,13 +60,13 @@ def explain(
 ) -> None:
     """Show how text is spoken: every unit, join and cost, on one page."""
     from hybrid_tts.explain.explanation import explain as explain_text
-    from hybrid_tts.synthesis.synthesizer import Synthesizer
+    from hybrid_tts.voice import Voice
 
     if as_json and str(output) == "-":
         raise UsageError("--json and -o - both use standard output; give -o a file's name")
     text = read_text(text, file)
     explanation = explain_text(
-        Synthesizer.load(voice),
+        Voice.load(voice),
         text,
         mode,
         overrides or (),

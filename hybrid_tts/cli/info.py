@@ -23,9 +23,9 @@ def info(
 
     import yaml
 
-    from hybrid_tts.synthesis.synthesizer import Synthesizer
+    from hybrid_tts.voice import Voice
 
-    facts = json.dumps(Synthesizer.load(folder or voice).info(), indent=2)
+    facts = json.dumps(Voice.load(folder or voice).info(), indent=2)
     if as_json:
         print(facts)
     else:

@@ -72,7 +72,7 @@ def chosen_language(given: str | None, voice: Path | None) -> str:
 
     if voice is None:
         return language_code(given or DEFAULT_LANGUAGE)
-    from hybrid_tts.synthesis.synthesizer import voice_language
+    from hybrid_tts.voice import voice_language
 
     own = voice_language(voice)
     if given and language_code(given) != own:

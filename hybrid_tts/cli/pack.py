@@ -16,7 +16,7 @@ def pack(
     ] = False,
 ) -> None:
     """Write a voice as one file, which works wherever its folder does."""
-    from hybrid_tts.inventory.packing import PRIVACY_NOTE, pack_voice
+    from hybrid_tts.prepare.packing import PRIVACY_NOTE, pack_voice
 
     pack_voice(voice.absolute(), output, small=small)
     print(f"Wrote {output} ({output.stat().st_size / 1e6:.1f} MB).\n{PRIVACY_NOTE}")

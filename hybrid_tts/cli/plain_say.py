@@ -12,7 +12,7 @@ from hybrid_tts.cli.text_input import read_passages
 from hybrid_tts.system.threads import start_libraries_with_one_thread
 
 if TYPE_CHECKING:
-    from hybrid_tts.synthesis.synthesizer import Options
+    from hybrid_tts.voice import Options
 
 _TYPES: dict[str, Callable[[str], object]] = {
     "--output": Path,
@@ -48,8 +48,8 @@ def plain_say(
     **options: Unpack["Options"],
 ) -> None:
     start_libraries_with_one_thread()
-    from hybrid_tts.synthesis.delivery import Delivery
-    from hybrid_tts.synthesis.output.destination import Destination, say_text
+    from hybrid_tts.output.destination import Destination, say_text
+    from hybrid_tts.speak.delivery import Delivery
 
     Delivery.of(options)  # checked now, since the first text may be long in coming
     destination = Destination(output, None, None)

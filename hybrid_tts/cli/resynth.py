@@ -18,6 +18,6 @@ def resynth(
     overrides: Overrides = None,
 ) -> None:
     """Remake recordings from a voice's units, as DIR/STEM.wav."""
-    from hybrid_tts.synthesis.output.copies import write_copies
+    from hybrid_tts.output.copies import write_copies
 
     write_copies(recordings, out_dir, voice, mode, overrides or ())

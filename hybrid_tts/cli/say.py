@@ -76,7 +76,7 @@ def say(
 ) -> None:
     """Speak text."""
     start_libraries_with_one_thread()  # pools cost more to start than they save on one sentence
-    from hybrid_tts.synthesis.output.destination import Destination, say_text
+    from hybrid_tts.output.destination import Destination, say_text
 
     destination = Destination(output, timings, sample_rate)
     is_book = batch is None and bool(out_dir or destination.is_book)
@@ -93,10 +93,10 @@ def say(
     if batch is not None and timings is not None:
         raise UsageError("--timings describes one audio file; drop it, or speak without --batch")
 
-    from hybrid_tts.dsp.audio_writer import check_sample_rate
-    from hybrid_tts.synthesis.delivery import Delivery
-    from hybrid_tts.synthesis.synthesizer import Options, voice_language
+    from hybrid_tts.audio.writer import check_sample_rate
+    from hybrid_tts.speak.delivery import Delivery
     from hybrid_tts.text.user_lexicon import load_lexicon
+    from hybrid_tts.voice import Options, voice_language
 
     # Checked now, since the first text may be long in coming.
     Delivery(rate, pitch, volume, comma_pause, sentence_pause, paragraph_pause)
@@ -114,7 +114,7 @@ def say(
         overrides=tuple(overrides or ()),
     )
     if batch is not None and out_dir is not None:
-        from hybrid_tts.synthesis.batch import Batch, say_batch
+        from hybrid_tts.output.batch import Batch, say_batch
 
         say_batch(Batch(batch, voice, mode, options), out_dir, sample_rate, jobs)
     else:
@@ -122,8 +122,8 @@ def say(
         if not (is_book or chapters or list_chapters or is_document(text, file, ssml=ssml)):
             passages = read_passages(text, file, voice, whole=ssml)
             return say_text(passages, voice, mode, options, destination)
-        from hybrid_tts.synthesis.output.documents import say_document
-        from hybrid_tts.text.documents.chapters import chapter_listing
+        from hybrid_tts.documents.chapters import chapter_listing
+        from hybrid_tts.output.documents import say_document
 
         document = read_as_document(text, file, voice_language(voice))
         if list_chapters:

@@ -36,8 +36,8 @@ def script(
     ] = None,
 ) -> None:
     """Choose the sentences to record."""
-    from hybrid_tts.corpus.script.design import design_script
-    from hybrid_tts.corpus.script.selection import Budget
+    from hybrid_tts.build.corpus.script.design import design_script
+    from hybrid_tts.build.corpus.script.selection import Budget
     from hybrid_tts.errors import OutputError
     from hybrid_tts.system.files import make_folder, replacing
     from hybrid_tts.textio.id_lists import format_id_list

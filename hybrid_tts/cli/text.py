@@ -38,7 +38,7 @@ def text(
     list_chapters: ListChapters = False,
 ) -> None:
     """Print the words to be spoken, a line out for each line in."""
-    from hybrid_tts.text.documents.chapters import chapter_listing, with_chapters
+    from hybrid_tts.documents.chapters import chapter_listing, with_chapters
     from hybrid_tts.text.frontend import FrontEnd
     from hybrid_tts.text.guesses import guessed_lexicon
     from hybrid_tts.text.lines import words_by_line
@@ -49,9 +49,9 @@ def text(
     if voice is None:
         front_end = FrontEnd(language=code)
     else:
-        from hybrid_tts.synthesis.synthesizer import Synthesizer
+        from hybrid_tts.voice import Voice
 
-        front_end = Synthesizer.load(voice).front_end
+        front_end = Voice.load(voice).front_end
     read = partial(front_end.sentences, ssml=ssml, lexicon=entries)
     if ssml and (chapters or list_chapters):
         raise UsageError("SSML has no chapters; drop --chapters and --list-chapters")

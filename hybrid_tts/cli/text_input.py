@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from hybrid_tts.errors import TextError, UsageError
 
 if TYPE_CHECKING:
-    from hybrid_tts.text.documents.document import Document
+    from hybrid_tts.documents.document import Document
 
 
 def _uses_standard_input(text: str | None, file: Path | None) -> bool:
@@ -50,8 +50,8 @@ def is_document(text: str | None, file: Path | None, *, ssml: bool) -> bool:
 
 
 def read_as_document(text: str | None, file: Path | None, language: str) -> "Document":
-    from hybrid_tts.text.documents.plain import read_plain
-    from hybrid_tts.text.documents.reading import read_document
+    from hybrid_tts.documents.plain import read_plain
+    from hybrid_tts.documents.reading import read_document
 
     if file and is_document(text, file, ssml=False):
         return read_document(file, language)
@@ -66,10 +66,10 @@ def read_passages(
         return read_text(text, file)
     if sys.stdin.seekable() and not sys.stdin.isatty():
         return read_text(text, file)
-    from hybrid_tts.synthesis.synthesizer import voice_language
     from hybrid_tts.text.arriving import complete_length
     from hybrid_tts.text.languages import load_language
     from hybrid_tts.textio.arriving import arriving_passages
+    from hybrid_tts.voice import voice_language
 
     language = load_language(voice_language(voice))
     _prompt()

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pyworld
 
-from hybrid_tts.dsp.audio import read_audio, speech_level
-from hybrid_tts.dsp.envelope import dct_basis
-from hybrid_tts.dsp.f0 import ANALYSIS_RATE, F0_STEP_SECONDS, find_f0_range, track_f0
+from hybrid_tts.analysis.f0 import ANALYSIS_RATE, F0_STEP_SECONDS, find_f0_range, track_f0
+from hybrid_tts.audio.files import read_audio, speech_level
 from hybrid_tts.errors import AudioError
 from hybrid_tts.evaluation.measures import Score, Scores
+from hybrid_tts.speak.envelope import dct_basis
 
 CEPSTRA = 24
 MEL_POINTS = 128

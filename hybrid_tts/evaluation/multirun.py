@@ -13,8 +13,8 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.utils import to_absolute_path
 from omegaconf import MISSING, DictConfig, OmegaConf
 
+from hybrid_tts.bundled import CONFIGS, RECIPES
 from hybrid_tts.errors import HybridTTSError, SettingsError
-from hybrid_tts.system.bundled import CONFIGS, RECIPES
 from hybrid_tts.system.extras import require
 
 
@@ -40,8 +40,8 @@ def _run(options: DictConfig) -> None:
     from hybrid_tts.evaluation.results import text_table
     from hybrid_tts.evaluation.sentences import load_sentences
     from hybrid_tts.recognition.judges import Judges
-    from hybrid_tts.synthesis.synthesizer import voice_language
     from hybrid_tts.text.languages import language_code
+    from hybrid_tts.voice import voice_language
 
     if OmegaConf.is_missing(options, "sentences"):
         raise SettingsError("there is nothing to speak; give run.sentences=FILE")

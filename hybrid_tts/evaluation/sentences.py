@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from hybrid_tts.corpus.layouts import AUDIO_SUFFIXES, load_corpus
+from hybrid_tts.build.corpus.layouts import AUDIO_SUFFIXES, load_corpus
 from hybrid_tts.errors import AudioError, SettingsError, TextError
 from hybrid_tts.evaluation.unpredictable import unpredictable_texts
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, is_english

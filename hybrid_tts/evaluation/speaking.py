@@ -6,15 +6,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from hybrid_tts.dsp.audio import read_audio, write_audio
+from hybrid_tts.audio.files import read_audio, write_audio
 from hybrid_tts.errors import CorpusError, TextError
 from hybrid_tts.evaluation.measures import Score, Scores
 from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.evaluation.unit_statistics import unit_scores
-from hybrid_tts.search.phrases import PhraseFinder
-from hybrid_tts.synthesis.speech import Speech
-from hybrid_tts.synthesis.synthesizer import Synthesizer
+from hybrid_tts.speak.phrases import PhraseFinder
+from hybrid_tts.speech import Speech
 from hybrid_tts.system.files import make_folder
+from hybrid_tts.voice import Voice
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +31,7 @@ class Sample:
 
 @dataclass(frozen=True)
 class System:
-    voice: Synthesizer
+    voice: Voice
     mode: str | None
     overrides: Sequence[str]
     copy: bool  # copy synthesis of each sentence's recording, in place of its text
@@ -46,7 +46,7 @@ def recording_of(sentence: Sentence) -> Path:
     return sentence.recording
 
 
-def warn_if_recorded(voice: Synthesizer, sentences: Sequence[Sentence]) -> None:
+def warn_if_recorded(voice: Voice, sentences: Sequence[Sentence]) -> None:
     """A voice can replay a sentence that it holds, which inflates every score."""
     if voice.inventory.manifest.files.labels is None:
         return

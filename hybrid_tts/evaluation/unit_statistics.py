@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hybrid_tts.dsp.audio import speech_level
+from hybrid_tts.audio.files import speech_level
 from hybrid_tts.evaluation.distortion import SILENCE_DB
 from hybrid_tts.evaluation.measures import Score, Scores
-from hybrid_tts.synthesis.speech import Speech
+from hybrid_tts.speech import Speech
 
 
 def unit_scores(speech: Speech, thresholds: Mapping[str, float]) -> Scores:

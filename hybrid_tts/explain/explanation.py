@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_tts.dsp.f0 import F0_STEP_SECONDS, track_f0
+from hybrid_tts.analysis.f0 import F0_STEP_SECONDS, track_f0
+from hybrid_tts.bundled import STARTER
 from hybrid_tts.errors import TextError
 from hybrid_tts.explain.page import render_page
 from hybrid_tts.explain.warnings import collected_warnings
-from hybrid_tts.search.selection import Targets
-from hybrid_tts.synthesis.render.shaping import pitch_shifts
-from hybrid_tts.synthesis.speech import Speech, Unit, join_speech
-from hybrid_tts.synthesis.synthesizer import Synthesizer
-from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.speak.render.shaping import pitch_shifts
+from hybrid_tts.speak.selection import Targets
+from hybrid_tts.speak.speech import Unit
+from hybrid_tts.speech import Speech, join_speech
+from hybrid_tts.voice import Voice
 
 FORMAT_VERSION = 1
 MAX_CHARACTERS = 1000
@@ -114,7 +115,7 @@ def _predicted_f0(sentences: Sequence[tuple[Targets, np.ndarray]], steps: int) -
 
 
 def explain(
-    voice: Synthesizer,
+    voice: Voice,
     text: str,
     mode: str | None = None,
     overrides: Sequence[str] = (),

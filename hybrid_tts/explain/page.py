@@ -8,9 +8,9 @@ from typing import Any
 
 import jinja2
 
-from hybrid_tts.dsp.audio_writer import wav_bytes
+from hybrid_tts.audio.writer import wav_bytes
 from hybrid_tts.explain.spectrogram import TOP_HZ, grey_png, spectrogram
-from hybrid_tts.synthesis.speech import Speech
+from hybrid_tts.speech import Speech
 
 PIXELS_PER_SECOND = 400
 F0_HEIGHT = 120  # pixels

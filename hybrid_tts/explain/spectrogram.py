@@ -6,7 +6,7 @@ import zlib
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hybrid_tts.dsp.audio import resample
+from hybrid_tts.audio.files import resample
 
 TOP_HZ = 8000
 HOP, WINDOW, FFT_SIZE = 64, 128, 256  # samples at twice TOP_HZ: wide-band, so formants show

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hybrid_tts.dsp.audio import read_audio, speech_level, to_int16
-from hybrid_tts.dsp.audio_writer import wav_bytes
+from hybrid_tts.audio.files import read_audio, speech_level, to_int16
+from hybrid_tts.audio.writer import wav_bytes
 from hybrid_tts.errors import AudioError
 
 LEVEL = 10 ** (-26 / 20)  # of the active speech

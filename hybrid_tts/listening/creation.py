@@ -5,7 +5,7 @@ import secrets
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from hybrid_tts.dsp.audio import audio_info, write_audio
+from hybrid_tts.audio.files import audio_info, write_audio
 from hybrid_tts.errors import OutputError
 from hybrid_tts.listening.blinding import matched
 from hybrid_tts.listening.sources import Material

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from hybrid_tts.corpus.layouts import AUDIO_SUFFIXES
+from hybrid_tts.build.corpus.layouts import AUDIO_SUFFIXES
 from hybrid_tts.evaluation.sentences import Sentence, find_audio, load_sentences
 from hybrid_tts.listening.study import ListeningError, read_versioned
 from hybrid_tts.settings.schema import suggestion
@@ -105,9 +105,9 @@ def _speak(
 ) -> list[Path]:
     """Make a folder for each mode, with `ID.wav` and its explanation `ID.json`."""
     from hybrid_tts.explain.explanation import explain
-    from hybrid_tts.synthesis.synthesizer import Synthesizer
+    from hybrid_tts.voice import Voice
 
-    speaker, folders = Synthesizer.load(voice), []
+    speaker, folders = Voice.load(voice), []
     wanted: Sequence[str | None] = modes or [None]
     for mode in dict.fromkeys(speaker.mode(mode, overrides).name for mode in wanted):
         folders.append(folder := scratch / mode)

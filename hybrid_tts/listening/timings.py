@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from hybrid_tts.dsp.audio import audio_info
+from hybrid_tts.audio.files import audio_info
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.listening.study import ListeningError, Timing, read_versioned
 from hybrid_tts.settings.schema import from_dict

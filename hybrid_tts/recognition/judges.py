@@ -11,7 +11,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from hybrid_tts.dsp.audio import audio_info
+from hybrid_tts.audio.files import audio_info
 from hybrid_tts.errors import AudioError, HybridTTSError, SettingsError
 from hybrid_tts.system.cache import cache_folder, cache_key
 from hybrid_tts.system.extras import require

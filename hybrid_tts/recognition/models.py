@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from hybrid_tts.dsp.audio import read_audio
+from hybrid_tts.audio.files import read_audio
 from hybrid_tts.recognition.judges import RecogniserUnavailable
 
 RATE = 16000

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from hybrid_tts.corpus.audio_files import AUDIO_SUFFIXES, walk
-from hybrid_tts.corpus.cutting import cut_recording
-from hybrid_tts.dsp.audio import write_audio
+from hybrid_tts.audio.files import write_audio
+from hybrid_tts.build.corpus.audio_files import AUDIO_SUFFIXES, walk
+from hybrid_tts.build.corpus.cutting import cut_recording
 from hybrid_tts.errors import AudioError, CorpusError, OutputError, SettingsError
 from hybrid_tts.recognition.judges import Judges, judge
 from hybrid_tts.system.files import file_digest, make_folder, replacing

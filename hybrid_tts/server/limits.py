@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable
 
 from hybrid_tts.errors import SettingsError, TextError
-from hybrid_tts.synthesis.delivery import Delivery
+from hybrid_tts.speak.delivery import Delivery
 from hybrid_tts.text.utterance import Utterance
 from hybrid_tts.web.guards import RequestError
 

@@ -4,7 +4,7 @@ from urllib.parse import parse_qsl
 
 from fastapi import Response
 
-from hybrid_tts.dsp.audio_writer import wav_bytes
+from hybrid_tts.audio.writer import wav_bytes
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.web.guards import RequestError
 

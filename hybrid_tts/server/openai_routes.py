@@ -10,10 +10,10 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from hybrid_tts.dsp.audio_writer import encode_stream
+from hybrid_tts.audio.writer import encode_stream
 from hybrid_tts.server.service import Service, SpeechRequest, Text
-from hybrid_tts.synthesis.delivery import RANGES
-from hybrid_tts.synthesis.speech import Speech
+from hybrid_tts.speak.delivery import RANGES
+from hybrid_tts.speech import Speech
 from hybrid_tts.web.guards import RequestError
 from hybrid_tts.web.messages import Body, json_reply, read_json
 

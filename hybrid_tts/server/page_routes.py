@@ -9,14 +9,14 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 
-from hybrid_tts.corpus.script.shipped import sample_sentence
-from hybrid_tts.dsp.audio_writer import wav_bytes
+from hybrid_tts.audio.writer import wav_bytes
+from hybrid_tts.build.corpus.script.shipped import sample_sentence
+from hybrid_tts.bundled import STARTER
 from hybrid_tts.explain import explanation as explaining
 from hybrid_tts.server.limits import MAX_CHARACTERS
 from hybrid_tts.server.piper_routes import has_text_query, speak_query
 from hybrid_tts.server.service import Service, SpeechRequest
-from hybrid_tts.synthesis.speech import Speech
-from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.speech import Speech
 from hybrid_tts.web.assets import asset_reply, page_headers
 from hybrid_tts.web.messages import json_reply, read_json
 

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from hybrid_tts.server.messages import read_form, wav_reply
 from hybrid_tts.server.service import Service, SpeechRequest, Text
-from hybrid_tts.synthesis.delivery import RANGES
+from hybrid_tts.speak.delivery import RANGES
 from hybrid_tts.web.guards import RequestError
 from hybrid_tts.web.messages import Body, json_reply, naming_the_field, read_json
 

@@ -18,11 +18,11 @@ from pydantic import ConfigDict, Field
 from hybrid_tts.errors import VoiceError
 from hybrid_tts.server import limits
 from hybrid_tts.settings.compose import mode_names
-from hybrid_tts.synthesis.delivery import Delivery
-from hybrid_tts.synthesis.speech import Speech, join_speech
-from hybrid_tts.synthesis.synthesizer import WORDLESS_SECONDS, Options, Synthesizer
+from hybrid_tts.speak.delivery import Delivery
+from hybrid_tts.speech import Speech, join_speech
 from hybrid_tts.text.languages import locale_name
 from hybrid_tts.text.utterance import NoWordsError
+from hybrid_tts.voice import WORDLESS_SECONDS, Options, Voice
 from hybrid_tts.web.guards import RequestError
 
 log = logging.getLogger(__name__)
@@ -58,7 +58,7 @@ class SpeechRequest:
     ssml: bool = False
 
 
-def load_voices(folders: Sequence[Path]) -> dict[str, Synthesizer]:
+def load_voices(folders: Sequence[Path]) -> dict[str, Voice]:
     """Each voice under its folder's name; the starter if there is no folder."""
     voices = {}
     for folder in folders:
@@ -66,18 +66,18 @@ def load_voices(folders: Sequence[Path]) -> dict[str, Synthesizer]:
         name = name.removesuffix(".voice") if os.path.isfile(folder) else name
         if name in voices:
             raise VoiceError(f"two voices are named {name!r}; rename one's folder, or link to it")
-        voices[name] = Synthesizer.load(folder)
-    return voices or {"starter": Synthesizer.load()}
+        voices[name] = Voice.load(folder)
+    return voices or {"starter": Voice.load()}
 
 
-def _load_mode(voice: Synthesizer, mode: str | None, explains: bool) -> None:
+def _load_mode(voice: Voice, mode: str | None, explains: bool) -> None:
     """Make the mode's tables and compile its code, which can take minutes the first time."""
     list(voice.narrate(_WARM_UP_TEXT, mode))
     if explains:
         _ = voice.engine(mode, ()).outlier_thresholds
 
 
-def _speech(voice: Synthesizer, request: SpeechRequest) -> Iterator[Speech]:
+def _speech(voice: Voice, request: SpeechRequest) -> Iterator[Speech]:
     if not request.text.strip():  # chat clients send whitespace alone, and stall on an error
         log.warning("A client sent blank text, and gets a short silence.")
         rate = voice.sample_rate
@@ -89,7 +89,7 @@ def _speech(voice: Synthesizer, request: SpeechRequest) -> Iterator[Speech]:
 class Service:
     """Voices by name, the first being the default. Use it from one event loop."""
 
-    def __init__(self, voices: Mapping[str, Synthesizer]) -> None:
+    def __init__(self, voices: Mapping[str, Voice]) -> None:
         self.voices = dict(voices)
         self.default = next(iter(voices))
         self.details = {name: voice.info() for name, voice in voices.items()}
@@ -99,7 +99,7 @@ class Service:
         self._workers = ThreadPoolExecutor(WORKERS, "synthesis")
         # At most a thread for each key of `_loads`; they start only when needed.
         self._loaders = ThreadPoolExecutor(2 * len(voices) * (len(self.modes) + 1), "loading")
-        self._loads: dict[tuple[Synthesizer, str | None, bool], asyncio.Future[None]] = {}
+        self._loads: dict[tuple[Voice, str | None, bool], asyncio.Future[None]] = {}
 
     def warm(self) -> None:
         for voice in self.voices.values():
@@ -109,7 +109,7 @@ class Service:
         self._workers.shutdown(cancel_futures=True)
         self._loaders.shutdown(cancel_futures=True)
 
-    def voice(self, name: str | None) -> Synthesizer:
+    def voice(self, name: str | None) -> Voice:
         if name in self.voices:
             return self.voices[name]
         if not name or _STOCK_VOICES.fullmatch(name):
@@ -149,7 +149,7 @@ class Service:
     async def run(self, work: Callable[[], Item]) -> Item:
         return await asyncio.get_running_loop().run_in_executor(self._workers, work)
 
-    def _check(self, request: SpeechRequest) -> Synthesizer:
+    def _check(self, request: SpeechRequest) -> Voice:
         """Validate the whole request and return its voice."""
         limits.check_length(request.text)
         voice = self.voice(request.voice)
@@ -163,10 +163,10 @@ class Service:
                 limits.check_duration(sentences, delivery)
         return voice
 
-    async def _load(self, voice: Synthesizer, mode: str | None, explains: bool) -> None:
+    async def _load(self, voice: Voice, mode: str | None, explains: bool) -> None:
         await asyncio.wrap_future(self._loaders.submit(_load_mode, voice, mode, explains))
 
-    async def prepare(self, request: SpeechRequest, *, explains: bool = False) -> Synthesizer:
+    async def prepare(self, request: SpeechRequest, *, explains: bool = False) -> Voice:
         """Validate the request, and return its voice once its mode is loaded.
 
         A mode loads once, in a thread of its own, so the requests that wait for it hold no worker.

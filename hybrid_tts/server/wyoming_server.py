@@ -13,13 +13,13 @@ from wyoming.event import Event, async_write_event
 from wyoming.ping import Pong
 from wyoming.tts import SynthesizeStopped
 
-from hybrid_tts.dsp.audio_writer import pcm_bytes
+from hybrid_tts.audio.writer import pcm_bytes
 from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.server import limits
 from hybrid_tts.server.limits import as_request_error
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.server.wyoming_events import description, read_event, speech_request, text_of
-from hybrid_tts.synthesis.delivery import Delivery
+from hybrid_tts.speak.delivery import Delivery
 from hybrid_tts.text.arriving import complete_length
 from hybrid_tts.web.guards import RequestError
 

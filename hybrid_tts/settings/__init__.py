@@ -14,8 +14,7 @@ _SMALL_UNIT_MODES: dict[str, type[Mode]] = {"small_unit": BeamMode, "small_unit_
 
 def mode_types() -> dict[str, type[Mode]]:
     """By name. The other modes are imported late, to shorten the default one's start."""
-    from hybrid_tts.settings.phonetic import PHONETIC_MODES
-    from hybrid_tts.settings.vocoder import VOCODER_MODES
+    from hybrid_tts.settings.modes import PHONETIC_MODES, VOCODER_MODES
 
     return _SMALL_UNIT_MODES | PHONETIC_MODES | VOCODER_MODES
 

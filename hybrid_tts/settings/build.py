@@ -1,14 +1,29 @@
 """The settings that shape a build."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from msgspec.structs import replace
 
+from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings import mode_from_dict
-from hybrid_tts.settings.download import DownloadSettings
 from hybrid_tts.settings.modes import Mode
 from hybrid_tts.settings.schema import Group, between, from_dict
+
+
+class DownloadSettings(Group, frozen=True):
+    url: str
+    sha256: str
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"https?://[^\s/]\S*", self.url):
+            raise SettingsError(
+                "download.url must be an http:// or https:// address; "
+                "for a corpus on this machine, give its folder to `build`"
+            )
+        if not re.fullmatch(r"[0-9a-fA-F]{64}", self.sha256):
+            raise SettingsError("download.sha256 must be the archive's 64 hexadecimal digits")
 
 
 class AnalysisSettings(Group, frozen=True):

@@ -9,12 +9,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hybrid_tts.bundled import CONFIGS, RECIPES
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings import flatten, mode_from_dict, mode_types
 from hybrid_tts.settings.modes import Mode
 from hybrid_tts.settings.parsing import read_yaml
 from hybrid_tts.settings.schema import suggestion
-from hybrid_tts.system.bundled import CONFIGS, RECIPES
 
 if TYPE_CHECKING:  # speaking does not wait for its import
     from hybrid_tts.settings.build import Settings

@@ -68,3 +68,61 @@ class GreedyMode(SelectionMode, frozen=True):
     m: Annotated[int, between(1, 32)]
     alpha: Annotated[float, between(0, 1)]
     unvoiced_f0: Annotated[float, between(0, 100)]
+
+
+class LinguisticWeights(Group, frozen=True):
+    context: Annotated[float, between(0, 100)]
+    stress: Annotated[float, between(0, 100)]
+    syllable_position: Annotated[float, between(0, 100)]
+    word_position: Annotated[float, between(0, 100)]
+    phrase_position: Annotated[float, between(0, 100)]
+    phrase_type: Annotated[float, between(0, 100)]
+
+
+class HalfphoneMode(SelectionMode, frozen=True):
+    matched: bool
+    target_weights: TargetWeights
+    join_weights: JoinWeights
+    alpha: Annotated[float, between(0, 1)]
+    gamma: Annotated[int, between(1, 500)]
+    duration_weight: Annotated[float, between(0, 100)]
+    backend: Literal["viterbi", "wfst"]
+
+
+class DiphoneMode(SelectionMode, frozen=True):
+    linguistic_weights: LinguisticWeights
+    target_weight: Annotated[float, between(0, 1000)]
+    join_weight: Annotated[float, between(0, 1000)]
+    acoustic_share: Annotated[float, between(0, 1)]
+    candidates: Annotated[int, between(1, 500)]
+    observation_beam: Annotated[float, between(0, 1000)] | None
+    beam: Annotated[float, between(0, 1000)] | None
+
+
+class NonuniformMode(SelectionMode, frozen=True):
+    linguistic_weights: LinguisticWeights
+    alpha: Annotated[float, between(0, 1)]
+    candidates: Annotated[int, between(1, 500)]
+
+
+PHONETIC_MODES: dict[str, type[Mode]] = {
+    "halfphone": HalfphoneMode,
+    "diphone": DiphoneMode,
+    "nonuniform": NonuniformMode,
+}
+
+
+class VocoderMode(Mode, frozen=True):
+    postfilter: Annotated[float, between(0, 4)] | None
+    voiced_hz: Annotated[float, between(500, 24000)]
+
+
+class ParametricMode(VocoderMode, frozen=True):
+    phase: Literal["auto", "minimum"]
+
+
+class WorldMode(VocoderMode, frozen=True):
+    pass
+
+
+VOCODER_MODES: dict[str, type[Mode]] = {"parametric": ParametricMode, "world": WorldMode}

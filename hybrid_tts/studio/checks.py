@@ -7,12 +7,12 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
 
+from hybrid_tts.audio.files import audio_info
 from hybrid_tts.build.check.advice import advise
 from hybrid_tts.build.check.faults import FAULTS, sound_change, sound_faults
 from hybrid_tts.build.check.reading import MISREAD, is_misread
+from hybrid_tts.build.corpus.types import Problem, Recording
 from hybrid_tts.build.survey import SURVEY_VERSION, Sound, measure_recording, sound_of
-from hybrid_tts.corpus.types import Problem, Recording
-from hybrid_tts.dsp.audio import audio_info
 from hybrid_tts.errors import AudioError, HybridTTSError
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import replacing

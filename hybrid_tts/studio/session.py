@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from hybrid_tts.build.check.reading import compile_search
+from hybrid_tts.build.corpus.script.candidates import filter_sentences, find_sentences
 from hybrid_tts.build.takes import MAX_TRANSCRIPT_CHARACTERS
-from hybrid_tts.corpus.script.candidates import filter_sentences, find_sentences
 from hybrid_tts.errors import HybridTTSError, SettingsError
-from hybrid_tts.inventory.packing import PRIVACY_NOTE
+from hybrid_tts.prepare.packing import PRIVACY_NOTE
 from hybrid_tts.studio import uploads
 from hybrid_tts.studio.building import Builder
 from hybrid_tts.studio.checks import WARNINGS, Checks

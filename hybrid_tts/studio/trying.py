@@ -8,14 +8,15 @@ from typing import Any
 
 from msgspec.structs import asdict
 
+from hybrid_tts.audio.writer import wav_bytes
 from hybrid_tts.build.lexicons import Entries, store_lexicon
-from hybrid_tts.dsp.audio_writer import wav_bytes
-from hybrid_tts.inventory.exclusions import Exclusion
-from hybrid_tts.inventory.manifest import MANIFEST_NAME
-from hybrid_tts.inventory.packing import pack_voice
-from hybrid_tts.synthesis.speech import Speech, WordTiming
-from hybrid_tts.synthesis.synthesizer import Synthesizer
+from hybrid_tts.prepare.exclusions import Exclusion
+from hybrid_tts.prepare.packing import pack_voice
+from hybrid_tts.speak.manifest import MANIFEST_NAME
+from hybrid_tts.speak.speech import WordTiming
+from hybrid_tts.speech import Speech
 from hybrid_tts.text.user_lexicon import LEXICON_NAME, load_lexicon
+from hybrid_tts.voice import Voice
 from hybrid_tts.web.guards import RequestError
 
 _MIN_PIECE_SECONDS = 0.025  # longer than any pitch period
@@ -39,7 +40,7 @@ class BuiltVoice:
     def __init__(self, folder: Path, corpus: Path) -> None:
         self.folder, self._corpus = folder, corpus
         self._lock = threading.RLock()
-        self._loaded: Synthesizer | None = None
+        self._loaded: Voice | None = None
 
     @property
     def exists(self) -> bool:
@@ -52,11 +53,11 @@ class BuiltVoice:
     def entries(self, language: str) -> Entries:
         return load_lexicon(self.lexicon, language) if self.lexicon else {}
 
-    def loaded(self) -> Synthesizer:
+    def loaded(self) -> Voice:
         with self._lock:
             if not self.exists:
                 raise RequestError("there is no voice yet; build it first", 409)
-            self._loaded = self._loaded or Synthesizer.load(self.folder)
+            self._loaded = self._loaded or Voice.load(self.folder)
             return self._loaded
 
     def refresh(self, language: str) -> None:

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from hybrid_tts.audio.files import audio_info, read_audio
+from hybrid_tts.audio.writer import wav_bytes
+from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.build.takes import MAX_TAKE_SECONDS
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.dsp.audio import audio_info, read_audio
-from hybrid_tts.dsp.audio_writer import wav_bytes
 from hybrid_tts.errors import AudioError, CorpusError
 from hybrid_tts.recognition.transcription import transcribe
 from hybrid_tts.system.files import unwritable

@@ -22,6 +22,10 @@ def _partial_prefix() -> str:
     return f".partial-{zlib.crc32(platform.node().encode()):08x}-"
 
 
+def _partial_name() -> str:
+    return f"{_partial_prefix()}{os.getpid()}-{uuid.uuid4().hex}"
+
+
 def unwritable(path: Path, error: OSError) -> OutputError:
     return OutputError(
         f"cannot write {path}: {error.strerror or error}; choose a writable place with room"
@@ -55,8 +59,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
     A link stays, and its target is replaced. A pipe or a device is sent the draft's bytes.
     """
-    name = f"{_partial_prefix()}{os.getpid()}-{uuid.uuid4().hex}{path.suffix}"
-    draft = _draft_folder(path) / name
+    draft = _draft_folder(path) / f"{_partial_name()}{path.suffix}"
     try:
         draft.touch()
         yield draft
@@ -72,6 +75,25 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def new_folder(path: Path) -> Iterator[Path]:
+    """Yield an empty folder beside `path`, and rename it to `path` on success.
+
+    It takes the place of an empty folder and of nothing else. Failures are raised as OSError.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    remove_partials(path.parent)
+    draft = path.with_name(_partial_name())
+    try:
+        draft.mkdir()
+        yield draft
+        with suppress(FileNotFoundError):
+            path.rmdir()
+        draft.rename(path)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 def write_durably(path: Path, content: bytes) -> None:
@@ -105,11 +127,11 @@ def _is_abandoned(path: Path) -> bool:
 
 
 def remove_partials(folder: Path) -> None:
-    """Delete what killed processes were writing with `replacing`. Live ones keep theirs."""
+    """Delete what killed processes were writing. Live ones keep theirs."""
     for path in folder.glob(".partial-*"):
         with suppress(OSError):
             if _is_abandoned(path):
-                path.unlink()
+                (shutil.rmtree if path.is_dir() else os.unlink)(path)
 
 
 def make_folder(path: Path) -> None:

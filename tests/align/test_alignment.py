@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from praatio.textgrid import openTextgrid
 
-from hybrid_tts.align.mfcc import mfcc
-from hybrid_tts.align.model import Aligner
-from hybrid_tts.align.subset import training_order
-from hybrid_tts.align.training import train_aligner
-from hybrid_tts.align.viterbi import align
+from hybrid_tts.build.align.mfcc import mfcc
+from hybrid_tts.build.align.model import Aligner
+from hybrid_tts.build.align.subset import training_order
+from hybrid_tts.build.align.training import train_aligner
+from hybrid_tts.build.align.viterbi import align
 from hybrid_tts.build.textgrids import write_label
 from hybrid_tts.errors import CorpusError, OutputError
 from hybrid_tts.text.phoneset import load_phone_set

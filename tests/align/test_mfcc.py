@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.align.mfcc import mfcc
+from hybrid_tts.build.align.mfcc import mfcc
 
 
 def noise(length):

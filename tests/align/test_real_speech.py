@@ -4,11 +4,11 @@ from difflib import SequenceMatcher
 import numpy as np
 import pytest
 
-from hybrid_tts.align.mfcc import mfcc
-from hybrid_tts.align.training import train_aligner
-from hybrid_tts.align.viterbi import align
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.dsp.audio import read_audio
+from hybrid_tts.audio.files import read_audio
+from hybrid_tts.build.align.mfcc import mfcc
+from hybrid_tts.build.align.training import train_aligner
+from hybrid_tts.build.align.viterbi import align
+from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.phoneset import load_phone_set
 

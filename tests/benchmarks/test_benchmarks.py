@@ -8,7 +8,7 @@ from benchmarks.copies import copy_corpus, copy_voice
 from benchmarks.processes import BenchmarkError, run
 from benchmarks.scaling import query_times
 from benchmarks.voices import corpus_seconds, voice_bytes
-from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.speak.inventory import Inventory
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the benchmarks need wait4")
 

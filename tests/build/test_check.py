@@ -9,9 +9,9 @@ import soundfile
 import soxr
 
 from hybrid_tts.build.check.advice import advise
+from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.build.survey import Sound, measure_recording
 from hybrid_tts.cli.main import main
-from hybrid_tts.corpus.layouts import load_corpus
 
 RATE = 16000
 

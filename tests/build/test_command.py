@@ -4,7 +4,7 @@ import shutil
 
 from hybrid_tts import Voice, build_voice
 from hybrid_tts.cli.main import main
-from hybrid_tts.inventory.inventory import Inventory
+from hybrid_tts.speak.inventory import Inventory
 
 QUICK = ["--recipe", "quick", "--set", "compute.jobs=1"]
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from hybrid_tts.align.mfcc import is_blank
-from hybrid_tts.align.normalisation import match_speaker
 from hybrid_tts.build import alignment
+from hybrid_tts.build.align.mfcc import is_blank
+from hybrid_tts.build.align.normalisation import match_speaker
 from hybrid_tts.build.pooling import gather_pool
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch

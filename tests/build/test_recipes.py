@@ -7,9 +7,9 @@ from praatio import textgrid
 
 from hybrid_tts import Voice, build_voice
 from hybrid_tts.build.textgrids import write_textgrids
-from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.models.distortion import MEASURES
-from hybrid_tts.synthesis.targets import predicted_targets
+from hybrid_tts.build.training.distortion import MEASURES
+from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.targets import predicted_targets
 
 SHRUNK_PAPER = [
     "align=quick",

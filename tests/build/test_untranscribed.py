@@ -8,10 +8,10 @@ from hybrid_tts import Voice
 from hybrid_tts.build.stages import run_stages
 from hybrid_tts.build.takes import gather_takes
 from hybrid_tts.errors import CorpusError, SettingsError, VoiceError
-from hybrid_tts.inventory.exclusions import Exclusion
-from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.inventory.manifest import read_manifest
+from hybrid_tts.prepare.exclusions import Exclusion
 from hybrid_tts.settings.compose import compose_settings
+from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.manifest import read_manifest
 
 
 def quick(*overrides):

@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from hybrid_tts.synthesis.batch import process_count
+from hybrid_tts.output.batch import process_count
 
 
 def write_batch(count):

@@ -8,7 +8,7 @@ import av
 import numpy as np
 import pytest
 
-from hybrid_tts.dsp.audio import read_audio, speech_level
+from hybrid_tts.audio.files import read_audio, speech_level
 
 STORY = Path(__file__).parents[1] / "fixtures/story"
 BOOK = STORY / "pandoc3.epub"

@@ -7,7 +7,7 @@ import pytest
 import soundfile
 import yaml
 
-from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.bundled import STARTER
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from hybrid_tts.inventory.inventory import Inventory
-from hybrid_tts.system.bundled import STARTER
+from hybrid_tts.bundled import STARTER
+from hybrid_tts.speak.inventory import Inventory
 
 
 @pytest.fixture(autouse=True)

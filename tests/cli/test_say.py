@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from hybrid_tts.kernels import library
+from hybrid_tts.speak.kernels import library
 
 TEXT = "Hello there. How are you?"
 
@@ -63,7 +63,7 @@ def test_plays_or_else_writes_a_file(run, spoken, monkeypatch, player):
     failing = [("no-such-player",), (sys.executable, "-c", "raise SystemExit(1)")]
     for kind, script in scripts.items():
         working = [(sys.executable, "-c", script)] if kind == player else []
-        name = f"hybrid_tts.synthesis.output.playback.{kind.upper()}_PLAYERS"
+        name = f"hybrid_tts.output.playback.{kind.upper()}_PLAYERS"
         monkeypatch.setattr(name, failing + working)
     result = run("say", TEXT)
     played = player != "none"
@@ -174,7 +174,7 @@ def test_timings_point_into_the_file_as_it_was_saved(run):
     ["--timings a.txt", "--timings no/a.srt", "-o a.aac", "--rate 9", "--sample-rate 0"],
 )
 def test_bad_flags_are_refused_before_any_speech(refusal, monkeypatch, flags):
-    monkeypatch.setattr("hybrid_tts.synthesis.synthesizer.Synthesizer.stream", None)
+    monkeypatch.setattr("hybrid_tts.voice.Voice.stream", None)
     assert refusal("say", TEXT, "-o", "out.wav", *flags.split())
     assert not os.listdir()
 

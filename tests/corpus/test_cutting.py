@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.corpus.cutting import MAX_PIECE, cut_recording, find_pieces
-from hybrid_tts.dsp.audio import write_audio
+from hybrid_tts.audio.files import write_audio
+from hybrid_tts.build.corpus.cutting import MAX_PIECE, cut_recording, find_pieces
 
 
 @given(st.lists(st.tuples(st.integers(20, 4000), st.integers(0, 400)), max_size=12))

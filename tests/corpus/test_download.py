@@ -7,11 +7,11 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 from hybrid_tts import build_voice
-from hybrid_tts.corpus.archives import unpack
-from hybrid_tts.corpus.download import fetch_corpus
-from hybrid_tts.corpus.layouts import load_corpus
+from hybrid_tts.build.corpus.archives import unpack
+from hybrid_tts.build.corpus.download import fetch_corpus
+from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.errors import CorpusError
-from hybrid_tts.settings.download import DownloadSettings
+from hybrid_tts.settings.build import DownloadSettings
 from hybrid_tts.system.files import file_digest
 
 

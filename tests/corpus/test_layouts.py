@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.corpus.layouts import list_audio, load_corpus
-from hybrid_tts.corpus.transcripts import MAX_LISTING_BYTES, parse_festvox
-from hybrid_tts.corpus.types import Problem
+from hybrid_tts.build.corpus.layouts import list_audio, load_corpus
+from hybrid_tts.build.corpus.transcripts import MAX_LISTING_BYTES, parse_festvox
+from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.errors import CorpusError
 
 

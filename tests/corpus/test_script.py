@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybrid_tts.build.corpus.script.candidates import filter_sentences, find_sentences
+from hybrid_tts.build.corpus.script.design import design_script
+from hybrid_tts.build.corpus.script.selection import STRATEGIES, Budget, at_random, make_prompt
+from hybrid_tts.build.corpus.script.shipped import shipped_script
 from hybrid_tts.cli.main import main
-from hybrid_tts.corpus.script.candidates import filter_sentences, find_sentences
-from hybrid_tts.corpus.script.design import design_script
-from hybrid_tts.corpus.script.selection import STRATEGIES, Budget, at_random, make_prompt
-from hybrid_tts.corpus.script.shipped import shipped_script
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.languages import load_language
 

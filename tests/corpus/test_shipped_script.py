@@ -10,7 +10,7 @@ import pytest
 from hybrid_tts.text.english.lexicon import Lexicon
 from hybrid_tts.text.frontend import FrontEnd
 
-SCRIPT = files("hybrid_tts.corpus") / "data" / "script-en.txt"
+SCRIPT = files("hybrid_tts.build.corpus") / "data" / "script-en.txt"
 LINES = SCRIPT.read_text(encoding="utf-8").splitlines()
 
 

@@ -13,10 +13,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybrid_tts.bundled import CONFIGS
 from hybrid_tts.explain.explanation import exclude_command, explain
 from hybrid_tts.explain.spectrogram import TOP_HZ, grey_png, spectrogram
 from hybrid_tts.explain.warnings import collected_warnings
-from hybrid_tts.system.bundled import CONFIGS
 
 TEXT = "We were away a year. Nine men ran along."
 MARKUP = "\"'></title></script><marquee>{{ 7 * 7 }} $(x)"
@@ -99,7 +99,7 @@ def test_threads_keep_their_own_warnings():
     def warn(message):
         with collected_warnings() as messages:
             together.wait()
-            logging.getLogger("hybrid_tts.synthesis.render.renderer").warning(message)
+            logging.getLogger("hybrid_tts.speak.render.renderer").warning(message)
             together.wait()
         return messages
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import signal, stats
 
-from hybrid_tts.dsp.audio import write_audio
+from hybrid_tts.audio.files import write_audio
 from hybrid_tts.errors import AudioError
 from hybrid_tts.evaluation.distortion import distortion, warping_path
 from hybrid_tts.evaluation.experiments.experiment import Experiment
@@ -22,7 +22,8 @@ from hybrid_tts.evaluation.significance import compare
 from hybrid_tts.evaluation.speaking import Sample
 from hybrid_tts.evaluation.unit_statistics import unit_scores
 from hybrid_tts.evaluation.words import word_scores
-from hybrid_tts.synthesis.speech import Speech, Unit
+from hybrid_tts.speak.speech import Unit
+from hybrid_tts.speech import Speech
 
 RATE = 16000
 

@@ -6,13 +6,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.dsp.audio import write_audio
+from hybrid_tts.audio.files import write_audio
+from hybrid_tts.build.corpus.layouts import load_corpus
+from hybrid_tts.bundled import STARTER
 from hybrid_tts.evaluation.experiments import voices
 from hybrid_tts.evaluation.experiments.conditions import Condition
 from hybrid_tts.evaluation.experiments.runs import Run
 from hybrid_tts.evaluation.sentences import Sentence
-from hybrid_tts.system.bundled import STARTER
 from hybrid_tts.text.user_lexicon import load_lexicon
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from hybrid_tts.audio.files import read_audio, write_audio
+from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.cli.main import main
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.dsp.audio import read_audio, write_audio
 from hybrid_tts.errors import OutputError
 from hybrid_tts.recognition import transcription
 

@@ -7,7 +7,7 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.dsp.audio import speech_level
+from hybrid_tts.audio.files import speech_level
 from hybrid_tts.listening.store import Store
 from hybrid_tts.listening.study import KINDS, load_study
 

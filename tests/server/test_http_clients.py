@@ -13,7 +13,7 @@ import pytest
 import soundfile
 import soxr
 
-from hybrid_tts.dsp.audio_writer import to_int16
+from hybrid_tts.audio.writer import to_int16
 
 TEXT = "The café is open. Come in."
 FORMATS = ["mp3", "opus", "aac", "flac", "wav", "pcm"]

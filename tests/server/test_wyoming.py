@@ -13,7 +13,7 @@ from wyoming.tts import (
     SynthesizeVoice,
 )
 
-from hybrid_tts.dsp.audio_writer import pcm_bytes
+from hybrid_tts.audio.writer import pcm_bytes
 
 
 def talk(served, *steps):

@@ -11,8 +11,8 @@ import pytest
 import soundfile
 from fastapi.testclient import TestClient
 
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.dsp.audio_writer import wav_bytes
+from hybrid_tts.audio.writer import wav_bytes
+from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.studio import guard, session
 from hybrid_tts.studio.app import make_app

@@ -15,9 +15,9 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from scipy.signal import correlate
 
+from hybrid_tts.audio.files import read_audio
+from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.cli.main import main
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.dsp.audio import read_audio
 
 RATE = 48000
 PATIENCE_MS = 240_000

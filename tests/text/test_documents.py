@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybrid_tts.documents.chapters import choose_chapters
+from hybrid_tts.documents.reading import read_document
 from hybrid_tts.errors import SettingsError, TextError
-from hybrid_tts.text.documents.chapters import choose_chapters
-from hybrid_tts.text.documents.reading import read_document
 from hybrid_tts.text.english.normalise import normalise
 
 STORY = Path(__file__).parents[1] / "fixtures/story"

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.corpus.script.shipped import shipped_script
+from hybrid_tts.build.corpus.script.shipped import shipped_script
 from hybrid_tts.errors import CorpusError, SettingsError, TextError
 from hybrid_tts.text import ipa
 from hybrid_tts.text.arriving import complete_length

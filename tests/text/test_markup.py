@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hybrid_tts.synthesis.output.subtitles import SubtitleCutter
-from hybrid_tts.synthesis.speech import WordTiming
+from hybrid_tts.output.subtitles import SubtitleCutter
+from hybrid_tts.speak.speech import WordTiming
 from hybrid_tts.text.arriving import complete_length
 from hybrid_tts.text.english.normalise import normalise
 from hybrid_tts.text.frontend import FrontEnd

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.corpus.tables import parse_table
+from hybrid_tts.build.corpus.tables import parse_table
 from hybrid_tts.errors import TextError
 from hybrid_tts.textio.id_lists import format_id_list, read_batch
 from hybrid_tts.textio.rows import split_rows

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from hybrid_tts.audio.files import audio_info
 from hybrid_tts.build.check.coverage import measure_coverage
 from hybrid_tts.build.check.faults import sound_faults
 from hybrid_tts.build.check.matching import (
@@ -14,6 +15,8 @@ from hybrid_tts.build.check.matching import (
     mostly_wrong,
 )
 from hybrid_tts.build.check.report import Checked, CheckReport
+from hybrid_tts.build.corpus.layouts import survey_corpus
+from hybrid_tts.build.corpus.types import Problem, Recording
 from hybrid_tts.build.lexicons import gather_lexicon
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
@@ -24,13 +27,10 @@ from hybrid_tts.build.takes import (
     read_takes,
     without_duplicates,
 )
-from hybrid_tts.corpus.layouts import survey_corpus
-from hybrid_tts.corpus.types import Problem, Recording
-from hybrid_tts.dsp.audio import audio_info
 from hybrid_tts.errors import AudioError, CorpusError, MissingExtraError
-from hybrid_tts.inventory.labels import Label
 from hybrid_tts.settings.build import Settings
 from hybrid_tts.settings.compose import compose_settings
+from hybrid_tts.speak.labels import Label
 from hybrid_tts.system.extras import require
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE

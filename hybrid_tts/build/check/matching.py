@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hybrid_tts.inventory.labels import Label
+from hybrid_tts.speak.labels import Label
 from hybrid_tts.text.utterance import LABEL_RATE
 
 MIN_TAKES, MIN_SECONDS = 5, 30

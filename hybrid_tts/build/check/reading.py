@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from hybrid_tts.align.base import BASE_ALIGNER_NAME, BaseAligner
-from hybrid_tts.align.mfcc import DIMENSIONS, mfcc
-from hybrid_tts.align.model import Aligner
-from hybrid_tts.align.normalisation import speech_moments
-from hybrid_tts.align.viterbi import align
+from hybrid_tts.analysis.conditioning import fit_edges
+from hybrid_tts.build.align.base import BASE_ALIGNER_NAME, BaseAligner
+from hybrid_tts.build.align.mfcc import DIMENSIONS, mfcc
+from hybrid_tts.build.align.model import Aligner
+from hybrid_tts.build.align.normalisation import speech_moments
+from hybrid_tts.build.align.viterbi import align
 from hybrid_tts.build.analysis import read_levelled
-from hybrid_tts.corpus.types import Problem
-from hybrid_tts.dsp.conditioning import fit_edges
+from hybrid_tts.build.corpus.types import Problem
+from hybrid_tts.bundled import BASE
 from hybrid_tts.errors import CorpusError
-from hybrid_tts.system.bundled import BASE
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.utterance import PAUSE, SILENCE, Utterance, Word
 

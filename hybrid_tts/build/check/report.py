@@ -9,9 +9,9 @@ from typing import Any
 from hybrid_tts.build.check.advice import HUM_DB, advise, has_echo
 from hybrid_tts.build.check.coverage import RARE, Coverage
 from hybrid_tts.build.check.faults import FAULTS
+from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.problems import printable, problem_lines
 from hybrid_tts.build.survey import Sound
-from hybrid_tts.corpus.types import Problem
 
 _MAX_NAMED = 12
 _ROOM_MEASURES = ("hum_db", "decay_db", "bandwidth_hz")

@@ -8,10 +8,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.runtime.cache_integrity import is_damaged
 from hybrid_tts.build.runtime.pruning import in_use, prune
 from hybrid_tts.build.runtime.workers import check_compute, run_tasks
-from hybrid_tts.corpus.types import Problem
 from hybrid_tts.errors import OutputError
 from hybrid_tts.settings.build import ComputeSettings
 from hybrid_tts.system.cache import cache_folder, cache_key

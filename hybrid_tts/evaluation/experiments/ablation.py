@@ -26,9 +26,9 @@ from hybrid_tts.evaluation.speaking import Sample, recording_of, warn_if_recorde
 from hybrid_tts.recognition.judges import Judges
 from hybrid_tts.settings.build import ComputeSettings
 from hybrid_tts.settings.compose import compose_settings
-from hybrid_tts.synthesis.synthesizer import Synthesizer
 from hybrid_tts.system.files import make_folder, replacing
 from hybrid_tts.system.progress import track
+from hybrid_tts.voice import Voice
 
 CONDITIONS_VERSION = 1
 _REPORT_FILES = ("index.html", "results.csv", "sentences.csv", "comparisons.csv", "conditions.json")
@@ -60,7 +60,7 @@ def _speak(runs: Sequence[Run], compute: ComputeSettings) -> list[Sample]:
     due = [run for run in runs if not done[run.condition.name]]
     log.info("%d of %d conditions are already spoken", len(runs) - len(due), len(runs))
     for folder in dict.fromkeys(run.voice for run in due if run.voice):
-        warn_if_recorded(Synthesizer.load(folder), due[0].sentences)
+        warn_if_recorded(Voice.load(folder), due[0].sentences)
     if due:
         needed = {due[0].out_dir, *(run.voice for run in due if run.voice)}
         needed.update(sentence.recording for sentence in due[0].sentences if sentence.recording)

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import yaml
 
+from hybrid_tts.bundled import RECIPES
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings.schema import from_dict, suggestion
-from hybrid_tts.system.bundled import RECIPES
 from hybrid_tts.textio.decoding import read_text_file
 
 ABLATIONS = RECIPES / "ablations"

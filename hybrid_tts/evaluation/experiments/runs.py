@@ -14,10 +14,10 @@ from hybrid_tts.evaluation.measures import Score
 from hybrid_tts.evaluation.scoring import with_distortion
 from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.evaluation.speaking import Sample, System, copy_recordings, speak_sentences
-from hybrid_tts.synthesis.synthesizer import Synthesizer
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, replacing
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
+from hybrid_tts.voice import Voice
 
 RUNS_NAME, AUDIO_NAME = "runs", "audio"
 
@@ -43,7 +43,7 @@ class Run:
         parts: list[object] = [code_digest(), condition.speech]
         parts += [(s.id, s.text, s.recording and file_digest(s.recording)) for s in self.sentences]
         if self.voice:
-            voice = Synthesizer.load(self.voice)
+            voice = Voice.load(self.voice)
             lexicon = self.voice / LEXICON_NAME
             parts += [
                 voice.mode(condition.mode, condition.overrides),
@@ -73,7 +73,7 @@ class Run:
         if self.voice is None:
             samples = copy_recordings(self.sentences, self.audio)
         else:
-            voice, is_copy = Synthesizer.load(self.voice), condition.speech == "copy"
+            voice, is_copy = Voice.load(self.voice), condition.speech == "copy"
             system = System(voice, condition.mode, condition.overrides, is_copy)
             spoken = speak_sentences(system, self.sentences, self.audio)
             samples = [with_distortion(sample) for sample in spoken]

@@ -14,16 +14,16 @@ from pathlib import Path
 from msgspec import to_builtins
 
 import hybrid_tts
+from hybrid_tts.audio.files import audio_info
+from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.build.lexicons import gather_lexicon
 from hybrid_tts.build.pipeline import build_voice
-from hybrid_tts.corpus.layouts import load_corpus
-from hybrid_tts.dsp.audio import audio_info
+from hybrid_tts.bundled import BASE, STARTER
 from hybrid_tts.errors import AudioError, SettingsError
 from hybrid_tts.evaluation.experiments.conditions import Condition
-from hybrid_tts.inventory.manifest import MANIFEST_NAME, read_manifest
 from hybrid_tts.settings import flatten
 from hybrid_tts.settings.compose import compose_settings
-from hybrid_tts.system.bundled import BASE, STARTER
+from hybrid_tts.speak.manifest import MANIFEST_NAME, read_manifest
 from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, make_folder, replacing
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE

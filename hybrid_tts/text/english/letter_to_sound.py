@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from hybrid_tts.system.bundled import ENGLISH_MODELS
+from hybrid_tts.bundled import ENGLISH_MODELS
 from hybrid_tts.text.annotated import Phones
 
 WEIGHTS = ENGLISH_MODELS / "letter_to_sound.npz"

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from msgspec import Struct
 
-from hybrid_tts.system.bundled import ENGLISH_MODELS
+from hybrid_tts.bundled import ENGLISH_MODELS
 from hybrid_tts.text.annotated import Phones, Token
 from hybrid_tts.text.english.wordclasses import word_class
 

@@ -1,0 +1,193 @@
+"""Recognise how a folder of recordings is laid out, and pair its audio with its text."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from hybrid_tts.build.corpus.audio_files import (
+    AUDIO_SUFFIXES,
+    AudioFiles,
+    by_stem,
+    folded,
+    long_id,
+    split_name,
+    unreadable,
+    walk,
+)
+from hybrid_tts.build.corpus.transcripts import read_listing
+from hybrid_tts.build.corpus.types import Corpus, Entry, Problem, Recording
+from hybrid_tts.errors import CorpusError, TextError
+from hybrid_tts.text.user_lexicon import LEXICON_NAME
+from hybrid_tts.textio.decoding import read_text_file
+from hybrid_tts.textio.rows import without_padding
+
+__all__ = ["AUDIO_SUFFIXES", "list_audio", "load_corpus", "survey_corpus"]
+
+TEXT_SUFFIXES = (".txt", ".lab")
+MAX_TRANSCRIPT_BYTES = 64 * 2**10
+_TABLE_SUFFIXES = (".csv", ".tsv", ".psv", ".tab", ".txt", ".data")
+_USUAL_LISTINGS = ("etc/txt.done.data", "txt.done.data", "metadata.csv")
+_NO_ROWS = "no row has both an audio file's name and text; check the names, and save it as UTF-8"
+_REMEDY = (
+    "give a folder of WAV, FLAC, Ogg or MP3 files with a .txt beside each, "
+    "a CSV or TSV table of file names and text, or Festvox's etc/txt.done.data"
+)
+
+Found = Recording | Problem
+
+
+def load_corpus(path: Path | str) -> Corpus:
+    """Pair recordings with transcripts, without opening the audio. `path` is a folder or a table.
+
+    What cannot be paired is listed in `problems`, for the caller to report.
+    """
+    corpus = survey_corpus(path)
+    if not corpus.recordings:
+        first = min(corpus.problems, key=lambda problem: problem.kind == "no_transcript")
+        raise CorpusError(
+            f"the corpus {path} has no transcribed recordings ({first.id}: {first.reason}); "
+            + _REMEDY
+        )
+    return corpus
+
+
+def survey_corpus(path: Path | str) -> Corpus:
+    """As `load_corpus`, but a corpus of nothing but problems is returned too."""
+    path = Path(path)
+    try:
+        table = path if path.is_file() and path.suffix.lower() not in AUDIO_SUFFIXES else None
+        if not table and not path.is_dir():
+            fault = "is not a folder or a table" if path.exists() else "does not exist"
+            raise CorpusError(f"the corpus {path} {fault}; {_REMEDY}")
+        root = table.absolute().parent if table else path
+        if table and root.name == "etc":
+            root = root.parent
+        files = list(walk(root))
+        lexicon = _lexicon(root, files)
+        corpus = _corpus(root, _pair(root, [f for f in files if f != lexicon], table), lexicon)
+    except OSError as error:
+        raise unreadable(error) from error
+    if not corpus.recordings and not corpus.problems:
+        raise CorpusError(f"the corpus {path} has no transcribed recordings; {_REMEDY}")
+    return corpus
+
+
+def list_audio(folder: Path | str) -> Corpus:
+    """Every audio file in and below a folder, with empty text."""
+    root, remedy = Path(folder), "give a folder of WAV, FLAC, Ogg or MP3 files"
+    if not os.path.isdir(root):
+        raise CorpusError(f"{root} is not a folder; {remedy}")
+    files = by_stem(walk(root), AUDIO_SUFFIXES).values()
+    if not files:
+        raise CorpusError(f"{root} holds no audio; {remedy}")
+    return _corpus(root, (Recording(long_id(root, file), file, "") for file in files))
+
+
+def _lexicon(root: Path, files: list[Path]) -> Path | None:
+    """The corpus's pronunciations, unless that file is the transcript of audio with its name."""
+    path = root / LEXICON_NAME
+    named = (file for file in files if file.parent == root and folded(file.stem) == path.stem)
+    return path if path.is_file() and not by_stem(named, AUDIO_SUFFIXES) else None
+
+
+def _corpus(root: Path, found: Iterable[Found], lexicon: Path | None = None) -> Corpus:
+    recordings: dict[str, Recording] = {}
+    problems = []
+    for item in sorted(found, key=lambda item: item.id):
+        if isinstance(item, Problem):
+            problems.append(item)
+        elif recordings.setdefault(item.id, item) is not item:
+            reason = f"{item.path} has the same id as another recording"
+            problems.append(Problem(item.id, reason, "ambiguous"))
+    return Corpus(root, tuple(recordings.values()), tuple(problems), lexicon)
+
+
+def _pair(root: Path, files: list[Path], table: Path | None) -> Iterable[Found]:
+    audio = AudioFiles(root, by_stem(files, AUDIO_SUFFIXES).values())
+    named = {file.relative_to(root).as_posix().lower(): file for file in files}
+    usual = next((named[name] for name in _USUAL_LISTINGS if name in named), None)
+    if listing := table or usual:
+        if entries := read_listing(listing, audio, is_certain=True):
+            return _pair_listed(entries, audio)
+        unpaired = _pair_listed([], audio) if table else _pair_with_text_files(root, files)
+        return [Problem(listing.name, _NO_ROWS, "bad_row"), *unpaired]
+    beside = list(_pair_with_text_files(root, files))
+    paired = sum(isinstance(item, Recording) for item in beside)
+    if 2 * paired <= len(list(audio)):
+        entries = _other_tables(named.values(), audio)
+        if len(entries) > paired:
+            return _pair_listed(entries, audio)
+        if not paired:
+            tables = [file for file in named.values() if file.suffix.lower() in (".csv", ".tsv")]
+            beside += [Problem(file.name, _NO_ROWS, "bad_row") for file in tables]
+    return beside
+
+
+def _other_tables(files: Iterable[Path], audio: AudioFiles) -> list[Entry]:
+    """The entries of every table that names audio, such as a train.csv and a test.csv."""
+    entries: list[Entry] = []
+    earlier: dict[Path, tuple[Path, list[str]]] = {}
+    for table in files:
+        is_text = table.suffix.lower() == ".txt"
+        if table.suffix.lower() not in _TABLE_SUFFIXES or (is_text and audio.find(table.stem)):
+            continue
+        own = read_listing(table, audio)
+        for name, text in (entry for entry in own if not isinstance(entry, Problem)):
+            for file in audio.find(name):
+                other, words = earlier.setdefault(file, (table, text.split()))
+                if other != table and words != text.split():
+                    raise CorpusError(
+                        f"{other} and {table} give {file.name} different texts; "
+                        "name the table to use in place of the folder"
+                    )
+        entries += own
+    return entries
+
+
+def _pair_listed(entries: Iterable[Entry], audio: AudioFiles) -> Iterator[Found]:
+    texts: dict[Path, set[str]] = defaultdict(set)
+    for entry in dict.fromkeys(entries):
+        if isinstance(entry, Problem):
+            yield entry
+            continue
+        name, text = entry
+        files, stem = audio.find(name), split_name(name)[1] or name
+        if len(files) == 1:
+            texts[files[0]].add(" ".join(text.split()))
+        elif files:
+            reason = f"could be {files[0]} or {files[1]}; write its folder and exact name"
+            yield Problem(stem, reason, "ambiguous")
+        else:
+            yield Problem(stem, "no audio file", "missing")
+    for file in audio:
+        name, versions = audio.id(file), texts.get(file, set())
+        if len(versions) > 1:
+            yield Problem(name, "listed more than once, with different texts", "ambiguous")
+        elif versions:
+            yield _recording(name, file, versions.pop())
+        else:
+            yield Problem(name, "no transcript", "no_transcript")
+
+
+def _pair_with_text_files(root: Path, files: list[Path]) -> Iterator[Found]:
+    audio, texts = by_stem(files, AUDIO_SUFFIXES), by_stem(files, TEXT_SUFFIXES)
+    rest = {key: file for key, file in texts.items() if key not in audio}
+    unmatched = {(folder, folded(split_name(stem)[1])): f for (folder, stem), f in rest.items()}
+    for (folder, stem), file in audio.items():
+        name = long_id(root, file)
+        if not (text := texts.get((folder, stem)) or unmatched.pop((folder, folded(stem)), None)):
+            yield Problem(name, "no transcript", "no_transcript")
+            continue
+        try:
+            lines = read_text_file(text, MAX_TRANSCRIPT_BYTES).split("\n")
+            yield _recording(name, file, " ".join(without_padding(lines)))
+        except TextError as error:
+            yield Problem(name, str(error), "bad_transcript")
+    yield from (Problem(long_id(root, f), "no audio file", "missing") for f in unmatched.values())
+
+
+def _recording(name: str, audio: Path, text: str) -> Found:
+    if text := " ".join(text.split()):
+        return Recording(name, audio, text)
+    return Problem(name, "empty transcript", "no_transcript")

@@ -1,0 +1,224 @@
+"""Training one network, resumably, and exporting it to ONNX."""
+
+import io
+import logging
+import math
+import warnings
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from hybrid_tts.build.training.examples import (
+    Batch,
+    Examples,
+    pack,
+    row_batches,
+    sentence_batches,
+    wanted_rows,
+)
+from hybrid_tts.build.training.networks import InNaturalUnits, Network
+from hybrid_tts.build.training.warm_start import Start, adaptation_rate, fit_output, load_base
+from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.settings.build import ModelSettings
+from hybrid_tts.speak.networks import LOG_F0, MAGNITUDE, VOICING
+from hybrid_tts.system.files import replacing
+from hybrid_tts.system.progress import track
+
+F0_WEIGHT, VOICING_WEIGHT = 3.0, 3.0  # against 1 for each magnitude
+WARM_UP = 0.05  # share of the steps
+SGD_MOMENTUM = 0.9
+FITTED_BATCHES, FITTED_BATCH_ROWS = 32, 2048  # that an adapted output layer is first fitted to
+log = logging.getLogger(__name__)
+
+
+def _standardisation(examples: Examples, framed: bool) -> tuple[np.ndarray, np.ndarray, int]:
+    """Each speaker's mean (S, C) and scale (S, C) of the wanted rows, and the count of all rows."""
+    shape = (max(examples.speakers) + 1, wanted_rows(examples[0], framed).shape[1])
+    count, total, squares = sums = np.zeros((3, *shape))
+    for example in examples:
+        rows = wanted_rows(example, framed).astype(np.float64)
+        sums[:, example.speaker] += [np.full(shape[1], len(rows)), rows.sum(0), (rows**2).sum(0)]
+    mean = total / count
+    scale = np.sqrt(np.maximum(squares / count - mean**2, 1e-6))
+    shared = MAGNITUDE if framed else slice(None)
+    scale[:, shared] = scale[:, shared].mean(axis=1, keepdims=True)
+    if framed:
+        mean[:, VOICING], scale[:, VOICING] = 0, 1
+    return mean.astype(np.float32), scale.astype(np.float32), int(count[:, 0].sum())
+
+
+def _standardised(batch: Batch, mean: np.ndarray, scale: np.ndarray) -> Tensor:
+    return torch.from_numpy((batch.wanted - mean[batch.speaker]) / scale[batch.speaker])
+
+
+def _inputs(batch: Batch, device: torch.device) -> list[Tensor | None]:
+    arrays = (batch.linguistic, batch.phone, batch.position, batch.keep)
+    return [None if array is None else torch.from_numpy(array).to(device) for array in arrays]
+
+
+def _loss(output: Tensor, wanted: Tensor, weight: Tensor, framed: bool) -> Tensor:
+    """The error of standardised rows (N, C), summed over columns and averaged over rows."""
+    errors = (output - wanted) ** 2
+    if framed:
+        voicing = functional.binary_cross_entropy_with_logits(
+            output[:, VOICING], wanted[:, VOICING], reduction="none"
+        )
+        # Interpolated F0 is only a guess, so it counts for little.
+        f0 = errors[:, LOG_F0].clamp(max=9) * (0.1 + wanted[:, VOICING])
+        rows = errors[:, VOICING + 1 :].sum(1) + F0_WEIGHT * f0 + VOICING_WEIGHT * voicing
+    else:
+        rows = errors.sum(1)
+    return (rows * weight).sum() / weight.sum()
+
+
+def _has_quick_bfloat16(device: torch.device) -> bool:
+    if device.type == "cuda":
+        return torch.cuda.is_bf16_supported()
+    return bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())
+
+
+def _rate_factor(optimiser: str, done: float) -> float:
+    """The share of the learning rate in use when the share `done` of training has passed."""
+    if optimiser == "sgd":
+        return 1.0 if done < 0.4 else 0.5 ** (10 * (done - 0.4))
+    return min(done / WARM_UP + 0.01, max(1 - done, 0.01) / (1 - WARM_UP))
+
+
+def _export(model: InNaturalUnits, batch: Batch) -> bytes:
+    names = ["linguistic"] if batch.phone is None else ["linguistic", "phone", "position"]
+    axes = {name: {0: "phones" if name == "linguistic" else "frames"} for name in names}
+    inputs = tuple(_inputs(batch, torch.device("cpu"))[: len(names)])
+    stream = io.BytesIO()
+    with warnings.catch_warnings():
+        # The tracing exporter warns of its age; the newer one takes half a minute to start.
+        warnings.simplefilter("ignore")
+        torch.onnx.export(
+            model.eval(),
+            inputs,
+            stream,  # type: ignore[arg-type]
+            input_names=names,
+            output_names=["output"],
+            dynamic_axes={**axes, "output": {0: "rows"}},
+            opset_version=17,
+            dynamo=False,
+        )
+    return stream.getvalue()
+
+
+def _hidden_rows(
+    network: Network, examples: Examples, framed: bool, mean: np.ndarray, scale: np.ndarray
+) -> Iterator[tuple[Tensor, Tensor]]:
+    """The last hidden layer and the standardised wanted rows, for a sample of the examples."""
+    batches = sentence_batches(examples, FITTED_BATCH_ROWS, framed, np.random.default_rng(0))
+    for batch in islice(batches, FITTED_BATCHES):
+        hidden = network.hidden(*_inputs(batch, torch.device("cpu")))  # type: ignore[arg-type]
+        real = torch.from_numpy(batch.weight > 0)
+        yield hidden[real], _standardised(batch, mean, scale)[real]
+
+
+@torch.no_grad()
+def _merge_speakers(network: Network, count: int, examples: Examples) -> None:
+    """Average the output layers, and clear the weights of inputs that no speaker had."""
+    for name, values in list(network.output.named_parameters()):
+        merged = values.view(count, -1, *values.shape[1:]).mean(0)
+        setattr(network.output, name, torch.nn.Parameter(merged))
+    seen = np.any([example.linguistic.any(axis=0) for example in examples], axis=0)
+    network.embed.weight[:, ~seen] = 0
+
+
+@torch.no_grad()
+def _step(optimiser: torch.optim.Optimizer, weights: Tensor, unseen: Tensor, factor: float) -> None:
+    """Inputs that the base never had, such as tones, have nothing to forget and learn faster."""
+    before = weights[:, unseen]
+    optimiser.step()
+    weights[:, unseen] = torch.lerp(before, weights[:, unseen], factor)
+
+
+def train_network(
+    examples: Examples, model: ModelSettings, framed: bool, checkpoint: Path, start: Start | None
+) -> bytes:
+    """Train the acoustic network (`framed`) or the duration network, and return it as ONNX.
+
+    Every epoch is saved to `checkpoint`, and training goes on from there if that exists.
+    Otherwise it adapts `start`, or begins from nothing. Several speakers each get an output layer,
+    and the export has their mean.
+    """
+    settings = model.acoustic if framed else model.duration
+    device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
+    mean, scale, rows = _standardisation(examples, framed)
+    torch.manual_seed(model.seed)
+    inputs = examples[0].linguistic.shape[1]
+    network = Network(inputs, mean.size, settings, model.kind, framed)
+    name = "acoustic" if framed else "duration"
+    rate, length, unseen = settings.learning_rate, 1.0, torch.zeros(inputs, dtype=torch.bool)
+    if start is not None and load_base(network, start):
+        rate *= adaptation_rate(model.warm_start_rate, examples.minutes())
+        length, unseen = model.warm_start_length, ~network.embed.weight.any(dim=0)
+        fit_output(network.eval(), _hidden_rows(network, examples, framed, mean, scale))
+    elif start is not None:
+        log.info("the base has other layers, so the %s network starts from nothing", name)
+    network.to(device).train()
+    optimiser: torch.optim.Optimizer
+    if model.optimiser == "sgd":
+        optimiser = torch.optim.SGD(network.parameters(), momentum=SGD_MOMENTUM)
+    else:
+        optimiser = torch.optim.AdamW(
+            network.parameters(), betas=(0.9, 0.98), weight_decay=0.1, fused=True
+        )
+    first_epoch = 0
+    if checkpoint.exists():
+        saved = torch.load(checkpoint, map_location=device, weights_only=True)
+        network.load_state_dict(saved["network"])
+        optimiser.load_state_dict(saved["optimiser"])
+        first_epoch = saved["epochs"]
+
+    batches = row_batches if model.kind == "feed_forward" else sentence_batches
+    steps_per_epoch = math.ceil(rows / settings.batch_size)
+    epochs = math.ceil(length * max(settings.epochs, settings.min_steps / steps_per_epoch))
+    half_precision = _has_quick_bfloat16(device)
+    for epoch in track(range(first_epoch, epochs), f"training the {name} network"):
+        random = np.random.default_rng([model.seed, epoch])
+        torch.manual_seed(int(random.integers(2**31)))
+        seen, total = epoch * rows, 0.0
+        for batch in batches(examples, settings.batch_size, framed, random):
+            factor = _rate_factor(model.optimiser, seen / (epochs * rows))
+            optimiser.param_groups[0]["lr"] = rate * factor
+            seen += int(batch.weight.sum())
+            with torch.autocast(device.type, torch.bfloat16, enabled=half_precision):
+                output = network(*_inputs(batch, device))
+            if len(mean) > 1:
+                output = output.view(-1, *mean.shape)[np.arange(len(output)), batch.speaker]
+            wanted = _standardised(batch, mean, scale).to(device)
+            loss = _loss(output.float(), wanted, torch.from_numpy(batch.weight).to(device), framed)
+            if not math.isfinite(value := loss.item()):
+                checkpoint.unlink(missing_ok=True)
+                raise HybridTTSError(
+                    f"the {name} network's loss became {value} in epoch {epoch + 1}; "
+                    f"lower model.{name}.learning_rate"
+                )
+            total += value * float(batch.weight.sum())
+            optimiser.zero_grad()
+            loss.backward()
+            torch.nn.utils.clip_grad_norm_(network.parameters(), 20.0, foreach=True)
+            _step(optimiser, network.embed.weight, unseen, settings.learning_rate / rate)
+        level = logging.INFO if (epoch + 1) * 4 // epochs > epoch * 4 // epochs else logging.DEBUG
+        log.log(
+            level, "%s network, epoch %d of %d: loss %.3f", name, epoch + 1, epochs, total / rows
+        )
+        with replacing(checkpoint) as draft, draft.open("wb") as file:
+            state = {"network": network.state_dict(), "optimiser": optimiser.state_dict()}
+            buffer = io.BytesIO()
+            torch.save({**state, "epochs": epoch + 1}, buffer)
+            file.write(buffer.getbuffer())
+    if not all(weights.isfinite().all() for weights in network.parameters()):
+        checkpoint.unlink(missing_ok=True)
+        raise HybridTTSError(f"the {name} network diverged; lower model.{name}.learning_rate")
+    if len(mean) > 1:
+        _merge_speakers(network.cpu(), len(mean), examples)
+    natural = InNaturalUnits(network.cpu(), *(torch.from_numpy(x.mean(0)) for x in (mean, scale)))
+    return _export(natural, pack([examples[0]], framed))

@@ -1,0 +1,148 @@
+"""A PDF with a text layer. It holds only lines, so paragraphs and headings are inferred."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import groupby, pairwise
+from pathlib import Path
+
+import pypdfium2
+
+from hybrid_tts.documents.chapters import IsWord, by_headings, with_drop_capitals
+from hybrid_tts.documents.code import looks_like_code
+from hybrid_tts.documents.document import MAX_PAGES, Block, Document, DocumentError
+from hybrid_tts.documents.pdf_lines import CELL_GAP, Line, page_lines
+
+_PAGE_NUMBER = re.compile(
+    r"(?i)\W*(?:page |seite |p\. ?)?(?:\d{1,5}|[ivx]{1,6})(?: ?(?:of|/|von) ?\d+)?\W*"
+)
+_CONTENTS = re.compile(r".*(?:\. ?){5}\s*\d+")
+_NOTE = re.compile(r"[\d⁰¹²³⁴-⁹*†‡]")
+_MARK = re.compile(r"[⁰¹²³⁴-⁹†‡]")
+_ITEM = re.compile(r"(?:([•◦▪‣●\uf0b7\uf0a7])|(\d{1,3}[.)])(?!\d))\s*")
+_ENDS_SENTENCE = re.compile(r"[.?!:…][\"'”’»)⁰¹²³⁴-⁹]*$")
+_HEADING_SIZE, _NOTE_SIZE = 1.12, 0.9  # times the body's
+
+
+def _edges(lines: Sequence[Line]) -> Iterator[Line]:
+    """The lines of a page's top and bottom rows, where a gap sets those apart."""
+    for sign in (1, -1) if lines else ():
+        outer = max(sign * line.y for line in lines)
+        row = [line for line in lines if outer - sign * line.y < line.size / 2]
+        inner = max((sign * line.y for line in lines if line not in row), default=outer - 1000)
+        if outer - inner > 1.5 * row[0].size:
+            yield from row
+
+
+def _running(pages: Sequence[Sequence[Line]], body: float) -> set[Line]:
+    """Page numbers, and heads and feet that repeat."""
+    edges = [each for page in pages for each in _edges(page) if each.size < _HEADING_SIZE * body]
+    keys = {line: (re.sub(r"\d+", "", line.text), round(line.y / 3)) for line in edges}
+    counts = Counter(keys.values())
+    found = {line for line in edges if counts[keys[line]] > 1 or _PAGE_NUMBER.fullmatch(line.text)}
+    # A head that changes with the chapter stands at the height of the others.
+    heights = Counter(keys[line][1] for line in found)
+    return found | {line for line in edges if heights[keys[line][1]] > max(2, len(pages) / 3)}
+
+
+def _without_footnotes(lines: list[Line], body: float, left_out: Counter[str]) -> list[Line]:
+    lowest = min((line.y for line in lines if line.size >= _NOTE_SIZE * body), default=0)
+    below = [line for line in lines if line.y < lowest - body / 2]
+    if not (below and _NOTE.match(below[0].text)):
+        # Notes in the body's own size begin with a raised mark, after a gap.
+        tops = (b.y for a, b in pairwise(lines) if _MARK.match(b.text) and a.y - b.y > 1.6 * body)
+        top = next(tops, float("-inf"))
+        below = [line for line in lines if line.y <= top + body / 2]
+    left_out["footnote"] += sum(bool(_NOTE.match(line.text)) for line in below)
+    return [line for line in lines if line not in below]
+
+
+def _starts_block(last: Line, line: Line, spacing: float, right: float) -> bool:
+    if abs(line.size - last.size) > 0.08 * line.size or CELL_GAP in last.text + line.text:
+        return True
+    if (item := _ITEM.match(line.text)) and (
+        item[1] or last.right < right - 4 * last.size or _ENDS_SENTENCE.search(last.text)
+    ):
+        return True
+    is_below = line.page == last.page and line.y < last.y
+    if is_below and last.y - line.y > 1.2 * spacing * line.size:
+        return True
+    first_word = len(line.text.split()[0]) + 2
+    had_room = right - last.right > first_word * 0.55 * last.size
+    is_indented = is_below and line.left > last.left + 0.6 * line.size
+    return bool(_ENDS_SENTENCE.search(last.text)) and (had_room or is_indented)
+
+
+def _blocks(lines: Sequence[Line], body: float) -> Iterator[Block]:
+    steps = Counter(round((a.y - b.y) / b.size, 1) for a, b in pairwise(lines) if a.y > b.y)
+    spacing = min(
+        (step for step, n in steps.items() if step >= 0.8 and 4 * n >= max(steps.values())),
+        default=1.2,
+    )
+    rights: dict[int, float] = {}  # of each column, by its left edge
+    for line in lines:
+        rights[round(line.left / 100)] = max(rights.get(round(line.left / 100), 0), line.right)
+    large = {
+        round(each.size) for each in lines if each.size > _HEADING_SIZE * body and each.text[2:]
+    }
+    levels = {size: level for level, size in enumerate(sorted(large, reverse=True), 1)}
+    groups: list[list[Line]] = []
+    for line in lines:
+        last = groups[-1][-1] if groups else None
+        if last is None or _starts_block(last, line, spacing, rights[round(last.left / 100)]):
+            groups.append([])
+        groups[-1].append(line)
+    for group in groups:
+        # The front end rejoins a word at a hyphen and a line end, if its lexicon agrees.
+        text = "".join(each.text + ("\n" if each.text.endswith("-") else " ") for each in group)
+        level = levels.get(round(group[0].size), 0) if len(group) < 4 and text[3:] else 0
+        yield Block(text.replace(CELL_GAP, ", ").strip(), level)
+
+
+def _tidy(line: Line) -> Line:
+    """With a bullet or a number set off by one space, so that it is not taken for a cell."""
+    item = _ITEM.match(line.text)
+    return replace(line, text=f"{item[2] or '•'} {line.text[item.end() :]}") if item else line
+
+
+def _read_pages(path: Path) -> tuple[list[list[Line]], dict[str, str]]:
+    try:
+        with closing(pypdfium2.PdfDocument(path)) as pdf:
+            if len(pdf) > MAX_PAGES:
+                raise DocumentError(f"has more than the limit of {MAX_PAGES:,} pages; split it")
+            pages = []
+            for number in range(len(pdf)):
+                with closing(pdf[number]) as page, closing(page.get_textpage()) as text:
+                    pages.append([_tidy(line) for line in page_lines(text.raw, number)])
+            return pages, pdf.get_metadata_dict()
+    except pypdfium2.PdfiumError as error:
+        if re.search("password|security", str(error)):
+            raise DocumentError("is encrypted; save a copy without its password") from error
+        raise DocumentError("is a damaged PDF; get it again") from error
+
+
+def read_pdf(path: Path, is_word: IsWord) -> Document:
+    pages, about = _read_pages(path)
+    sizes = Counter[float]()
+    for line in (line for page in pages for line in page):
+        sizes[line.size] += len(line.text)
+    if sizes.total() < 5 * len(pages):
+        raise DocumentError("has no text layer, as with a scan; run OCR on it, as ocrmypdf does")
+    body, left_out = sizes.most_common(1)[0][0], Counter[str]()
+    left_out["page with no text"] = sum(not page for page in pages)
+    running, lines = _running(pages, body), []
+    left_out["page number or running head"] = len(running)
+    for page in pages:
+        lines += _without_footnotes([line for line in page if line not in running], body, left_out)
+    kept = []
+    for is_monospaced, group in groupby(lines, lambda line: line.is_monospaced):
+        run = list(group)
+        if is_monospaced and 5 * sum(looks_like_code(line.text) for line in run) >= len(run):
+            left_out["code block"] += 1
+        else:
+            kept += (own := [line for line in run if not _CONTENTS.fullmatch(line.text)])
+            left_out["line of the contents"] += len(run) - len(own)
+    chapters = by_headings(list(with_drop_capitals(_blocks(kept, body), is_word)))
+    return Document(chapters, about.get("Title", ""), about.get("Author", ""), left_out=left_out)

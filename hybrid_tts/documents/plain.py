@@ -1,0 +1,79 @@
+"""Plain text and Markdown. The front end reads their inline marks, so their text stays as it is."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+
+from hybrid_tts.documents.chapters import by_headings
+from hybrid_tts.documents.document import Block, Document
+from hybrid_tts.text.markup.blocks import paragraphs
+
+_LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n|\Z)")
+_FRONT_MATTER = re.compile(
+    r"---[ \t]*\r?\n(?=\w[\w -]*:)(.{0,10000}?)\n(?:---|\.\.\.)[ \t]*(?=\r?\n|\Z)", re.S
+)
+_FOOTNOTE = re.compile(r"(?m)^\[\^[\w-]{1,30}\]:.*(?:\n(?:[ \t\r]*\n[ \t]+)?[^\r\n\[#].*)*+")
+_IMAGE = re.compile(r"!\[[^\[\]]{0,300}+\](?:\([^()]{0,999}+\)|\[[^\[\]]{0,99}+\])")
+_NOT_SPOKEN = re.compile(r"(?m)^ {0,3}\[[^\[\]]{1,99}\]: +\S+.*|\{[#.][\w .#=\"-]{1,99}\}|^:::.*")
+
+
+def _blank(text: str) -> str:
+    return re.sub(r"[^\r\n]", " ", text)
+
+
+def read_plain(text: str) -> Document:
+    blocks = [Block(text[start:end]) for start, end in paragraphs(text)]
+    return Document(by_headings(blocks), source=text)
+
+
+def _metadata(front_matter: str) -> dict[str, str]:
+    import yaml
+
+    with suppress(yaml.YAMLError, RecursionError):
+        if isinstance(fields := yaml.load(front_matter, yaml.BaseLoader), dict):
+            values = {key: fields.get(key, "") for key in ("title", "author")}
+            lists = {
+                key: each if isinstance(each, list) else [each] for key, each in values.items()
+            }
+            return {
+                k: ", ".join(x for x in each if isinstance(x, str)) for k, each in lists.items()
+            }
+    return {}
+
+
+def _title_lines(front_matter: str, about: dict[str, str]) -> str:
+    """Blank but for the title and the author, each with a full stop at the next line's start."""
+    kept = list(_blank(front_matter))
+    for key, value in about.items():
+        pattern = rf"(?m)^{key}:[ \t\"']*({re.escape(value)})[ \t\"'\r]*\n"
+        if value and (found := re.search(pattern, front_matter)):
+            kept[found.start(1) : found.end(1)], kept[found.end()] = value, "."
+    return "".join(kept)
+
+
+def read_markdown(text: str) -> Document:
+    from markdown_it import MarkdownIt
+
+    text = re.sub(r"\r(?!\n)", "\n", text)
+    left_out, about, head = Counter[str](), {}, ""
+    if front := _FRONT_MATTER.match(text):
+        about, text = _metadata(front[1]), text[front.end() :]
+        head = _title_lines(front[0], about)
+    for kind, pattern in (("footnote", _FOOTNOTE), ("picture", _IMAGE)):
+        text, left_out[kind] = pattern.subn(lambda match: _blank(match[0]), text)
+    lines, blocks = _LINE.findall(text), [Block(value) for value in about.values() if value]
+    parser = MarkdownIt("commonmark").enable("table").disable("inline")
+    tokens = [token for token in parser.parse(text) if token.map]
+    for token in tokens:
+        assert token.map
+        rows = slice(*token.map)
+        if token.type in ("fence", "code_block"):
+            lines[rows] = map(_blank, lines[rows])
+            left_out["code block"] += 1
+        elif token.type in ("paragraph_open", "heading_open", "tr_open", "html_block"):
+            level = int(token.tag[1]) if token.type == "heading_open" else 0
+            written = _NOT_SPOKEN.sub("", "".join(lines[rows])).strip()
+            blocks += [Block(written, level)] * bool(written)
+    source = head + _NOT_SPOKEN.sub(lambda match: _blank(match[0]), "".join(lines))
+    title, author = about.get("title", ""), about.get("author", "")
+    return Document(by_headings(blocks), title, author, left_out=left_out, source=source)

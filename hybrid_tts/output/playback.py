@@ -1,0 +1,133 @@
+"""Speech to a file, to standard output or to the loudspeaker, chunk by chunk."""
+
+import logging
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from hybrid_tts.audio.writer import AudioWriter, audio_file, to_int16
+from hybrid_tts.errors import OutputError
+from hybrid_tts.system.files import is_stream, unwritable
+
+log = logging.getLogger(__name__)
+
+FALLBACK_FILE = Path("speech.wav")
+PIPE_PLAYERS = (
+    ("paplay",),
+    ("aplay", "-q"),
+    ("play", "-q", "-t", "wav", "-"),
+    ("ffplay", "-nodisp", "-autoexit", "-loglevel", "error", "-i", "-"),
+)
+FILE_PLAYERS = (("afplay",), ("pw-play",))
+
+Blocks = Iterable[np.ndarray]
+
+
+def is_wav_stream(path: Path) -> bool:
+    """A named pipe or a device gets WAV as it is made, unless its name asks for another format."""
+    return is_stream(path) and path.suffix.lower() in ("", ".wav")
+
+
+def save(blocks: Blocks, path: Path, rate: int, sample_rate: int | None) -> None:
+    if is_wav_stream(path):
+        try:
+            with path.open("wb") as sink:
+                return _stream(blocks, sink, rate, sample_rate)
+        except OSError as error:
+            raise unwritable(path, error) from error
+    with audio_file(path, rate, sample_rate) as writer:
+        for block in blocks:
+            writer.write(block)
+
+
+def _stream(blocks: Blocks, sink: IO[bytes], rate: int, sample_rate: int | None) -> None:
+    with AudioWriter(sink, "wav", rate, sample_rate) as writer:
+        for block in blocks:
+            writer.write(block)
+
+
+def stream_to_stdout(blocks: Blocks, rate: int, sample_rate: int | None) -> None:
+    try:
+        _stream(blocks, sys.stdout.buffer, rate, sample_rate)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise OutputError(
+            f"cannot write to standard output: {error.strerror}; send it to a place with room"
+        ) from error
+
+
+def _from_the_start(rest: Iterator[np.ndarray], spool: IO[bytes]) -> Iterator[np.ndarray]:
+    """What an earlier player was given, and then the rest, which is kept for the next."""
+    spool.seek(0)
+    for data in iter(partial(spool.read, 1 << 16), b""):
+        yield np.frombuffer(data, np.int16)
+    for block in rest:
+        spool.write(to_int16(block).tobytes())
+        yield to_int16(block)
+
+
+def _installed(players: Iterable[Sequence[str]]) -> Iterator[list[str]]:
+    return ([program, *flags] for name, *flags in players if (program := shutil.which(name)))
+
+
+def _play_stream(command: list[str], blocks: Blocks, rate: int, sample_rate: int | None) -> bool:
+    """Whether it played. An installed player may still have no sound device."""
+    with tempfile.TemporaryFile() as errors:
+        player = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=errors
+        )
+        assert player.stdin
+        try:
+            _stream(blocks, player.stdin, rate, sample_rate)
+            player.stdin.close()
+            player.wait()
+        except BrokenPipeError:
+            return False
+        finally:
+            player.kill()
+            player.wait()
+            with suppress(OSError):
+                player.stdin.close()
+        # ffplay exits 0 even with no device; its error output is the only sign.
+        errors.seek(0)
+        is_mute = Path(command[0]).stem == "ffplay" and b"SDL" in errors.read(1 << 16)
+        return player.returncode == 0 and not is_mute
+
+
+def _play_file(path: Path) -> bool:
+    if sys.platform == "win32":
+        import winsound
+
+        try:
+            winsound.PlaySound(str(path), winsound.SND_FILENAME)
+        except RuntimeError:
+            return False
+        return True
+    run = partial(subprocess.run, stdin=subprocess.DEVNULL, capture_output=True)
+    return any(run([*command, str(path)]).returncode == 0 for command in _installed(FILE_PLAYERS))
+
+
+def play_or_save(blocks: Blocks, rate: int, sample_rate: int | None) -> None:
+    rest = iter(blocks)
+    rest = chain([next(rest)], rest)  # refused text starts no player
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as spool:
+        for command in _installed(PIPE_PLAYERS):
+            if _play_stream(command, _from_the_start(rest, spool), rate, sample_rate):
+                return
+        if sys.platform == "win32" or any(_installed(FILE_PLAYERS)):
+            path = Path(folder) / FALLBACK_FILE
+            save(_from_the_start(rest, spool), path, rate, sample_rate)
+            if _play_file(path):
+                return
+        save(_from_the_start(rest, spool), FALLBACK_FILE, rate, sample_rate)
+    log.info("Found no working audio player, so wrote %s", FALLBACK_FILE)

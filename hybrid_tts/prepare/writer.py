@@ -1,0 +1,107 @@
+"""Writing a voice's files, and putting them in place of an older voice in one step."""
+
+import json
+import logging
+import os
+import re
+import shutil
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from msgspec import structs, to_builtins
+
+from hybrid_tts.audio.writer import audio_file
+from hybrid_tts.errors import OutputError
+from hybrid_tts.prepare.store import DERIVED_NAME
+from hybrid_tts.speak.labels import StoredRecording
+from hybrid_tts.speak.magphase import PitchMarks
+from hybrid_tts.speak.manifest import MANIFEST_NAME, Manifest, StoredFile, checksum
+from hybrid_tts.system.files import sync_folder, write_durably
+
+OPUS_RATES = (8000, 12000, 16000, 24000, 48000)
+VOICE_FILE = re.compile(r"(audio|marks|recordings|labels|duration|acoustic)-[0-9a-f]{12}\.[a-z.]+")
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class MarkedAudio:
+    id: str
+    source: int
+    samples: np.ndarray  # int16
+    marks: PitchMarks
+    offset: float
+
+
+def rename_by_digest(path: Path) -> StoredFile:
+    """Name a finished file after its content, so that it can stand beside an older one."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+    described = StoredFile.describe(path)
+    stem, _, suffix = path.name.partition(".")
+    renamed = path.rename(path.with_name(f"{stem}-{described.sha256[:12]}.{suffix}"))
+    return StoredFile(renamed.name, described.size, described.sha256)
+
+
+def write_recordings(
+    folder: Path, recordings: Iterable[MarkedAudio], rate: int, encoding: str
+) -> tuple[StoredFile, StoredFile, StoredFile]:
+    """Write the audio, marks and recordings files, and return them in that order."""
+    rows, gaps, voiced = [], [], []
+    with audio_file(folder / f"audio.{encoding}", rate, format=encoding) as audio:
+        for item in recordings:
+            audio.write(item.samples)
+            gaps.append(np.diff(item.marks.positions, prepend=0).astype(np.uint16))
+            voiced.append(item.marks.voiced)
+            size = (len(item.samples), len(item.marks))
+            rows.append(structs.asdict(StoredRecording(item.id, item.source, *size, item.offset)))
+    np.savez_compressed(
+        folder / "marks.npz", gaps=np.concatenate(gaps), voiced=np.concatenate(voiced)
+    )
+    (folder / "recordings.json").write_text(json.dumps(rows))
+    return (
+        rename_by_digest(folder / f"audio.{encoding}"),
+        rename_by_digest(folder / "marks.npz"),
+        rename_by_digest(folder / "recordings.json"),
+    )
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    data = to_builtins(manifest, enc_hook=float)  # for NumPy's floats
+    text = json.dumps({**data, "checksum": checksum(data)}, indent=1) + "\n"
+    write_durably(folder / MANIFEST_NAME, text.encode())
+
+
+def publish(draft: Path, folder: Path, manifest: Manifest) -> None:
+    """Move the voice in `draft` into `folder`. Until voice.json is replaced, the old one stands."""
+    names = {file.name for file in manifest.files.present()}
+    added = [folder / name for name in names if not (folder / name).exists()]
+    write_manifest(draft, manifest)
+    try:
+        for name in names:
+            os.replace(draft / name, folder / name)
+        sync_folder(folder)
+        os.replace(draft / MANIFEST_NAME, folder / MANIFEST_NAME)
+    except OSError as error:
+        for path in added:
+            with suppress(OSError):
+                path.unlink()
+        raise OutputError(
+            f"cannot put the voice in {folder}: {error.strerror or error}; "
+            "choose a writable place with room"
+        ) from error
+    sync_folder(folder)
+    try:
+        for path in folder.iterdir():
+            if VOICE_FILE.fullmatch(path.name) and path.name not in names:
+                path.unlink()
+        if (folder / DERIVED_NAME).exists():
+            (folder / DERIVED_NAME).rename(draft / "outdated")
+        if (draft / DERIVED_NAME).exists():
+            (draft / DERIVED_NAME).rename(folder / DERIVED_NAME)
+        shutil.rmtree(draft)
+    except OSError as error:  # the new voice is whole, and makes the tables that it lacks
+        log.warning("the voice is built, but older files remain in %s: %s", folder, error)

@@ -1,0 +1,70 @@
+"""From selected spans to output frames: which frame, mixed with which, how far apart."""
+
+import numpy as np
+from msgspec import Struct
+
+from hybrid_tts.settings.modes import RenderSettings
+from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.magphase import MAX_PERIOD_SECONDS
+from hybrid_tts.speak.render.joins import cross_fades, join_lags, spread_steps
+from hybrid_tts.speak.render.shaping import pitch_shifts, respace
+from hybrid_tts.speak.selection import Selection, Targets
+
+ENVELOPE_REACH = 3  # frames on each side over which the envelope correction is averaged
+
+
+class Plan(Struct, frozen=True):
+    """A row (F,) for each frame of the output."""
+
+    frames: np.ndarray
+    partners: np.ndarray  # the frame from across a join that is mixed in
+    partner_lags: np.ndarray  # samples after the partner's mark at which it is in step
+    mix: np.ndarray  # the partner's share; 0 away from joins
+    periods: np.ndarray  # samples since the previous mark; may be fractional
+    target_rows: np.ndarray  # the fractional row of the targets that the frame stands for
+    units: np.ndarray  # the row of the selection that it comes from
+    mirrored: np.ndarray  # played backwards, so that repeated noise does not buzz
+    settled: int  # how many frames no later unit can change
+
+
+def plan_frames(
+    voice: Inventory, selection: Selection, targets: Targets, settings: RenderSettings
+) -> Plan:
+    inventory, rate = voice.frames, voice.sample_rate
+    units = np.arange(len(selection)).repeat(selection.lengths)
+    within = np.arange(len(units)) - (selection.lengths.cumsum() - selection.lengths)[units]
+    frames = selection.starts[units] + within
+    stretch = selection.target_lengths / selection.lengths
+    target_rows = selection.target_starts[units] + within * stretch[units]
+
+    periods = inventory.before[frames].astype(np.float64)
+    periodic = inventory.voiced[frames] & inventory.voiced[frames - 1]
+    own = periodic  # the frames that keep their recorded period
+    if settings.f0 == "target":
+        rows = np.minimum(target_rows.astype(np.intp), len(targets) - 1)
+        imposed = periodic & targets.streams.voiced[rows]
+        wanted = np.exp(-targets.streams.log_f0)
+        if targets.natural:  # its own marks, so that a recording of the voice comes back whole
+            wanted = np.diff(targets.times, prepend=0)
+        periods[imposed] = rate * wanted[rows[imposed]]
+        own = periodic & ~imposed
+    if settings.f0_smoothing:
+        spread_steps(voice, frames, periods, own, settings.f0_smoothing)
+    lags = join_lags(voice, frames) if settings.line_up else np.zeros(len(frames), np.int64)
+    fades = cross_fades(voice, frames, lags, settings.cross_fade)
+    settled = len(frames) - max(settings.cross_fade, settings.f0_smoothing) - 1
+    columns = [frames, *fades, target_rows, units]
+    mirrored = np.zeros(len(frames), bool)
+    if shaping := targets.shaping:
+        rows = target_rows.astype(np.intp)
+        shifts = pitch_shifts(shaping, rows, np.log(rate / np.maximum(periods, 1))) * periodic
+        sources, periods = respace(periods, shifts, shaping.rate[rows])
+        columns = [column[sources] for column in columns]
+        repeats = np.arange(len(sources)) - np.searchsorted(sources, sources)
+        mirrored = (repeats % 2 == 1) & ~inventory.voiced[frames[sources]]
+        lags = lags[sources] * (repeats == 0)
+        settled = int(np.searchsorted(sources, settled))
+    frames, partners, partner_lags, mix, target_rows, units = columns
+    periods = np.minimum(np.maximum(periods - lags, 1), MAX_PERIOD_SECONDS * rate)
+    settled -= ENVELOPE_REACH + 1
+    return Plan(frames, partners, partner_lags, mix, periods, target_rows, units, mirrored, settled)

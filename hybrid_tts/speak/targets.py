@@ -1,0 +1,99 @@
+"""Targets for a search, predicted from text."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hybrid_tts.settings.modes import BeamMode, Mode
+from hybrid_tts.speak.delivery import EDGE_SECONDS, Delivery
+from hybrid_tts.speak.envelope import temporal_detail
+from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.networks import LOG_F0, MAGNITUDE, VOICING, Trajectory
+from hybrid_tts.speak.phrases import PhraseFinder
+from hybrid_tts.speak.recorded import as_recorded, place_phrases, with_stretches
+from hybrid_tts.speak.render.shaping import make_shaping, prepare_rise
+from hybrid_tts.speak.selection import Targets
+from hybrid_tts.text.utterance import LABEL_RATE, STATES_PER_PHONE, Utterance, Word
+
+OWN_PAUSE_SECONDS = (0.15, 0.4)
+MIN_SILENCE = 0.025
+PLAIN = Delivery()
+
+
+def _add_contrast(trajectory: Trajectory, mode: BeamMode) -> None:
+    """In place: widen log F0 about its mean, and the spectrum's quick changes."""
+    values = trajectory.values
+    if mode.intonation is not None:
+        weights = values[:, VOICING] + 1e-6
+        middle = (values[:, LOG_F0] * weights).sum() / weights.sum()
+        values[:, LOG_F0] += (mode.intonation - 1) * (values[:, LOG_F0] - middle)
+    if mode.transitions is not None:
+        changes = temporal_detail(values[:, MAGNITUDE], trajectory.frame_ms)
+        values[:, MAGNITUDE] += (mode.transitions - 1) * changes
+
+
+def _without_empty_pauses(utterance: Utterance, delivery: Delivery) -> Utterance:
+    def is_empty(word: Word) -> bool:
+        asked = delivery.comma_pause if word.pause_seconds is None else word.pause_seconds
+        return word.pause and asked is not None and asked < MIN_SILENCE
+
+    if not any(map(is_empty, utterance.words)):
+        return utterance
+    words = tuple(
+        replace(word, pause=False) if is_empty(word) else word for word in utterance.words
+    )
+    return replace(utterance, words=words)
+
+
+def _set_silences(
+    durations: np.ndarray, utterance: Utterance, delivery: Delivery, edges: tuple[float, float]
+) -> None:
+    """Give the silences in `durations` (P, 5) their lengths in the output, in place."""
+    lengths, row = {0: edges[0], len(durations) - 1: edges[1]}, 0
+    for word in utterance.words[:-1]:
+        row += len(word.phones) + word.pause
+        if word.pause:
+            own = float(np.clip(durations[row].sum() / LABEL_RATE, *OWN_PAUSE_SECONDS))
+            usual = (own if delivery.comma_pause is None else delivery.comma_pause) / delivery.rate
+            lengths[row] = usual if word.pause_seconds is None else word.pause_seconds
+    for row, seconds in lengths.items():
+        durations[row] = max(seconds, MIN_SILENCE) * LABEL_RATE / STATES_PER_PHONE
+
+
+def _uses_recorded(inventory: Inventory, mode: Mode | None) -> bool:
+    has_labels = inventory.manifest.files.labels is not None
+    return has_labels and isinstance(mode, BeamMode) and mode.recorded
+
+
+def predicted_targets(
+    inventory: Inventory,
+    utterance: Utterance,
+    mode: Mode | None = None,
+    delivery: Delivery = PLAIN,
+    edges: tuple[float, float] = EDGE_SECONDS,
+) -> Targets:
+    """`edges` are the seconds of silence before and after the words."""
+    utterance = _without_empty_pauses(utterance, delivery)
+    finder = PhraseFinder(inventory) if _uses_recorded(inventory, mode) else None
+    phrases = finder.find(utterance) if finder else []
+    if finder and phrases:
+        utterance = as_recorded(utterance, phrases, finder, delivery)
+    features = inventory.features(utterance)
+    durations = inventory.predictor.durations(features)
+    _set_silences(durations, utterance, delivery, edges)
+    stretches, rises = [], utterance.rises
+    if finder and phrases:
+        stretches = place_phrases(utterance, durations, phrases, finder, delivery)
+        rises = rises and not finder.ends_in_question(utterance, phrases[-1])
+    state_ends = np.cumsum(durations, dtype=np.float64).reshape(durations.shape) / LABEL_RATE
+    trajectory = inventory.predictor.acoustics(features, durations)
+    if isinstance(mode, BeamMode):
+        _add_contrast(trajectory, mode)
+    rise = prepare_rise(trajectory, utterance, state_ends[:, -1]) if rises else None
+    if finder and stretches:
+        times, streams, spans = with_stretches(trajectory, durations, stretches, finder)
+    else:
+        times = trajectory.mark_times()
+        streams, spans = trajectory.at(times), ()
+    shaping = make_shaping(utterance, state_ends[:, -1], times, delivery, rise)
+    return Targets(times, streams, False, utterance, state_ends, shaping=shaping, recorded=spans)
