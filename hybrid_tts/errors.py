@@ -1,5 +1,7 @@
 """One family of errors. Each message is one line that names the cause and the remedy."""
 
+from importlib.util import find_spec
+
 
 class HybridTTSError(Exception):
     """Something that the user can put right."""
@@ -35,3 +37,13 @@ class MissingExtraError(HybridTTSError):
 
 class UsageError(HybridTTSError):
     """A command's arguments that are wrong, or do not go together."""
+
+
+def require(extra: str, *modules: str) -> None:
+    """Raise unless all these top-level modules are installed. None of them is imported."""
+    missing = [module for module in modules if find_spec(module) is None]
+    if missing:
+        raise MissingExtraError(
+            f"this needs the {extra} extra (missing: {', '.join(missing)}); "
+            f'in a checkout of hybrid-tts, run: pip install ".[{extra}]"'
+        )

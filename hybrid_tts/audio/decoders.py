@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from msgspec import Struct
 
-from hybrid_tts.errors import AudioError, MissingExtraError
-from hybrid_tts.system.extras import require
+from hybrid_tts.errors import AudioError, MissingExtraError, require
 
 # With no list, FFmpeg would follow a playlist to other files and addresses.
 _FFMPEG_OPTIONS = {"format_whitelist": "mov,matroska,aac,amr", "protocol_whitelist": "file"}

@@ -13,8 +13,7 @@ from hybrid_tts.cli.options import (
     VoiceFolder,
     chosen_language,
 )
-from hybrid_tts.errors import UsageError
-from hybrid_tts.system.extras import require
+from hybrid_tts.errors import UsageError, require
 
 
 def ablate(

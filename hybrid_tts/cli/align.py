@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hybrid_tts.cli.options import LanguageCode, LexiconFile, OutFolder, Overrides
-from hybrid_tts.system.extras import require
+from hybrid_tts.errors import require
 
 
 def align(

@@ -8,8 +8,7 @@ from typing import Annotated
 import typer
 
 from hybrid_tts.cli.options import Overrides, VoiceFolder
-from hybrid_tts.errors import UsageError
-from hybrid_tts.system.extras import require
+from hybrid_tts.errors import UsageError, require
 
 TestFolder = Annotated[Path, typer.Argument(metavar="TEST", help="The test's folder.")]
 

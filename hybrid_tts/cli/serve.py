@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.system.extras import require
+from hybrid_tts.errors import require
 from hybrid_tts.system.threads import start_libraries_with_one_thread
 
 KEY_VARIABLE = "HYBRID_TTS_API_KEY"

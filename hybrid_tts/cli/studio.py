@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.system.extras import require
+from hybrid_tts.errors import require
 
 
 def studio(

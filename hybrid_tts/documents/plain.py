@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from hybrid_tts.documents.chapters import by_headings
 from hybrid_tts.documents.document import Block, Document
-from hybrid_tts.text.markup.blocks import paragraphs
+from hybrid_tts.text.markup.markdown import paragraphs
 
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n|\Z)")
 _FRONT_MATTER = re.compile(

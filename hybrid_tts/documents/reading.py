@@ -15,8 +15,7 @@ from hybrid_tts.documents.document import (
     DocumentError,
 )
 from hybrid_tts.documents.plain import read_markdown, read_plain
-from hybrid_tts.errors import TextError
-from hybrid_tts.system.extras import require
+from hybrid_tts.errors import TextError, require
 from hybrid_tts.text.languages import load_language
 from hybrid_tts.textio.decoding import LINE_END, MAX_TEXT_BYTES, read_text_file
 

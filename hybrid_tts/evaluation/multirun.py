@@ -14,8 +14,7 @@ from hydra.utils import to_absolute_path
 from omegaconf import MISSING, DictConfig, OmegaConf
 
 from hybrid_tts.bundled import CONFIGS, RECIPES
-from hybrid_tts.errors import HybridTTSError, SettingsError
-from hybrid_tts.system.extras import require
+from hybrid_tts.errors import HybridTTSError, SettingsError, require
 
 
 @dataclass(frozen=False)  # Hydra cannot override a frozen node

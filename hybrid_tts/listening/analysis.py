@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
+from hybrid_tts.errors import require
 from hybrid_tts.evaluation.rank_tests import sign_test_p
 from hybrid_tts.listening import ratings
 from hybrid_tts.listening.artefacts import artefact_tables
@@ -14,7 +15,6 @@ from hybrid_tts.listening.schedule import schedule
 from hybrid_tts.listening.screening import Screening, screened
 from hybrid_tts.listening.store import Clip, Store
 from hybrid_tts.listening.study import ListeningError, Study, load_study
-from hybrid_tts.system.extras import require
 
 log = logging.getLogger(__name__)
 

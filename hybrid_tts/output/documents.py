@@ -4,10 +4,9 @@ from pathlib import Path
 
 from hybrid_tts.documents.chapters import choose_chapters, with_chapters
 from hybrid_tts.documents.document import Document
-from hybrid_tts.errors import SettingsError, TextError
+from hybrid_tts.errors import SettingsError, TextError, require
 from hybrid_tts.output.destination import Destination, say_text
 from hybrid_tts.output.passages import EMPTY
-from hybrid_tts.system.extras import require
 from hybrid_tts.voice import Options
 
 

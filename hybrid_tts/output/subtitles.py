@@ -8,9 +8,8 @@ from dataclasses import dataclass
 
 from hybrid_tts.speak.speech import WordTiming
 from hybrid_tts.text.markup.html import html_edits
-from hybrid_tts.text.markup.markdown import INLINE_MARK
+from hybrid_tts.text.markup.markdown import COLOUR_CODE, INLINE_MARK
 from hybrid_tts.text.offsets import Edit
-from hybrid_tts.textio.decoding import COLOUR_CODE
 
 LINE_CHARACTERS = 42
 MAX_CHARACTERS = 68  # two lines, with room for an uneven break and a closing word

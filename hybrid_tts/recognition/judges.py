@@ -12,9 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from hybrid_tts.audio.files import audio_info
-from hybrid_tts.errors import AudioError, HybridTTSError, SettingsError
+from hybrid_tts.errors import AudioError, HybridTTSError, SettingsError, require
 from hybrid_tts.system.cache import cache_folder, cache_key
-from hybrid_tts.system.extras import require
 from hybrid_tts.system.files import file_digest, make_folder, replacing
 from hybrid_tts.system.processes import Child
 from hybrid_tts.system.progress import track

@@ -8,12 +8,11 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from hybrid_tts.errors import SettingsError
+from hybrid_tts.errors import SettingsError, require
 from hybrid_tts.server.app import make_app
 from hybrid_tts.server.cors import parse_origin
 from hybrid_tts.server.service import Service, load_voices
 from hybrid_tts.server.wyoming_server import serving_wyoming
-from hybrid_tts.system.extras import require
 from hybrid_tts.system.sockets import address_of, bind, is_loopback
 from hybrid_tts.web.running import serve_until_signal
 

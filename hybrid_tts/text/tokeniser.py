@@ -8,7 +8,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from hybrid_tts.text.annotated import PAUSE_WORD, Token
-from hybrid_tts.text.markup.blocks import paragraphs
+from hybrid_tts.text.markup.markdown import paragraphs
 from hybrid_tts.text.offsets import MappedText, Span
 
 logger = logging.getLogger(__name__)

@@ -6,11 +6,11 @@ import re
 from pathlib import Path
 
 from hybrid_tts.errors import TextError
+from hybrid_tts.text.markup.markdown import COLOUR_CODE
 
 log = logging.getLogger(__name__)
 
 MAX_TEXT_BYTES = 64 * 2**20
-COLOUR_CODE = re.compile(r"\x1b\[[0-9;?]{0,40}[A-Za-z]|\x1b\][^\x07\x1b]{0,999}(?:\x07|\x1b\\)")
 LINE_END = re.compile("\r\n|[\n\r\x85\u2028\u2029]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\x1a]")
 _CONTROL = re.compile(r"[\x00-\x06\x0e-\x19]")

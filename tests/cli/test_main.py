@@ -4,8 +4,7 @@ from importlib import metadata
 
 import pytest
 
-from hybrid_tts.errors import MissingExtraError
-from hybrid_tts.system.extras import require
+from hybrid_tts.errors import MissingExtraError, require
 
 COMMANDS = ["say", "build", "resynth", "align", "info", "text"]
 

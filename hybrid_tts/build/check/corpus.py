@@ -27,11 +27,10 @@ from hybrid_tts.build.takes import (
     read_takes,
     without_duplicates,
 )
-from hybrid_tts.errors import AudioError, CorpusError, MissingExtraError
+from hybrid_tts.errors import AudioError, CorpusError, MissingExtraError, require
 from hybrid_tts.settings.build import Settings
 from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.speak.labels import Label
-from hybrid_tts.system.extras import require
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.phoneset import PhoneSet

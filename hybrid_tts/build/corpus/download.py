@@ -7,10 +7,9 @@ from pathlib import Path
 from filelock import FileLock
 
 from hybrid_tts.build.corpus.archives import unpack
-from hybrid_tts.errors import CorpusError, OutputError
+from hybrid_tts.errors import CorpusError, OutputError, require
 from hybrid_tts.settings.build import DownloadSettings
 from hybrid_tts.system.cache import cache_folder
-from hybrid_tts.system.extras import require
 from hybrid_tts.system.files import file_digest, make_folder
 
 log = logging.getLogger(__name__)

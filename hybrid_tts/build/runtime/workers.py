@@ -5,9 +5,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from hybrid_tts.errors import SettingsError
+from hybrid_tts.errors import SettingsError, require
 from hybrid_tts.settings.build import ComputeSettings
-from hybrid_tts.system.extras import require
 from hybrid_tts.system.processes import parallel_map
 from hybrid_tts.system.threads import core_count
 

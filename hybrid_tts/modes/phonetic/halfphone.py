@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hybrid_tts.errors import require
 from hybrid_tts.modes.phonetic.base import PhoneticSearch
 from hybrid_tts.modes.phonetic.join_costs import StreamJoin
 from hybrid_tts.modes.phonetic.lattice import Column, Lattice, Path, priced, totalled
@@ -13,7 +14,6 @@ from hybrid_tts.modes.tables import matched_table
 from hybrid_tts.settings.modes import HalfphoneMode
 from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.selection import Limits
-from hybrid_tts.system.extras import require
 
 MAX_RANKED = 5  # times gamma, of one level of context, so that time does not grow with the voice
 

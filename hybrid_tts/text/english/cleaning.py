@@ -10,9 +10,8 @@ from functools import lru_cache
 
 from hybrid_tts.text.english.rules.symbols import STROKE, sign_name
 from hybrid_tts.text.english.vocabulary import is_word
-from hybrid_tts.text.markup.markdown import INLINE_MARK
+from hybrid_tts.text.markup.markdown import COLOUR_CODE, INLINE_MARK
 from hybrid_tts.text.offsets import MappedText, Span
-from hybrid_tts.textio.decoding import COLOUR_CODE
 
 _RAISED, _LOWERED = "⁰¹²³⁴-⁹⁺⁻ⁿⁱˣʸᵏ", "₀-₋ₐ-ₜᵢⱼ"
 _NOISE = (

@@ -10,8 +10,7 @@ from functools import cache
 from itertools import count, takewhile
 from pathlib import Path
 
-from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.system.extras import require
+from hybrid_tts.errors import HybridTTSError, require
 
 _NO_PLAYBACK, _DO_NOT_EXIT, _UTF8 = 2, 0x8000, 1
 _SEPARATOR = "\t"

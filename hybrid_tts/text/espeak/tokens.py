@@ -7,10 +7,9 @@ import regex
 from hybrid_tts.text.espeak.readings.reader import Reader
 from hybrid_tts.text.espeak.words import alone
 from hybrid_tts.text.identification import own_scripts, script_of
-from hybrid_tts.text.markup.markdown import INLINE_MARK
+from hybrid_tts.text.markup.markdown import COLOUR_CODE, INLINE_MARK
 from hybrid_tts.text.offsets import MappedText, Span
 from hybrid_tts.text.tokeniser import Tokeniser
-from hybrid_tts.textio.decoding import COLOUR_CODE
 
 _NOISE = regex.compile(
     rf"(?P<drop>{COLOUR_CODE.pattern}|\u00ad\r?\n|{INLINE_MARK}|\[\d{{1,3}}\]"

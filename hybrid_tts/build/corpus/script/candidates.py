@@ -8,7 +8,7 @@ from functools import cache, partial
 
 from hybrid_tts.text.identification import own_scripts, script_of
 from hybrid_tts.text.language import Language
-from hybrid_tts.text.markup.blocks import paragraphs
+from hybrid_tts.text.markup.markdown import paragraphs
 from hybrid_tts.text.overrides import part_pattern
 from hybrid_tts.textio.decoding import visible
 from hybrid_tts.textio.rows import split_rows, with_literal_quotes, without_padding
