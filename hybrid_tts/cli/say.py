@@ -122,7 +122,7 @@ def say(
         if not (is_book or chapters or list_chapters or is_document(text, file, ssml=ssml)):
             passages = read_passages(text, file, voice, whole=ssml)
             return say_text(passages, voice, mode, options, destination)
-        from hybrid_tts.documents.chapters import chapter_listing
+        from hybrid_tts.documents.document import chapter_listing
         from hybrid_tts.output.documents import say_document
 
         document = read_as_document(text, file, voice_language(voice))

@@ -38,7 +38,7 @@ def text(
     list_chapters: ListChapters = False,
 ) -> None:
     """Print the words to be spoken, a line out for each line in."""
-    from hybrid_tts.documents.chapters import chapter_listing, with_chapters
+    from hybrid_tts.documents.document import chapter_listing, with_chapters
     from hybrid_tts.text.frontend import FrontEnd
     from hybrid_tts.text.guesses import guessed_lexicon
     from hybrid_tts.text.lines import words_by_line

@@ -68,7 +68,7 @@ def read_passages(
         return read_text(text, file)
     from hybrid_tts.text.arriving import complete_length
     from hybrid_tts.text.languages import load_language
-    from hybrid_tts.textio.arriving import arriving_passages
+    from hybrid_tts.textio.decoding import arriving_passages
     from hybrid_tts.voice import voice_language
 
     language = load_language(voice_language(voice))

@@ -1,15 +1,29 @@
-"""What every kind of document becomes."""
+"""What every kind of document becomes: blocks of prose, grouped into chapters."""
 
+import re
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
-from hybrid_tts.errors import TextError
+from hybrid_tts.errors import SettingsError, TextError
 
 MAX_FILE_BYTES = 256 << 20
 MAX_UNPACKED_BYTES = 512 << 20
 MAX_PART_BYTES = 64 << 20  # of one file inside a zip that is read
 MAX_NESTING = 250
 MAX_PAGES = 10_000
+MONOSPACED = re.compile(r"(?i)mono(?!type)|courier|consol|menlo|[mf]tt\d")
+CODE_STYLE = re.compile(r"(?i)source code|code|html preformatted|preformatted text")
+_SIGNS = re.compile(r"\w\(|[={}_]|;$|^[$#>] |</|->| --?[a-z]|^(?:import|def|return|sudo) ")
+IsWord = Callable[[str], bool]
+_MAX_TITLE = 100
+_HEADING = re.compile(
+    r"(?i:(?:chapter|part|book|kapitel|hoofdstuk|chapitre|capítulo|глава) "
+    r"(?:\d+|[ivxlc]+|[\w-]+(?=[.:]|$))\b(?:[.:]? ?[^.!?]{0,70})?\.?|prologue|epilogue)"
+)
+_DROP_CAPITAL = re.compile(r"[\"'“‘«„]?[^\W\d_]")
+_RANGE = re.compile(r"(\d{1,6})(?:(-)(\d{1,6})?)?")
 
 
 class DocumentError(TextError):
@@ -61,3 +75,98 @@ class Document:
 
 def too_deep() -> DocumentError:
     return DocumentError(f"is nested past the limit of {MAX_NESTING} levels; save it again")
+
+
+def looks_like_code(text: str) -> bool:
+    """For monospaced text, which may as well be a typed letter or a screenplay."""
+    return bool(_SIGNS.search(text.strip()))
+
+
+def looks_like_heading(text: str) -> bool:
+    return bool(_HEADING.fullmatch(" ".join(text[:200].split())))
+
+
+def joined_capital(capital: str, rest: str, is_word: IsWord) -> str:
+    """A drop capital and what follows it. It may be a word of its own, as in "I went"."""
+    following = re.split(r"[\W\d]", rest, maxsplit=1)[0].lower()
+    stands_alone = capital[-1] in "AIO" and following and is_word(following)
+    return (
+        capital + " " * bool(stands_alone and not is_word(capital[-1].lower() + following)) + rest
+    )
+
+
+def _is_drop_capital(block: Block, following: Block) -> bool:
+    is_letter = block.text.isupper() and _DROP_CAPITAL.fullmatch(block.text)
+    goes_on = following.text[:1].islower() or following.text[:2].isupper()
+    return bool(is_letter and goes_on and not (block.level or following.level))
+
+
+def with_drop_capitals(blocks: Iterable[Block], is_word: IsWord) -> Iterator[Block]:
+    held = None
+    for block in blocks:
+        if held and _is_drop_capital(held, block):
+            text = joined_capital(held.text, block.text, is_word)
+            block, held = replace(held, text=text, anchors=held.anchors + block.anchors), None
+        if held:
+            yield held
+        held = block
+    if held:
+        yield held
+
+
+def _title(block: Block) -> str:
+    plain = " ".join(re.sub(r"^#+ |[*_`]|\{#.*\}| #+$|\n[=-]+\s*$", "", block.text).split())
+    return plain if len(plain) <= _MAX_TITLE else plain[: _MAX_TITLE - 1] + "…"
+
+
+def cut_at(blocks: Sequence[Block], titles: Mapping[int, str]) -> tuple[Chapter, ...]:
+    """`titles` are by the index of each chapter's first block."""
+    edges = [*sorted({0, *titles}), len(blocks)] if blocks else []
+    return tuple(
+        Chapter(
+            titles.get(start) or (_title(blocks[start]) if blocks[start].level else "Beginning"),
+            tuple(blocks[start:end]),
+        )
+        for start, end in pairwise(edges)
+    )
+
+
+def by_headings(blocks: Sequence[Block]) -> tuple[Chapter, ...]:
+    """At the highest level that occurs twice, since a lone heading is the book's own title."""
+    if not any(block.level for block in blocks):
+        blocks = [replace(b, level=1) if looks_like_heading(b.text) else b for b in blocks]
+    counts = Counter(block.level for block in blocks if block.level)
+    level = min((level for level, count in counts.items() if count > 1), default=0)
+    return cut_at(blocks, {i: "" for i, block in enumerate(blocks) if 0 < block.level <= level})
+
+
+def choose_chapters(document: Document, choice: str | None) -> list[int]:
+    """The numbers, from 1, in a choice such as "1-3,7,9-"."""
+    count, chosen = len(document.chapters), set[int]()
+    for part in ("1-" if choice is None else choice).replace(" ", "").split(","):
+        match = _RANGE.fullmatch(part)
+        first, last = (
+            (int(match[1]), int(match[3] or (count if match[2] else match[1]))) if match else (0, 0)
+        )
+        if not 1 <= first <= last <= count:
+            raise SettingsError(
+                f"{part!r:.20} is not among the chapters 1 to {count}; write as in 1-3,7, "
+                "and see them with --list-chapters"
+            )
+        chosen.update(range(first, last + 1))
+    return sorted(chosen)
+
+
+def with_chapters(document: Document, choice: str | None) -> Document:
+    if choice is None:
+        return document
+    chapters = (document.chapters[number - 1] for number in choose_chapters(document, choice))
+    return replace(document, chapters=tuple(chapters), source=None)
+
+
+def chapter_listing(document: Document) -> str:
+    return "\n".join(
+        f"{number:4}  {len(chapter.text.split()):8,} words  "
+        + "".join(filter(str.isprintable, chapter.title))
+        for number, chapter in enumerate(document.chapters, 1)
+    )

@@ -11,8 +11,15 @@ from zipfile import ZipFile
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from hybrid_tts.documents.chapters import IsWord, by_headings, cut_at
-from hybrid_tts.documents.document import MAX_PART_BYTES, Block, Document, DocumentError
+from hybrid_tts.documents.document import (
+    MAX_PART_BYTES,
+    Block,
+    Document,
+    DocumentError,
+    IsWord,
+    by_headings,
+    cut_at,
+)
 from hybrid_tts.documents.html import decode_markup, html_blocks, monospaced_classes, parse
 
 CONTAINER = "META-INF/container.xml"

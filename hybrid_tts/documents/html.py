@@ -8,9 +8,17 @@ from typing import Any
 
 from selectolax.lexbor import LexborHTMLParser
 
-from hybrid_tts.documents.chapters import IsWord, by_headings, with_drop_capitals
-from hybrid_tts.documents.code import MONOSPACED, looks_like_code
-from hybrid_tts.documents.document import MAX_NESTING, Block, Document, too_deep
+from hybrid_tts.documents.document import (
+    MAX_NESTING,
+    MONOSPACED,
+    Block,
+    Document,
+    IsWord,
+    by_headings,
+    looks_like_code,
+    too_deep,
+    with_drop_capitals,
+)
 from hybrid_tts.text.markup.html import BLOCK_TAGS, SCRIPTS
 from hybrid_tts.textio.decoding import decode_text
 

@@ -7,15 +7,16 @@ from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
-from hybrid_tts.documents.chapters import IsWord
 from hybrid_tts.documents.document import (
     MAX_FILE_BYTES,
     MAX_UNPACKED_BYTES,
     Document,
     DocumentError,
+    IsWord,
 )
-from hybrid_tts.documents.plain import read_markdown, read_plain
+from hybrid_tts.documents.plain import read_markdown, read_plain, read_subtitles
 from hybrid_tts.errors import TextError, require
+from hybrid_tts.system.zips import UnsafeZip, open_zip
 from hybrid_tts.text.languages import load_language
 from hybrid_tts.textio.decoding import LINE_END, MAX_TEXT_BYTES, read_text_file
 
@@ -31,8 +32,6 @@ _OLE = b"\xd0\xcf\x11\xe0"
 
 
 def _read_zip(path: Path, is_word: IsWord) -> Document:
-    from hybrid_tts.system.zips import UnsafeZip, open_zip
-
     try:
         with open_zip(path, MAX_UNPACKED_BYTES) as archive:
             names = archive.namelist()
@@ -60,8 +59,6 @@ def _whole(path: Path) -> bytes:
 def _read_text(path: Path) -> Document:
     text, suffix = read_text_file(path, as_given=True), path.suffix.lower()
     if _SUBTITLES.match(text) or (suffix in (".srt", ".vtt") and "-->" in text):
-        from hybrid_tts.documents.subtitles import read_subtitles
-
         return read_subtitles(LINE_END.sub("\n", text))
     is_markdown = suffix in (".md", ".markdown") or (suffix != ".txt" and _MARKDOWN.search(text))
     return read_markdown(text) if is_markdown else read_plain(text)

@@ -5,9 +5,19 @@ from collections import Counter
 
 from striprtf.striprtf import rtf_to_text
 
-from hybrid_tts.documents.chapters import IsWord, by_headings, with_drop_capitals
-from hybrid_tts.documents.code import CODE_STYLE, MONOSPACED, looks_like_code
-from hybrid_tts.documents.document import MAX_NESTING, Block, Document, DocumentError, too_deep
+from hybrid_tts.documents.document import (
+    CODE_STYLE,
+    MAX_NESTING,
+    MONOSPACED,
+    Block,
+    Document,
+    DocumentError,
+    IsWord,
+    by_headings,
+    looks_like_code,
+    too_deep,
+    with_drop_capitals,
+)
 
 # Private characters.
 _HEADING, _CELL, _CODE, _TYPED = "\ue000", "\ue001", "\ue002", "\ue003"

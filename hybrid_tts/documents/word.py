@@ -12,9 +12,19 @@ from docx.opc.exceptions import OpcError
 from docx.oxml import parse_xml
 from lxml.etree import XMLSyntaxError
 
-from hybrid_tts.documents.chapters import IsWord, by_headings, with_drop_capitals
-from hybrid_tts.documents.code import CODE_STYLE, MONOSPACED, looks_like_code
-from hybrid_tts.documents.document import MAX_PART_BYTES, Block, Document, DocumentError, too_deep
+from hybrid_tts.documents.document import (
+    CODE_STYLE,
+    MAX_PART_BYTES,
+    MONOSPACED,
+    Block,
+    Document,
+    DocumentError,
+    IsWord,
+    by_headings,
+    looks_like_code,
+    too_deep,
+    with_drop_capitals,
+)
 from hybrid_tts.text.markup.html import SCRIPTS
 
 _PROPERTIES = "docProps/core.xml"

@@ -15,7 +15,7 @@ from hybrid_tts.evaluation.speaking import Sample, System, speak_sentences, warn
 from hybrid_tts.recognition.judges import Judges, judge, require_short
 from hybrid_tts.system.files import replacing
 from hybrid_tts.system.progress import track
-from hybrid_tts.textio.id_lists import format_id_list
+from hybrid_tts.textio.tables import format_id_list
 
 log = logging.getLogger(__name__)
 

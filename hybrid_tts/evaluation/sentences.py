@@ -9,7 +9,7 @@ from hybrid_tts.build.corpus.layouts import AUDIO_SUFFIXES, load_corpus
 from hybrid_tts.errors import AudioError, SettingsError, TextError
 from hybrid_tts.evaluation.unpredictable import unpredictable_texts
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, is_english
-from hybrid_tts.textio.id_lists import read_batch
+from hybrid_tts.textio.tables import read_batch
 
 MAX_CHARACTERS = 400  # about what fits in the judges' 30 seconds
 

@@ -12,7 +12,7 @@ from hybrid_tts.system.files import make_folder
 from hybrid_tts.system.processes import parallel_map
 from hybrid_tts.system.progress import track
 from hybrid_tts.system.threads import core_count
-from hybrid_tts.textio.id_lists import read_batch
+from hybrid_tts.textio.tables import read_batch
 from hybrid_tts.voice import Options, Voice
 
 CHARACTERS_PER_PROCESS = 1000  # about what is spoken in the time that a process takes to start

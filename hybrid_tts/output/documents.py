@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from hybrid_tts.documents.chapters import choose_chapters, with_chapters
-from hybrid_tts.documents.document import Document
+from hybrid_tts.documents.document import Document, choose_chapters, with_chapters
 from hybrid_tts.errors import SettingsError, TextError, require
 from hybrid_tts.output.destination import Destination, say_text
 from hybrid_tts.output.passages import EMPTY

@@ -8,15 +8,15 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from hybrid_tts.audio.files import write_audio
-from hybrid_tts.build.corpus.audio_files import AUDIO_SUFFIXES, walk
 from hybrid_tts.build.corpus.cutting import cut_recording
+from hybrid_tts.build.corpus.layouts import AUDIO_SUFFIXES, walk
 from hybrid_tts.errors import AudioError, CorpusError, OutputError, SettingsError
 from hybrid_tts.recognition.judges import Judges, judge
 from hybrid_tts.system.files import file_digest, make_folder, replacing
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code
 from hybrid_tts.textio.decoding import read_text_file
-from hybrid_tts.textio.rows import split_rows
+from hybrid_tts.textio.tables import split_rows
 
 _DONE = ".transcribed"  # a file for each finished recording, so that deleted lines stay deleted
 _NOT_SPEECH = re.compile(r"\[[^\]]*\]|^\s*[(*][^)*]*[)*]\s*$|[|♪]")

@@ -19,7 +19,7 @@ from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.build.corpus.types import Recording
 from hybrid_tts.errors import CorpusError, OutputError, TextError
 from hybrid_tts.system.files import make_folder, remove_partials, unwritable, write_durably
-from hybrid_tts.textio.id_lists import format_id_list, read_batch
+from hybrid_tts.textio.tables import format_id_list, read_batch
 from hybrid_tts.web.guards import RequestError
 
 FORMAT_VERSION = 1

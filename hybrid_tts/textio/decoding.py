@@ -2,13 +2,16 @@
 
 import codecs
 import logging
+import os
 import re
+import threading
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from queue import Empty, Queue
 
 from hybrid_tts.errors import TextError
 from hybrid_tts.text.markup.markdown import COLOUR_CODE
-
-log = logging.getLogger(__name__)
 
 MAX_TEXT_BYTES = 64 * 2**20
 LINE_END = re.compile("\r\n|[\n\r\x85\u2028\u2029]")
@@ -32,6 +35,11 @@ _MISREAD = (  # compiled at its first use, as that is slow and rare
     r"|[^\W\d][¤¦¨¯¸ƒˆ˜]|[¤¦¨¯¸ƒˆ˜][^\s\d]|[À-ÖØ-öø-ÿ][¡-©¬¯±¶¼-¿]|[¡-©¬¯±¶¼-¾][À-ÖØ-öø-ÿ]{2}"
 )
 _MAX_WORD = 20
+TOGETHER_SECONDS = 0.05  # what comes within this time is read as one
+IDLE_SECONDS = 0.3  # after this long, a line is not going to be continued
+_BLOCK = 1 << 16
+
+log = logging.getLogger(__name__)
 
 
 def _encoding(opening: bytes) -> str:
@@ -140,3 +148,46 @@ def read_text_file(
     if len(data) > max_bytes:
         raise TextError(f"{path} is larger than {max_bytes:,} bytes; split it into smaller files.")
     return decode_text(data, str(path), as_given=as_given)
+
+
+def _read(descriptor: int, blocks: Queue[bytes | OSError]) -> None:
+    """In a thread, since Windows cannot wait on a pipe with a time limit."""
+    try:
+        while block := os.read(descriptor, _BLOCK):
+            blocks.put(block)
+        blocks.put(b"")
+    except OSError as error:
+        blocks.put(error)
+
+
+def _gather(blocks: Queue[bytes | OSError], timeout: float | None) -> tuple[bytes, bool]:
+    """The bytes that arrive together, if any do in time, and whether they are the last."""
+    data, deadline = b"", None
+    while len(data) < _BLOCK:
+        try:
+            block = blocks.get(timeout=timeout)
+        except Empty:
+            break
+        if isinstance(block, OSError):
+            raise TextError(f"cannot read standard input: {block.strerror}; use -f") from block
+        if not block:
+            return data, True
+        data += block
+        deadline = deadline or time.monotonic() + TOGETHER_SECONDS
+        timeout = max(deadline - time.monotonic(), 0)
+    return data, False
+
+
+def arriving_passages(descriptor: int, complete_length: Callable[..., int]) -> Iterator[str]:
+    """Joined, the passages are the whole text. `complete_length` says where one may end."""
+    blocks: Queue[bytes | OSError] = Queue(maxsize=256)
+    threading.Thread(target=_read, args=(descriptor, blocks), daemon=True).start()
+    decoder = TextDecoder("standard input")
+    text, is_idle, is_last = "", True, False
+    while not is_last:
+        data, is_last = _gather(blocks, None if is_idle else IDLE_SECONDS)
+        is_idle = not data
+        text += decoder.decode(data, final=is_last)
+        if length := len(text) if is_last else complete_length(text, is_idle=is_idle):
+            yield text[:length]
+            text = text[length:]

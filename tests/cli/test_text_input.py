@@ -8,7 +8,7 @@ from hybrid_tts import Voice
 from hybrid_tts.output.passages import speak_passages
 from hybrid_tts.text.arriving import complete_length
 from hybrid_tts.text.languages import load_language
-from hybrid_tts.textio.arriving import arriving_passages
+from hybrid_tts.textio.decoding import arriving_passages
 
 
 @pytest.mark.parametrize(

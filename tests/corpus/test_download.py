@@ -7,8 +7,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 from hybrid_tts import build_voice
-from hybrid_tts.build.corpus.archives import unpack
-from hybrid_tts.build.corpus.download import fetch_corpus
+from hybrid_tts.build.corpus.download import fetch_corpus, unpack
 from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.errors import CorpusError
 from hybrid_tts.settings.build import DownloadSettings

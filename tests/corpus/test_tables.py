@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.build.corpus.tables import parse_table
+from hybrid_tts.build.corpus.transcripts import parse_table
 from hybrid_tts.errors import CorpusError
 
 ONE, TWO = "Well, it is one.", "Here are two more."

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.documents.chapters import choose_chapters
+from hybrid_tts.documents.document import choose_chapters
 from hybrid_tts.documents.reading import read_document
 from hybrid_tts.errors import SettingsError, TextError
 from hybrid_tts.text.english.normalise import normalise

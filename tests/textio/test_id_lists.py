@@ -5,10 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.build.corpus.tables import parse_table
+from hybrid_tts.build.corpus.transcripts import parse_table
 from hybrid_tts.errors import TextError
-from hybrid_tts.textio.id_lists import format_id_list, read_batch
-from hybrid_tts.textio.rows import split_rows
+from hybrid_tts.textio.tables import format_id_list, read_batch, split_rows
 
 IDS = ("a", "b", "c", "d")
 

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from hybrid_tts.errors import TextError
 from hybrid_tts.textio.decoding import TextDecoder, decode_text, read_text_file
-from hybrid_tts.textio.id_lists import read_batch
+from hybrid_tts.textio.tables import read_batch
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])

@@ -1,29 +1,29 @@
 """Recognise how a folder of recordings is laid out, and pair its audio with its text."""
 
 import os
-from collections import defaultdict
+import re
+import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import takewhile
+from operator import eq
 from pathlib import Path
 
-from hybrid_tts.build.corpus.audio_files import (
-    AUDIO_SUFFIXES,
-    AudioFiles,
-    by_stem,
-    folded,
-    long_id,
-    split_name,
-    unreadable,
-    walk,
-)
 from hybrid_tts.build.corpus.transcripts import read_listing
 from hybrid_tts.build.corpus.types import Corpus, Entry, Problem, Recording
 from hybrid_tts.errors import CorpusError, TextError
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
 from hybrid_tts.textio.decoding import read_text_file
-from hybrid_tts.textio.rows import without_padding
+from hybrid_tts.textio.tables import without_padding
 
-__all__ = ["AUDIO_SUFFIXES", "list_audio", "load_corpus", "survey_corpus"]
-
+# The earlier wins where a take has several.
+AUDIO_SUFFIXES = (
+    ".wav", ".flac", ".ogg", ".mp3", ".aiff", ".aif", ".caf", ".opus", ".m4a", ".webm", ".aac",
+    ".mp4", ".3gp", ".amr",
+)  # fmt: skip
+_USUAL_FOLDERS = (("wav",), ("wavs",), ())  # in order of preference
+_EXTENSION = re.compile(f"({'|'.join(map(re.escape, AUDIO_SUFFIXES))})$", re.IGNORECASE)
+_WHOLE_NUMBER = re.compile(r"'?0*([0-9]+)(?:[.,]0+)?")
 TEXT_SUFFIXES = (".txt", ".lab")
 MAX_TRANSCRIPT_BYTES = 64 * 2**10
 _TABLE_SUFFIXES = (".csv", ".tsv", ".psv", ".tab", ".txt", ".data")
@@ -33,8 +33,108 @@ _REMEDY = (
     "give a folder of WAV, FLAC, Ogg or MP3 files with a .txt beside each, "
     "a CSV or TSV table of file names and text, or Festvox's etc/txt.done.data"
 )
-
 Found = Recording | Problem
+
+
+def composed(name: str) -> str:
+    return unicodedata.normalize("NFC", name)
+
+
+def folded(name: str) -> str:
+    return composed(name).casefold().strip()
+
+
+def unreadable(error: OSError) -> CorpusError:
+    return CorpusError(f"cannot read {error.filename}: {error.strerror}; check its permissions")
+
+
+def walk(root: Path) -> Iterator[Path]:
+    """Every file, folder by folder. Hidden ones, such as macOS's "._take.wav", are left out."""
+
+    def fail(error: OSError) -> None:
+        if Path(error.filename).name not in ("lost+found", "System Volume Information"):
+            raise unreadable(error) from error
+
+    seen = set(root.resolve().parents)
+    for name, children, files in os.walk(root, onerror=fail, followlinks=True):
+        folder = Path(name)
+        if folder.resolve() in seen:
+            children.clear()
+            continue
+        seen.add(folder.resolve())
+        children[:] = sorted(child for child in children if not child.startswith("."))
+        yield from (folder / file for file in sorted(files) if not file.startswith((".", "~$")))
+
+
+def by_stem(files: Iterable[Path], suffixes: tuple[str, ...]) -> dict[tuple[Path, str], Path]:
+    """One file for each folder and stem; the earliest of `suffixes` wins."""
+    wanted = [file for file in files if file.suffix.lower() in suffixes]
+    wanted.sort(key=lambda file: (suffixes.index(file.suffix.lower()), file.name), reverse=True)
+    return {(file.parent, composed(file.stem)): file for file in wanted}
+
+
+def long_id(root: Path, file: Path) -> str:
+    """The file's folders and stem, joined by hyphens."""
+    return composed("-".join((*file.parent.relative_to(root).parts, file.stem)))
+
+
+def split_name(name: str) -> tuple[list[str], str]:
+    """The folders and the stem of a name that may be a path of any system."""
+    *folders, stem = re.split(r"[/\\]+", composed(name.strip()))
+    return folders, _EXTENSION.sub("", stem)
+
+
+def _loose_stem(stem: str) -> str:
+    """The stem without what a spreadsheet may change: case, leading zeros and a final ".0"."""
+    number = _WHOLE_NUMBER.fullmatch(stem.strip())
+    return number[1] if number else folded(stem)
+
+
+class AudioFiles:
+    """Names are looked up among the files that were found, so none can lead out of the corpus."""
+
+    def __init__(self, root: Path, files: Iterable[Path]) -> None:
+        self._root = root
+        self._folders = {
+            file: tuple(map(folded, file.parent.relative_to(root).parts)) for file in files
+        }
+        self._stems = Counter(composed(file.stem) for file in self._folders)
+        self._by_loose_stem: dict[str, list[Path]] = defaultdict(list)
+        for file in self._folders:
+            self._by_loose_stem[_loose_stem(file.stem)].append(file)
+
+    def __iter__(self) -> Iterator[Path]:
+        return iter(self._folders)
+
+    def find(self, name: str) -> list[Path]:
+        """The files that fit the name best: none, one, or several where it is ambiguous."""
+        folders, stem = split_name(name)
+        files = self._by_loose_stem.get(_loose_stem(stem), []) if stem else []
+        if len(files) < 2:
+            return files
+        wanted = [folded(folder) for folder in reversed(folders)]
+
+        def fit(file: Path) -> tuple[int, bool, int]:
+            own = self._folders[file]
+            shared = sum(takewhile(bool, map(eq, wanted, reversed(own))))
+            place = _USUAL_FOLDERS.index(own) if own in _USUAL_FOLDERS else len(_USUAL_FOLDERS)
+            return shared, composed(file.stem) == stem, -place
+
+        best = max(map(fit, files))
+        return [file for file in files if fit(file) == best]
+
+    def name_match(self, name: str) -> int:
+        """2 for a file's exact name, 1 if only case or leading zeros differ, otherwise 0."""
+        stem = split_name(name)[1]
+        return (
+            2
+            if stem in self._stems
+            else int(bool(stem) and _loose_stem(stem) in self._by_loose_stem)
+        )
+
+    def id(self, file: Path) -> str:
+        stem = composed(file.stem)
+        return stem if self.find(file.name) == [file] else long_id(self._root, file)
 
 
 def load_corpus(path: Path | str) -> Corpus:
@@ -108,7 +208,7 @@ def _pair(root: Path, files: list[Path], table: Path | None) -> Iterable[Found]:
     named = {file.relative_to(root).as_posix().lower(): file for file in files}
     usual = next((named[name] for name in _USUAL_LISTINGS if name in named), None)
     if listing := table or usual:
-        if entries := read_listing(listing, audio, is_certain=True):
+        if entries := read_listing(listing, audio.name_match, is_certain=True):
             return _pair_listed(entries, audio)
         unpaired = _pair_listed([], audio) if table else _pair_with_text_files(root, files)
         return [Problem(listing.name, _NO_ROWS, "bad_row"), *unpaired]
@@ -132,7 +232,7 @@ def _other_tables(files: Iterable[Path], audio: AudioFiles) -> list[Entry]:
         is_text = table.suffix.lower() == ".txt"
         if table.suffix.lower() not in _TABLE_SUFFIXES or (is_text and audio.find(table.stem)):
             continue
-        own = read_listing(table, audio)
+        own = read_listing(table, audio.name_match)
         for name, text in (entry for entry in own if not isinstance(entry, Problem)):
             for file in audio.find(name):
                 other, words = earlier.setdefault(file, (table, text.split()))

@@ -11,7 +11,7 @@ from hybrid_tts.text.language import Language
 from hybrid_tts.text.markup.markdown import paragraphs
 from hybrid_tts.text.overrides import part_pattern
 from hybrid_tts.textio.decoding import visible
-from hybrid_tts.textio.rows import split_rows, with_literal_quotes, without_padding
+from hybrid_tts.textio.tables import split_rows, with_literal_quotes, without_padding
 
 MIN_WORDS, MAX_WORDS, MIN_LETTERS = 5, 15, 10
 FAMILIAR_COUNT = 20  # a word that the lexicon lacks belongs to the domain if it is this frequent
