@@ -8,7 +8,7 @@ TORCH := 'torch==2.13.0; sys_platform != "darwin"'
 PIP := -m pip --disable-pip-version-check
 INSTALL := $(PIP) install --prefer-binary -c $(LOCK)
 # Their newest releases have no wheel for macOS 13 on one processor or both.
-UNPINNED_ON_MACOS := av|faiss-cpu|llvmlite|numba|numpy|onnxruntime|python-crfsuite|torch|torchaudio|zeroconf
+UNPINNED_ON_MACOS := av|faiss-cpu|llvmlite|numba|numpy|onnxruntime|torch|torchaudio|zeroconf
 
 .PHONY: demo test lint wheel-check lock
 

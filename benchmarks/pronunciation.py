@@ -10,7 +10,7 @@ from pathlib import Path
 
 from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.english.letter_to_sound import letters_to_sounds
-from hybrid_tts.text.english.lexicon import Lexicon
+from hybrid_tts.text.english.lexicon import listing
 from hybrid_tts.text.english.sense_model import outline, senses
 from hybrid_tts.text.frontend import FrontEnd
 from recipes.english_words import split_words
@@ -74,9 +74,8 @@ def main() -> None:
         held_out = (each for each in wikipedia(arguments.wikipedia) if each.is_held_out)
         cases = [(e.text, e.start, e.word, senses()[e.word][e.sense].phones) for e in held_out]
         report_homographs("Wikipedia", cases, show_mistakes=arguments.mistakes)
-    lexicon = Lexicon()
-    references = {word: [e.phones for e in lexicon.lookup(word)] for word in split_words()[1]}
-    report_guesses("letter-to-sound", letters_to_sounds, {w: r for w, r in references.items() if r})
+    references = {word: [e.phones for e in listing(word).main] for word in split_words()[1]}
+    report_guesses("letter-to-sound", letters_to_sounds, references)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,12 @@
-"""The words of gruut-lang-en with each letter's phones, parted into training and held-out words."""
+"""The lexicon's words, parted into training and held-out words, and each letter's phones."""
 
 import re
-import sqlite3
 import zlib
-from contextlib import closing
+from pathlib import Path
 
-from hybrid_tts.text.english.lexicon import IPA_TO_ARPABET, language_file
+from hybrid_tts.text.english.lexicon import listed_words, listing
+from hybrid_tts.text.english.notation import IPA_TO_ARPABET
+from recipes.make_lexicon import query_gruut
 
 Labelled = tuple[str, list[str]]
 
@@ -34,17 +35,22 @@ def _labels(alignment: str) -> list[str]:
     return [*labels[:-1], " ".join([*labels[-1].split(), *carried])]
 
 
-def split_words() -> tuple[list[Labelled], list[str]]:
-    """No stem is on both sides."""
-    address = f"{language_file('lexicon.db').as_uri()}?mode=ro"
-    with closing(sqlite3.connect(address, uri=True)) as database:
-        rows = database.execute("SELECT word, alignment FROM g2p_alignments").fetchall()
-    training, held_out = [], set()
-    for word, alignment in rows:
-        if not re.fullmatch("[a-z][a-z']+", word):
-            continue
-        if zlib.crc32(stem(word).encode()) % HELD_OUT_SHARE == 0:
-            held_out.add(word)
-        elif len(labels := _labels(alignment)) == len(word):
-            training.append((word, labels))
-    return training, sorted(word for word in held_out if word.isalpha())
+def split_words() -> tuple[set[str], list[str]]:
+    """No stem is on both sides. Each held-out word has a main entry."""
+    training, held_out = set(), []
+    for word in filter(re.compile("[a-z][a-z']+").fullmatch, listed_words()):
+        if zlib.crc32(stem(word).encode()) % HELD_OUT_SHARE:
+            training.add(word)
+        elif word.isalpha() and listing(word).main:
+            held_out.append(word)
+    return training, held_out
+
+
+def labelled_words(folder: Path) -> list[Labelled]:
+    """The training words whose letters gruut-lang-en has aligned with their phones."""
+    training = split_words()[0]
+    return [
+        (word, labels)
+        for word, alignment in query_gruut(folder, "SELECT word, alignment FROM g2p_alignments")
+        if word in training and len(labels := _labels(alignment)) == len(word)
+    ]

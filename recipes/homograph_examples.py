@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hybrid_tts.text.english.homographs import Sentence
 from hybrid_tts.text.english.normalise import normalise
-from hybrid_tts.text.english.pronounce import Pronouncer
+from hybrid_tts.text.english.pronounce import entries_of
 from hybrid_tts.text.english.sense_model import outline, senses
 
 EVERYDAY = Path(__file__).with_name("everyday_homographs.txt")
@@ -28,7 +28,6 @@ _FRAMES = {
     "adjective": "It is very _.|That seems _ to me.|What a _ thing!|They were quite _.|It's too _.",
 }
 _NO_FRAMES = ("dove", "wound", "tear", "nestle", "content")  # their senses share parts of speech
-_PRONOUNCER = Pronouncer()
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class Example:
         ends = [i + 1 for i, token in enumerate(tokens) if token.punctuation in (".", "?", "!")]
         first = max((end for end in ends if end <= index), default=0)
         own = tokens[first : min(end for end in (*ends, len(tokens)) if end > index)]
-        return Sentence(own, [_PRONOUNCER.entries(token) for token in own]).slots(index - first)
+        return Sentence(own, [entries_of(token) for token in own]).slots(index - first)
 
 
 def read_table(path: Path) -> list[dict[str, str]]:

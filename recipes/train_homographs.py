@@ -15,7 +15,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from hybrid_tts.system.files import make_folder, replacing
-from hybrid_tts.text.english.lexicon import Lexicon
+from hybrid_tts.text.english.lexicon import listing
 from hybrid_tts.text.english.notation import Notation
 from hybrid_tts.text.english.sense_model import SENSE_TABLE, SLOTS, WEIGHTS, outline
 from recipes.homograph_examples import everyday, read_table, wikipedia
@@ -43,10 +43,10 @@ def _kind(row: dict[str, str]) -> str:
 def sense_table(folder: Path) -> str:
     """Each sense in the lexicon's own phones where it has that reading."""
     rows: dict[str, list[str]] = {}
-    lexicon, notation = Lexicon(), Notation("", {})
+    notation = Notation("", {})
     for row in read_table(folder / "wordids.tsv"):
         given = notation.read_ipa(CORRECTED.get(row["wordid"], row["pronunciation"]))
-        own = (entry.phones for entry in lexicon.lookup(row["homograph"]))
+        own = (entry.phones for entry in listing(row["homograph"]).main)
         phones = next((each for each in own if outline(each) == outline(given)), given)
         phones = tuple(" ".join(phones).replace("iy1 r", "ih1 r").split())  # as the lexicon has it
         rows.setdefault(row["homograph"], []).append(" ".join([_kind(row), *phones]))

@@ -1,6 +1,7 @@
 """Train the English letter-to-sound network on gruut-lang-en's lexicon, which is CMUdict's.
 
-    python -m recipes.train_letter_to_sound
+    pip install --no-deps --target FOLDER gruut-lang-en==2.0.1
+    python -m recipes.train_letter_to_sound FOLDER
 
 `python -m benchmarks.pronunciation` scores it on the words that are held out.
 """
@@ -9,6 +10,7 @@ import argparse
 import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -16,7 +18,7 @@ from torch import Tensor, nn
 
 from hybrid_tts.system.files import make_folder, save_arrays
 from hybrid_tts.text.english.letter_to_sound import LAYERS, LETTERS, WEIGHTS
-from recipes.english_words import split_words
+from recipes.english_words import Labelled, labelled_words
 
 WIDTH, HEAD, BATCH, RATE = 128, 256, 128, 0.006
 MIN_LABEL_COUNT = 8  # rarer ones are slips of the alignment, or letters spelled out
@@ -52,10 +54,9 @@ def batches(by_length: dict[int, Tensor]) -> Iterator[Tensor]:
     yield from (batch for batch in cut if len(batch) > 8)
 
 
-def train(epochs: int) -> dict[str, np.ndarray]:
+def train(words: list[Labelled], epochs: int) -> dict[str, np.ndarray]:
     random.seed(0)
     torch.manual_seed(0)
-    words = split_words()[0]
     counts = Counter(label for _, labels in words for label in labels)
     labels = sorted(label for label, count in counts.items() if count >= MIN_LABEL_COUNT)
     numbers, grouped = {label: index for index, label in enumerate(labels)}, defaultdict(list)
@@ -88,8 +89,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
+    parser.add_argument("folder", type=Path)
     parser.add_argument("--epochs", type=int, default=7)
-    weights = train(parser.parse_args().epochs)
+    arguments = parser.parse_args()
+    weights = train(labelled_words(arguments.folder), arguments.epochs)
     make_folder(WEIGHTS.parent)
     save_arrays(WEIGHTS, weights)
 

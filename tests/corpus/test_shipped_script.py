@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import pytest
 
-from hybrid_tts.text.english.lexicon import Lexicon
+from hybrid_tts.text.english.lexicon import listing
 from hybrid_tts.text.frontend import FrontEnd
 
 SCRIPT = files("hybrid_tts.build.corpus") / "data" / "script-en.txt"
@@ -39,8 +39,7 @@ def test_each_line_is_one_short_sentence_without_digits_or_symbols():
 
 
 def test_every_word_is_in_the_lexicon():
-    lexicon = Lexicon()
-    assert {word for line in LINES for word in words(line) if not lexicon.lookup(word)} == set()
+    assert {word for line in LINES for word in words(line) if not listing(word).main} == set()
 
 
 def test_intonation_is_varied():

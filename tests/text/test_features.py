@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.text.english.lexicon import IPA_TO_ARPABET
+from hybrid_tts.text.english.notation import IPA_TO_ARPABET
 from hybrid_tts.text.features import (
     ARTICULATION,
     CONTEXT_COLUMNS,

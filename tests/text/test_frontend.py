@@ -5,7 +5,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from hybrid_tts.errors import TextError
-from hybrid_tts.text.english.lexicon import Lexicon
+from hybrid_tts.text.english.lexicon import listing
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.phoneset import load_phone_set
 from hybrid_tts.text.phrasing import MAX_WORDS
@@ -48,8 +48,8 @@ def test_pronunciations(text, word, phones):
 
 
 @pytest.mark.parametrize("word", ["aaberg", "pm", "optimises", "optimised", "šerbedžija"])
-def test_lookup_reaches_the_ends_and_the_rows_out_of_order(word):
-    assert Lexicon().lookup(word)
+def test_lookup_reaches_both_ends_of_the_lexicon(word):
+    assert listing(word).main
 
 
 def test_sentences_and_transcript_agree():

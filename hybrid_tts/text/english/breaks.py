@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from hybrid_tts.text.annotated import Token
-from hybrid_tts.text.english.taggers import tag_parts_of_speech
-from hybrid_tts.text.english.wordclasses import word_class
+from hybrid_tts.text.english.parts_of_speech import tag_parts_of_speech, word_class
 
 _BREAK_SCORES = {
     word: score

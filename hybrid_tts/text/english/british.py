@@ -11,10 +11,11 @@ from functools import lru_cache
 from hybrid_tts.text.annotated import Phones, Token
 from hybrid_tts.text.english.homographs import has_senses
 from hybrid_tts.text.english.language import English
+from hybrid_tts.text.english.lexicon import listing
 from hybrid_tts.text.english.morphology import add_ending, stems
 from hybrid_tts.text.english.normalise import BRITISH
 from hybrid_tts.text.english.notation import Notation
-from hybrid_tts.text.english.packed_lexicon import packed_lexicon
+from hybrid_tts.text.english.pronounce import entries_of
 from hybrid_tts.text.language import Pronunciation
 
 _IPA = {
@@ -56,12 +57,10 @@ def by_rule(word: str, phones: Phones) -> Phones:
 
 def _listed(word: str) -> list[Phones]:
     """The British lexicon's pronunciations of a word, or of its stem with the ending added."""
-    lexicon = packed_lexicon("en-gb")
-    if found := lexicon.lookup(word):
+    if found := [entry.phones for entry in listing(word).british]:
         return found
     for stem, ending in stems(word):
-        found = []
-        for phones in lexicon.lookup(stem):
+        for phones in (entry.phones for entry in listing(stem).british):
             added = by_rule("", add_ending(phones, ending)[len(phones) :])
             links = (
                 _ENDS_IN_R.search(stem) and _is_vowel(phones[-1]) and _is_vowel((*added, "-")[0])
@@ -106,7 +105,7 @@ class British(English):
             return [token.phones]
         if token.is_letter or token.text == "z":
             return [_letters(token.text, said.phones)]
-        senses = american if has_senses(token.text, self._entries(token)) else ()
+        senses = american if has_senses(token.text, entries_of(token)) else ()
         return [_british(token.text, phones, senses) for phones in american]
 
     def pronounce(self, tokens: list[Token]) -> list[Pronunciation]:

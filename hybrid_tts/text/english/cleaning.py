@@ -8,8 +8,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from hybrid_tts.text.english.lexicon import is_word
 from hybrid_tts.text.english.rules.symbols import STROKE, sign_name
-from hybrid_tts.text.english.vocabulary import is_word
 from hybrid_tts.text.markup.markdown import COLOUR_CODE, INLINE_MARK
 from hybrid_tts.text.offsets import MappedText, Span
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from hybrid_tts.text.english.vocabulary import table
+from hybrid_tts.text.english.lexicon import table
 from hybrid_tts.text.markup.markdown import CODE
 from hybrid_tts.text.offsets import Edit
 

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import takewhile
 
-from hybrid_tts.text.annotated import Token
-from hybrid_tts.text.english.lexicon import Entry, Phones
+from hybrid_tts.text.annotated import Phones, Token
+from hybrid_tts.text.english.lexicon import Entry
+from hybrid_tts.text.english.parts_of_speech import tag_parts_of_speech, word_class
 from hybrid_tts.text.english.sense_model import best_sense, sense_slots, senses
 from hybrid_tts.text.english.senses import SENSES, phones_by_sense
-from hybrid_tts.text.english.taggers import tag_parts_of_speech
-from hybrid_tts.text.english.wordclasses import word_class
 
 # For each tag, or else its first two letters, the lexicon's roles that suit it, best first.
 _ROLES = {

@@ -7,15 +7,14 @@ from hybrid_tts.text.annotated import Phones, Token
 from hybrid_tts.text.english import breaks, questions
 from hybrid_tts.text.english.homographs import choose_phones
 from hybrid_tts.text.english.letters import with_letter_names
-from hybrid_tts.text.english.lexicon import Entry
+from hybrid_tts.text.english.lexicon import is_word
 from hybrid_tts.text.english.morphology import CLITICS, add_ending, stems
 from hybrid_tts.text.english.normalise import AMERICAN
 from hybrid_tts.text.english.notation import Notation, has_vowel
+from hybrid_tts.text.english.parts_of_speech import word_class
 from hybrid_tts.text.english.plain_text import without_markup
-from hybrid_tts.text.english.pronounce import Pronouncer
+from hybrid_tts.text.english.pronounce import entries_of, is_listed
 from hybrid_tts.text.english.rules.dates import MONTHS
-from hybrid_tts.text.english.vocabulary import is_word
-from hybrid_tts.text.english.wordclasses import word_class
 from hybrid_tts.text.language import Lexicons, Pronunciation, first_entry
 from hybrid_tts.text.markup.element import Element
 from hybrid_tts.text.offsets import MappedText
@@ -28,9 +27,6 @@ class English:
     notations = "ARPAbet phones, /IPA/ or a respelling"
     months: Collection[str] = MONTHS
     _tokeniser, _notation, _day_first = AMERICAN, Notation("", {}), False
-
-    def __init__(self) -> None:
-        self._pronouncer = Pronouncer()
 
     @property
     def phonemiser(self) -> str:
@@ -55,12 +51,9 @@ class English:
     def rises(self, sentence: Sequence[Token]) -> bool:
         return questions.rises(sentence)
 
-    def _entries(self, token: Token) -> tuple[Entry, ...]:
-        return (Entry(token.phones),) if token.phones else self._pronouncer.entries(token)
-
     def pronounce(self, tokens: list[Token]) -> list[Pronunciation]:
         tokens = with_letter_names(tokens)
-        entries = [self._entries(token) for token in tokens]
+        entries = [entries_of(token) for token in tokens]
         return [
             Pronunciation(
                 phones,
@@ -78,7 +71,7 @@ class English:
         return is_word(word) or any(is_word(stem) for stem, _ in stems(word))
 
     def is_guessed(self, word: str) -> bool:
-        return not (self.is_known(word) or self._pronouncer.is_listed(word))
+        return not (self.is_known(word) or is_listed(word))
 
     def is_phone(self, name: str) -> bool:
         return self._notation.is_phone(name)

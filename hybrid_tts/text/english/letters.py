@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from hybrid_tts.text.annotated import Token
-from hybrid_tts.text.english.wordclasses import word_class
+from hybrid_tts.text.english.parts_of_speech import word_class
 
 _LABELS = {
     "letter", "plan", "vitamin", "grade", "type", "option", "class", "group", "section", "part",

@@ -1,44 +1,22 @@
-"""Pronunciations from the gruut-lang-en lexicon, with this project's corrections over it."""
+"""The English lexicon that recipes/make_lexicon.py packs, and the normaliser's tables of words.
 
-import sqlite3
-import threading
-import weakref
-from functools import cache
-from importlib.util import find_spec
+The lexicon's words are sorted and cut into blocks. Each block is compressed alone, so opening the
+file parses no words, and a look-up unpacks one block.
+"""
+
+import zlib
+from bisect import bisect_right
+from collections.abc import Iterator
+from functools import cache, lru_cache
 from pathlib import Path
 
-from msgspec import Struct
+from msgspec import Struct, msgpack
 
-from hybrid_tts.errors import MissingExtraError
+from hybrid_tts.bundled import ENGLISH_MODELS
 from hybrid_tts.text.annotated import Phones
 
-_VOWELS = {
-    "ɑ": "aa", "æ": "ae", "ə": "ah", "ʌ": "ah", "ɔ": "ao", "aʊ": "aw", "aɪ": "ay", "ɛ": "eh",
-    "ɚ": "er", "eɪ": "ey", "ɪ": "ih", "i": "iy", "oʊ": "ow", "ɔɪ": "oy", "ʊ": "uh", "u": "uw",
-}  # fmt: skip
-_CONSONANTS = {
-    "t͡ʃ": "ch", "ð": "dh", "ɡ": "g", "h": "hh", "d͡ʒ": "jh", "ŋ": "ng", "ɹ": "r", "ʃ": "sh",
-    "θ": "th", "j": "y", "ʒ": "zh", **{letter: letter for letter in "bdfklmnpstvwz"},
-}  # fmt: skip
-IPA_TO_ARPABET = _CONSONANTS | {
-    mark + symbol: name + digit
-    for symbol, name in _VOWELS.items()
-    for mark, digit in (("", "0"), ("ˈ", "1"), ("ˌ", "2"))
-}
-
-# The table has no index on words, so a plain query would read all 13 MB. Its rows are in order
-# but for a few swapped neighbours: bisect on the row id, then look either side of the result.
-# That finds all but "a.m." and "p.m.", which the normaliser reads itself.
-_FIND = """
-WITH RECURSIVE bounds(low, high) AS (
-    SELECT 0, max(id) FROM word_phonemes
-    UNION ALL
-    SELECT CASE WHEN word < :word THEN id ELSE low END, CASE WHEN word < :word THEN high ELSE id END
-    FROM bounds JOIN word_phonemes ON id = (low + high) / 2 WHERE high - low > 1
-)
-SELECT phonemes, role FROM (SELECT max(low) AS low FROM bounds) CROSS JOIN word_phonemes
-WHERE id BETWEEN low - 16 AND low + 24 AND word = :word ORDER BY pron_order
-"""
+LEXICON = ENGLISH_MODELS / "lexicon.msgpack"
+FIRST_CODE = 33  # of a symbol; the bytes before it are left for separators
 
 
 class Entry(Struct, frozen=True):
@@ -46,44 +24,71 @@ class Entry(Struct, frozen=True):
     role: str = ""  # the Penn Treebank tag that selects it, or FULL for a weak word's full form
 
 
-def language_file(name: str) -> Path:
-    """A data file of gruut-lang-en, found without the cost of importing the package."""
-    spec = find_spec("gruut_lang_en")
-    if spec is None or spec.origin is None:
-        raise MissingExtraError("The English lexicon is missing; run: pip install gruut-lang-en")
-    return Path(spec.origin).parent / name
+class Listing(Struct, frozen=True):
+    """All that the lexicon has for a word. Of several entries, the usual one is first."""
+
+    main: tuple[Entry, ...] = ()  # US English; the normaliser knows only these words
+    rare: tuple[Entry, ...] = ()  # US English, for a word with no main entry
+    british: tuple[Entry, ...] = ()
+    makes_compounds: bool = False
+
+
+class PackedLexicon(Struct, frozen=True):
+    """A block is a compressed map from a word to the fields of its Listing, between tabs.
+
+    Spaces separate a field's entries. An entry has a byte for its role, and one for each phone.
+    """
+
+    symbols: list[str]  # the roles and phones
+    first_words: list[str]  # of each block
+    blocks: list[bytes]
+
+    def block(self, index: int) -> dict[str, bytes]:
+        return msgpack.decode(zlib.decompress(self.blocks[index]), type=dict[str, bytes])
+
+    def block_of(self, word: str) -> int:
+        return max(bisect_right(self.first_words, word) - 1, 0)
+
+    def entry(self, codes: bytes) -> Entry:
+        role, *phones = (self.symbols[code - FIRST_CODE] for code in codes)
+        return Entry(tuple(phones), role)
 
 
 @cache
-def _corrections() -> dict[str, tuple[Entry, ...]]:
-    corrections = {}
-    for line in (Path(__file__).parent / "data" / "en-us.dict").read_text("utf-8").splitlines():
-        if line.startswith("#"):
-            continue
-        word, _, variants = line.partition(" ")
-        corrections[word] = tuple(
-            Entry(tuple(fields[1:]), fields[0]) if fields[0].isupper() else Entry(tuple(fields))
-            for fields in map(str.split, variants.split("|"))
-        )
-    return corrections
+def _lexicon() -> PackedLexicon:
+    return msgpack.decode(LEXICON.read_bytes(), type=PackedLexicon)
 
 
-class Lexicon:
-    """Safe to share between threads."""
+@lru_cache(maxsize=8192)
+def listing(word: str) -> Listing:
+    """Of a lower-case word; empty if it is unknown."""
+    lexicon = _lexicon()
+    if not (row := lexicon.block(lexicon.block_of(word)).get(word)):
+        return Listing()
+    *fields, makes_compounds = row.split(b"\t")
+    main, rare, british = (tuple(map(lexicon.entry, field.split())) for field in fields)
+    return Listing(main, rare, british, bool(makes_compounds))
 
-    def __init__(self) -> None:
-        address = f"{language_file('lexicon.db').as_uri()}?mode=ro&immutable=1"
-        self._database = sqlite3.connect(address, uri=True, check_same_thread=False)
-        self._lock = threading.Lock()
-        weakref.finalize(self, self._database.close)
 
-    def lookup(self, word: str) -> tuple[Entry, ...]:
-        """The entries of a lower-case word, the usual one first; none if it is unknown."""
-        if corrected := _corrections().get(word):
-            return corrected
-        with self._lock:
-            rows = self._database.execute(_FIND, {"word": word}).fetchall()
-        return tuple(
-            Entry(tuple(IPA_TO_ARPABET[symbol] for symbol in ipa.split()), role.rpartition(":")[2])
-            for ipa, role in rows
-        )
+def listed_words(prefix: str = "") -> Iterator[str]:
+    """The words that begin with `prefix`, in order."""
+    lexicon = _lexicon()
+    for index in range(lexicon.block_of(prefix), lexicon.block_of(prefix + "\U0010ffff") + 1):
+        yield from (word for word in lexicon.block(index) if word.startswith(prefix))
+
+
+def syllable_count(word: str) -> int:
+    """Of a lower-case word with a main entry; otherwise 0."""
+    return sum(phone[-1].isdigit() for entry in listing(word).main[:1] for phone in entry.phones)
+
+
+def is_word(word: str) -> bool:
+    return syllable_count(word) > 0
+
+
+@cache
+def table(name: str) -> dict[str, list[str]]:
+    """A data file of "form form | field | field" lines, as the fields of each form."""
+    lines = (Path(__file__).parent / "data" / f"{name}.txt").read_text("utf-8").splitlines()
+    rows = (line.split(" | ") for line in lines if not line.startswith("#"))
+    return {form: fields for forms, *fields in rows for form in forms.split()}

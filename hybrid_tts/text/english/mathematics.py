@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from hybrid_tts.text.english import numbers
+from hybrid_tts.text.english.lexicon import is_word
 from hybrid_tts.text.english.rules.symbols import STROKE, sign_name
-from hybrid_tts.text.english.vocabulary import is_word
 from hybrid_tts.text.markup.latex import Node
 
 _FUNCTIONS = {

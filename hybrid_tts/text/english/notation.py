@@ -5,9 +5,22 @@ import unicodedata
 from collections.abc import Mapping
 from functools import cached_property
 
-from hybrid_tts.text.english.lexicon import IPA_TO_ARPABET, Phones
+from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.language import MAX_PHONES
 
+_VOWELS = {
+    "ɑ": "aa", "æ": "ae", "ə": "ah", "ʌ": "ah", "ɔ": "ao", "aʊ": "aw", "aɪ": "ay", "ɛ": "eh",
+    "ɚ": "er", "eɪ": "ey", "ɪ": "ih", "i": "iy", "oʊ": "ow", "ɔɪ": "oy", "ʊ": "uh", "u": "uw",
+}  # fmt: skip
+_CONSONANTS = {
+    "t͡ʃ": "ch", "ð": "dh", "ɡ": "g", "h": "hh", "d͡ʒ": "jh", "ŋ": "ng", "ɹ": "r", "ʃ": "sh",
+    "θ": "th", "j": "y", "ʒ": "zh", **{letter: letter for letter in "bdfklmnpstvwz"},
+}  # fmt: skip
+IPA_TO_ARPABET = _CONSONANTS | {
+    mark + symbol: name + digit
+    for symbol, name in _VOWELS.items()
+    for mark, digit in (("", "0"), ("ˈ", "1"), ("ˌ", "2"))
+}
 _ALIASES = {"ax": "ah0", "ax0": "ah0", "axr": "er0", "ix": "ih0", "dx": "t", "h": "hh"}
 # Other spellings of the lexicon's sounds, and the nearest to some that English lacks.
 _IPA = {

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from hybrid_tts.text.annotated import Token
-from hybrid_tts.text.english.wordclasses import word_class
+from hybrid_tts.text.english.parts_of_speech import word_class
 
 # Words that can stand before the one that asks.
 _LEAD_INS = {

@@ -5,10 +5,10 @@ import unicodedata
 
 from hybrid_tts.text.annotated import Token, token_with_phones
 from hybrid_tts.text.english import numbers
+from hybrid_tts.text.english.lexicon import table
 from hybrid_tts.text.english.normalise import normalise
 from hybrid_tts.text.english.notation import Notation
 from hybrid_tts.text.english.rules.dates import MONTHS
-from hybrid_tts.text.english.vocabulary import table
 from hybrid_tts.text.markup.element import SPELLED, Element
 from hybrid_tts.text.roman import roman_value
 from hybrid_tts.text.x_sampa import x_sampa_to_ipa

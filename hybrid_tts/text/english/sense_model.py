@@ -13,7 +13,7 @@ from msgspec import Struct
 
 from hybrid_tts.bundled import ENGLISH_MODELS
 from hybrid_tts.text.annotated import Phones, Token
-from hybrid_tts.text.english.wordclasses import word_class
+from hybrid_tts.text.english.parts_of_speech import word_class
 
 SENSE_TABLE, WEIGHTS = ENGLISH_MODELS / "homographs.txt", ENGLISH_MODELS / "homographs.npy"
 SLOTS = 1 << 19  # features are hashed into this many weights

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
-from hybrid_tts.text.annotated import Token
-from hybrid_tts.text.english.lexicon import Phones
+from hybrid_tts.text.annotated import Phones, Token
 
 _REACH = 7
 

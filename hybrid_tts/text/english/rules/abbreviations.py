@@ -1,5 +1,6 @@
 """Abbreviations, from data/abbreviations.txt."""
 
+from hybrid_tts.text.english.lexicon import table
 from hybrid_tts.text.english.rules.rule import (
     END,
     INNER_STOP,
@@ -11,7 +12,6 @@ from hybrid_tts.text.english.rules.rule import (
     follows,
     precedes,
 )
-from hybrid_tts.text.english.vocabulary import table
 
 _PHRASES = {"w/o": "without", "w/": "with", "c/o": "care of", "b/c": "because", "n/a": "N A"}
 

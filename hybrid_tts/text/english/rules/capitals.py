@@ -2,6 +2,7 @@
 
 import re
 
+from hybrid_tts.text.english.lexicon import syllable_count, table
 from hybrid_tts.text.english.rules.rule import (
     CAPITALS,
     CONTEXT,
@@ -17,7 +18,6 @@ from hybrid_tts.text.english.rules.rule import (
     precedes,
     spell,
 )
-from hybrid_tts.text.english.vocabulary import syllable_count, table
 
 _SYLLABLES = (
     r"(?:[^AEIOU]|[BCFGP][LR]|[DT]R|S[CKLMNPTW]|[CSTW]H)?[AEIOUY]{1,2}"

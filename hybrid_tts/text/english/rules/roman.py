@@ -3,6 +3,7 @@
 import re
 
 from hybrid_tts.text.english import numbers
+from hybrid_tts.text.english.lexicon import is_word
 from hybrid_tts.text.english.rules.rule import (
     Match,
     Reading,
@@ -11,7 +12,6 @@ from hybrid_tts.text.english.rules.rule import (
     follows,
     precedes,
 )
-from hybrid_tts.text.english.vocabulary import is_word
 from hybrid_tts.text.roman import roman_value
 
 FORMS = ("ii", "iii", "iv", "vii", "viii", "ix", "xi", "xii", "xiii", "xiv", "xv")

@@ -3,8 +3,8 @@
 import re
 from itertools import product
 
+from hybrid_tts.text.english.lexicon import is_word, table
 from hybrid_tts.text.english.rules.rule import LETTERS, Match, Reading, Rule
-from hybrid_tts.text.english.vocabulary import is_word, table
 
 _RUN = re.compile(r"([a-z])\1{2,}")
 # The lexicon also has these with another length of run, as names or rarer words.

@@ -2,8 +2,8 @@
 
 import unicodedata
 
+from hybrid_tts.text.english.lexicon import table
 from hybrid_tts.text.english.rules.rule import Match, Reading, Rule, follows, precedes, says
-from hybrid_tts.text.english.vocabulary import table
 
 STROKE = "\u0338"
 _GREEK = "αβγδεζηθικλμνξοπρστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ"

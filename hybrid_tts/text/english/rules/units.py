@@ -3,6 +3,7 @@
 import re
 
 from hybrid_tts.text.english import numbers
+from hybrid_tts.text.english.lexicon import table
 from hybrid_tts.text.english.rules.rule import (
     DIGITS,
     END,
@@ -16,7 +17,6 @@ from hybrid_tts.text.english.rules.rule import (
     follows,
     precedes,
 )
-from hybrid_tts.text.english.vocabulary import table
 
 _POWERS = {
     "^2": "square",

@@ -2,6 +2,7 @@
 
 import re
 
+from hybrid_tts.text.english.lexicon import is_word
 from hybrid_tts.text.english.rules.rule import (
     LETTERS,
     Match,
@@ -11,7 +12,6 @@ from hybrid_tts.text.english.rules.rule import (
     before,
     spell,
 )
-from hybrid_tts.text.english.vocabulary import is_word
 
 
 def _word(match: Match) -> Reading:

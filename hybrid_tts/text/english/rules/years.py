@@ -3,6 +3,7 @@
 import re
 
 from hybrid_tts.text.english import numbers
+from hybrid_tts.text.english.lexicon import table
 from hybrid_tts.text.english.rules.rule import (
     DIGITS,
     END,
@@ -14,7 +15,6 @@ from hybrid_tts.text.english.rules.rule import (
     follows,
     precedes,
 )
-from hybrid_tts.text.english.vocabulary import table
 
 _CUES = (
     r"in|since|until|till|year|circa|c|ca|during|before|after|early|late|mid|the|ad|a\.d|born|est"
