@@ -1,12 +1,82 @@
-"""`hybrid-tts build`."""
+"""From a script to a voice: `script`, `check`, `build` and `align`."""
 
+import json
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import LanguageCode, LexiconFile, Overrides, Verbose
-from hybrid_tts.errors import SettingsError
+from hybrid_tts.cli import options as opt
+from hybrid_tts.errors import SettingsError, require
+
+Corpus = Annotated[
+    Path,
+    typer.Argument(metavar="CORPUS", help="A folder of recordings, or their transcript table."),
+]
+
+
+def script(
+    texts: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[TEXT_FILE]...", help="Text to choose from; else the shipped script."
+        ),
+    ] = None,
+    strategy: Annotated[
+        str, typer.Option(metavar="NAME", help="coverage (diphones, then phrases) or rarity.")
+    ] = "coverage",
+    sentences: Annotated[
+        int | None, typer.Option(metavar="N", help="How many to choose; 600 with no budget.")
+    ] = None,
+    minutes: Annotated[
+        float | None, typer.Option(metavar="N", help="Choose about this many minutes of speech.")
+    ] = None,
+    top_up: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="CORPUS", help="Choose what these recordings lack. May be repeated."),
+    ] = None,
+    language: opt.LanguageCode = "en-us",
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="A new file for the id|text lines."),
+    ] = None,
+) -> None:
+    """Choose the sentences to record."""
+    from hybrid_tts.build.corpus.script.design import design_script
+    from hybrid_tts.build.corpus.script.selection import Budget
+    from hybrid_tts.errors import OutputError
+    from hybrid_tts.system.files import make_folder, replacing
+    from hybrid_tts.textio.tables import format_id_list
+
+    # Another script under the same ids would mislabel whatever was recorded from this one.
+    if output and (output.is_file() or output.is_dir()):  # a pipe or a device may be written to
+        raise OutputError(f"{output} exists; name a new file, or remove it first")
+    design = design_script(
+        texts or [], strategy, Budget(sentences, minutes), top_up or [], language
+    )
+    if output:
+        make_folder(output.parent)
+        with replacing(output) as draft:
+            draft.write_text(format_id_list(design.lines), "utf-8")
+    else:
+        sys.stdout.write(format_id_list(design.lines))
+    print(design.report, file=sys.stderr)
+
+
+def check(
+    corpus: Corpus,
+    as_json: opt.Json = False,
+    language: opt.LanguageCode = "en-us",
+    lexicon: opt.LexiconFile = None,
+    overrides: opt.Overrides = None,
+    verbose: opt.Verbose = False,
+) -> None:
+    """Report what a corpus covers, and which recordings a build would leave out."""
+    from hybrid_tts.build.check.corpus import check_corpus
+
+    report = check_corpus(corpus, overrides or (), lexicon, language)
+    print(json.dumps(report.to_dict(), indent=2) if as_json else report.summary(verbose))
 
 
 def build(
@@ -41,10 +111,10 @@ def build(
             metavar="MODEL", help="The model that transcribes; openai/whisper-small by default."
         ),
     ] = None,
-    language: LanguageCode = "en-us",
-    lexicon: LexiconFile = None,
-    overrides: Overrides = None,
-    verbose: Verbose = False,
+    language: opt.LanguageCode = "en-us",
+    lexicon: opt.LexiconFile = None,
+    overrides: opt.Overrides = None,
+    verbose: opt.Verbose = False,
 ) -> None:
     """Build a voice from recordings. Run it again to resume."""
     from hybrid_tts.build.pipeline import build_settings, build_voice
@@ -77,3 +147,18 @@ def build(
         language=language,
     )
     print(report.summary(verbose))
+
+
+def align(
+    corpus: Corpus,
+    out_dir: opt.OutFolder,
+    language: opt.LanguageCode = "en-us",
+    lexicon: opt.LexiconFile = None,
+    overrides: opt.Overrides = None,
+) -> None:
+    """Write a Praat TextGrid of words and phones for each recording."""
+    require("train", "numba", "scipy")
+    from hybrid_tts.build.textgrids import write_textgrids
+
+    count = write_textgrids(corpus, out_dir, overrides or (), lexicon, language)
+    print(f"Wrote {count} TextGrids to {out_dir}")

@@ -1,4 +1,4 @@
-"""`hybrid-tts listen`."""
+"""`hybrid-tts listen` and its subcommands."""
 
 import json
 import logging
@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import Overrides, VoiceFolder
+from hybrid_tts.cli import options as opt
 from hybrid_tts.errors import UsageError, require
 
 TestFolder = Annotated[Path, typer.Argument(metavar="TEST", help="The test's folder.")]
@@ -50,12 +50,12 @@ def create(
     practice: Annotated[
         int, typer.Option(metavar="N", min=0, help="The first N sentences are not analysed.")
     ] = 0,
-    voice: VoiceFolder = None,
+    voice: opt.VoiceFolder = None,
     modes: Annotated[
         list[str] | None,
         typer.Option("--mode", metavar="MODE", help="Speak in this mode. May be repeated."),
     ] = None,
-    overrides: Overrides = None,
+    overrides: opt.Overrides = None,
 ) -> None:
     """Make a test from an ablation, from folders of audio, or from a voice."""
     if sources and (voice or modes or overrides):
@@ -78,8 +78,8 @@ def create(
 @listen.command()
 def serve(
     folder: TestFolder,
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 5001,
+    host: opt.Host = "127.0.0.1",
+    port: opt.Port = 5001,
 ) -> None:
     """Serve a test to listeners, until Ctrl-C."""
     require("serve", "fastapi", "uvicorn")
@@ -108,7 +108,7 @@ def analyse(
         Path | None,
         typer.Option("--output", "-o", metavar="PAGE", help="Also write a page with box plots."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: opt.Json = False,
     reference_score: Annotated[
         int,
         typer.Option(

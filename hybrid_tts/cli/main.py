@@ -1,20 +1,89 @@
-"""The `hybrid-tts` command: its logging and its exit codes."""
+"""The `hybrid-tts` command: its subcommands, its logging and its exit codes.
 
-import atexit
+Only the module of the subcommand that is named is loaded. `--help` loads them all, so each
+subcommand imports the heavy packages inside its function.
+"""
+
 import gc
 import io
 import logging
 import os
+import re
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Annotated, Any
 
-from hybrid_tts.cli.plain_say import plain_arguments, plain_say
+import typer
+
 from hybrid_tts.errors import HybridTTSError
 
+PROGRAM = "hybrid-tts"
+# By module. Each is the function, or the group of subcommands, of its name.
+COMMANDS = {
+    "say": ("say", "resynth"),
+    "text": ("text", "languages"),
+    "build": ("script", "check", "build", "align"),
+    "voices": ("info", "explain", "exclude", "pack"),
+    "evaluate": ("evaluate", "ablate"),
+    "serve": ("serve", "studio"),
+    "listen": ("listen",),
+}
 USER_MISTAKE = 2
 INTERRUPTED = 130
 CLOSED_PIPE = 1  # as Typer exits when the pipe closes inside a command
+_OPTION = re.compile(r"--?[A-Za-z][^\s=]*(=.*)?|--?", re.DOTALL)
+
+
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False,
+) -> None:
+    """Unit-selection text to speech, guided by a neural network."""
+    if version:
+        from importlib import metadata
+
+        print(PROGRAM, metadata.version(PROGRAM))
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def application(wanted: str = "") -> typer.Typer:
+    """With that subcommand alone, or with all if there is none of that name."""
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(invoke_without_command=True)(_root)
+    homes = {name: module for module, names in COMMANDS.items() for name in names}
+    for name in [wanted] if wanted in homes else homes:
+        command = getattr(import_module(f"hybrid_tts.cli.{homes[name]}"), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command()(command)
+    return app
+
+
+def _with_text_last(program: Any, arguments: Sequence[str]) -> list[str]:
+    """Move text such as "-5 degrees" behind `--`. What could be a mistyped option stays one."""
+    command = program.commands.get(arguments[0]) if arguments else None
+    if command is None or "--" in arguments or all(p.name != "text" for p in command.params):
+        return list(arguments)
+    with_values = {
+        name for p in command.params if not getattr(p, "is_flag", True) for name in p.opts
+    }
+    kept, texts, is_value = [], [], False
+    for argument in arguments:
+        if argument.startswith("-") and not is_value and not _OPTION.fullmatch(argument):
+            texts.append(argument)
+        else:
+            kept.append(argument)
+        is_value = not is_value and argument in with_values
+    return [*kept, "--", *texts] if texts and not is_value else kept
 
 
 class _LevelFormatter(logging.Formatter):
@@ -50,31 +119,18 @@ def _report_error(message: str) -> int:
     return USER_MISTAKE
 
 
-def _print_in_any_locale() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            encoding = "utf-8" if stream.encoding == "ascii" else stream.encoding
-            stream.reconfigure(encoding=encoding, errors="backslashreplace")
-
-
-def _dispatch(arguments: Sequence[str]) -> int:
-    if (plain := plain_arguments(arguments)) is not None:
-        plain_say(**plain)
-        return 0
-    from hybrid_tts.cli.application import run_command
-
-    return run_command(arguments)
-
-
-def main(arguments: Sequence[str] | None = None) -> int:
+def main(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit code."""
-    if arguments is None:  # the process is ours
-        arguments = sys.argv[1:]
-        _print_in_any_locale()
     try:
+        program = typer.main.get_command(application(*arguments[:1]))
         with _logging_to_stderr():
-            code = _dispatch(arguments)
+            words = _with_text_last(program, arguments)
+            code = program.main(words, prog_name=PROGRAM, standalone_mode=False) or 0
         sys.stdout.flush()
+    except typer.TyperException as error:
+        context = getattr(error, "ctx", None)
+        command = context.command_path if context else PROGRAM
+        return _report_error(f"{error.format_message().rstrip('.')}; see '{command} --help'")
     except HybridTTSError as error:
         return _report_error(str(error))
     except KeyboardInterrupt:
@@ -87,20 +143,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run() -> int:
-    """`main` as a whole process, which for `say` is kept as short as it can be."""
-    if sys.argv[1:2] != ["say"]:
-        return main()
-    # Imports make many objects and little garbage. In a server, encoders would pile up.
-    gc.set_threshold(200_000)
-    codes: list[int] = []
-
-    @atexit.register  # now, so that it follows the handlers that libraries add
-    def skip_freeing_memory() -> None:
-        with suppress(OSError, ValueError, AttributeError):  # Python deals with a broken stream
-            sys.stdout.flush()
-            sys.stderr.flush()
-            if codes:
-                os._exit(codes[0])
-
-    codes.append(main())
-    return codes[0]
+    """`main` as a whole process."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = "utf-8" if stream.encoding == "ascii" else stream.encoding
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    if sys.argv[1:2] == ["say"]:
+        # Imports make many objects and little garbage. In a server, encoders would pile up.
+        gc.set_threshold(200_000)
+    code = main(sys.argv[1:])
+    gc.freeze()  # Python would search every object for cycles as it exits
+    return code

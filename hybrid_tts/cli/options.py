@@ -58,6 +58,9 @@ OptionalLanguage = Annotated[
     str | None,
     typer.Option("--language", metavar="CODE", help="Default: the voice's own, or else en-us."),
 ]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Host = Annotated[str, typer.Option("--host", metavar="ADDRESS", help="The address to listen on.")]
+Port = Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes a free one.")]
 Chapters = Annotated[
     str | None, typer.Option("--chapters", metavar="1-3,7", help="Only these chapters of the file.")
 ]

@@ -1,35 +1,19 @@
-"""`hybrid-tts say`."""
+"""Making speech: `say` and `resynth`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import (
-    Chapters,
-    CommaPause,
-    LexiconFile,
-    ListChapters,
-    ModeName,
-    Overrides,
-    ParagraphPause,
-    Pitch,
-    Rate,
-    SentencePause,
-    Ssml,
-    Text,
-    TextFile,
-    VoiceFolder,
-    Volume,
-)
+from hybrid_tts.cli import options as opt
 from hybrid_tts.cli.text_input import is_document, read_as_document, read_passages
-from hybrid_tts.errors import UsageError
+from hybrid_tts.errors import UsageError, require
 from hybrid_tts.system.threads import start_libraries_with_one_thread
 
 
 def say(
-    text: Text = None,
-    file: TextFile = None,
+    text: opt.Text = None,
+    file: opt.TextFile = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -39,17 +23,17 @@ def say(
             help="The audio file, BOOK.m4b, or - for WAV on standard output. Default: play it.",
         ),
     ] = None,
-    voice: VoiceFolder = None,
-    mode: ModeName = None,
-    overrides: Overrides = None,
-    rate: Rate = 1.0,
-    pitch: Pitch = 0.0,
-    volume: Volume = 1.0,
-    comma_pause: CommaPause = None,
-    sentence_pause: SentencePause = None,
-    paragraph_pause: ParagraphPause = None,
-    lexicon: LexiconFile = None,
-    ssml: Ssml = False,
+    voice: opt.VoiceFolder = None,
+    mode: opt.ModeName = None,
+    overrides: opt.Overrides = None,
+    rate: opt.Rate = 1.0,
+    pitch: opt.Pitch = 0.0,
+    volume: opt.Volume = 1.0,
+    comma_pause: opt.CommaPause = None,
+    sentence_pause: opt.SentencePause = None,
+    paragraph_pause: opt.ParagraphPause = None,
+    lexicon: opt.LexiconFile = None,
+    ssml: opt.Ssml = False,
     timings: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write timings: .json, .srt, .vtt or .TextGrid."),
@@ -71,14 +55,17 @@ def say(
             metavar="N", min=1, help="Most processes for a batch or book. Default: one a core."
         ),
     ] = None,
-    chapters: Chapters = None,
-    list_chapters: ListChapters = False,
+    chapters: opt.Chapters = None,
+    list_chapters: opt.ListChapters = False,
 ) -> None:
     """Speak text."""
     start_libraries_with_one_thread()  # pools cost more to start than they save on one sentence
-    from hybrid_tts.output.destination import Destination, say_text
+    from hybrid_tts.output.destination import Destination
+    from hybrid_tts.output.narrator import Narrator, say_text
+    from hybrid_tts.text.user_lexicon import load_lexicon
+    from hybrid_tts.voice import Options, voice_language
 
-    destination = Destination(output, timings, sample_rate)
+    destination = Destination(output, timings)
     is_book = batch is None and bool(out_dir or destination.is_book)
     if batch is None and not is_book and jobs is not None:
         raise UsageError("--jobs shares out a batch or a book; drop it, or give --batch")
@@ -93,15 +80,6 @@ def say(
     if batch is not None and timings is not None:
         raise UsageError("--timings describes one audio file; drop it, or speak without --batch")
 
-    from hybrid_tts.audio.writer import check_sample_rate
-    from hybrid_tts.speak.delivery import Delivery
-    from hybrid_tts.text.user_lexicon import load_lexicon
-    from hybrid_tts.voice import Options, voice_language
-
-    # Checked now, since the first text may be long in coming.
-    Delivery(rate, pitch, volume, comma_pause, sentence_pause, paragraph_pause)
-    if sample_rate is not None:
-        check_sample_rate(sample_rate)
     options = Options(
         rate=rate,
         pitch=pitch,
@@ -113,19 +91,42 @@ def say(
         ssml=ssml,
         overrides=tuple(overrides or ()),
     )
+    narrator = Narrator(voice, mode, options, sample_rate)
     if batch is not None and out_dir is not None:
-        from hybrid_tts.output.batch import Batch, say_batch
+        from hybrid_tts.output.batch import say_batch
 
-        say_batch(Batch(batch, voice, mode, options), out_dir, sample_rate, jobs)
-    else:
-        destination.check(file)
-        if not (is_book or chapters or list_chapters or is_document(text, file, ssml=ssml)):
-            passages = read_passages(text, file, voice, whole=ssml)
-            return say_text(passages, voice, mode, options, destination)
-        from hybrid_tts.documents.document import chapter_listing
-        from hybrid_tts.output.documents import say_document
+        return say_batch(narrator, batch, out_dir, jobs)
+    destination.check(file)
+    if not (is_book or chapters or list_chapters or is_document(text, file, ssml=ssml)):
+        return say_text(narrator, read_passages(text, file, voice, whole=ssml), destination)
+    from hybrid_tts.documents.document import chapter_listing, with_chapters
 
-        document = read_as_document(text, file, voice_language(voice))
-        if list_chapters:
-            return print(chapter_listing(document))
-        say_document(document, chapters, voice, mode, options, destination, out_dir, jobs)
+    document = read_as_document(text, file, voice_language(voice))
+    if list_chapters:
+        return print(chapter_listing(document))
+    if not is_book:
+        chosen = with_chapters(document, chapters)
+        cues = chosen.chapters[0].blocks if chosen.is_timed else ()
+        return say_text(narrator, chosen.text, destination, cues)
+    require("documents", "av")
+    from hybrid_tts.output.audiobook import write_book, write_chapters
+
+    if out_dir:
+        write_chapters(narrator, document, chapters, out_dir, jobs)
+    elif output:
+        write_book(narrator, document, chapters, output, jobs)
+
+
+def resynth(
+    recordings: Annotated[
+        list[Path], typer.Argument(metavar="AUDIO...", help="Recordings of speech.")
+    ],
+    out_dir: opt.OutFolder,
+    voice: opt.VoiceFolder = None,
+    mode: opt.ModeName = None,
+    overrides: opt.Overrides = None,
+) -> None:
+    """Remake recordings from a voice's units, as DIR/STEM.wav."""
+    from hybrid_tts.output.batch import write_copies
+
+    write_copies(recordings, out_dir, voice, mode, overrides or ())

@@ -1,4 +1,4 @@
-"""`hybrid-tts serve`."""
+"""The commands that serve pages until Ctrl-C: `serve` and `studio`."""
 
 import os
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from hybrid_tts.cli import options as opt
 from hybrid_tts.errors import require
 from hybrid_tts.system.threads import start_libraries_with_one_thread
 
@@ -22,12 +23,8 @@ def serve(
             "Default: the starter voice.",
         ),
     ] = None,
-    host: Annotated[
-        str, typer.Option("--host", metavar="ADDRESS", help="The address to listen on.")
-    ] = "127.0.0.1",
-    port: Annotated[
-        int, typer.Option(metavar="N", min=0, max=65535, help="For HTTP; 0 takes a free one.")
-    ] = 5000,
+    host: opt.Host = "127.0.0.1",
+    port: opt.Port = 5000,
     wyoming_port: Annotated[
         int | None,
         typer.Option(metavar="N", min=0, max=65535, help="Also serve Wyoming, which has no key."),
@@ -66,3 +63,21 @@ def serve(
         zeroconf=zeroconf,
     )
     run(voices or [], access)
+
+
+def studio(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="Where the recordings are kept. It may be new.")
+    ],
+    language: Annotated[
+        str | None, typer.Option(metavar="CODE", help="Default: the folder's own, or else en-us.")
+    ] = None,
+    host: opt.Host = "127.0.0.1",
+    port: opt.Port = 5001,
+) -> None:
+    """Record, build and keep a voice in the browser."""
+    require("train,serve", "av", "fastapi", "uvicorn", "torch", "onnx", "numba", "scipy")
+
+    from hybrid_tts.studio.app import run
+
+    run(folder, language, host, port)

@@ -1,41 +1,34 @@
-"""`hybrid-tts text`."""
+"""How text is read: `text` and `languages`."""
 
+import logging
 from functools import partial
 from typing import Annotated
 
 import typer
 
-from hybrid_tts.cli.options import (
-    Chapters,
-    LexiconFile,
-    ListChapters,
-    OptionalLanguage,
-    Ssml,
-    Text,
-    TextFile,
-    VoiceFolder,
-    chosen_language,
-)
+from hybrid_tts.cli import options as opt
 from hybrid_tts.cli.text_input import read_as_document, read_text
-from hybrid_tts.errors import TextError, UsageError
+from hybrid_tts.errors import MissingExtraError, TextError, UsageError
+
+log = logging.getLogger(__name__)
 
 
 def text(
-    text: Text = None,
-    file: TextFile = None,
+    text: opt.Text = None,
+    file: opt.TextFile = None,
     phones: Annotated[
         bool, typer.Option("--phones", help="Print phones, with a bar between words.")
     ] = False,
-    lexicon: LexiconFile = None,
-    ssml: Ssml = False,
-    voice: VoiceFolder = None,
-    language: OptionalLanguage = None,
+    lexicon: opt.LexiconFile = None,
+    ssml: opt.Ssml = False,
+    voice: opt.VoiceFolder = None,
+    language: opt.OptionalLanguage = None,
     guessed: Annotated[
         bool,
         typer.Option("--guessed", help="Print the guessed words as a lexicon, commonest first."),
     ] = False,
-    chapters: Chapters = None,
-    list_chapters: ListChapters = False,
+    chapters: opt.Chapters = None,
+    list_chapters: opt.ListChapters = False,
 ) -> None:
     """Print the words to be spoken, a line out for each line in."""
     from hybrid_tts.documents.document import chapter_listing, with_chapters
@@ -44,7 +37,7 @@ def text(
     from hybrid_tts.text.lines import words_by_line
     from hybrid_tts.text.user_lexicon import load_lexicon
 
-    code = chosen_language(language, voice)
+    code = opt.chosen_language(language, voice)
     entries = None if lexicon is None else load_lexicon(lexicon, code)
     if voice is None:
         front_end = FrontEnd(language=code)
@@ -72,3 +65,16 @@ def text(
     else:
         spoken = [" ".join(word.text for word in words) for words in lines]
     print("\n".join(spoken))
+
+
+def languages() -> None:
+    """List the languages that a voice can be built in."""
+    from hybrid_tts.text.languages import built_in_names, language_names
+
+    try:
+        names = language_names()
+    except MissingExtraError as error:
+        names = built_in_names()
+        log.info("for other languages, %s", error)
+    for code, name in names.items():
+        print(f"{code:<16} {name}")

@@ -1,38 +1,29 @@
-"""Speaking a list of `id|text` lines, each to its own file, on several cores."""
+"""A WAV file for each line of a list, or for each recording, in one folder."""
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
-from functools import lru_cache
+from functools import partial
 from pathlib import Path
 
-from hybrid_tts.errors import TextError
+from hybrid_tts.errors import AudioError, OutputError, TextError
+from hybrid_tts.output.narrator import Narrator
 from hybrid_tts.speech import Speech
 from hybrid_tts.system.files import make_folder
 from hybrid_tts.system.processes import parallel_map
 from hybrid_tts.system.progress import track
 from hybrid_tts.system.threads import core_count
 from hybrid_tts.textio.tables import read_batch
-from hybrid_tts.voice import Options, Voice
+from hybrid_tts.voice import Voice
 
 CHARACTERS_PER_PROCESS = 1000  # about what is spoken in the time that a process takes to start
 
-_loaded = lru_cache(maxsize=1)(Voice.load)  # once for each process
 
-
-@dataclass(frozen=True)
-class Batch:
-    path: Path
-    voice: Path | None
-    mode: str | None
-    options: Options
-
-    def speak(self, name: str, text: str) -> Speech:
-        try:
-            speech = _loaded(self.voice).synthesize(text, self.mode, **self.options)
-        except TextError as error:
-            raise TextError(f"{self.path}, id {name}: {error}") from error
-        return Speech(speech.audio, speech.sample_rate)  # the timings are slow to pickle
+def _speak_line(narrator: Narrator, batch: Path, name: str, text: str) -> Speech:
+    try:
+        speech = narrator.voice.synthesize(text, narrator.mode, **narrator.options)
+    except TextError as error:
+        raise TextError(f"{batch}, id {name}: {error}") from error
+    return Speech(speech.audio, speech.sample_rate)  # the timings are slow to pickle
 
 
 def process_count(lines: Sequence[tuple[str, str]], jobs: int | None) -> int:
@@ -40,15 +31,57 @@ def process_count(lines: Sequence[tuple[str, str]], jobs: int | None) -> int:
     return max(1, min(jobs or core_count(), worthwhile, len(lines)))
 
 
-def say_batch(batch: Batch, out_dir: Path, sample_rate: int | None, jobs: int | None) -> None:
-    lines = read_batch(batch.path)
+def say_batch(narrator: Narrator, batch: Path, out_dir: Path, jobs: int | None) -> None:
+    """Speak each `id|text` line of `batch` to out_dir/ID.wav."""
+    lines, speak = read_batch(batch), partial(_speak_line, narrator, batch)
+    narrator.prepare()
+    make_folder(out_dir)
+    with closing(parallel_map(speak, lines, process_count(lines, jobs))) as results:
+        # Only this process writes, so a child can be stopped at any moment.
+        for index, speech in track(results, f"Speaking into {out_dir}", len(lines)):
+            speech.save(out_dir / f"{lines[index][0]}.wav", narrator.sample_rate)
+
+
+def _plan_outputs(recordings: list[Path], out_dir: Path) -> list[tuple[Path, Path]]:
+    """Pair each recording with its output, refusing any plan that would lose a file."""
+    by_stem: dict[str, Path] = {}
+    for recording in recordings:
+        if not recording.is_file():
+            raise AudioError(f"there is no file at {recording}; give the paths of audio files")
+        stem = recording.stem.casefold()  # macOS and Windows ignore case
+        if stem in by_stem:
+            raise OutputError(
+                f"{by_stem[stem]} and {recording} would both become {recording.stem}.wav; "
+                "rename one, or give each its own --out-dir"
+            )
+        by_stem[stem] = recording
+
+    inputs = {_identity(recording) for recording in recordings} - {None}
+    plan = [(recording, out_dir / f"{recording.stem}.wav") for recording in recordings]
+    for _, output in plan:
+        # Resolved first, since "new/.." names nothing until the folder is made.
+        if _identity(output.resolve()) in inputs:
+            raise OutputError(f"writing {output} would replace an input; choose another --out-dir")
+    return plan
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """What every name of one file has in common; None where there is no file."""
     try:
-        # Makes any missing table, and refuses bad settings, once and before any child starts.
-        _loaded(batch.voice).engine(batch.mode, batch.options.get("overrides", ()))
-        make_folder(out_dir)
-        with closing(parallel_map(batch.speak, lines, process_count(lines, jobs))) as results:
-            # Only this process writes, so a child can be stopped at any moment.
-            for index, speech in track(results, f"Speaking into {out_dir}", len(lines)):
-                speech.save(out_dir / f"{lines[index][0]}.wav", sample_rate)
-    finally:
-        _loaded.cache_clear()
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def write_copies(
+    recordings: list[Path],
+    out_dir: Path,
+    voice: Path | None,
+    mode: str | None,
+    overrides: Sequence[str],
+) -> None:
+    outputs, speaker = _plan_outputs(recordings, out_dir), Voice.load(voice)
+    make_folder(out_dir)
+    for recording, output in track(outputs, f"Resynthesising into {out_dir}"):
+        speaker.resynthesize(recording, mode, overrides=overrides).save(output)

@@ -1,34 +1,132 @@
-"""Speaking one text to a file, a pipe or a player, with its timings, as the speech is made."""
+"""Speech to a file, to standard output or to the loudspeaker, chunk by chunk."""
 
+import logging
+import shutil
+import subprocess
 import sys
+import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import IO
 
 import numpy as np
-from msgspec import Struct
 
-from hybrid_tts.audio.writer import audio_format
-from hybrid_tts.errors import OutputError, TextError
-from hybrid_tts.output.passages import EMPTY, speak_passages
-from hybrid_tts.output.playback import is_wav_stream, play_or_save, save, stream_to_stdout
-from hybrid_tts.speech import Speech
-from hybrid_tts.system.files import require_writable
-from hybrid_tts.system.progress import track
-from hybrid_tts.voice import Options, Voice
+from hybrid_tts.audio.writer import AudioWriter, audio_file, audio_format, to_int16
+from hybrid_tts.errors import OutputError
+from hybrid_tts.system.files import is_stream, require_writable, unwritable
 
-if TYPE_CHECKING:
-    from hybrid_tts.documents.document import Block
-    from hybrid_tts.output.timing_files import Timings
+log = logging.getLogger(__name__)
 
-LONG_TEXT = 2000  # characters; less is spoken before a progress bar could be read
+FALLBACK_FILE = Path("speech.wav")
+PIPE_PLAYERS = (
+    ("paplay",),
+    ("aplay", "-q"),
+    ("play", "-q", "-t", "wav", "-"),
+    ("ffplay", "-nodisp", "-autoexit", "-loglevel", "error", "-i", "-"),
+)
+FILE_PLAYERS = (("afplay",), ("pw-play",))
+
+Blocks = Iterable[np.ndarray]
 
 
-class Destination(Struct, frozen=True):
-    audio: Path | None
+def _is_wav_stream(path: Path) -> bool:
+    """A named pipe or a device gets WAV as it is made, unless its name asks for another format."""
+    return is_stream(path) and path.suffix.lower() in ("", ".wav")
+
+
+def _save(blocks: Blocks, path: Path, rate: int, sample_rate: int | None) -> None:
+    if _is_wav_stream(path):
+        try:
+            with path.open("wb") as sink:
+                return _stream(blocks, sink, rate, sample_rate)
+        except OSError as error:
+            raise unwritable(path, error) from error
+    with audio_file(path, rate, sample_rate) as writer:
+        for block in blocks:
+            writer.write(block)
+
+
+def _stream(blocks: Blocks, sink: IO[bytes], rate: int, sample_rate: int | None) -> None:
+    with AudioWriter(sink, "wav", rate, sample_rate) as writer:
+        for block in blocks:
+            writer.write(block)
+
+
+def _from_the_start(rest: Iterator[np.ndarray], spool: IO[bytes]) -> Iterator[np.ndarray]:
+    """What an earlier player was given, and then the rest, which is kept for the next."""
+    spool.seek(0)
+    for data in iter(partial(spool.read, 1 << 16), b""):
+        yield np.frombuffer(data, np.int16)
+    for block in rest:
+        spool.write(to_int16(block).tobytes())
+        yield to_int16(block)
+
+
+def _installed(players: Iterable[Sequence[str]]) -> Iterator[list[str]]:
+    return ([program, *flags] for name, *flags in players if (program := shutil.which(name)))
+
+
+def _play_stream(command: list[str], blocks: Blocks, rate: int, sample_rate: int | None) -> bool:
+    """Whether it played. An installed player may still have no sound device."""
+    with tempfile.TemporaryFile() as errors:
+        player = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=errors
+        )
+        assert player.stdin
+        try:
+            _stream(blocks, player.stdin, rate, sample_rate)
+            player.stdin.close()
+            player.wait()
+        except BrokenPipeError:
+            return False
+        finally:
+            player.kill()
+            player.wait()
+            with suppress(OSError):
+                player.stdin.close()
+        # ffplay exits 0 even with no device; its error output is the only sign.
+        errors.seek(0)
+        is_mute = Path(command[0]).stem == "ffplay" and b"SDL" in errors.read(1 << 16)
+        return player.returncode == 0 and not is_mute
+
+
+def _play_file(path: Path) -> bool:
+    if sys.platform == "win32":
+        import winsound
+
+        try:
+            winsound.PlaySound(str(path), winsound.SND_FILENAME)
+        except RuntimeError:
+            return False
+        return True
+    run = partial(subprocess.run, stdin=subprocess.DEVNULL, capture_output=True)
+    return any(run([*command, str(path)]).returncode == 0 for command in _installed(FILE_PLAYERS))
+
+
+def _play_or_save(blocks: Blocks, rate: int, sample_rate: int | None) -> None:
+    rest = iter(blocks)
+    rest = chain([next(rest)], rest)  # refused text starts no player
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as spool:
+        for command in _installed(PIPE_PLAYERS):
+            if _play_stream(command, _from_the_start(rest, spool), rate, sample_rate):
+                return
+        if sys.platform == "win32" or any(_installed(FILE_PLAYERS)):
+            path = Path(folder) / FALLBACK_FILE
+            _save(_from_the_start(rest, spool), path, rate, sample_rate)
+            if _play_file(path):
+                return
+        _save(_from_the_start(rest, spool), FALLBACK_FILE, rate, sample_rate)
+    log.info("Found no working audio player, so wrote %s", FALLBACK_FILE)
+
+
+@dataclass(frozen=True)
+class Destination:
+    audio: Path | None  # "-" is standard output, and None the loudspeaker
     timings: Path | None
-    sample_rate: int | None
 
     @property
     def is_book(self) -> bool:
@@ -41,7 +139,7 @@ class Destination(Struct, frozen=True):
                 raise OutputError(
                     "-o - needs a pipe or a file to write to; add one, or name a file"
                 )
-        elif self.audio is not None and not (is_wav_stream(self.audio) or self.is_book):
+        elif self.audio is not None and not (_is_wav_stream(self.audio) or self.is_book):
             audio_format(self.audio)
         for path in (self.audio, self.timings):
             if path and str(path) != "-":
@@ -55,75 +153,17 @@ class Destination(Struct, frozen=True):
                 kind = "a folder" if is_folder else "the text to be spoken"
                 raise OutputError(f"cannot write {path}: it is {kind}; choose another name")
 
-
-def _noted(passages: Iterable[str], timings: "Timings") -> Iterator[str]:
-    for passage in passages:
-        timings.add_text(passage)
-        yield passage
-
-
-def _characters_spoken(chunk: Speech) -> int | None:
-    return chunk.words[-1].text_end if chunk.words else None
-
-
-def _samples(chunks: Iterable[Speech], timings: "Timings | None") -> Iterator[np.ndarray]:
-    for chunk in chunks:
-        if timings:
-            timings.add(chunk)
-        yield chunk.audio
-
-
-def _speak(
-    voice: Voice,
-    text: str | Iterable[str],
-    mode: str | None,
-    options: Options,
-    to: Destination,
-    cues: Sequence["Block"],
-) -> None:
-    with ExitStack() as stack:
-        timings = None
-        passages = [text] if isinstance(text, str) else text
-        if to.timings is not None:
-            from hybrid_tts.output.timing_files import timings_file
-
-            timings = stack.enter_context(timings_file(to.timings, ssml=options.get("ssml", False)))
-            passages = _noted(passages, timings)
-        if isinstance(text, str):
-            whole = "".join(passages)
-            if cues:
-                from hybrid_tts.output.passages import speak_cues
-
-                chunks = speak_cues(voice, cues, mode, options)
-            else:
-                chunks = voice.stream(whole, mode, **options)
-            if len(text) > LONG_TEXT:
-                chunks = track(chunks, "Speaking", len(text), _characters_spoken)
-        else:
-            chunks = speak_passages(voice, passages, mode, options)
-        blocks = _samples(chunks, timings)
-        if to.audio is None:
-            play_or_save(blocks, voice.sample_rate, to.sample_rate)
-        elif str(to.audio) == "-":
-            stream_to_stdout(blocks, voice.sample_rate, to.sample_rate)
-        else:
-            save(blocks, to.audio, voice.sample_rate, to.sample_rate)
-
-
-def say_text(
-    text: str | Iterable[str],
-    folder: Path | None,
-    mode: str | None,
-    options: Options,
-    destination: Destination,
-    cues: Sequence["Block"] = (),
-) -> None:
-    """With `cues`, the text is their lines, and each is spoken at its time."""
-    if isinstance(text, str) and not text.strip():
-        raise TextError(EMPTY)
-    try:
-        _speak(Voice.load(folder), text, mode, options, destination, cues)
-    except OutputError as error:
-        if isinstance(error.__cause__, BrokenPipeError):  # not the fault of the timings' file
-            raise error.__cause__ from None
-        raise
+    def send(self, blocks: Blocks, rate: int, sample_rate: int | None) -> None:
+        """Takes samples at `rate` Hz, and delivers them at `sample_rate`, if that is given."""
+        if self.audio is None:
+            return _play_or_save(blocks, rate, sample_rate)
+        if str(self.audio) != "-":
+            return _save(blocks, self.audio, rate, sample_rate)
+        try:
+            _stream(blocks, sys.stdout.buffer, rate, sample_rate)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise OutputError(
+                f"cannot write to standard output: {error.strerror}; send it to a place with room"
+            ) from error

@@ -5,8 +5,11 @@ import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO
+
+import numpy as np
 
 from hybrid_tts.errors import OutputError
 from hybrid_tts.output.subtitles import Subtitle, SubtitleCutter, as_srt, as_vtt
@@ -24,8 +27,15 @@ class Timings(ABC):
     def __init__(self, file: IO[str]) -> None:
         self._file = file
 
-    def add_text(self, text: str) -> None:  # noqa: B027 (only subtitles quote the text)
-        pass
+    def add_text(self, text: str) -> str:
+        """Returns the text. Only subtitles quote it."""
+        return text
+
+    def samples(self, chunks: Iterable[Speech]) -> Iterator[np.ndarray]:
+        """Each chunk's samples, once its timings are added."""
+        for chunk in chunks:
+            self.add(chunk)
+            yield chunk.audio
 
     @abstractmethod
     def add(self, chunk: Speech) -> None: ...
@@ -74,8 +84,9 @@ class _Subtitles(Timings):
         self._cutter, self._is_vtt, self._count = SubtitleCutter(ssml=ssml), is_vtt, 0
         file.write("WEBVTT\n\n" if is_vtt else "")
 
-    def add_text(self, text: str) -> None:
+    def add_text(self, text: str) -> str:
         self._cutter.add_text(text)
+        return text
 
     def add(self, chunk: Speech) -> None:
         self._write(cue for word in chunk.words for cue in self._cutter.add(word))
@@ -125,13 +136,8 @@ def timings_file(path: Path, *, ssml: bool = False) -> Iterator[Timings]:
         if suffix == ".json":
             timings = _Json(file)
         elif suffix == ".textgrid":
-            spools: list[IO[str]] = [
-                stack.enter_context(
-                    tempfile.TemporaryFile("w+", encoding="utf-8", dir=draft.parent)
-                )
-                for _ in range(3)
-            ]
-            timings = _TextGrid(file, spools)
+            spool = partial(tempfile.TemporaryFile, "w+", encoding="utf-8", dir=draft.parent)
+            timings = _TextGrid(file, [stack.enter_context(spool()) for _ in range(3)])
         else:
             timings = _Subtitles(file, is_vtt=suffix == ".vtt", ssml=ssml)
         yield timings

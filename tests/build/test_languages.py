@@ -68,7 +68,7 @@ def test_it_speaks_under_another_version_of_the_phonemiser(german, tmp_path):
 def test_without_the_extra_one_line_says_how_to_install_it(german, tmp_path):
     code = (
         "import sys; sys.modules['espeakng_loader'] = None\n"
-        "from hybrid_tts.cli.main import main; sys.exit(main())"
+        "from hybrid_tts.cli.main import run; sys.exit(run())"
     )
 
     def run(*arguments):

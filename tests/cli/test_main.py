@@ -39,18 +39,17 @@ def test_usage_mistakes(refusal, arguments, hint):
     assert hint in refusal(*arguments)
 
 
-@pytest.mark.parametrize("options", [[], ["--ssml"]], ids=["plain", "through Typer"])
-def test_ctrl_c_exits_130_quietly(run, monkeypatch, options):
+def test_ctrl_c_exits_130_quietly(run, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("hybrid_tts.cli.text_input.read_text", interrupt)
-    result = run("say", *options)
+    result = run("say")
     assert (result.code, result.err) == (130, "")
 
 
 def test_parsing_loads_no_heavy_library():
-    script = "import sys, hybrid_tts.cli.main, hybrid_tts.cli.application; print(*sys.modules)"
+    script = "import sys, hybrid_tts.cli.main as cli; cli.application(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numpy", "rich", "hydra"} & set(loaded)
 

@@ -63,7 +63,7 @@ def test_plays_or_else_writes_a_file(run, spoken, monkeypatch, player):
     failing = [("no-such-player",), (sys.executable, "-c", "raise SystemExit(1)")]
     for kind, script in scripts.items():
         working = [(sys.executable, "-c", script)] if kind == player else []
-        name = f"hybrid_tts.output.playback.{kind.upper()}_PLAYERS"
+        name = f"hybrid_tts.output.destination.{kind.upper()}_PLAYERS"
         monkeypatch.setattr(name, failing + working)
     result = run("say", TEXT)
     played = player != "none"
@@ -86,7 +86,7 @@ def test_speaking_loads_no_heavy_library(spoken):
         "assert main(['say', 'Hello.', '-o', 'light.wav']) == 0; print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    heavy = {"torch", "scipy", "numba", "pyworld", "hydra", "rich", "soundfile", "typer"}
+    heavy = {"torch", "scipy", "numba", "pyworld", "hydra", "rich", "soundfile"}
     assert not heavy & set(loaded)
     assert ("faiss" in loaded) == (library.compiled() is None)
 
