@@ -13,8 +13,7 @@ from matplotlib.figure import Figure
 from benchmarks import report
 from benchmarks.experiment_runs import RUNS, SENTENCES, Materials, ablate
 from benchmarks.processes import ROOT, BenchmarkError
-from hybrid_tts.evaluation.rank_tests import holm, signed_rank_p
-from hybrid_tts.evaluation.significance import LEVEL
+from hybrid_tts.evaluation.significance import LEVEL, holm, signed_rank_p
 from hybrid_tts.system.files import make_folder, replacing
 
 PAGE = ROOT / "docs" / "experiments.md"

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hybrid_tts.audio.files import remove_rumble, speech_level
+from hybrid_tts.analysis.filters import remove_rumble
+from hybrid_tts.audio.files import speech_level
 
 SPEECH_LEVEL = 0.08  # RMS, -22 dB from full scale
 MAX_PEAK = 0.95

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybrid_tts.analysis.f0 import ANALYSIS_RATE, F0_STEP_SECONDS, track_f0
+from hybrid_tts.analysis.filters import remove_rumble
 from hybrid_tts.analysis.mark_phase import fundamentals, move_to_phase
 from hybrid_tts.analysis.peaks import spaced_peaks
 from hybrid_tts.analysis.periods import choose_periods
 from hybrid_tts.analysis.residual import glottal_pulses, local_power, smooth
-from hybrid_tts.audio.files import remove_rumble, resample, speech_level
+from hybrid_tts.audio.files import resample, speech_level
 from hybrid_tts.speak.magphase import MAX_PERIOD_SECONDS, UNVOICED_PERIOD_SECONDS, PitchMarks
 
 _CANDIDATE_SPACING_SECONDS = 0.0008

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from hybrid_tts.speak.magphase import fast_size
 
+_RUMBLE_HZ = 40.0
+
 # Complex gains (F,) at frequencies (F,) in radians a sample.
 Response = Callable[[np.ndarray], np.ndarray]
 
@@ -51,3 +53,14 @@ def filtered(signal: np.ndarray, response: Response, ringing: int) -> NDArray[np
         block = output[start : start + hop]
         block[:] = np.fft.irfft(spectrum * gains, size)[ringing : ringing + len(block)]
     return output
+
+
+def remove_rumble(samples: np.ndarray, rate: int) -> NDArray[np.float32]:
+    """Remove DC and what lies below about 40 Hz, keeping the phase and so the pulse shapes."""
+    if len(samples) == 0:
+        return np.zeros(0, np.float32)
+    high_pass, ringing = butterworth(4, rate, _RUMBLE_HZ), round(8 * rate / _RUMBLE_HZ)
+    mirrored = min(len(samples) - 1, ringing // 4)
+    padded = np.pad(np.pad(samples, mirrored, "reflect"), ringing, "edge")
+    both_ways = filtered(padded, lambda radians: np.abs(high_pass(radians)) ** 2, ringing)
+    return both_ways[mirrored + ringing :][: len(samples)].astype(np.float32)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from hybrid_tts.analysis.f0 import ANALYSIS_RATE
+from hybrid_tts.analysis.filters import remove_rumble
 from hybrid_tts.analysis.residual import glottal_pulses, local_power, smooth
-from hybrid_tts.audio.files import remove_rumble, resample
+from hybrid_tts.audio.files import resample
 
 _SHAPE_RATE, _SHAPE_WINDOW, _SHAPE_HOP = 4000, 200, 40
 _SHAPE_BINS = np.arange(6, 50)  # of 10 Hz: where a fundamental may lie

@@ -1,11 +1,10 @@
-"""Reading, writing and conditioning mono audio. Float samples lie between -1 and 1."""
+"""Reading and writing mono audio. Float samples lie between -1 and 1."""
 
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hybrid_tts.analysis.filters import butterworth, filtered
 from hybrid_tts.audio.decoders import open_decoder
 from hybrid_tts.audio.writer import INT16_SCALE as INT16_SCALE
 from hybrid_tts.audio.writer import audio_file
@@ -13,7 +12,6 @@ from hybrid_tts.audio.writer import to_int16 as to_int16
 from hybrid_tts.errors import AudioError
 
 _INVERTED = -0.3  # the correlation of two channels
-_RUMBLE_HZ = 40.0
 _LEVEL_BLOCK_SECONDS = 0.02
 _ACTIVE_MARGIN_DB = 16.0
 
@@ -73,17 +71,6 @@ def write_audio(
     """
     with audio_file(Path(path), rate, sample_rate) as writer:
         writer.write(samples)
-
-
-def remove_rumble(samples: np.ndarray, rate: int) -> NDArray[np.float32]:
-    """Remove DC and what lies below about 40 Hz, keeping the phase and so the pulse shapes."""
-    if len(samples) == 0:
-        return np.zeros(0, np.float32)
-    high_pass, ringing = butterworth(4, rate, _RUMBLE_HZ), round(8 * rate / _RUMBLE_HZ)
-    mirrored = min(len(samples) - 1, ringing // 4)
-    padded = np.pad(np.pad(samples, mirrored, "reflect"), ringing, "edge")
-    both_ways = filtered(padded, lambda radians: np.abs(high_pass(radians)) ** 2, ringing)
-    return both_ways[mirrored + ringing :][: len(samples)].astype(np.float32)
 
 
 def speech_level(samples: np.ndarray, rate: int) -> float:

@@ -8,8 +8,9 @@ import numpy as np
 
 from hybrid_tts.analysis import room
 from hybrid_tts.analysis.conditioning import SILENT_LEVEL, SPEECH_LEVEL
+from hybrid_tts.analysis.filters import remove_rumble
 from hybrid_tts.analysis.polarity import pulse_skew, wave_shape
-from hybrid_tts.audio.files import read_channels, remove_rumble, resample, speech_level, to_mono
+from hybrid_tts.audio.files import read_channels, resample, speech_level, to_mono
 from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.takes import Take

@@ -130,7 +130,7 @@ def ablate(
         raise UsageError(f"{recipes[1]!r} is a second recipe; give one, and settings as KEY=A,B")
     if build_recipe and not corpus:
         raise UsageError("--build-recipe needs recordings; give them with --corpus")
-    require("eval", "jinja2", "matplotlib")
+    require("eval", "matplotlib", "scipy")
 
     from hybrid_tts.evaluation.experiments.ablation import run_experiment
     from hybrid_tts.evaluation.experiments.experiment import Experiment, load_experiment

@@ -127,6 +127,7 @@ def analyse(
     ] = False,
 ) -> None:
     """Summarise the answers, and test the differences."""
+    require("serve", "scipy")
     from hybrid_tts.listening.analysis import analyse_study
     from hybrid_tts.listening.screening import Screening
 

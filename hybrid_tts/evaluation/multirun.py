@@ -32,7 +32,7 @@ class RunOptions:
 
 
 def _run(options: DictConfig) -> None:
-    require("eval", "jinja2", "matplotlib")
+    require("eval", "matplotlib", "scipy")
     from hybrid_tts.evaluation.experiments.ablation import run_experiment
     from hybrid_tts.evaluation.experiments.experiment import Experiment
     from hybrid_tts.evaluation.experiments.voices import VoiceSource

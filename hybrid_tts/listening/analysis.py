@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
+from scipy import stats
+
 from hybrid_tts.errors import require
-from hybrid_tts.evaluation.rank_tests import sign_test_p
 from hybrid_tts.listening import ratings
 from hybrid_tts.listening.artefacts import artefact_tables
 from hybrid_tts.listening.report import Report, Table
@@ -30,7 +31,8 @@ def _preferences(study: Study, clips: Sequence[Clip]) -> Table:
         )
     rows = []
     for (left, right), count in sorted(votes.items()):
-        p = sign_test_p(count["for_first"], count["for_second"])
+        wins, losses = count["for_first"], count["for_second"]
+        p = float(stats.binomtest(wins, wins + losses).pvalue) if wins + losses else 1.0
         rows.append({"first": study.systems[left], "second": study.systems[right], **count, "p": p})
     note = ratings.too_few(rows, len(study.systems), "an answer for the pair")
     return Table("preference", "Preference, with a binomial test", ratings.with_holm(rows), note)

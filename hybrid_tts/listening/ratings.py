@@ -8,9 +8,9 @@ from statistics import fmean, stdev
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
-from hybrid_tts.evaluation.distributions import f_tail, studentised_range_tail, t_margin
-from hybrid_tts.evaluation.rank_tests import holm, mann_whitney_u, signed_rank_p
+from hybrid_tts.evaluation.significance import holm, signed_rank_p
 from hybrid_tts.listening.report import Box, Table
 
 
@@ -60,7 +60,8 @@ def summary(ratings: Ratings, title: str) -> Table:
     rows = []
     for box in boxes(ratings):
         means = list(_listener_means(ratings[box.system]).values())
-        margin = stdev(means) / len(means) ** 0.5 * t_margin(len(means) - 1) if means[1:] else None
+        t = float(stats.t.ppf(0.975, len(means) - 1))
+        margin = t * stdev(means) / len(means) ** 0.5 if means[1:] else None
         rows.append(
             {"system": box.system, "answers": len(ratings[box.system]), "mean": fmean(means)}
             | {"margin_95": margin}
@@ -73,8 +74,8 @@ def summary(ratings: Ratings, title: str) -> Table:
 def mann_whitney(ratings: Ratings) -> Table:
     rows = []
     for (first, left), (second, right) in combinations(_values(ratings, 2).items(), 2):
-        u, p = mann_whitney_u(left, right)
-        rows.append({"first": first, "second": second, "u": u, "p": p})
+        u, p = map(float, stats.mannwhitneyu(left, right))
+        rows.append({"first": first, "second": second, "u": u, "p": 1.0 if np.isnan(p) else p})
     note = too_few(rows, len(ratings), "two answers for each system")
     return Table("mann_whitney", "Mann-Whitney U, over all answers", with_holm(rows), note)
 
@@ -99,17 +100,11 @@ def anova_and_tukey(ratings: Ratings) -> list[Table]:
         note = "Too few answers: this needs two for each system, and some that differ."
         return [Table("anova", title, [], note), Table("tukey", "Tukey's HSD", [], note)]
     between, within = len(groups) - 1, sum(map(len, groups.values())) - len(groups)
-    means = {name: fmean(values) for name, values in groups.items()}
-    middle = fmean(value for values in groups.values() for value in values)
-    error = sum((v - means[name]) ** 2 for name, values in groups.items() for v in values) / within
-    f = sum(len(groups[name]) * (mean - middle) ** 2 for name, mean in means.items())
-    f /= between * error
-    overall = {"f": f, "df_between": between, "df_within": within, "p": f_tail(f, between, within)}
-    rows = []
-    for first, second in combinations(groups, 2):
-        gap = means[second] - means[first]
-        q = abs(gap) / (error / 2 * (1 / len(groups[first]) + 1 / len(groups[second]))) ** 0.5
-        p = studentised_range_tail(q, len(groups), within)
+    f, p = map(float, stats.f_oneway(*groups.values()))
+    overall = {"f": f, "df_between": between, "df_within": within, "p": p}
+    tukey, rows = stats.tukey_hsd(*groups.values()), []
+    for (left, first), (right, second) in combinations(enumerate(groups), 2):
+        gap, p = float(tukey.statistic[right, left]), float(tukey.pvalue[right, left])
         rows.append({"first": first, "second": second, "difference": gap, "p": p})
     note = too_few(rows, len(ratings), "two answers for each system")
     return [Table("anova", title, [overall]), Table("tukey", "Tukey's HSD", rows, note)]

@@ -6,9 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage, signal
 
-from hybrid_tts.analysis.filters import butterworth, convolve, filtered, moving_mean
+from hybrid_tts.analysis.filters import butterworth, convolve, filtered, moving_mean, remove_rumble
 from hybrid_tts.analysis.peaks import spaced_peaks
-from hybrid_tts.audio.files import remove_rumble
 
 
 def noise(longest):

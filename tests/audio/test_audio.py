@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from hybrid_tts.analysis.filters import remove_rumble
 from hybrid_tts.audio import files as audio
 from hybrid_tts.errors import AudioError, OutputError
 
@@ -51,7 +52,7 @@ def test_int16_clips_instead_of_wrapping():
 
 
 def test_rumble_goes_and_speech_keeps_its_phase():
-    cleaned = audio.remove_rumble(tone(150, 16000) + tone(10, 16000) + 0.2, 16000)
+    cleaned = remove_rumble(tone(150, 16000) + tone(10, 16000) + 0.2, 16000)
     np.testing.assert_allclose(cleaned[2000:-2000], tone(150, 16000)[2000:-2000], atol=0.005)
 
 

@@ -39,11 +39,13 @@ def test_copy_synthesis_is_evaluated(base, tiny_corpus, tiny_voice):
     assert "spectral_db" in base("evaluate", tiny_corpus, "--voice", tiny_voice, *options)
 
 
-def test_a_listening_test_is_analysed(base, tmp_path):
+def test_a_listening_test_is_exported_and_its_analysis_names_the_extra(base, tmp_path):
     folder = shutil.copytree(LISTENING_TEST, tmp_path / "test")
     with closing(sqlite3.connect(folder / "answers.sqlite")) as database:
         database.executescript((folder / "answers.sql").read_text())
-    assert "Tukey" in base("listen", "analyse", folder)
+    base("listen", "export", folder)
+    assert "alpha,40" in (tmp_path / "answers.csv").read_text("utf-8-sig")
+    assert "the serve extra" in base("listen", "analyse", folder, code=2)
 
 
 @pytest.mark.parametrize("command", [("align", "--out-dir"), ("build", "-o")])

@@ -15,10 +15,9 @@ from hybrid_tts.evaluation.distortion import distortion, warping_path
 from hybrid_tts.evaluation.experiments.experiment import Experiment
 from hybrid_tts.evaluation.experiments.report import write_page
 from hybrid_tts.evaluation.measures import Score, estimate
-from hybrid_tts.evaluation.rank_tests import holm, signed_rank_p
 from hybrid_tts.evaluation.results import Result, write_sentence_csv
 from hybrid_tts.evaluation.sentences import Sentence, choose_sentences
-from hybrid_tts.evaluation.significance import compare
+from hybrid_tts.evaluation.significance import compare, holm, signed_rank_p
 from hybrid_tts.evaluation.speaking import Sample
 from hybrid_tts.evaluation.unit_statistics import unit_scores
 from hybrid_tts.evaluation.words import word_scores
