@@ -9,7 +9,8 @@ import soxr
 from msgspec import structs
 from msgspec.structs import replace
 
-from hybrid_tts.audio.files import read_audio, to_int16, write_audio
+from hybrid_tts.audio.files import read_audio, write_audio
+from hybrid_tts.audio.writer import to_int16
 from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.prepare.writer import (
     MarkedAudio,

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.processes import ROOT, BenchmarkError, run
 from benchmarks.voices import corpus_seconds
-from hybrid_tts.evaluation.experiments.voices import link_first_minutes
+from hybrid_tts.evaluation.voices import link_first_minutes
 from hybrid_tts.speak.manifest import MANIFEST_NAME
 
 SENTENCES = 60

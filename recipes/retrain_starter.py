@@ -13,7 +13,7 @@ from pathlib import Path
 
 from msgspec.structs import asdict, replace
 
-from hybrid_tts.audio.files import INT16_SCALE
+from hybrid_tts.audio.writer import INT16_SCALE
 from hybrid_tts.build.align.mfcc import mfcc
 from hybrid_tts.build.alignment import label_takes
 from hybrid_tts.build.analysis import Analysed

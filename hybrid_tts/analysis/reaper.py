@@ -15,7 +15,8 @@ import numpy as np
 
 from hybrid_tts.analysis.epochs import fill_unvoiced
 from hybrid_tts.analysis.f0 import ANALYSIS_RATE
-from hybrid_tts.audio.files import INT16_SCALE, resample
+from hybrid_tts.audio.files import resample
+from hybrid_tts.audio.writer import INT16_SCALE
 from hybrid_tts.errors import MissingExtraError, require
 from hybrid_tts.speak.magphase import UNVOICED_PERIOD_SECONDS, PitchMarks
 

@@ -11,7 +11,8 @@ from hybrid_tts.analysis.cleaning import clean
 from hybrid_tts.analysis.conditioning import SILENT_LEVEL, condition, fit_edges, heard_span
 from hybrid_tts.analysis.epochs import find_marks
 from hybrid_tts.analysis.reaper import find_reaper_marks
-from hybrid_tts.audio.files import read_audio, speech_level, to_int16
+from hybrid_tts.audio.files import read_audio, speech_level
+from hybrid_tts.audio.writer import to_int16
 from hybrid_tts.build.align.mfcc import mfcc
 from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.runtime.stage_cache import StageCache

@@ -66,9 +66,8 @@ def evaluate(
             "--audio scores speech that exists; drop --voice, --mode, --set, --copy and --out-dir"
         )
     from hybrid_tts.evaluation.results import text_table
-    from hybrid_tts.evaluation.scoring import score_folders, score_voice
+    from hybrid_tts.evaluation.scoring import System, score_folders, score_voice
     from hybrid_tts.evaluation.sentences import choose_sentences
-    from hybrid_tts.evaluation.speaking import System
     from hybrid_tts.recognition.judges import Judges
     from hybrid_tts.text.languages import is_english
     from hybrid_tts.voice import Voice
@@ -132,11 +131,11 @@ def ablate(
         raise UsageError("--build-recipe needs recordings; give them with --corpus")
     require("eval", "matplotlib", "scipy")
 
-    from hybrid_tts.evaluation.experiments.ablation import run_experiment
-    from hybrid_tts.evaluation.experiments.experiment import Experiment, load_experiment
-    from hybrid_tts.evaluation.experiments.voices import VoiceSource
+    from hybrid_tts.evaluation.ablation import run_experiment
+    from hybrid_tts.evaluation.conditions import Experiment, load_experiment
     from hybrid_tts.evaluation.results import text_table
     from hybrid_tts.evaluation.sentences import choose_sentences
+    from hybrid_tts.evaluation.voices import VoiceSource
     from hybrid_tts.recognition.judges import Judges
 
     code = opt.chosen_language(language, voice)

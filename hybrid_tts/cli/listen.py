@@ -62,13 +62,13 @@ def create(
         raise UsageError("SOURCE is speech that exists; drop it, or drop --voice, --mode and --set")
 
     from hybrid_tts.listening.creation import check_request, create_study
-    from hybrid_tts.listening.sources import open_material
+    from hybrid_tts.listening.sources import open_stimuli
 
     check_request(kind, output)
-    with open_material(
+    with open_stimuli(
         sources or (), sentences, systems or (), first, voice, modes or (), overrides or ()
-    ) as material:
-        study = create_study(kind, material, output, reference, practice)
+    ) as stimuli:
+        study = create_study(kind, stimuli, output, reference, practice)
     log.info(
         "Wrote %s (systems: %d, sentences: %d). Start it with: hybrid-tts listen serve %s",
         *(output, len(study.systems), len(study.sentences), output),
@@ -96,7 +96,7 @@ def export(
     ),
 ) -> None:
     """Write every answer as CSV."""
-    from hybrid_tts.listening.export import export_answers
+    from hybrid_tts.listening.store import export_answers
 
     log.info("Wrote %s (rows: %d).", output, export_answers(folder, output))
 
@@ -128,8 +128,7 @@ def analyse(
 ) -> None:
     """Summarise the answers, and test the differences."""
     require("serve", "scipy")
-    from hybrid_tts.listening.analysis import analyse_study
-    from hybrid_tts.listening.screening import Screening
+    from hybrid_tts.listening.analysis import Screening, analyse_study
 
     report = analyse_study(folder, Screening(reference_score, reference_misses, drop_screens))
     if page:

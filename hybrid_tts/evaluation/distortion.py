@@ -9,7 +9,7 @@ import pyworld
 from hybrid_tts.analysis.f0 import ANALYSIS_RATE, F0_STEP_SECONDS, find_f0_range, track_f0
 from hybrid_tts.audio.files import read_audio, speech_level
 from hybrid_tts.errors import AudioError
-from hybrid_tts.evaluation.measures import Score, Scores
+from hybrid_tts.evaluation.results import Score, Scores
 from hybrid_tts.speak.envelope import dct_basis
 
 CEPSTRA = 24

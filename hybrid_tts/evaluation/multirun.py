@@ -33,11 +33,11 @@ class RunOptions:
 
 def _run(options: DictConfig) -> None:
     require("eval", "matplotlib", "scipy")
-    from hybrid_tts.evaluation.experiments.ablation import run_experiment
-    from hybrid_tts.evaluation.experiments.experiment import Experiment
-    from hybrid_tts.evaluation.experiments.voices import VoiceSource
+    from hybrid_tts.evaluation.ablation import run_experiment
+    from hybrid_tts.evaluation.conditions import Experiment
     from hybrid_tts.evaluation.results import text_table
     from hybrid_tts.evaluation.sentences import load_sentences
+    from hybrid_tts.evaluation.voices import VoiceSource
     from hybrid_tts.recognition.judges import Judges
     from hybrid_tts.text.languages import language_code
     from hybrid_tts.voice import voice_language

@@ -1,15 +1,93 @@
-"""Scored systems, as a table for the terminal, as JSON data and as CSV."""
+"""What is measured for each sentence, how sentences add up, and the tables that show it."""
 
 import csv
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, astuple, dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, astuple, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from hybrid_tts.evaluation.measures import MEASURES, Estimate, summarise
-from hybrid_tts.evaluation.speaking import Sample
+import numpy as np
+
+from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.system.files import replacing
+
+RESAMPLES = 2000
+
+
+@dataclass(frozen=True)
+class Measure:
+    title: str
+    decimals: int
+    tested: bool = False  # whether conditions are compared on it for significance
+
+
+MEASURES = {
+    "mos": Measure("Predicted MOS", 2, tested=True),
+    "wer": Measure("WER (%)", 1, tested=True),
+    "cer": Measure("CER (%)", 1, tested=True),
+    "word_f1": Measure("Word F1", 3, tested=True),
+    "spectral_db": Measure("Spectral distortion (dB)", 2, tested=True),
+    "f0_hz": Measure("F0 error (Hz)", 1, tested=True),
+    "voicing_error": Measure("Voicing error (%)", 1, tested=True),
+    "joins_per_second": Measure("Joins a second", 1),
+    "unit_ms": Measure("Unit length (ms)", 1),
+    "longest_stretch_ms": Measure("Longest stretch (ms)", 0),
+    "outliers": Measure("Cost outliers (%)", 1),
+    "speed": Measure("Speech per CPU second (s)", 1),
+}
+
+
+class Score(NamedTuple):
+    """One sentence's value. Its weight is a rate's denominator, such as WER's count of words."""
+
+    value: float
+    weight: float = 1.0
+
+
+Scores = dict[str, Score]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A weighted mean and its 95% confidence interval; None for a single sentence."""
+
+    value: float
+    low: float | None
+    high: float | None
+
+    def format(self, decimals: int) -> str:
+        bounds = "" if self.low is None else f" [{self.low:.{decimals}f}, {self.high:.{decimals}f}]"
+        return f"{self.value:.{decimals}f}{bounds}"
+
+
+def estimate(scores: Sequence[Score]) -> Estimate:
+    """A percentile bootstrap over sentences, seeded so that a report can be repeated."""
+    values, weights = np.array(scores, float).T
+    mean = float(np.average(values, weights=weights))
+    if len(scores) < 2:
+        return Estimate(mean, None, None)
+    generator = np.random.default_rng(0)
+    draws = (generator.integers(len(values), size=len(values)) for _ in range(RESAMPLES))
+    means = [values[rows] @ weights[rows] / weights[rows].sum() for rows in draws]
+    low, high = np.percentile(means, [2.5, 97.5])
+    return Estimate(mean, float(low), float(high))
+
+
+def summarise(sentences: Sequence[Mapping[str, Score]]) -> dict[str, Estimate]:
+    """Each measure over the sentences that have it."""
+    columns = {name: [row[name] for row in sentences if name in row] for name in MEASURES}
+    return {name: estimate(scores) for name, scores in columns.items() if scores}
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A file that speaks a sentence, and what is known of it so far."""
+
+    sentence: Sentence
+    path: Path
+    scores: Scores = field(default_factory=dict)
+    heard: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,135 @@
-"""Scoring a voice, or folders of speech from any system."""
+"""Speaking test sentences with a voice, and scoring its speech or any other system's."""
 
 import logging
-from collections.abc import Sequence
-from dataclasses import replace
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from hybrid_tts.errors import OutputError
-from hybrid_tts.evaluation.distortion import distortion
-from hybrid_tts.evaluation.measures import Score
-from hybrid_tts.evaluation.results import Result
+import numpy as np
+
+from hybrid_tts.audio.files import read_audio, speech_level, write_audio
+from hybrid_tts.errors import CorpusError, OutputError, TextError
+from hybrid_tts.evaluation.distortion import SILENCE_DB, distortion
+from hybrid_tts.evaluation.results import Result, Sample, Score, Scores
 from hybrid_tts.evaluation.sentences import Sentence, find_audio
-from hybrid_tts.evaluation.speaking import Sample, System, speak_sentences, warn_if_recorded
 from hybrid_tts.recognition.judges import Judges, judge, require_short
-from hybrid_tts.system.files import replacing
+from hybrid_tts.speak.phrases import PhraseFinder
+from hybrid_tts.speech import Speech
+from hybrid_tts.system.files import make_folder, replacing
 from hybrid_tts.system.progress import track
 from hybrid_tts.textio.tables import format_id_list
+from hybrid_tts.voice import Voice
 
 log = logging.getLogger(__name__)
+
+
+def unit_scores(speech: Speech, thresholds: Mapping[str, float]) -> Scores:
+    """Joins, lengths and outliers of the units that are not silence. A vocoder has none."""
+    rate = speech.sample_rate
+    floor = speech_level(speech.audio, rate) * 10 ** (-SILENCE_DB / 20)
+    units, stretches, unbroken = [], [], False
+    for unit in speech.units:
+        samples = speech.audio[round(unit.start * rate) : round(unit.end * rate)]
+        audible = len(samples) > 0 and np.std(samples) > floor
+        if audible:
+            units.append(unit)
+            if unit.joined or not unbroken:
+                stretches.append(0.0)
+            stretches[-1] += unit.end - unit.start
+        unbroken = bool(audible)
+    if not units:
+        return {}
+    seconds = sum(stretches)
+    scores = {
+        "joins_per_second": Score(sum(unit.joined for unit in units) / seconds, seconds),
+        "unit_ms": Score(1000 * seconds / len(units), len(units)),
+        "longest_stretch_ms": Score(1000 * max(stretches)),
+    }
+    if thresholds:
+        outlying = sum(
+            any(cost > thresholds.get(name, np.inf) for name, cost in unit.costs.items())
+            for unit in units
+        )
+        scores["outliers"] = Score(100 * outlying / len(units), len(units))
+    return scores
+
+
+@dataclass(frozen=True)
+class System:
+    voice: Voice
+    mode: str | None
+    overrides: Sequence[str]
+    copy: bool  # copy synthesis of each sentence's recording, in place of its text
+
+
+def recording_of(sentence: Sentence) -> Path:
+    if sentence.recording is None:
+        raise CorpusError(
+            "natural speech and copy synthesis need recordings; "
+            "take the sentences from a held-out corpus folder"
+        )
+    return sentence.recording
+
+
+def warn_if_recorded(voice: Voice, sentences: Sequence[Sentence]) -> None:
+    """A voice can replay a sentence that it holds, which inflates every score."""
+    if voice.inventory.manifest.files.labels is None:
+        return
+    finder = PhraseFinder(voice.inventory)
+
+    def is_recorded(text: str) -> bool:
+        try:
+            whole = [voice.front_end.transcript(text)]
+        except TextError:  # it is reported when it is spoken
+            return False
+        return any(map(finder.recorded_rows, [*whole, *voice.front_end.sentences(text)]))
+
+    if known := [sentence.id for sentence in sentences if is_recorded(sentence.text)]:
+        log.warning(
+            "the voice holds recordings of %d of the sentences, such as %s; "
+            "scores on them are too good",
+            len(known),
+            known[0],
+        )
+
+
+def copy_recordings(sentences: Iterable[Sentence], folder: Path) -> list[Sample]:
+    make_folder(folder)
+    samples = [Sample(sentence, folder / f"{sentence.id}.wav") for sentence in sentences]
+    for sample in samples:
+        write_audio(sample.path, *read_audio(recording_of(sample.sentence)))
+    return samples
+
+
+def speak_sentences(system: System, sentences: Iterable[Sentence], folder: Path) -> list[Sample]:
+    """Write folder/ID.wav for each sentence."""
+    voice, mode, overrides = system.voice, system.mode, system.overrides
+
+    def speak(sentence: Sentence) -> Speech:
+        if system.copy:
+            return voice.resynthesize(recording_of(sentence), mode, overrides=overrides)
+        try:
+            return voice.synthesize(sentence.text, mode, overrides=overrides)
+        except TextError as error:
+            raise TextError(f"sentence {sentence.id}: {error}") from error
+
+    # Thresholds describe predicted targets, so they do not apply to copy synthesis.
+    thresholds = {} if system.copy else voice.engine(mode, overrides).outlier_thresholds
+    make_folder(folder)
+    samples: list[Sample] = []
+    for sentence in sentences:
+        if not samples:
+            speak(sentence)  # loading and compiling are not timed
+        started = time.process_time()
+        speech = speak(sentence)
+        seconds = max(time.process_time() - started, 1e-4)  # some clocks tick coarsely
+        scores = unit_scores(speech, thresholds)
+        scores["speed"] = Score(speech.duration / seconds, seconds)
+        samples.append(Sample(sentence, folder / f"{sentence.id}.wav", scores))
+        speech.save(samples[-1].path)
+    return samples
 
 
 def with_distortion(sample: Sample) -> Sample:

@@ -1,19 +1,41 @@
-"""What is evaluated: sentences, and the files that speak them."""
+"""What is evaluated: sentences, given or generated, and the files that speak them."""
 
 import logging
-from collections.abc import Sequence
+import random
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
+
+import yaml
 
 from hybrid_tts.build.corpus.layouts import AUDIO_SUFFIXES, load_corpus
 from hybrid_tts.errors import AudioError, SettingsError, TextError
-from hybrid_tts.evaluation.unpredictable import unpredictable_texts
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, is_english
 from hybrid_tts.textio.tables import read_batch
 
+GRAMMAR = Path(__file__).parent / "data" / "unpredictable.yaml"
 MAX_CHARACTERS = 400  # about what fits in the judges' 30 seconds
 
 log = logging.getLogger(__name__)
+
+
+def _shuffled_cycle(words: Sequence[str], generator: random.Random) -> Iterator[str]:
+    """Every word once before any comes again."""
+    while True:
+        # Of the generator's methods, only random() gives the same values in every Python.
+        yield from sorted(words, key=lambda _: generator.random())
+
+
+def unpredictable_texts(seed: int) -> Iterator[str]:
+    """Endless semantically unpredictable sentences, which give a listener no help from context."""
+    grammar = yaml.safe_load(GRAMMAR.read_text("utf-8"))
+    generator = random.Random(seed)
+    supplies = {kind: _shuffled_cycle(words, generator) for kind, words in grammar["words"].items()}
+    for template in cycle(grammar["templates"]):
+        text = re.sub(r"\{(\w+)\}", lambda slot: next(supplies[slot[1]]), template)
+        yield text[0].upper() + text[1:]
 
 
 @dataclass(frozen=True)

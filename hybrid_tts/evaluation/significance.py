@@ -7,8 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from hybrid_tts.evaluation.measures import MEASURES
-from hybrid_tts.evaluation.results import Result
+from hybrid_tts.evaluation.results import MEASURES, Result
 
 LEVEL = 0.05
 EXACT_UP_TO = 13  # pairs that differ, where some differences are tied

@@ -6,7 +6,7 @@ from collections import Counter
 import jiwer
 from whisper_normalizer.english import EnglishTextNormalizer
 
-from hybrid_tts.evaluation.measures import Score, Scores
+from hybrid_tts.evaluation.results import Score, Scores
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, is_english, load_language
 
 _normalise = EnglishTextNormalizer()

@@ -1,7 +1,10 @@
-"""How a text was spoken: its units, joins, costs and F0, as data or as a page."""
+"""How a text was spoken: its units, joins, costs, F0 and warnings."""
 
+import logging
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import asdict, dataclass
 from itertools import groupby
 from pathlib import Path
@@ -13,7 +16,6 @@ from hybrid_tts.analysis.f0 import F0_STEP_SECONDS, track_f0
 from hybrid_tts.bundled import STARTER
 from hybrid_tts.errors import TextError
 from hybrid_tts.explain.page import render_page
-from hybrid_tts.explain.warnings import collected_warnings
 from hybrid_tts.speak.render.shaping import pitch_shifts
 from hybrid_tts.speak.selection import Targets
 from hybrid_tts.speak.speech import Unit
@@ -24,6 +26,35 @@ FORMAT_VERSION = 1
 MAX_CHARACTERS = 1000
 MAX_PHONES = 1200  # digits and symbols grow when read out
 MAX_SECONDS = 240
+SWITCHED_OFF = "the hybrid_tts logger is set to drop warnings, so none can be listed here"
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
+_package_log = logging.getLogger("hybrid_tts")
+
+
+class _Collector(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        if (messages := _collected.get()) is not None:
+            messages.append(record.getMessage())
+        # Python prints warnings only while there is no handler; this one must not silence them.
+        if logging.lastResort and _package_log.handlers == [self] and not logging.root.handlers:
+            logging.lastResort.handle(record)
+
+
+# Never removed: removing a handler while another thread logs can lose that thread's record.
+_collector = _Collector(logging.WARNING)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """A list that gains this thread's warnings. They are still logged as usual."""
+    _package_log.addHandler(_collector)
+    messages = [] if _package_log.isEnabledFor(logging.WARNING) else [SWITCHED_OFF]
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,26 +6,59 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 from fastapi import Depends, FastAPI, Request, Response
 from fastapi.responses import JSONResponse
 from starlette.requests import ClientDisconnect
 
+from hybrid_tts.audio.files import read_audio
+from hybrid_tts.audio.writer import to_int16, wav_bytes
 from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.listening.answers import answer_error
-from hybrid_tts.listening.blinding import disguised_wav
 from hybrid_tts.listening.store import OPEN_REFERENCE, Clip, Store
 from hybrid_tts.listening.study import ListeningError, Study, clip_path, load_study
-from hybrid_tts.system.sockets import address_of, bind, is_loopback
-from hybrid_tts.web.assets import asset_reply, page_headers
-from hybrid_tts.web.guards import RequestError, read_body
-from hybrid_tts.web.running import serve_until_signal
+from hybrid_tts.web.messages import RequestError, asset_reply, page_headers, read_body
+from hybrid_tts.web.running import address_of, bind, is_loopback, serve_until_signal
 
+MAX_CHARACTERS = 1000
 MAX_BODY_BYTES = 16_384
 BODY_SECONDS = 60
 STATIC = Path(__file__).parent / "static"
 _HEADERS = page_headers("default-src 'self'; img-src data:; frame-ancestors 'none'")
 
 log = logging.getLogger(__name__)
+
+
+def _are_integers(values: Sequence[Any], low: int, high: int) -> bool:
+    return all(type(value) is int and low <= value <= high for value in values)
+
+
+def answer_error(study: Study, clips: Sequence[Clip], values: Any) -> str | None:
+    """Why `values` is no answer to this screen, or None. Each clip takes one value."""
+    if not isinstance(values, list) or len(values) != len(clips):
+        return f"values must be a list of {len(clips)}"
+    first = values[0]
+    match study.kind:
+        case "mushra":
+            valid, rule = _are_integers(values, 0, 100), "a score is a whole number from 0 to 100"
+        case "mos":
+            valid, rule = _are_integers(values, 1, 5), "a score is a whole number from 1 to 5"
+        case "preference":
+            valid, rule = (
+                _are_integers(values, 0, 1) and sum(values) < 2,
+                "prefer one sample at most",
+            )
+        case "ranking":
+            valid = _are_integers(values, 1, len(clips)) and len(set(values)) == len(clips)
+            rule = "give each rank once"
+        case "transcription":
+            valid = isinstance(first, str) and len(first) <= MAX_CHARACTERS
+            valid = valid and not any(c < " " or "\ud800" <= c <= "\udfff" for c in first)
+            rule = f"type one line of plain text, of {MAX_CHARACTERS} characters at most"
+        case _:
+            count = len(study.sentences[clips[0].sentence].timings[clips[0].system].phones)
+            valid = isinstance(first, list) and _are_integers(first, 0, count - 1)
+            valid, rule = valid and len(set(first)) == len(first), "mark each phone once at most"
+    return None if valid else rule
 
 
 async def _json_object(request: Request) -> dict[str, Any]:
@@ -43,6 +76,13 @@ async def _json_object(request: Request) -> dict[str, Any]:
 
 
 Body = Annotated[dict[str, Any], Depends(_json_object)]
+
+
+def disguised_wav(path: Path, token: str) -> bytes:
+    """A bare WAV, dithered by `token`, so that no checksum pairs the two references."""
+    samples, rate = read_audio(path)
+    dither = np.random.default_rng(list(token.encode())).integers(-1, 2, len(samples))
+    return wav_bytes((to_int16(samples) + dither).clip(-32768, 32767).astype(np.int16), rate)
 
 
 def _rated(clips: Sequence[Clip], screen: int) -> list[Clip]:

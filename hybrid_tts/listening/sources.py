@@ -10,9 +10,11 @@ from tempfile import TemporaryDirectory
 
 from hybrid_tts.build.corpus.layouts import AUDIO_SUFFIXES
 from hybrid_tts.evaluation.sentences import Sentence, find_audio, load_sentences
+from hybrid_tts.explain.explanation import explain
 from hybrid_tts.listening.study import ListeningError, read_versioned
 from hybrid_tts.settings.schema import suggestion
 from hybrid_tts.system.progress import track
+from hybrid_tts.voice import Voice
 
 CONDITIONS = "conditions.json"
 CONDITIONS_VERSION = 1
@@ -21,7 +23,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Material:
+class Stimuli:
     sentences: Sequence[Sentence]
     audio: Mapping[str, Sequence[Path]]  # by system, in the order of the sentences
     natural: str | None
@@ -67,7 +69,7 @@ def read_sources(
     sentences: Sequence[Sentence] | None = None,
     only: Sequence[str] = (),
     first: int | None = None,
-) -> Material:
+) -> Stimuli:
     """An ablation gives a system for each condition; any other folder is a system of its name."""
     systems: list[_System] = []
     for source in sources:
@@ -89,7 +91,7 @@ def read_sources(
     if twice := [name for name in names if names.count(name) > 1]:
         raise ListeningError(f"two systems are called {twice[0]}; rename a folder, or drop one")
     sentences = (sentences or _shared_sentences([system.folder for system in systems]))[:first]
-    return Material(
+    return Stimuli(
         sentences,
         {system.name: find_audio(system.folder, sentences) for system in systems},
         next((system.name for system in systems if system.is_natural), None),
@@ -104,9 +106,6 @@ def _speak(
     scratch: Path,
 ) -> list[Path]:
     """Make a folder for each mode, with `ID.wav` and its explanation `ID.json`."""
-    from hybrid_tts.explain.explanation import explain
-    from hybrid_tts.voice import Voice
-
     speaker, folders = Voice.load(voice), []
     wanted: Sequence[str | None] = modes or [None]
     for mode in dict.fromkeys(speaker.mode(mode, overrides).name for mode in wanted):
@@ -120,7 +119,7 @@ def _speak(
 
 
 @contextmanager
-def open_material(
+def open_stimuli(
     sources: Sequence[Path],
     sentence_file: Path | None,
     only: Sequence[str],
@@ -128,7 +127,7 @@ def open_material(
     voice: Path | None,
     modes: Sequence[str],
     overrides: Sequence[str],
-) -> Iterator[Material]:
+) -> Iterator[Stimuli]:
     """The sources' audio. With no source, the voice speaks into files that last for the block."""
     sentences = load_sentences(sentence_file, first) if sentence_file else None
     with TemporaryDirectory() as scratch:

@@ -13,12 +13,17 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from hybrid_tts.listening.schedule import schedule
-from hybrid_tts.listening.study import FORMAT_VERSION, ListeningError, Study
+from hybrid_tts.evaluation.results import write_csv
+from hybrid_tts.listening.study import FORMAT_VERSION, ListeningError, Study, load_study, schedule
 
 DATABASE = "answers.sqlite"
 MAX_LISTENERS = 5000
 OPEN_REFERENCE = -1  # the position of MUSHRA's labelled reference, which is not rated
+
+COLUMNS = (
+    *("listener", "screen", "position", "practice"),
+    *("sentence", "text", "system", "answer", "answered"),
+)
 
 _TABLES = (
     "CREATE TABLE study (id TEXT NOT NULL)",
@@ -129,3 +134,18 @@ class Store:
             database.executemany(
                 "UPDATE clips SET answer = ?, answered = ? WHERE token = ? AND answer IS NULL", rows
             )
+
+
+def export_answers(folder: Path, path: Path) -> int:
+    """Write a CSV row for each sample that was judged, and return their number."""
+    study, rows = load_study(folder), []
+    for clip in Store(folder, study).answers():
+        item, answer = study.sentences[clip.sentence], clip.answer
+        if study.kind == "artefacts":
+            phones = item.timings[clip.system].phones
+            answer = " ".join(f"{phones[index].phone}:{index + 1}" for index in sorted(answer))
+        place = (clip.listener + 1, clip.screen + 1, clip.position + 1)
+        heard = (item.id, item.text, study.systems[clip.system])
+        rows.append((*place, int(clip.sentence < study.practice), *heard, answer, clip.answered))
+    write_csv(path, COLUMNS, rows)
+    return len(rows)

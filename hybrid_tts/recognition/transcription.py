@@ -12,7 +12,7 @@ from hybrid_tts.build.corpus.cutting import cut_recording
 from hybrid_tts.build.corpus.layouts import AUDIO_SUFFIXES, walk
 from hybrid_tts.errors import AudioError, CorpusError, OutputError, SettingsError
 from hybrid_tts.recognition.judges import Judges, judge
-from hybrid_tts.system.files import file_digest, make_folder, replacing
+from hybrid_tts.system.files import file_digest, make_folder, replacing, unwritable
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code
 from hybrid_tts.textio.decoding import read_text_file
@@ -117,6 +117,4 @@ def transcribe(
     except Timeout as error:
         raise OutputError(f"another run is transcribing to {corpus}; wait for it") from error
     except OSError as error:
-        raise OutputError(
-            f"cannot write in {corpus}: {error.strerror}; choose a writable place with room"
-        ) from error
+        raise unwritable(corpus, error) from error

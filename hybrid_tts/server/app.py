@@ -1,21 +1,106 @@
 """The HTTP application: every protocol's routes behind one guard."""
 
+import asyncio
+import logging
+import re
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from fastapi import FastAPI, Request, Response
+from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
-from starlette.types import ASGIApp
+from starlette.middleware.cors import CORSMiddleware
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.server.cors import with_cors
-from hybrid_tts.server.guard import Guard
+from hybrid_tts.errors import HybridTTSError, SettingsError
+from hybrid_tts.server import limits
 from hybrid_tts.server.limits import as_request_error
-from hybrid_tts.server.marytts_routes import marytts_routes, marytts_voices, wants_marytts_voices
 from hybrid_tts.server.openai_routes import openai_routes
 from hybrid_tts.server.page_routes import page_routes
-from hybrid_tts.server.piper_routes import piper_routes, piper_voices
 from hybrid_tts.server.service import Service
-from hybrid_tts.web.messages import error_reply, json_reply
+from hybrid_tts.server.wav_routes import (
+    has_text_query,
+    marytts_routes,
+    piper_routes,
+)
+from hybrid_tts.web.messages import RequestError, check_key, error_reply, json_reply, read_body
+
+_ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://([a-z0-9_.-]+|\[[0-9a-f:]+\])(:[0-9]+)?")
+_DEFAULT_PORTS = {"http": ":80", "https": ":443"}
+
+log = logging.getLogger(__name__)
+
+
+def _is_speech(scope: Scope) -> bool:
+    return (
+        scope["method"] == "POST" or scope["path"] == "/process" or has_text_query(Request(scope))
+    )
+
+
+def _is_page_or_health(scope: Scope) -> bool:
+    path = scope["path"]
+    return scope["method"] in ("GET", "HEAD") and (
+        path in ("/", "/health") or path.startswith("/page/")
+    )
+
+
+class Guard:
+    """Checks the key and the limits, and cancels a request whose client has left."""
+
+    def __init__(self, app: ASGIApp, service: Service, key: str | None) -> None:
+        self._app, self._service, self._key = app, service, key
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        headers = Headers(scope=scope)
+        is_speech = _is_speech(scope)
+        try:
+            if self._key is not None and (is_speech or not _is_page_or_health(scope)):
+                check_key(headers, self._key)
+            body = await read_body(headers, receive, limits.MAX_BODY_BYTES, limits.STALL_SECONDS)
+            with self._service.queue_slot() if is_speech else nullcontext():
+                await self._answer(scope, body, receive, send)
+        except ClientDisconnect:
+            pass
+        except RequestError as error:
+            await error_reply(str(error), error.status)(scope, receive, send)
+
+    async def _answer(self, scope: Scope, body: bytes, receive: Receive, send: Send) -> None:
+        inbox: asyncio.Queue[Message] = asyncio.Queue()
+        inbox.put_nowait({"type": "http.request", "body": body})
+        is_sent = False
+
+        async def send_in_time(message: Message) -> None:
+            nonlocal is_sent
+            async with asyncio.timeout(limits.STALL_SECONDS):
+                await send(message)
+            is_sent = message["type"] == "http.response.body" and not message.get("more_body")
+
+        answer = asyncio.ensure_future(self._app(scope, inbox.get, send_in_time))
+        # After the body, the only message is a disconnect, which also follows a finished reply.
+        disconnect = asyncio.ensure_future(receive())
+        try:
+            await asyncio.wait([answer, disconnect], return_when=asyncio.FIRST_COMPLETED)
+            if is_sent or answer.done():
+                await answer
+        except TimeoutError:
+            log.warning("Dropped a client that stopped reading.")
+        finally:
+            answer.cancel()
+            disconnect.cancel()
+
+
+def parse_origin(text: str) -> str:
+    """The origin as a browser writes it, since the two are compared as strings."""
+    origin = text.lower().removesuffix("/")
+    if not _ORIGIN.fullmatch(origin):
+        raise SettingsError(
+            f"{text!r:.60} is not an origin; give --cors-origin a scheme and a host, with no "
+            "path, as in http://localhost:3000"
+        )
+    return origin.removesuffix(_DEFAULT_PORTS.get(origin.partition(":")[0], ""))
 
 
 async def _error_handler(request: Request, error: Exception) -> Response:
@@ -43,14 +128,16 @@ def make_app(
         app.include_router(routes(service))
     app.include_router(page_routes(service, shows_paths))
 
-    @app.get("/voices")
-    async def voices(request: Request) -> Response:
-        if wants_marytts_voices(request):
-            return marytts_voices(service)
-        return json_reply(piper_voices(service))
-
     @app.api_route("/health", methods=["GET", "HEAD"])
     async def health() -> Response:
         return json_reply({"status": "ok"})
 
-    return with_cors(app, cors_origins)
+    # Outermost, so that preflights need no key and errors get the headers too.
+    cors = CORSMiddleware(
+        app,
+        allow_origins=cors_origins,
+        allow_methods=["GET", "HEAD", "POST"],
+        allow_headers=["*"],  # OpenAI's clients add many of their own
+        expose_headers=["Retry-After"],
+    )
+    return cors if cors_origins else app

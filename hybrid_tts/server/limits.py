@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from hybrid_tts.errors import SettingsError, TextError
 from hybrid_tts.speak.delivery import Delivery
 from hybrid_tts.text.utterance import Utterance
-from hybrid_tts.web.guards import RequestError
+from hybrid_tts.web.messages import RequestError
 
 log = logging.getLogger(__name__)
 
@@ -43,12 +43,13 @@ def check_length(text: str) -> None:
 def check_duration(utterances: Iterable[Utterance], delivery: Delivery) -> None:
     """Estimate the speech's length, since digits and SSML breaks make short text long."""
     seconds, limit = 0.0, MAX_SECONDS * max(1, 0.5 / delivery.rate)
+    comma = delivery.comma_pause or _COMMA_SECONDS
     for utterance in utterances:
         seconds += utterance.opening_seconds + delivery.gap_after(utterance)
         for word in utterance.words:
             seconds += len(word.phones) * _PHONE_SECONDS / (delivery.rate * word.prosody.rate)
         for word in utterance.words[:-1]:
-            seconds += word.pause_seconds or word.pause * _COMMA_SECONDS / delivery.rate
+            seconds += word.pause_seconds or word.pause * comma / delivery.rate
         if seconds > limit:
             raise RequestError(
                 f"the text would take longer than the limit of {limit:.0f} seconds to say; "

@@ -11,11 +11,10 @@ from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from hybrid_tts.audio.writer import encode_stream
-from hybrid_tts.server.service import Service, SpeechRequest, Text
+from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.speak.delivery import RANGES
 from hybrid_tts.speech import Speech
-from hybrid_tts.web.guards import RequestError
-from hybrid_tts.web.messages import Body, json_reply, read_json
+from hybrid_tts.web.messages import Body, RequestError, json_reply, read_json
 
 SAMPLE_RATE = 24000
 MEDIA_TYPES = {
@@ -34,7 +33,7 @@ class _CustomVoice(Body):
 
 
 class _SpeechBody(Body):
-    input: Text
+    input: str = Field(min_length=1)
     model: str | None = None
     voice: str | _CustomVoice | None = None
     response_format: str | None = None
@@ -77,7 +76,8 @@ def openai_routes(service: Service) -> APIRouter:
                 field="response_format",
             )
         voice = body.voice.id if isinstance(body.voice, _CustomVoice) else body.voice
-        asked = SpeechRequest(body.input, voice, _mode(service, body.model), body.speed or 1.0)
+        mode = _mode(service, body.model)
+        asked = SpeechRequest(text=body.input, voice=voice, mode=mode, rate=body.speed or 1.0)
         is_sse = body.stream_format == "sse"
 
         def encode(chunks: Iterator[Speech]) -> Iterator[bytes]:

@@ -2,10 +2,12 @@
 
 import base64
 import hashlib
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import msgspec
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 
@@ -14,11 +16,9 @@ from hybrid_tts.build.corpus.script.shipped import sample_sentence
 from hybrid_tts.bundled import STARTER
 from hybrid_tts.explain import explanation as explaining
 from hybrid_tts.server.limits import MAX_CHARACTERS
-from hybrid_tts.server.piper_routes import has_text_query, speak_query
 from hybrid_tts.server.service import Service, SpeechRequest
-from hybrid_tts.speech import Speech
-from hybrid_tts.web.assets import asset_reply, page_headers
-from hybrid_tts.web.messages import json_reply, read_json
+from hybrid_tts.server.wav_routes import has_text_query, speak_query
+from hybrid_tts.web.messages import RequestError, asset_reply, json_reply, page_headers
 
 PAGE = Path(__file__).with_name("page")
 _EXPLANATION_SCRIPT = Path(explaining.__file__).with_name("templates") / "explain.js"
@@ -37,17 +37,18 @@ def _policy() -> str:
     )
 
 
-def _speech_reply(speech: Speech) -> Response:
-    audio = base64.b64encode(wav_bytes(speech.audio, speech.sample_rate)).decode()
-    words = [{name: getattr(word, name) for name in _WORD_FIELDS} for word in speech.words]
-    return json_reply({"audio": audio, "duration": speech.duration, "words": words})
+async def _read_request(request: Request) -> SpeechRequest:
+    try:
+        return msgspec.json.decode(await request.body(), type=SpeechRequest)
+    except (msgspec.DecodeError, UnicodeError) as error:
+        named = re.search(r"(?:field `|`\$\.)(\w{1,60})", str(error))
+        field = named[1] if named else None
+        raise RequestError(f"{error!s:.120}; correct the request", field=field) from None
 
 
 def _explanation(service: Service, request: SpeechRequest, shows_paths: bool) -> bytes:
     voice, mode = service.voice(request.voice), request.mode or None
-    explanation = explaining.explain(
-        voice, request.text, mode, rate=request.rate, pitch=request.pitch, ssml=request.ssml
-    )
+    explanation = explaining.explain(voice, request.text, mode, **request.options())
     if not shows_paths and explanation.folder != STARTER:
         name = next(name for name, each in service.voices.items() if each is voice)
         explanation = replace(explanation, folder=Path(name))
@@ -90,11 +91,14 @@ def page_routes(service: Service, shows_paths: bool) -> APIRouter:
 
     @router.post("/api/speak")
     async def speak(request: Request) -> Response:
-        return _speech_reply(await service.synthesize(await read_json(request, SpeechRequest)))
+        speech = await service.synthesize(await _read_request(request))
+        audio = base64.b64encode(wav_bytes(speech.audio, speech.sample_rate)).decode()
+        words = [{name: getattr(word, name) for name in _WORD_FIELDS} for word in speech.words]
+        return json_reply({"audio": audio, "duration": speech.duration, "words": words})
 
     @router.post("/api/explain")
     async def explain(request: Request) -> Response:
-        asked = await read_json(request, SpeechRequest)
+        asked = await _read_request(request)
         await service.prepare(asked, explains=True)
         return HTMLResponse(await service.run(partial(_explanation, service, asked, shows_paths)))
 

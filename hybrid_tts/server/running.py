@@ -9,12 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hybrid_tts.errors import SettingsError, require
-from hybrid_tts.server.app import make_app
-from hybrid_tts.server.cors import parse_origin
+from hybrid_tts.server.app import make_app, parse_origin
 from hybrid_tts.server.service import Service, load_voices
 from hybrid_tts.server.wyoming_server import serving_wyoming
-from hybrid_tts.system.sockets import address_of, bind, is_loopback
-from hybrid_tts.web.running import serve_until_signal
+from hybrid_tts.web.running import address_of, bind, is_loopback, serve_until_signal
 
 log = logging.getLogger(__name__)
 

@@ -7,13 +7,12 @@ import re
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
-from pydantic import ConfigDict, Field
+from msgspec import Meta
 
 from hybrid_tts.errors import VoiceError
 from hybrid_tts.server import limits
@@ -22,8 +21,8 @@ from hybrid_tts.speak.delivery import Delivery
 from hybrid_tts.speech import Speech, join_speech
 from hybrid_tts.text.languages import locale_name
 from hybrid_tts.text.utterance import NoWordsError
-from hybrid_tts.voice import WORDLESS_SECONDS, Options, Voice
-from hybrid_tts.web.guards import RequestError
+from hybrid_tts.voice import WORDLESS_SECONDS, Voice
+from hybrid_tts.web.messages import RequestError
 
 log = logging.getLogger(__name__)
 
@@ -41,21 +40,17 @@ _STOCK_VOICES = re.compile(
 )
 
 
-Text = Annotated[str, Field(min_length=1)]  # checked where pydantic reads an HTTP request
-
-
-@dataclass(frozen=True)
-class SpeechRequest:
+class SpeechRequest(Delivery, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """All that a client can choose. Overrides and lexicon files are left out on purpose."""
 
-    __pydantic_config__ = ConfigDict(strict=True, allow_inf_nan=False, extra="forbid")
-
-    text: Text
+    text: Annotated[str, Meta(min_length=1)]  # checked only where JSON is decoded
     voice: str | None = None
     mode: str | None = None
-    rate: float = 1.0
-    pitch: float = 0.0
     ssml: bool = False
+
+    def options(self) -> dict[str, Any]:
+        """For `Voice.stream`."""
+        return {name: getattr(self, name) for name in (*Delivery.__struct_fields__, "ssml")}
 
 
 def load_voices(folders: Sequence[Path]) -> dict[str, Voice]:
@@ -82,8 +77,7 @@ def _speech(voice: Voice, request: SpeechRequest) -> Iterator[Speech]:
         log.warning("A client sent blank text, and gets a short silence.")
         rate = voice.sample_rate
         return iter([Speech(np.zeros(round(WORDLESS_SECONDS * rate), np.float32), rate)])
-    options = Options(rate=request.rate, pitch=request.pitch, ssml=request.ssml)
-    return voice.stream(request.text, request.mode or None, **options)
+    return voice.stream(request.text, request.mode or None, **request.options())
 
 
 class Service:
@@ -156,11 +150,10 @@ class Service:
         if request.mode and request.mode not in self.modes:
             known = ", ".join(self.modes)
             raise RequestError(f"unknown mode {request.mode!r:.60}; use {known}", field="mode")
-        delivery = Delivery(request.rate, request.pitch)
         if request.text.strip():
             with suppress(NoWordsError):  # the voice answers such text with silence
                 sentences = voice.front_end.sentences(request.text, ssml=request.ssml)
-                limits.check_duration(sentences, delivery)
+                limits.check_duration(sentences, request)
         return voice
 
     async def _load(self, voice: Voice, mode: str | None, explains: bool) -> None:

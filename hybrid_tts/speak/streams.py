@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import Struct
 from numpy.typing import NDArray
 
-from hybrid_tts.audio.files import INT16_SCALE
+from hybrid_tts.audio.writer import INT16_SCALE
 from hybrid_tts.speak.kernels import library
 from hybrid_tts.speak.magphase import (
     UNVOICED_PERIOD_SECONDS,

@@ -14,12 +14,9 @@ from hybrid_tts.studio.guard import Guard
 from hybrid_tts.studio.routes import studio_routes
 from hybrid_tts.studio.session import Studio
 from hybrid_tts.system.files import make_folder, unwritable
-from hybrid_tts.system.sockets import address_of, bind, is_loopback
 from hybrid_tts.text.languages import language_code
-from hybrid_tts.web.assets import asset_reply
-from hybrid_tts.web.guards import RequestError
-from hybrid_tts.web.messages import error_reply
-from hybrid_tts.web.running import serve_until_signal
+from hybrid_tts.web.messages import RequestError, asset_reply, error_reply
+from hybrid_tts.web.running import address_of, bind, is_loopback, serve_until_signal
 
 PAGE = Path(__file__).with_name("page")
 

@@ -20,7 +20,7 @@ from hybrid_tts.build.corpus.types import Recording
 from hybrid_tts.errors import CorpusError, OutputError, TextError
 from hybrid_tts.system.files import make_folder, remove_partials, unwritable, write_durably
 from hybrid_tts.textio.tables import format_id_list, read_batch
-from hybrid_tts.web.guards import RequestError
+from hybrid_tts.web.messages import RequestError
 
 FORMAT_VERSION = 1
 TAKE_ID = r"take-\d{8}-[0-9a-z]{6,24}"  # chosen by the page, so that sending twice saves once

@@ -7,9 +7,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from hybrid_tts.studio.uploads import MAX_UPLOAD_BYTES
-from hybrid_tts.web.assets import page_headers
-from hybrid_tts.web.guards import RequestError, check_key, read_body
-from hybrid_tts.web.messages import error_reply
+from hybrid_tts.web.messages import RequestError, check_key, error_reply, page_headers, read_body
 
 MAX_JSON_BYTES = 1 << 20
 BODY_SECONDS = 300

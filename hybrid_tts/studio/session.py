@@ -21,7 +21,7 @@ from hybrid_tts.studio.trying import BuiltVoice
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.identification import require_language
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code, load_language, locale_name
-from hybrid_tts.web.guards import RequestError
+from hybrid_tts.web.messages import RequestError
 
 MIN_BUILD_SECONDS = 105  # "about two minutes"
 MAX_ADDED_SENTENCES = 5000

@@ -17,7 +17,7 @@ from hybrid_tts.speak.speech import WordTiming
 from hybrid_tts.speech import Speech
 from hybrid_tts.text.user_lexicon import LEXICON_NAME, load_lexicon
 from hybrid_tts.voice import Voice
-from hybrid_tts.web.guards import RequestError
+from hybrid_tts.web.messages import RequestError
 
 _MIN_PIECE_SECONDS = 0.025  # longer than any pitch period
 

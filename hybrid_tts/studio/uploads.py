@@ -13,7 +13,7 @@ from hybrid_tts.build.takes import MAX_TAKE_SECONDS
 from hybrid_tts.errors import AudioError, CorpusError
 from hybrid_tts.recognition.transcription import transcribe
 from hybrid_tts.system.files import unwritable
-from hybrid_tts.web.guards import RequestError
+from hybrid_tts.web.messages import RequestError
 
 MAX_UPLOAD_BYTES = 100 << 20
 MAX_TRANSCRIBED_SECONDS = 1800

@@ -1,7 +1,9 @@
-"""Running a web application on a bound socket."""
+"""Binding a socket, and running a web application on it."""
 
 import asyncio
+import ipaddress
 import logging
+import os
 import signal
 import socket
 from collections.abc import Sequence
@@ -10,12 +12,14 @@ from contextlib import AbstractAsyncContextManager, AsyncExitStack, ExitStack
 import uvicorn
 from starlette.types import ASGIApp
 
-log = logging.getLogger(__name__)
+from hybrid_tts.errors import SettingsError
 
 GRACE_SECONDS = 5
 MAX_HEADER_BYTES = 128 * 1024  # an address may hold the whole text to speak
 
 Companions = Sequence[AbstractAsyncContextManager[None]]  # entered while the server runs
+
+log = logging.getLogger(__name__)
 
 
 def _is_not_cancellation(record: logging.LogRecord) -> bool:
@@ -57,3 +61,29 @@ def serve_until_signal(
             stack.callback(signal.signal, number, signal.signal(number, server.handle_exit))
         log.info("%s", greeting)
         asyncio.run(serve(server, listener, companions))
+
+
+def bind(host: str, port: int, port_flag: str = "--port") -> socket.socket:
+    try:
+        family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+    except (OSError, UnicodeError):
+        raise SettingsError(f"there is no address {host!r:.60}; correct --host") from None
+    try:
+        listener = socket.create_server(address, family=family)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise SettingsError(
+            f"cannot listen on {host} port {port}: {cause}; choose another {port_flag} or --host"
+        ) from None
+    # Inherited by each connection. Without it, small replies wait 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def is_loopback(listener: socket.socket) -> bool:
+    return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
+
+
+def address_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

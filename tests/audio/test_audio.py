@@ -6,6 +6,7 @@ import soundfile
 
 from hybrid_tts.analysis.filters import remove_rumble
 from hybrid_tts.audio import files as audio
+from hybrid_tts.audio.writer import to_int16
 from hybrid_tts.errors import AudioError, OutputError
 
 
@@ -48,7 +49,7 @@ def test_bad_output_is_refused(tmp_path, name):
 
 
 def test_int16_clips_instead_of_wrapping():
-    assert audio.to_int16(np.array([-2, 0.5, 1])).tolist() == [-32768, 16384, 32767]
+    assert to_int16(np.array([-2, 0.5, 1])).tolist() == [-32768, 16384, 32767]
 
 
 def test_rumble_goes_and_speech_keeps_its_phase():

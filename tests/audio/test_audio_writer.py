@@ -39,8 +39,8 @@ def test_chunks_leave_no_seams(size):
 
 
 def test_a_wav_past_its_limit_becomes_rf64(monkeypatch):
-    monkeypatch.setattr("hybrid_tts.audio.encoders._MAX_WAV_BYTES", 100)
-    monkeypatch.setattr("hybrid_tts.audio.encoders._COPY_BYTES", 3000)
+    monkeypatch.setattr("hybrid_tts.audio.writer._MAX_WAV_BYTES", 100)
+    monkeypatch.setattr("hybrid_tts.audio.writer._COPY_BYTES", 3000)
     with soundfile.SoundFile(encoded("wav")) as file:
         assert file.format == "RF64"
         np.testing.assert_array_equal(file.read(dtype="int16"), to_int16(TONE))

@@ -6,11 +6,11 @@ from benchmarks.experiment_runs import COOKING_SCRIPT, COOKING_TEST, RUNS, SENTE
 from benchmarks.experiments import ROWS, Point, cells, plot
 from benchmarks.processes import BenchmarkError
 from benchmarks.report import read_sentences
-from hybrid_tts.evaluation.experiments.conditions import plan_conditions
-from hybrid_tts.evaluation.experiments.experiment import (
+from hybrid_tts.evaluation.conditions import (
     Experiment,
     experiment_names,
     load_experiment,
+    plan_conditions,
 )
 
 

@@ -16,7 +16,7 @@ from hybrid_tts.evaluation.words import word_scores
 from hybrid_tts.recognition.judges import Judges, judge
 from hybrid_tts.server.app import make_app
 from hybrid_tts.server.service import Service, load_voices
-from hybrid_tts.server.wyoming_events import description
+from hybrid_tts.server.wyoming_server import description
 from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.speak.manifest import checksum
 

@@ -5,13 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.evaluation.experiments.conditions import plan_conditions
-from hybrid_tts.evaluation.experiments.experiment import (
+from hybrid_tts.evaluation.conditions import (
     Experiment,
     experiment_names,
     load_experiment,
+    parse_sweep,
+    plan_conditions,
 )
-from hybrid_tts.evaluation.experiments.sweeps import parse_sweep
 from hybrid_tts.settings.compose import compose_settings
 
 

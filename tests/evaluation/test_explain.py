@@ -14,9 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.bundled import CONFIGS
-from hybrid_tts.explain.explanation import exclude_command, explain
-from hybrid_tts.explain.spectrogram import TOP_HZ, grey_png, spectrogram
-from hybrid_tts.explain.warnings import collected_warnings
+from hybrid_tts.explain.explanation import collected_warnings, exclude_command, explain
+from hybrid_tts.explain.page import TOP_HZ, grey_png, spectrogram
 
 TEXT = "We were away a year. Nine men ran along."
 MARKUP = "\"'></title></script><marquee>{{ 7 * 7 }} $(x)"

@@ -11,15 +11,13 @@ from scipy import signal, stats
 
 from hybrid_tts.audio.files import write_audio
 from hybrid_tts.errors import AudioError
+from hybrid_tts.evaluation.ablation import write_page
+from hybrid_tts.evaluation.conditions import Experiment
 from hybrid_tts.evaluation.distortion import distortion, warping_path
-from hybrid_tts.evaluation.experiments.experiment import Experiment
-from hybrid_tts.evaluation.experiments.report import write_page
-from hybrid_tts.evaluation.measures import Score, estimate
-from hybrid_tts.evaluation.results import Result, write_sentence_csv
+from hybrid_tts.evaluation.results import Result, Sample, Score, estimate, write_sentence_csv
+from hybrid_tts.evaluation.scoring import unit_scores
 from hybrid_tts.evaluation.sentences import Sentence, choose_sentences
 from hybrid_tts.evaluation.significance import compare, holm, signed_rank_p
-from hybrid_tts.evaluation.speaking import Sample
-from hybrid_tts.evaluation.unit_statistics import unit_scores
 from hybrid_tts.evaluation.words import word_scores
 from hybrid_tts.speak.speech import Unit
 from hybrid_tts.speech import Speech

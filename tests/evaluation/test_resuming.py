@@ -9,9 +9,9 @@ import pytest
 from hybrid_tts.audio.files import write_audio
 from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.bundled import STARTER
-from hybrid_tts.evaluation.experiments import voices
-from hybrid_tts.evaluation.experiments.conditions import Condition
-from hybrid_tts.evaluation.experiments.runs import Run
+from hybrid_tts.evaluation import voices
+from hybrid_tts.evaluation.ablation import Run
+from hybrid_tts.evaluation.conditions import Condition
 from hybrid_tts.evaluation.sentences import Sentence
 from hybrid_tts.text.user_lexicon import load_lexicon
 

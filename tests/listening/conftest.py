@@ -61,8 +61,8 @@ def ablation(tmp_path):
 @pytest.fixture
 def make_test(ablation, tmp_path):
     def make_test(kind, only=(), first=None, practice=0):
-        material = read_sources([ablation], only=only, first=first)
-        create_study(kind, material, tmp_path / kind, practice=practice)
+        stimuli = read_sources([ablation], only=only, first=first)
+        create_study(kind, stimuli, tmp_path / kind, practice=practice)
         return tmp_path / kind
 
     return make_test

@@ -7,9 +7,7 @@ import pytest
 from pytest import approx
 
 from hybrid_tts.listening import ratings
-from hybrid_tts.listening.analysis import analyse_study
-from hybrid_tts.listening.artefacts import artefact_phones
-from hybrid_tts.listening.screening import Screening
+from hybrid_tts.listening.analysis import Screening, analyse_study, artefact_phones
 from hybrid_tts.listening.store import Store
 from hybrid_tts.listening.study import KINDS, load_study
 

@@ -3,8 +3,7 @@ from collections import Counter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.listening.schedule import schedule
-from hybrid_tts.listening.study import Item, Study
+from hybrid_tts.listening.study import Item, Study, schedule
 
 seeds = st.text("0123456789abcdef", min_size=8, max_size=8)
 

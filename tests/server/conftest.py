@@ -11,8 +11,7 @@ import pytest
 from hybrid_tts.server.app import make_app
 from hybrid_tts.server.service import Service
 from hybrid_tts.server.wyoming_server import serving_wyoming
-from hybrid_tts.system.sockets import address_of, bind
-from hybrid_tts.web.running import http_server, serve
+from hybrid_tts.web.running import address_of, bind, http_server, serve
 
 
 @contextmanager

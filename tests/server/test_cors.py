@@ -1,7 +1,7 @@
 import pytest
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.server.cors import parse_origin
+from hybrid_tts.server.app import parse_origin
 
 ORIGIN = "http://localhost:3000"
 ALLOWED = "access-control-allow-origin"

@@ -77,6 +77,8 @@ def test_no_value_is_a_server_error(served, route, changes):
         ({"text": "a", "overrides": ["mode.alpha=0"]}, "overrides"),
         ({"text": "a", "lexicon": "words.txt"}, "lexicon"),
         ({"text": "a", "mode": "../model/quick"}, "unknown mode"),
+        ({"text": "one, " * 100, "comma_pause": 10}, "900 seconds"),
+        ({"text": ""}, "length"),
         ({"text": "a", "pitch": 7}, "between"),
     ],
 )

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybrid_tts.audio.files import to_int16
+from hybrid_tts.audio.writer import to_int16
 from hybrid_tts.speak.magphase import (
     PitchMarks,
     analyse,

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hybrid_tts.audio.decoders import Decoder, open_decoder
-from hybrid_tts.audio.files import audio_info, to_mono
+from hybrid_tts.audio.files import Decoder, audio_info, open_decoder, to_mono
 from hybrid_tts.errors import AudioError
 
 MAX_HOURS = 24

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_tts.audio.files import INT16_SCALE
+from hybrid_tts.audio.writer import INT16_SCALE
 from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.kernels import library
 from hybrid_tts.speak.magphase import (

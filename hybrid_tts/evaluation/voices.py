@@ -20,7 +20,7 @@ from hybrid_tts.build.lexicons import gather_lexicon
 from hybrid_tts.build.pipeline import build_voice
 from hybrid_tts.bundled import BASE, STARTER
 from hybrid_tts.errors import AudioError, SettingsError
-from hybrid_tts.evaluation.experiments.conditions import Condition
+from hybrid_tts.evaluation.conditions import Condition
 from hybrid_tts.settings import flatten
 from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.speak.manifest import MANIFEST_NAME, read_manifest

@@ -1,25 +1,96 @@
-"""From a recipe and a sweep to the conditions that are run."""
+"""From an experiment's recipe and Hydra's sweeps, such as `mode=a,b`, to the conditions to run."""
 
 import logging
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import dataclass, field
+from itertools import islice, product
+from pathlib import Path
+from typing import Any
 
+import yaml
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob
+from hydra.errors import HydraException
 from msgspec import to_builtins
 
+from hybrid_tts.bundled import RECIPES
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.evaluation.experiments.experiment import Experiment
-from hybrid_tts.evaluation.experiments.sweeps import MAX_CONDITIONS, parse_sweep
 from hybrid_tts.settings import flatten
-from hybrid_tts.settings.compose import load_mode
-from hybrid_tts.settings.schema import suggestion
+from hybrid_tts.settings.compose import load_mode, mode_names
+from hybrid_tts.settings.schema import from_dict, suggestion
+from hybrid_tts.textio.decoding import read_text_file
 
+MAX_CONDITIONS = 100
+ABLATIONS = RECIPES / "ablations"
+MAX_RECIPE_BYTES = 2**16
 SPEECH_KINDS = ("tts", "copy", "natural")
 REQUIRED = "???"  # as in Hydra: the command line must give this value
 
 log = logging.getLogger(__name__)
+
+
+def _values(override: Any) -> list[str]:
+    if not override.is_sweep_override():
+        return [override.get_value_element_as_str()]
+    if isinstance(override.value(), Glob):
+        return override.value().filter(mode_names()) if override.key_or_group == "mode" else []
+    if not override.is_discrete_sweep():
+        return []
+    return list(islice(override.sweep_string_iterator(), MAX_CONDITIONS + 1))
+
+
+def parse_sweep(arguments: Sequence[str]) -> dict[str, list[str]]:
+    """Each key's values, written as in an override. A later argument replaces an earlier one."""
+    parser, axes = OverridesParser.create(), {}
+    for argument in arguments:
+        try:
+            override = parser.parse_overrides([argument])[0]
+            values = [] if override.is_delete() else _values(override)
+        except (HydraException, ValueError, ArithmeticError) as error:
+            raise SettingsError(
+                f"cannot read the sweep {argument!r}; write KEY=VALUE or KEY=A,B, "
+                "with quotes around a value that holds unusual characters"
+            ) from error
+        if not values:
+            raise SettingsError(f"{argument!r} gives no list of values; write it as KEY=A,B")
+        axes[override.key_or_group] = values
+    return axes
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Named conditions, a sweep, or each condition at each point of a sweep."""
+
+    title: str = "Comparison"
+    description: str = ""
+    sweep: tuple[str, ...] = ()
+    conditions: dict[str | int | float, tuple[str, ...]] = field(default_factory=dict)
+
+
+def experiment_names() -> list[str]:
+    return sorted(path.stem for path in ABLATIONS.glob("*.yaml"))
+
+
+def load_experiment(recipe: str) -> Experiment:
+    """A bundled experiment by its name, or a YAML file."""
+    path = Path(recipe)
+    if path.name == recipe and path.suffix not in (".yaml", ".yml"):
+        if recipe not in experiment_names():
+            hint = suggestion(recipe, experiment_names())
+            raise SettingsError(f"unknown experiment {recipe!r}; {hint}")
+        path = ABLATIONS / f"{recipe}.yaml"
+    try:
+        data = yaml.safe_load(read_text_file(path, MAX_RECIPE_BYTES))
+        if not isinstance(data, dict):
+            raise SettingsError("no keys were found; add sweep or conditions")
+        return from_dict(Experiment, {k: value for k, value in data.items() if value is not None})
+    except (yaml.YAMLError, RecursionError) as error:
+        cause = " ".join(str(error).split())
+        raise SettingsError(f"{path} is not valid YAML ({cause:.160}); correct it") from error
+    except SettingsError as error:
+        raise SettingsError(f"in {path}, {error}") from error
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,0 @@
-"""Ablations: conditions, their runs, and the report."""
