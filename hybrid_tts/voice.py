@@ -13,6 +13,7 @@ from msgspec import to_builtins
 from hybrid_tts.analysis.targets import natural_targets
 from hybrid_tts.bundled import STARTER
 from hybrid_tts.errors import SettingsError
+from hybrid_tts.prepare.lexicons import load_lexicon
 from hybrid_tts.settings import with_changes
 from hybrid_tts.settings.compose import load_mode, overridden_keys
 from hybrid_tts.settings.modes import Mode
@@ -27,7 +28,7 @@ from hybrid_tts.speak.synthesizer import narrate
 from hybrid_tts.speech import Speech, join_speech
 from hybrid_tts.system.threads import OncePerKey, one_blas_thread, with_one_blas_thread
 from hybrid_tts.text.frontend import FrontEnd
-from hybrid_tts.text.user_lexicon import LEXICON_NAME, load_lexicon
+from hybrid_tts.text.user_lexicon import LEXICON_NAME
 from hybrid_tts.text.utterance import NoWordsError
 
 ENGINES_KEPT = 8

@@ -104,7 +104,7 @@ def _repeating_periods(
         limits = (_MIN_COMPARISON, _LAG_SLACK)
         kernels.best_lags(signal, len(signal), marks, gaps, len(gaps), *limits, found)
     else:
-        library.jitted(_best_lags)(signal, marks, gaps, found)
+        _best_lags(signal, marks, gaps, found)
     kept = found[1] >= _MIN_CORRELATION
     return starts[kept], ends[kept], *found[:, kept]
 
@@ -124,7 +124,7 @@ def _best_path(
     if kernels := library.compiled():
         kernels.chain_periods(*tables, len(candidates), _RUN_PENALTY, _CHANGE_PENALTY)
     else:
-        library.jitted(_chain)(*tables)
+        _chain(*tables)
     path = [closed_by[-1]]
     while path[-1] >= 0:
         path.append(previous[path[-1]])

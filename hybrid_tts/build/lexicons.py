@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from hybrid_tts.build.corpus.types import Corpus
+from hybrid_tts.prepare.lexicons import load_lexicon, write_lexicon
 from hybrid_tts.speak.manifest import damaged
 from hybrid_tts.system.files import replacing
-from hybrid_tts.text.user_lexicon import LEXICON_NAME, load_lexicon, write_lexicon
+from hybrid_tts.text.user_lexicon import LEXICON_NAME
 from hybrid_tts.voice import Lexicon
 
 log = logging.getLogger(__name__)

@@ -62,7 +62,7 @@ def say(
     start_libraries_with_one_thread()  # pools cost more to start than they save on one sentence
     from hybrid_tts.output.destination import Destination
     from hybrid_tts.output.narrator import Narrator, say_text
-    from hybrid_tts.text.user_lexicon import load_lexicon
+    from hybrid_tts.prepare.lexicons import load_lexicon
     from hybrid_tts.voice import Options, voice_language
 
     destination = Destination(output, timings)

@@ -11,11 +11,12 @@ from msgspec.structs import asdict
 from hybrid_tts.audio.writer import wav_bytes
 from hybrid_tts.build.lexicons import Entries, store_lexicon
 from hybrid_tts.prepare.exclusions import Exclusion
+from hybrid_tts.prepare.lexicons import load_lexicon
 from hybrid_tts.prepare.packing import pack_voice
 from hybrid_tts.speak.manifest import MANIFEST_NAME
 from hybrid_tts.speak.speech import WordTiming
 from hybrid_tts.speech import Speech
-from hybrid_tts.text.user_lexicon import LEXICON_NAME, load_lexicon
+from hybrid_tts.text.user_lexicon import LEXICON_NAME
 from hybrid_tts.voice import Voice
 from hybrid_tts.web.messages import RequestError
 

@@ -1,25 +1,20 @@
-"""Users' own pronunciations, from a file or a mapping."""
+"""Users' own pronunciations, from the text of a lexicon or from a mapping."""
 
 import logging
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from os import PathLike
-from pathlib import Path
 
 from hybrid_tts.errors import TextError
-from hybrid_tts.system.files import replacing
 from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.language import MAX_PHONES, Language
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, load_language
 from hybrid_tts.text.overrides import MAX_PARTS, entry_key, part_pattern
-from hybrid_tts.textio.decoding import read_text_file, visible
 
 logger = logging.getLogger(__name__)
 
 LEXICON_NAME = "lexicon.txt"  # in the root folder of a corpus or a voice: its pronunciations
-MAX_LEXICON_BYTES = 8 * 2**20
 _MAX_LINE = 1000
 _COMMENT = re.compile(r"""["']?(?:#|;;;|//|; |```)|sep=.$""")
 _TRAILING_COMMENT = re.compile(r"\s(?:#|//|;;;).*")
@@ -102,12 +97,11 @@ def _is_header(word: str, value: str) -> bool:
     return bool(_WORD_HEADING.fullmatch(word.lower()) and _PHONES_HEADING.match(value.lower()))
 
 
-def _rows(path: Path, language: Language) -> Iterator[tuple[str, str, str]]:
+def _rows(text: str, name: str, language: Language) -> Iterator[tuple[str, str, str]]:
     """Each entry's word, pronunciation and place."""
     rows, lines = [], []
-    text = visible(read_text_file(path, MAX_LEXICON_BYTES))
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-        where = f"{path}, line {number}"
+    for number, line in enumerate(map(str.strip, re.split("\r\n?|\n", text.lstrip("\ufeff"))), 1):
+        where = f"{name}, line {number}"
         is_comment = _COMMENT.match(line) and not re.match(r'".+"\t\S', line)
         if is_comment or not line.strip(',;|\t" '):
             continue
@@ -133,7 +127,7 @@ def _rows(path: Path, language: Language) -> Iterator[tuple[str, str, str]]:
                 logger.warning("%s: skipped, as a title above the header.", where)
             return iter(rows[index + 1 :])
     if not rows:
-        logger.warning("%s has no entries.", path)
+        logger.warning("%s has no entries.", name)
     elif len(rows) > 2 and "\t" not in lines[0] and all("\t" in line for line in lines[2:]):
         logger.warning("%s: read as an entry; if it is a title, begin it with #.", rows[0][2])
     return iter(rows)
@@ -143,21 +137,25 @@ class _Loaded(dict[str, Phones]):
     """A lexicon that has been checked, and need not be again for each line of a batch."""
 
 
-def load_lexicon(
-    source: str | PathLike[str] | Mapping[str, str | Sequence[str]],
-    code: str = DEFAULT_LANGUAGE,
+def checked_lexicon(
+    entries: Mapping[str, str | Sequence[str]], code: str = DEFAULT_LANGUAGE
 ) -> dict[str, Phones]:
-    """Lower-case words and their phones. Raises TextError, naming the line or the word."""
-    if isinstance(source, _Loaded):
-        return source
+    """Words and their phones, from words and their pronunciations. TextError names a bad word."""
+    if isinstance(entries, _Loaded):
+        return entries
     language = load_language(code)
-    if isinstance(source, Mapping):
-        return _Loaded(
-            _entry(word, value, f"The lexicon's {word!r:.40}", language)
-            for word, value in source.items()
-        )
-    lexicon = _Loaded()
-    for word, value, where in _rows(Path(source), language):
+    return _Loaded(
+        _entry(word, value, f"The lexicon's {word!r:.40}", language)
+        for word, value in entries.items()
+    )
+
+
+def parse_lexicon(
+    text: str, code: str = DEFAULT_LANGUAGE, name: str = LEXICON_NAME
+) -> dict[str, Phones]:
+    """Words and their phones, from a lexicon's text. TextError gives `name` and the bad line."""
+    lexicon, language = _Loaded(), load_language(code)
+    for word, value, where in _rows(text, name, language):
         key, phones = _entry(_VARIANT.sub("", word), value, where, language)
         if _VARIANT.search(word):
             lexicon.setdefault(key, phones)
@@ -166,15 +164,3 @@ def load_lexicon(
             logger.warning("%s: replaces an earlier entry for %r.", where, key)
         lexicon[key] = phones
     return lexicon
-
-
-def write_lexicon(
-    path: str | PathLike[str], lexicon: Mapping[str, Phones], code: str = DEFAULT_LANGUAGE
-) -> None:
-    """Write a file from which load_lexicon gives the same entries."""
-    lines, language = [], load_language(code)
-    for word, phones in sorted(lexicon.items()):
-        quoted = word if word.isalnum() else '"' + word.replace('"', '""') + '"'
-        lines.append(f"{quoted}\t{language.write_phones(phones)}\n")
-    with replacing(Path(path)) as draft:
-        draft.write_text("".join(lines), encoding="utf-8")

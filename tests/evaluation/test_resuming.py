@@ -13,7 +13,7 @@ from hybrid_tts.evaluation import voices
 from hybrid_tts.evaluation.ablation import Run
 from hybrid_tts.evaluation.conditions import Condition
 from hybrid_tts.evaluation.sentences import Sentence
-from hybrid_tts.text.user_lexicon import load_lexicon
+from hybrid_tts.prepare.lexicons import load_lexicon
 
 
 def condition(minutes=None):

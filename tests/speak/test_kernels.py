@@ -185,9 +185,7 @@ def test_a_kernel_refuses_an_array_that_it_would_misread():
             library.compiled().add_frames(frames, 1, 4, centres, output, len(output))
 
 
-@pytest.mark.parametrize("jitted", [library.jitted, lambda plain: plain], ids=["Numba", "Python"])
-def test_the_pitch_marks_are_the_same(tiny_inventory, jitted, monkeypatch):
-    monkeypatch.setattr(library, "jitted", jitted)
+def test_the_pitch_marks_are_the_same(tiny_inventory):
     samples = tiny_inventory.recording(0)[0][:24000] / np.float32(32768)
     marks, reference = both(find_marks, samples, 16000, floor=60, ceiling=300)
     assert marks.voiced.sum() > 30

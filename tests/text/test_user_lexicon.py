@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.errors import TextError
+from hybrid_tts.prepare.lexicons import load_lexicon, write_lexicon
 from hybrid_tts.text.frontend import FrontEnd
-from hybrid_tts.text.user_lexicon import load_lexicon, write_lexicon
 
 FRONT_END = FrontEnd()
 KEY = ("k", "iy1")

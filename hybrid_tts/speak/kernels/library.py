@@ -1,7 +1,6 @@
 """Loading the kernels, which hatch_build.py compiles at installation if there is a compiler."""
 
 import ctypes
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -101,14 +100,3 @@ def compiled() -> ctypes.CDLL | None:
         library_function.restype = None
         library_function.argtypes = list(map(_argument_type, signature.split()))
     return library
-
-
-@cache
-def jitted(reference: Callable[..., None]) -> Callable[..., None]:
-    """For an install with no compiler: through Numba if `train` brought it, or else as it is."""
-    try:
-        from numba import njit
-    except ImportError:
-        return reference
-    function: Callable[..., None] = njit(cache=True)(reference)
-    return function
