@@ -15,11 +15,12 @@ from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.prepare.writer import (
     MarkedAudio,
     rename_by_digest,
+    write_labels,
     write_manifest,
     write_recordings,
 )
 from hybrid_tts.speak.inventory import Inventory
-from hybrid_tts.speak.labels import Label, write_labels
+from hybrid_tts.speak.labels import Label
 from hybrid_tts.speak.magphase import MAX_PERIOD_SECONDS, PitchMarks
 
 MAX_STRETCH = 0.05
@@ -87,6 +88,6 @@ def copy_voice(voice: Inventory, folder: Path, copies: int) -> None:
     write_labels(folder / "labels.jsonl.gz", labels)
     files = replace(voice.manifest.files, audio=audio, marks=marks, recordings=listing)
     for network in filter(None, (files.duration, files.acoustic)):
-        shutil.copyfile(voice.folder / network.name, folder / network.name)
+        shutil.copyfile(voice.path / network.name, folder / network.name)
     files = replace(files, labels=rename_by_digest(folder / "labels.jsonl.gz"))
     write_manifest(folder, replace(voice.manifest, files=files))

@@ -13,9 +13,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks import report
 from benchmarks.copies import copy_corpus, copy_voice
 from benchmarks.voices import cold_build, hours
-from hybrid_tts.modes.engines import make_search
-from hybrid_tts.settings.compose import load_mode
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.compose import load_mode
+from hybrid_tts.prepare.prepared import PreparedInventory
+from hybrid_tts.speak.engine import make_search
 from hybrid_tts.speak.targets import predicted_targets
 from hybrid_tts.text.frontend import FrontEnd
 
@@ -24,7 +24,9 @@ MODES = ("small_unit", "small_unit_greedy")
 PASSES = 3
 
 
-def query_times(voices: Sequence[Inventory], mode: str, sentences: Sequence[str]) -> list[float]:
+def query_times(
+    voices: Sequence[PreparedInventory], mode: str, sentences: Sequence[str]
+) -> list[float]:
     """Each voice's CPU milliseconds of search per second of speech, for the same targets."""
     print(f"Indexing and searching in {mode}", file=sys.stderr)
     front_end = FrontEnd()
@@ -48,7 +50,7 @@ def _measure(options: argparse.Namespace, scratch: Path) -> str:
     folders = [options.voice or scratch / "small", scratch / "large"]
     costs = {}
     if options.search_only:
-        copy_voice(Inventory(folders[0]), folders[1], COPIES)
+        copy_voice(PreparedInventory(folders[0]), folders[1], COPIES)
         method = "The larger voice has the smaller one's networks."
     else:
         builds = []
@@ -60,7 +62,7 @@ def _measure(options: argparse.Namespace, scratch: Path) -> str:
         costs["Peak memory of `build`, all processes, MB"] = [build.peak_mb for build in builds]
         changes = "".join(f" `--set {override}`" for override in options.set)
         method = f"Both voices are built from a cold start{' with' if changes else ''}{changes}."
-    voices = [Inventory(folder) for folder in folders]
+    voices = [PreparedInventory(folder) for folder in folders]
     rows = {
         "Minutes in the voice": [60 * hours(voice) for voice in voices],
         "Frames": [float(len(voice.frames)) for voice in voices],

@@ -21,7 +21,7 @@ from benchmarks.engines import (
 from benchmarks.processes import BenchmarkError
 from benchmarks.voices import cold_build, corpus_seconds, hours, voice_bytes
 from hybrid_tts.bundled import STARTER
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.prepare.prepared import PreparedInventory
 
 PARTS = ("loaded", "process", "first_use", "disk", "build")
 ROUNDS = {"loaded": 7, "process": 25}
@@ -105,7 +105,7 @@ def _measure(options: argparse.Namespace, scratch: Path) -> str:
         raise BenchmarkError("no build would run; give --corpus, and name build in any --only")
     elif "build" in parts:
         notes.append("`build` was not measured: no `--corpus` was given.")
-    inventory = Inventory(voice)
+    inventory = PreparedInventory(voice)
     size = voice_bytes(inventory)  # this also makes any missing table before the timed runs
     if "disk" in parts:
         ours["disk"] = [size / 1e6 / hours(inventory)]

@@ -29,7 +29,7 @@ def cold_build(corpus: Path, voice: Path, overrides: Sequence[str] = ()) -> Run:
 def voice_bytes(inventory: Inventory) -> int:
     """Its files and the tables that its own mode opens, but not those that other modes left."""
     Voice(inventory).synthesize("Hello.")
-    tables = inventory.derived._opened._values.values()
+    tables = [t for t in inventory._opened.values() if t.get("samples") is not inventory.audio]
     derived = sum(array.nbytes for table in tables for array in table.values())
     return derived + sum(file.size for file in inventory.manifest.files.present())
 

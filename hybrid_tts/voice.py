@@ -1,42 +1,33 @@
 """The voice that users load and speak with."""
 
-import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
-import numpy as np
 from msgspec import to_builtins
 
 from hybrid_tts.analysis.targets import natural_targets
 from hybrid_tts.bundled import STARTER
+from hybrid_tts.compose import load_mode, overridden_keys
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.prepare.lexicons import load_lexicon
-from hybrid_tts.settings import with_changes
-from hybrid_tts.settings.compose import load_mode, overridden_keys
+from hybrid_tts.prepare.lexicons import Lexicon, load_lexicon
+from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.settings.modes import Mode
 from hybrid_tts.speak.delivery import Delivery
-from hybrid_tts.speak.engine import Engine, make_engine
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.engine import Engine, as_built, make_engine
 from hybrid_tts.speak.kernels import library
-from hybrid_tts.speak.manifest import damaged, read_manifest
 from hybrid_tts.speak.selection import Targets
-from hybrid_tts.speak.speech import Chunk
+from hybrid_tts.speak.storage import read_manifest
 from hybrid_tts.speak.synthesizer import narrate
 from hybrid_tts.speech import Speech, join_speech
 from hybrid_tts.system.threads import OncePerKey, one_blas_thread, with_one_blas_thread
 from hybrid_tts.text.frontend import FrontEnd
-from hybrid_tts.text.user_lexicon import LEXICON_NAME
-from hybrid_tts.text.utterance import NoWordsError
 
 ENGINES_KEPT = 8
-WORDLESS_SECONDS = 0.2
 
-log = logging.getLogger(__name__)
 Narration = Iterator[tuple[Targets | None, Speech]]
-Lexicon = str | PathLike[str] | Mapping[str, Any]
 
 
 class Options(TypedDict, total=False):
@@ -48,12 +39,19 @@ class Options(TypedDict, total=False):
     paragraph_pause: float | None
     lexicon: Lexicon | None  # a file, or words and their phones
     ssml: bool
-    overrides: Sequence[str]
+    overrides: Iterable[str]
 
 
 def voice_language(path: Path | None) -> str:
     """Without opening the voice's tables."""
     return read_manifest(path or STARTER).language
+
+
+def _listed(overrides: Iterable[str]) -> tuple[str, ...]:
+    """A generator can be read only once."""
+    if isinstance(overrides, str):
+        raise SettingsError(f"overrides must be a list; write [{overrides!r}]")
+    return tuple(overrides)
 
 
 class Voice:
@@ -63,18 +61,16 @@ class Voice:
     changes its settings, as in `["mode.alpha=0.3"]`.
     """
 
-    def __init__(self, inventory: Inventory) -> None:
+    def __init__(self, inventory: PreparedInventory) -> None:
         self.inventory = inventory
         self.language = inventory.manifest.language
-        stored = inventory.folder / LEXICON_NAME
-        if stored.is_symlink():
-            raise damaged(inventory.folder, f"{LEXICON_NAME} is a link")
-        self.lexicon = load_lexicon(stored, self.language) if stored.exists() else {}
+        self.lexicon = inventory.lexicon()
+        _ = inventory.excluded  # now, as the voice's files may be replaced later
         self._engines: OncePerKey[Engine] = OncePerKey(ENGINES_KEPT)
 
     @classmethod
     def load(cls, path: str | PathLike[str] | None = None) -> "Voice":
-        return cls(Inventory(STARTER if path is None else Path(path).absolute()))
+        return cls(PreparedInventory(STARTER if path is None else Path(path).absolute()))
 
     @cached_property
     def front_end(self) -> FrontEnd:
@@ -100,36 +96,18 @@ class Voice:
         *,
         lexicon: Lexicon | None = None,
         ssml: bool = False,
-        overrides: Sequence[str] = (),
+        overrides: Iterable[str] = (),
         **controls: Any,
     ) -> Narration:
         delivery = Delivery(**controls)
         words = None if lexicon is None else load_lexicon(lexicon, self.language)
         utterances = self.front_end.sentences(text, ssml=ssml, lexicon=words)
-        engine = partial(self.engine, mode, overrides)
-        spoken = narrate(self.inventory, utterances, engine, delivery)
-        return with_one_blas_thread(self._or_silence(spoken, text, engine))
-
-    def _or_silence(
-        self,
-        spoken: Iterator[tuple[Targets | None, Chunk]],
-        text: str,
-        get_engine: Callable[[], Engine],
-    ) -> Narration:
-        """Chat clients and screen readers send "..." on its own, and stop at an error."""
-        try:
-            for targets, chunk in spoken:
-                yield targets, Speech(**vars(chunk))
-        except NoWordsError:
-            if not text.strip():
-                raise
-            get_engine()  # a wrong mode is still an error
-            log.warning("Found nothing to speak in %r.", " ".join(text[:200].split())[:40])
-            count = round(WORDLESS_SECONDS * self.sample_rate)
-            yield None, Speech(np.zeros(count, np.float32), self.sample_rate)
+        engine = partial(self.engine, mode, _listed(overrides))
+        spoken = narrate(self.inventory, text, utterances, engine, delivery)
+        return ((targets, Speech(**vars(chunk))) for targets, chunk in with_one_blas_thread(spoken))
 
     def resynthesize(
-        self, path: str | PathLike[str], mode: str | None = None, *, overrides: Sequence[str] = ()
+        self, path: str | PathLike[str], mode: str | None = None, *, overrides: Iterable[str] = ()
     ) -> Speech:
         with one_blas_thread():
             targets = natural_targets(self.inventory, Path(path))
@@ -159,24 +137,15 @@ class Voice:
 
     def mode(self, name: str | None, overrides: Sequence[str]) -> Mode:
         """The packaged mode, changed as the build asked, and then as the caller asks."""
-        manifest = self.inventory.manifest
-        asked = load_mode(name or manifest.mode, overrides)
-        if asked.name != manifest.mode:
-            return asked
-        given = overridden_keys(overrides)
-        kept = {key: value for key, value in manifest.mode_changes.items() if key not in given}
-        try:
-            return with_changes(asked, kept)
-        except SettingsError as error:
-            raise damaged(self.inventory.folder, str(error).split(";")[0]) from error
+        asked = load_mode(name or self.inventory.manifest.mode, overrides)
+        return as_built(asked, self.inventory, but=overridden_keys(overrides))
 
     def engine(
-        self, mode: str | None, overrides: Sequence[str], *, natural: bool = False
+        self, mode: str | None, overrides: Iterable[str], *, natural: bool = False
     ) -> Engine:
-        if isinstance(overrides, str):
-            raise SettingsError(f"overrides must be a list; write [{overrides!r}]")
+        given = _listed(overrides)
 
         def make() -> Engine:
-            return make_engine(self.inventory, self.mode(mode, overrides), natural_targets=natural)
+            return make_engine(self.inventory, self.mode(mode, given), natural_targets=natural)
 
-        return self._engines.get((mode, tuple(overrides), natural), make)
+        return self._engines.get((mode, given, natural), make)

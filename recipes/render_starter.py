@@ -101,7 +101,7 @@ def main() -> None:
     logging.basicConfig(format="%(message)s")
     for logger in (log, logging.getLogger("hybrid_tts")):
         logger.setLevel(logging.INFO)
-    script = arguments.script or files("hybrid_tts.build.corpus") / "data" / "script-en.txt"
+    script = arguments.script or files("hybrid_tts.text") / "data" / "script-en.txt"
     try:
         lines = script.read_text(encoding="utf-8").splitlines()
         sentences = [line.strip() for line in lines if line.strip()][: arguments.first]

@@ -13,7 +13,6 @@ from pathlib import Path
 
 from msgspec.structs import asdict, replace
 
-from hybrid_tts.audio.writer import INT16_SCALE
 from hybrid_tts.build.align.mfcc import mfcc
 from hybrid_tts.build.alignment import label_takes
 from hybrid_tts.build.analysis import Analysed
@@ -23,11 +22,12 @@ from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.stages import recorded_settings
 from hybrid_tts.build.takes import Take
 from hybrid_tts.bundled import BASE
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.prepare.prepared import PreparedInventory
+from hybrid_tts.prepare.tables import store_predictions
 from hybrid_tts.prepare.writer import publish
-from hybrid_tts.settings.compose import compose_settings
-from hybrid_tts.speak.compact_frames import store_predictions
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.magphase import INT16_SCALE
 from hybrid_tts.speak.manifest import FORMAT_VERSION
 from hybrid_tts.system.files import save_arrays
 from hybrid_tts.text.features import FEATURE_VERSION
@@ -35,7 +35,7 @@ from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.phoneset import load_phone_set
 
 
-def stored_takes(voice: Inventory, cache: StageCache) -> list[Analysed]:
+def stored_takes(voice: PreparedInventory, cache: StageCache) -> list[Analysed]:
     """The voice's recordings, as the analysis stage would have left them."""
     items, front_end, rate, files = [], FrontEnd(), voice.sample_rate, voice.manifest.files
     for index, label in enumerate(voice.labels()):
@@ -51,7 +51,11 @@ def stored_takes(voice: Inventory, cache: StageCache) -> list[Analysed]:
 
 
 def retrain(folder: Path) -> None:
-    settings, voice, phone_set = compose_settings("starter"), Inventory(folder), load_phone_set()
+    settings, voice, phone_set = (
+        compose_settings("starter"),
+        PreparedInventory(folder),
+        load_phone_set(),
+    )
     rate, model, old = voice.sample_rate, settings.model, voice.manifest
     with StageCache.opened(settings.compute) as cache, drafting(folder) as draft:
         items = stored_takes(voice, cache)
@@ -88,7 +92,7 @@ def main() -> None:
         options = parser.parse_args()
         if not options.predictions_only:
             retrain(options.voice)
-        store_predictions(Inventory(options.voice))
+        store_predictions(PreparedInventory(options.voice))
     except HybridTTSError as error:
         raise SystemExit(str(error)) from error
 

@@ -31,10 +31,10 @@ from hybrid_tts.build.runtime.workers import job_count
 from hybrid_tts.build.stages import align_takes, measure_and_analyse
 from hybrid_tts.build.takes import Take, gather_takes, phones_of
 from hybrid_tts.build.training.warm_start import BASE_RATE
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.settings.build import Settings
-from hybrid_tts.settings.compose import compose_settings
-from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.manifest import MANIFEST_NAME
 from hybrid_tts.system.files import make_folder, replacing
 from hybrid_tts.text.annotated import Phones
@@ -63,7 +63,7 @@ def read_speaker(argument: str, scratch: Path) -> Speaker:
     language, _, path = argument.rpartition("=")
     language, source = language or DEFAULT_LANGUAGE, Path(path)
     if (source / MANIFEST_NAME).exists():
-        voice, source = Inventory(source), Path(tempfile.mkdtemp(dir=scratch))
+        voice, source = PreparedInventory(source), Path(tempfile.mkdtemp(dir=scratch))
         for index, label in enumerate(voice.labels()):
             write_audio(source / f"{index}.wav", voice.recording(index)[0], voice.sample_rate)
             (source / f"{index}.txt").write_text(label.text, encoding="utf-8")

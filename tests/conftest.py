@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from hybrid_tts import build_voice
 from hybrid_tts.bundled import STARTER
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.voice import Voice
 
 settings.register_profile(
@@ -66,7 +66,7 @@ def user_cache(tmp_path_factory):
 @pytest.fixture(scope="session")
 def make_corpus(tmp_path_factory, user_cache):
     """Make a folder of the starter voice's first recordings, each with a .txt beside it."""
-    starter = Inventory(STARTER)
+    starter = PreparedInventory(STARTER)
 
     def make_corpus(count, rate):
         folder = tmp_path_factory.mktemp("corpus")
@@ -106,7 +106,7 @@ def voice_copy(tiny_voice, tmp_path):
 
 @pytest.fixture(scope="session")
 def tiny_inventory(tiny_voice):
-    return Inventory(tiny_voice)
+    return PreparedInventory(tiny_voice)
 
 
 @pytest.fixture(scope="session")

@@ -8,10 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.bundled import RECIPES
+from hybrid_tts.compose import compose_settings, load_mode, mode_names
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings.build import Settings
-from hybrid_tts.settings.compose import compose_settings, load_mode, mode_names
-from hybrid_tts.settings.parsing import read_yaml
 
 GREEDY = "small_unit_greedy"
 
@@ -40,7 +39,7 @@ def test_overrides_apply():
 
 
 def test_a_plain_mode_does_not_import_hydra():
-    script = "import sys, hybrid_tts.settings.compose as c;"
+    script = "import sys, hybrid_tts.compose as c;"
     script += f"c.load_mode({GREEDY!r}); print(*sys.modules)"
     assert "hydra" not in subprocess.check_output([sys.executable, "-c", script], text=True).split()
 
@@ -132,17 +131,9 @@ def test_a_group_of_overrides_is_the_same_as_its_keys():
     assert "alpha" in refusal(load_mode, GREEDY, ["mode={alhpa: 0.5}"])
 
 
-def test_a_parsed_file_follows_its_text_and_outlives_a_damaged_copy(tmp_path, monkeypatch):
-    monkeypatch.setenv("HYBRID_TTS_CACHE", str(tmp_path / "cache"))
-    path = tmp_path / "mode.yaml"
-    for value in (1, 1, 2):
-        path.write_text(f"m: {value}")
-        assert read_yaml(path) == {"m": value}
-    copies = list(tmp_path.glob("cache/configs/*.json"))
-    assert len(copies) == 2
-    for damage in (lambda text: text.replace('"m": 2', '"m": 3'), lambda text: text[:9]):
-        for copy in copies:
-            copy.write_text(damage(copy.read_text()))
-        assert read_yaml(path) == {"m": 2}
-    monkeypatch.setenv("HYBRID_TTS_CACHE", str(path))  # which cannot be a folder
-    assert read_yaml(path) == {"m": 2}
+def test_a_recipes_own_mode_takes_the_rest_from_the_packaged_one(tmp_path):
+    (tmp_path / "mode").mkdir()
+    (tmp_path / "mode/mine.yaml").write_text("name: diphone\nrender: {cross_fade: 3}")
+    (tmp_path / "mine.yaml").write_text("defaults: [default, {override mode: mine}, _self_]")
+    mode = compose_settings(tmp_path / "mine.yaml").mode
+    assert mode == load_mode("diphone", ["mode.render.cross_fade=3"])

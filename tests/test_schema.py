@@ -5,11 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybrid_tts.compose import load_mode
 from hybrid_tts.errors import OutputError, SettingsError
 from hybrid_tts.settings import changes, with_changes
-from hybrid_tts.settings.compose import load_mode
-from hybrid_tts.settings.schema import between, from_dict
-from hybrid_tts.system.cache import cache_key
+from hybrid_tts.settings.schema import between, cache_key, from_dict
 from hybrid_tts.system.files import replacing
 
 

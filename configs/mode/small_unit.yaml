@@ -1,4 +1,5 @@
 # The default: a beam search over small units, with their envelopes corrected.
+# FAISS makes its index, once. Speaking searches that index with our own kernel, and loads no FAISS.
 name: small_unit
 recorded: true  # speak a recorded sentence or long phrase as it was recorded
 m: 6  # frames a step; a unit runs on for as many steps as it fits
@@ -10,7 +11,7 @@ join_penalty: 3  # what any join costs, however good
 intonation: null  # factor on the predicted melody's width
 transitions: null  # factor on the predicted spectrum's quick changes
 matched: true  # describe units by a blend of predicted and natural features; false is natural alone
-candidates: 32  # units tried at each step: those that FAISS finds, and their neighbours
+candidates: 32  # units tried at each step: those that the index finds, and their neighbours
 beam: 24  # paths kept
 limits: []  # costs, such as join.f0, that may not pass their upper whisker in this voice
 render:

@@ -1,4 +1,5 @@
 # Valentini-Botinhao, Watts, Espic and King (2018), section 2.2.
+# FAISS makes its index, and searches it at every step.
 name: small_unit_greedy
 m: 6  # frames a unit
 alpha: 0.2  # weight of the join; the target has 1 - alpha
@@ -13,3 +14,5 @@ render:
   f0_smoothing: 0  # frames on each side of a join over which a step in the recorded F0 is spread
   cross_fade: 1  # frames on each side of a join that are mixed
   envelope: 0  # how far each frame's spectral envelope moves toward the predicted one
+  sharpening: null  # how much deeper that envelope's peaks and valleys are made first; null fits it
+  line_up: false  # move each unit by part of a period, into step with the one before

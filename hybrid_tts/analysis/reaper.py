@@ -16,9 +16,8 @@ import numpy as np
 from hybrid_tts.analysis.epochs import fill_unvoiced
 from hybrid_tts.analysis.f0 import ANALYSIS_RATE
 from hybrid_tts.audio.files import resample
-from hybrid_tts.audio.writer import INT16_SCALE
 from hybrid_tts.errors import MissingExtraError, require
-from hybrid_tts.speak.magphase import UNVOICED_PERIOD_SECONDS, PitchMarks
+from hybrid_tts.speak.magphase import INT16_SCALE, UNVOICED_PERIOD_SECONDS, PitchMarks
 
 _MARGIN_SECONDS = 0.1  # added at each end; REAPER refuses very short input
 _DITHER = 2  # 16-bit steps; digital silence crashes it

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybrid_tts.errors import OutputError, SettingsError
+from hybrid_tts.speak.magphase import INT16_SCALE
 from hybrid_tts.system.files import replacing
 
-INT16_SCALE = 32768.0
 FORMATS = ("wav", "flac", "ogg", "mp3")  # those that a user's file may have
 MIN_RATE, MAX_RATE = 1000, 384_000
 _MAX_OGG_RATE = 192_000

@@ -20,8 +20,9 @@ from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.workers import job_count
 from hybrid_tts.build.takes import Take, require_some
 from hybrid_tts.errors import CorpusError
+from hybrid_tts.prepare.writer import write_labels
 from hybrid_tts.settings.build import AlignSettings
-from hybrid_tts.speak.labels import Label, read_labels, write_labels
+from hybrid_tts.speak.labels import Label, parse_labels
 from hybrid_tts.system.files import file_digest, replacing, save_arrays
 from hybrid_tts.system.progress import track
 from hybrid_tts.system.threads import one_blas_thread
@@ -118,7 +119,7 @@ def label_takes(
             made = list(track(threads.map(label, items), "aligning the recordings", len(items)))
         with replacing(path) as draft:
             write_labels(draft, filter(None, made))
-    labels = {label.id: label for label in read_labels(path)}
+    labels = {label.id: label for label in parse_labels(path.read_bytes())}
     problems = [
         Problem(item.take.id, "the audio is too short for its transcript", "mismatch")
         for item in items

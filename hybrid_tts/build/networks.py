@@ -16,10 +16,10 @@ from hybrid_tts.build.training.distortion import measure_distortion
 from hybrid_tts.build.training.examples import Examples
 from hybrid_tts.bundled import BASE
 from hybrid_tts.settings.build import ModelSettings
+from hybrid_tts.settings.schema import cache_key
 from hybrid_tts.speak.labels import Label
 from hybrid_tts.speak.networks import Predictor, Trajectory, frame_times
 from hybrid_tts.speak.streams import compact_streams
-from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import file_digest, replacing
 from hybrid_tts.system.processes import Child
 from hybrid_tts.text.features import FEATURE_VERSION, linguistic_features

@@ -11,10 +11,15 @@ from hybrid_tts.build.alignment import Labelled
 from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.networks import Networks
 from hybrid_tts.errors import OutputError
-from hybrid_tts.prepare.store import DERIVED_NAME
-from hybrid_tts.prepare.writer import VOICE_FILE, MarkedAudio, rename_by_digest, write_recordings
-from hybrid_tts.speak.labels import write_labels
+from hybrid_tts.prepare.writer import (
+    VOICE_FILE,
+    MarkedAudio,
+    rename_by_digest,
+    write_labels,
+    write_recordings,
+)
 from hybrid_tts.speak.manifest import MANIFEST_NAME, Files, StoredFile
+from hybrid_tts.speak.storage import TABLES_NAME
 from hybrid_tts.system.files import make_folder, remove_partials
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
@@ -26,7 +31,7 @@ def _refuse_other_files(folder: Path) -> None:
     if (folder / MANIFEST_NAME).exists():
         return
     for path in folder.iterdir():
-        ours = path.name in (DERIVED_NAME, LEXICON_NAME) or VOICE_FILE.fullmatch(path.name)
+        ours = path.name in (TABLES_NAME, LEXICON_NAME) or VOICE_FILE.fullmatch(path.name)
         if not ours and not path.name.startswith("."):
             raise OutputError(
                 f"{folder} is not a voice and holds other files, such as {path.name}; "

@@ -9,9 +9,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from hybrid_tts.build.report import BuildReport
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import require
 from hybrid_tts.settings.build import Settings
-from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code
 
 Folder = str | PathLike[str]

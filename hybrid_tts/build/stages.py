@@ -39,14 +39,13 @@ from hybrid_tts.build.takes import (
 )
 from hybrid_tts.build.untranscribed import gather_untranscribed
 from hybrid_tts.bundled import BASE
+from hybrid_tts.compose import load_mode
 from hybrid_tts.errors import CorpusError, SettingsError
+from hybrid_tts.prepare.prepared import write_own_tables
 from hybrid_tts.prepare.writer import OPUS_RATES, publish, write_manifest
 from hybrid_tts.settings import changes
 from hybrid_tts.settings.build import Settings
-from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.settings.modes import DiphoneMode, HalfphoneMode, NonuniformMode
-from hybrid_tts.speak.engine import make_engine
-from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.manifest import FORMAT_VERSION, Manifest, Source, Speaker
 from hybrid_tts.text.features import FEATURE_VERSION
 from hybrid_tts.text.frontend import FrontEnd
@@ -261,7 +260,7 @@ def run_stages(
             )
             write_manifest(draft, manifest)
         with watch.stage("index"):
-            make_engine(Inventory(draft), settings.mode, natural_targets=networks is None)
+            write_own_tables(draft, draft)
         publish(draft, output, manifest)
         store_lexicon(output, entries, language)
     return BuildReport(

@@ -12,7 +12,7 @@ from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.stages import align_takes
 from hybrid_tts.build.takes import gather_takes, phones_of
-from hybrid_tts.settings.compose import compose_settings
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.speak.labels import Label
 from hybrid_tts.system.files import make_folder, replacing
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE

@@ -15,7 +15,7 @@ from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.takes import Take, read_take
 from hybrid_tts.errors import AudioError
-from hybrid_tts.system.cache import cache_key
+from hybrid_tts.settings.schema import cache_key
 from hybrid_tts.system.files import replacing
 from hybrid_tts.system.progress import track
 

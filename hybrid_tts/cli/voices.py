@@ -121,22 +121,22 @@ def exclude(
 ) -> None:
     """Rule out a bad piece of a recording, without a rebuild."""
     from hybrid_tts.bundled import STARTER
-    from hybrid_tts.prepare.exclusions import Exclusion
-    from hybrid_tts.speak.inventory import Inventory
+    from hybrid_tts.prepare.prepared import PreparedInventory
+    from hybrid_tts.speak.exclusions import Exclusion
 
     folder = STARTER if voice is None else voice.absolute()
     if list_all:
         if restore or recording is not None:
             raise UsageError("--list prints every exclusion; drop the span and --restore")
-        for item in Inventory(folder).exclusions.read():
+        for item in PreparedInventory(folder).exclusions():
             print(shlex.quote(item.recording), item.start, item.end)
         return
     if recording is None or start is None or end is None:
         raise UsageError("the span is incomplete; give RECORDING START END, or --list")
 
     span = Exclusion(recording, start, end)
-    inventory = Inventory(folder)
-    store = inventory.exclusions
+    inventory = PreparedInventory(folder)
+    store = inventory.exclusion_store
     if restore:
         for item in store.restore(span):
             print(f"Restored {item.start:g} to {item.end:g} s of {item.recording}.")

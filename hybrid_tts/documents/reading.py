@@ -16,9 +16,9 @@ from hybrid_tts.documents.document import (
 )
 from hybrid_tts.documents.plain import read_markdown, read_plain, read_subtitles
 from hybrid_tts.errors import TextError, require
-from hybrid_tts.system.zips import UnsafeZip, open_zip
 from hybrid_tts.text.languages import load_language
 from hybrid_tts.textio.decoding import LINE_END, MAX_TEXT_BYTES, read_text_file
+from hybrid_tts.zips import UnsafeZip, open_zip
 
 log = logging.getLogger(__name__)
 

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from msgspec import structs
 
 from hybrid_tts.build.runtime.workers import check_compute, run_tasks
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import OutputError
 from hybrid_tts.evaluation.conditions import Condition, Experiment, plan_conditions
 from hybrid_tts.evaluation.results import (
@@ -42,8 +43,7 @@ from hybrid_tts.evaluation.significance import LEVEL, Comparison, compare
 from hybrid_tts.evaluation.voices import VoiceSource, code_digest, prepare_voices
 from hybrid_tts.recognition.judges import Judges
 from hybrid_tts.settings.build import ComputeSettings
-from hybrid_tts.settings.compose import compose_settings
-from hybrid_tts.system.cache import cache_key
+from hybrid_tts.settings.schema import cache_key
 from hybrid_tts.system.files import file_digest, make_folder, replacing
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.user_lexicon import LEXICON_NAME

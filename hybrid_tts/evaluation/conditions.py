@@ -16,9 +16,9 @@ from hydra.errors import HydraException
 from msgspec import to_builtins
 
 from hybrid_tts.bundled import RECIPES
+from hybrid_tts.compose import load_mode, mode_names
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings import flatten
-from hybrid_tts.settings.compose import load_mode, mode_names
 from hybrid_tts.settings.schema import from_dict, suggestion
 from hybrid_tts.textio.decoding import read_text_file
 

@@ -19,13 +19,14 @@ from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.build.lexicons import gather_lexicon
 from hybrid_tts.build.pipeline import build_voice
 from hybrid_tts.bundled import BASE, STARTER
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import AudioError, SettingsError
 from hybrid_tts.evaluation.conditions import Condition
 from hybrid_tts.prepare.lexicons import write_lexicon
 from hybrid_tts.settings import flatten
-from hybrid_tts.settings.compose import compose_settings
-from hybrid_tts.speak.manifest import MANIFEST_NAME, read_manifest
-from hybrid_tts.system.cache import cache_key
+from hybrid_tts.settings.schema import cache_key
+from hybrid_tts.speak.manifest import MANIFEST_NAME
+from hybrid_tts.speak.storage import read_manifest
 from hybrid_tts.system.files import file_digest, make_folder, replacing
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.user_lexicon import LEXICON_NAME

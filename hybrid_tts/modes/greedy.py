@@ -13,9 +13,9 @@ from msgspec.structs import replace
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.modes.tables import TABLE_VERSION, Space, matched_table, natural_table
 from hybrid_tts.prepare.faiss_index import FaissIndex, index_blocks
+from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.settings.modes import GreedyMode
-from hybrid_tts.speak.index import index_arrays
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.index import INDEX_VERSION, checked_index
 from hybrid_tts.speak.selection import (
     NO_LIMITS,
     Limits,
@@ -32,7 +32,9 @@ FIRST_PIECE_FRAMES = 60
 
 
 class GreedySearch:
-    def __init__(self, inventory: Inventory, mode: GreedyMode, natural_targets: bool) -> None:
+    def __init__(
+        self, inventory: PreparedInventory, mode: GreedyMode, natural_targets: bool
+    ) -> None:
         self._mode, self._frames = mode, inventory.frames
         natural = natural_table(inventory)
         matched = mode.matched and not natural_targets
@@ -52,13 +54,12 @@ class GreedySearch:
         self.silence = int(openings[np.argsort(loudness)[len(openings) // 2]])
         if not mode.exhaustive:
             shape = (mode.m, mode.alpha, mode.unvoiced_f0, mode.target_weights, mode.join_weights)
-            arrays = index_arrays(
-                inventory,
+            arrays = inventory.table(
                 "greedy_index",
-                (TABLE_VERSION, DIMENSIONS, matched, shape),
+                (INDEX_VERSION, (TABLE_VERSION, DIMENSIONS, matched, shape)),
                 lambda: index_blocks(indexed, self.vectors, DIMENSIONS),
             )
-            self._index = FaissIndex(arrays, PROBES)
+            self._index = FaissIndex(checked_index(arrays, inventory.path), PROBES)
 
     def vectors(self, units: np.ndarray) -> np.ndarray:
         """(U, join width + m * target width) combined vectors."""

@@ -1,21 +1,18 @@
-"""Every frame's streams, natural or as the network predicts them, at a byte a coefficient."""
+"""Every frame's streams, natural or predicted, at a byte a coefficient; and their weighting."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from itertools import chain, repeat
 
 import numpy as np
 from msgspec import Struct
 from msgspec.structs import asdict
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.prepare.store import Arrays, Blocks
+from hybrid_tts.prepare.prepared import PreparedInventory
+from hybrid_tts.prepare.tables import Blocks, each_recording, matched_streams, natural_streams
 from hybrid_tts.settings.modes import JoinWeights, TargetWeights
-from hybrid_tts.speak.inventory import Inventory
-from hybrid_tts.speak.labels import Label
-from hybrid_tts.speak.streams import Streams, compact_streams
-from hybrid_tts.system.progress import track
-from hybrid_tts.system.threads import Result, thread_map
+from hybrid_tts.speak.storage import Arrays
+from hybrid_tts.speak.streams import Streams
 
 TABLE_VERSION = 1
 # The lowest value and the step of each stream's codes. A magnitude step is 0.43 dB.
@@ -81,32 +78,7 @@ def _table(arrays: Arrays) -> StreamTable:
     return StreamTable(arrays["log_f0"], arrays["voiced"], float(f0_mean[0]), f0_deviation, streams)
 
 
-def natural_streams(inventory: Inventory, index: int) -> Streams:
-    """One recording's streams, as analysed."""
-    return compact_streams(*inventory.recording(index), inventory.sample_rate)
-
-
-def matched_streams(inventory: Inventory, index: int, label: Label | None) -> Streams:
-    """One recording's streams as predicted at its natural durations, at its own marks.
-
-    A recording without a transcript has no prediction, and stands for itself.
-    """
-    if label is None:
-        return natural_streams(inventory, index)
-    trajectory = inventory.predictor.acoustics(inventory.features(label.utterance), label.durations)
-    return trajectory.at(inventory.recording(index)[1].positions / inventory.sample_rate)
-
-
-def each_recording(
-    inventory: Inventory, task: Callable[[int, Label | None], Result], description: str
-) -> Iterator[Result]:
-    """`task` of each recording's index and label, in order, on all cores."""
-    count = len(inventory.recordings)
-    calls = zip(range(count), chain(inventory.labels(), repeat(None)), strict=False)
-    return track(thread_map(lambda call: task(*call), calls), description, count)
-
-
-def natural_table(inventory: Inventory) -> StreamTable:
+def natural_table(inventory: PreparedInventory) -> StreamTable:
     """F0, magnitude, real and imaginary."""
 
     def make() -> Blocks:
@@ -115,10 +87,10 @@ def natural_table(inventory: Inventory) -> StreamTable:
         )
         return _coded(streams, tuple(CODING))
 
-    return _table(inventory.derived.get("natural", TABLE_VERSION, make))
+    return _table(inventory.table("natural", TABLE_VERSION, make))
 
 
-def matched_table(inventory: Inventory) -> StreamTable:
+def matched_table(inventory: PreparedInventory) -> StreamTable:
     """F0 and magnitude, with the same blur as the targets that they will be compared with."""
 
     def make() -> Blocks:
@@ -126,7 +98,7 @@ def matched_table(inventory: Inventory) -> StreamTable:
         streams = each_recording(inventory, task, "predicting the voice's frames")
         return _coded(streams, ("magnitude",))
 
-    return _table(inventory.derived.get("matched", TABLE_VERSION, make))
+    return _table(inventory.table("matched", TABLE_VERSION, make))
 
 
 class Space:

@@ -9,8 +9,10 @@ import pyworld
 from numpy.typing import NDArray
 
 from hybrid_tts.audio.files import resample
+from hybrid_tts.modes.vocoders import Vocoder
 from hybrid_tts.speak.envelope import noise_share
 from hybrid_tts.speak.magphase import MAX_PERIOD_SECONDS
+from hybrid_tts.speak.selection import Targets
 from hybrid_tts.speak.streams import Streams, expand_magnitude
 
 _FRAME_RATE = 200
@@ -89,3 +91,10 @@ def world_copy(
         )
 
     return resample(_synthesise(f0, spectra, _cuts(magnitude), inner), inner, rate)[: len(samples)]
+
+
+class WorldVocoder(Vocoder):
+    def samples(self, targets: Targets, streams: Streams) -> np.ndarray:
+        if targets.samples is not None:
+            return world_copy(targets.samples, targets.times, streams, self.rate)
+        return world_speech(targets.times, streams, self.rate, self.mode.voiced_hz)

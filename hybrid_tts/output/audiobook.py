@@ -19,8 +19,8 @@ from hybrid_tts.errors import OutputError, SettingsError, TextError
 from hybrid_tts.output.muxing import Tags, write_m4b, write_mp3
 from hybrid_tts.output.narrator import Narrator
 from hybrid_tts.output.passages import EMPTY
+from hybrid_tts.settings.schema import cache_key
 from hybrid_tts.speak.delivery import Delivery
-from hybrid_tts.system.cache import cache_key
 from hybrid_tts.system.files import make_folder, remove_partials, write_durably
 from hybrid_tts.system.processes import parallel_map
 from hybrid_tts.system.progress import track
@@ -37,7 +37,7 @@ log = logging.getLogger(__name__)
 def _sound_key(narrator: Narrator) -> str:
     """Stands for all that shapes the sound, but for the text."""
     voice, asked = narrator.voice, (narrator.prepare(), narrator.options, narrator.sample_rate)
-    stored = (voice.inventory.manifest.files, voice.inventory.exclusions.read(), voice.lexicon)
+    stored = (voice.inventory.manifest.files, voice.inventory.exclusions(), voice.lexicon)
     return cache_key(metadata.version("hybrid-tts"), stored, *asked)
 
 

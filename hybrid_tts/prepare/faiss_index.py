@@ -1,4 +1,4 @@
-"""Making the inverted file that search/index.py describes, and searching it, with FAISS."""
+"""Making the inverted file that speak/index.py describes, and searching it, with FAISS."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,8 +8,9 @@ from typing import Any
 import faiss
 import numpy as np
 
-from hybrid_tts.prepare.store import Arrays, Blocks
+from hybrid_tts.prepare.tables import Blocks
 from hybrid_tts.speak.index import from_blocks, in_blocks, most_compared
+from hybrid_tts.speak.storage import Arrays
 from hybrid_tts.system.progress import track
 from hybrid_tts.system.threads import thread_map
 

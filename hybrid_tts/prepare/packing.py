@@ -3,16 +3,18 @@
 import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo, is_zipfile
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from msgspec.structs import replace
 
 from hybrid_tts.audio.writer import audio_file
 from hybrid_tts.errors import OutputError
-from hybrid_tts.prepare.exclusions import EXCLUSIONS_NAME, write_exclusions
+from hybrid_tts.prepare.exclusion_store import write_exclusions
+from hybrid_tts.prepare.prepared import PreparedInventory, write_own_tables
 from hybrid_tts.prepare.writer import OPUS_RATES, rename_by_digest, write_manifest
+from hybrid_tts.speak.exclusions import EXCLUSIONS_NAME
 from hybrid_tts.speak.inventory import Inventory
-from hybrid_tts.speak.manifest import FORMAT_VERSION, MANIFEST_NAME, damaged
+from hybrid_tts.speak.manifest import FORMAT_VERSION, StoredFile
 from hybrid_tts.system.files import make_folder, replacing, require_writable
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
@@ -24,59 +26,46 @@ PRIVACY_NOTE = (
 )
 
 
-def _as_opus(voice: Inventory, scratch: Path) -> dict[str, Path]:
-    """The audio and the manifest that take the place of the voice's own.
-
-    Opus has few rates. The samples go in unchanged under the next one up, so that the pitch marks
-    still hold; the manifest's rate is the true one.
-    """
+def _write_opus(voice: Inventory, folder: Path) -> StoredFile:
+    """Opus has few rates. The samples go in unchanged under the next one up, so that the pitch
+    marks still hold; the manifest's rate is the true one."""
     rate = min(rate for rate in OPUS_RATES if rate >= voice.sample_rate)
-    with audio_file(scratch / "audio.opus", rate, format="opus") as writer:
+    with audio_file(folder / "audio.opus", rate, format="opus") as writer:
         for start in track(range(0, len(voice.audio), BLOCK_SAMPLES), "compressing the audio"):
             writer.write(voice.audio[start : start + BLOCK_SAMPLES])
-    audio = rename_by_digest(scratch / "audio.opus")
-    files = replace(voice.manifest.files, audio=audio)
-    write_manifest(scratch, replace(voice.manifest, format_version=FORMAT_VERSION, files=files))
-    return {name: scratch / name for name in (MANIFEST_NAME, audio.name)}
+    return rename_by_digest(folder / "audio.opus")
 
 
-def _contents(voice: Inventory, scratch: Path, *, small: bool) -> dict[str, Path]:
+def _gather(voice: PreparedInventory, folder: Path, *, small: bool) -> None:
+    """Write into `folder` all that the packed file holds."""
     files = voice.manifest.files
-    names = (MANIFEST_NAME, *(file.name for file in files.present()))
-    contents = {name: voice.folder / name for name in names}
-    if small and files.audio.name.endswith(".pcm"):
-        del contents[files.audio.name]
-        contents |= _as_opus(voice, scratch)
-    if (lexicon := voice.folder / LEXICON_NAME).is_symlink():
-        raise damaged(voice.path, f"{LEXICON_NAME} is a link")
-    if lexicon.is_file():
-        contents[LEXICON_NAME] = lexicon
-    if exclusions := voice.exclusions.read():  # with the user's own, for a read-only voice
-        contents[EXCLUSIONS_NAME] = scratch / EXCLUSIONS_NAME
-        write_exclusions(contents[EXCLUSIONS_NAME], exclusions)
-    return contents
+    if compresses := small and files.audio.name.endswith(".pcm"):
+        files = replace(files, audio=_write_opus(voice, folder))
+    for file in voice.contents if compresses else files.present():
+        with (folder / file.name).open("wb") as copy:
+            copy.writelines(voice.storage.blocks(file))
+    write_manifest(folder, replace(voice.manifest, format_version=FORMAT_VERSION, files=files))
+    write_own_tables(folder if compresses else voice.path, folder)
+    if lexicon := voice.lexicon_text():
+        (folder / LEXICON_NAME).write_bytes(lexicon.encode())
+    if exclusions := voice.exclusions():  # with the user's own, for a read-only voice
+        write_exclusions(folder / EXCLUSIONS_NAME, exclusions)
 
 
 def pack_voice(path: Path, output: Path, *, small: bool = False) -> None:
     """Lossless unless `small`."""
-    voice = Inventory(path)
+    voice = PreparedInventory(path)
     if output.is_dir():
         raise OutputError(f"{output} is a folder; name a file, such as mine.voice")
-    if (
-        output.exists()
-        and output.resolve().parent == voice.folder.resolve()
-        and not is_zipfile(output)
-    ):
-        raise OutputError(f"{output} is one of the voice's own files; choose another name")
-    if small and output.resolve() == path.resolve():
+    if small and output.exists() and output.samefile(path):
         raise OutputError(f"the small form would replace {path}; choose another name")
     make_folder(output.parent)
     require_writable(output)
-    with TemporaryDirectory() as scratch:
-        contents = _contents(voice, Path(scratch), small=small)
-        with replacing(output) as draft, ZipFile(draft, "w") as archive:
-            for name, source in contents.items():
-                member = ZipInfo(name)
+    with TemporaryDirectory() as scratch, replacing(output) as draft:
+        _gather(voice, Path(scratch), small=small)
+        with ZipFile(draft, "w") as archive:
+            for source in sorted(filter(Path.is_file, Path(scratch).rglob("*"))):
+                member = ZipInfo(source.relative_to(scratch).as_posix())  # with no time in it
                 member.compress_type, member.file_size = ZIP_DEFLATED, source.stat().st_size
                 member.external_attr = 0o644 << 16
                 with source.open("rb") as file, archive.open(member, "w") as target:

@@ -1,5 +1,6 @@
 """Writing a voice's files, and putting them in place of an older voice in one step."""
 
+import gzip
 import json
 import logging
 import os
@@ -15,14 +16,15 @@ from msgspec import structs, to_builtins
 
 from hybrid_tts.audio.writer import audio_file
 from hybrid_tts.errors import OutputError
-from hybrid_tts.prepare.store import DERIVED_NAME
-from hybrid_tts.speak.labels import StoredRecording
+from hybrid_tts.speak.labels import Label, StoredRecording
 from hybrid_tts.speak.magphase import PitchMarks
 from hybrid_tts.speak.manifest import MANIFEST_NAME, Manifest, StoredFile, checksum
-from hybrid_tts.system.files import sync_folder, write_durably
+from hybrid_tts.speak.storage import CONTENTS_NAME, TABLES_NAME
+from hybrid_tts.system.files import file_digest, sync_folder, write_durably
 
 OPUS_RATES = (8000, 12000, 16000, 24000, 48000)
 VOICE_FILE = re.compile(r"(audio|marks|recordings|labels|duration|acoustic)-[0-9a-f]{12}\.[a-z.]+")
+TABLE_FOLDER = re.compile(r"[a-z_]+-[0-9a-f]{20}")
 
 log = logging.getLogger(__name__)
 
@@ -40,10 +42,10 @@ def rename_by_digest(path: Path) -> StoredFile:
     """Name a finished file after its content, so that it can stand beside an older one."""
     with path.open("rb+") as file:
         os.fsync(file.fileno())
-    described = StoredFile.describe(path)
+    size, digest = path.stat().st_size, file_digest(path)
     stem, _, suffix = path.name.partition(".")
-    renamed = path.rename(path.with_name(f"{stem}-{described.sha256[:12]}.{suffix}"))
-    return StoredFile(renamed.name, described.size, described.sha256)
+    renamed = path.rename(path.with_name(f"{stem}-{digest[:12]}.{suffix}"))
+    return StoredFile(renamed.name, size, digest)
 
 
 def write_recordings(
@@ -69,10 +71,40 @@ def write_recordings(
     )
 
 
+def write_labels(path: Path, labels: Iterable[Label]) -> None:
+    # No name or time in the header, so that the same labels give the same bytes.
+    with path.open("wb") as raw, gzip.GzipFile("", "wb", 6, raw, mtime=0) as file:
+        for label in labels:
+            row = {
+                "id": label.id,
+                "text": label.text,
+                "words": [
+                    [word.text, " ".join(word.phones), word.pos, word.punctuation, word.pause]
+                    for word in label.utterance.words
+                ],
+                "durations": label.durations.ravel().tolist(),
+                "phone_scores": [round(float(score), 1) for score in label.phone_scores],
+                "score": round(label.score, 3),
+            }
+            file.write(json.dumps(row, separators=(",", ":")).encode() + b"\n")
+
+
 def write_manifest(folder: Path, manifest: Manifest) -> None:
     data = to_builtins(manifest, enc_hook=float)  # for NumPy's floats
     text = json.dumps({**data, "checksum": checksum(data)}, indent=1) + "\n"
     write_durably(folder / MANIFEST_NAME, text.encode())
+
+
+def _replace_tables(new: Path, old: Path) -> None:
+    """Whatever else someone has put among the tables stays."""
+    if old.is_symlink():
+        return
+    for path in old.glob("*"):
+        if TABLE_FOLDER.fullmatch(path.name) and (path / CONTENTS_NAME).is_file():
+            shutil.rmtree(path)
+    for path in new.glob("*"):
+        old.mkdir(exist_ok=True)
+        path.rename(old / path.name)
 
 
 def publish(draft: Path, folder: Path, manifest: Manifest) -> None:
@@ -98,10 +130,7 @@ def publish(draft: Path, folder: Path, manifest: Manifest) -> None:
         for path in folder.iterdir():
             if VOICE_FILE.fullmatch(path.name) and path.name not in names:
                 path.unlink()
-        if (folder / DERIVED_NAME).exists():
-            (folder / DERIVED_NAME).rename(draft / "outdated")
-        if (draft / DERIVED_NAME).exists():
-            (draft / DERIVED_NAME).rename(folder / DERIVED_NAME)
+        _replace_tables(draft / TABLES_NAME, folder / TABLES_NAME)
         shutil.rmtree(draft)
     except OSError as error:  # the new voice is whole, and makes the tables that it lacks
         log.warning("the voice is built, but older files remain in %s: %s", folder, error)

@@ -13,7 +13,8 @@ from typing import Any
 
 from hybrid_tts.audio.files import audio_info
 from hybrid_tts.errors import AudioError, HybridTTSError, SettingsError, require
-from hybrid_tts.system.cache import cache_folder, cache_key
+from hybrid_tts.settings.schema import cache_key
+from hybrid_tts.system.cache import cache_folder
 from hybrid_tts.system.files import file_digest, make_folder, replacing
 from hybrid_tts.system.processes import Child
 from hybrid_tts.system.progress import track

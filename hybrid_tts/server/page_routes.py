@@ -12,12 +12,12 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 
 from hybrid_tts.audio.writer import wav_bytes
-from hybrid_tts.build.corpus.script.shipped import sample_sentence
 from hybrid_tts.bundled import STARTER
 from hybrid_tts.explain import explanation as explaining
 from hybrid_tts.server.limits import MAX_CHARACTERS
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.server.wav_routes import has_text_query, speak_query
+from hybrid_tts.text.scripts import sample_sentence
 from hybrid_tts.web.messages import RequestError, asset_reply, json_reply, page_headers
 
 PAGE = Path(__file__).with_name("page")

@@ -14,14 +14,15 @@ from typing import Annotated, Any, TypeVar
 import numpy as np
 from msgspec import Meta
 
+from hybrid_tts.compose import mode_names
 from hybrid_tts.errors import VoiceError
 from hybrid_tts.server import limits
-from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.speak.delivery import Delivery
+from hybrid_tts.speak.synthesizer import WORDLESS_SECONDS
 from hybrid_tts.speech import Speech, join_speech
 from hybrid_tts.text.languages import locale_name
 from hybrid_tts.text.utterance import NoWordsError
-from hybrid_tts.voice import WORDLESS_SECONDS, Voice
+from hybrid_tts.voice import Voice
 from hybrid_tts.web.messages import RequestError
 
 log = logging.getLogger(__name__)

@@ -6,25 +6,15 @@ from typing import Any
 from msgspec import to_builtins
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.settings.modes import BeamMode, GreedyMode, Mode
+from hybrid_tts.settings.modes import MODES, Mode
 from hybrid_tts.settings.schema import from_dict, suggestion
-
-_SMALL_UNIT_MODES: dict[str, type[Mode]] = {"small_unit": BeamMode, "small_unit_greedy": GreedyMode}
-
-
-def mode_types() -> dict[str, type[Mode]]:
-    """By name. The other modes are imported late, to shorten the default one's start."""
-    from hybrid_tts.settings.modes import PHONETIC_MODES, VOCODER_MODES
-
-    return _SMALL_UNIT_MODES | PHONETIC_MODES | VOCODER_MODES
 
 
 def mode_from_dict(data: Any) -> Mode:
     name = str(data.get("name") if isinstance(data, Mapping) else data)
-    types = _SMALL_UNIT_MODES if name in _SMALL_UNIT_MODES else mode_types()
-    if name not in types:
-        raise SettingsError(f"unknown mode {name}; {suggestion(name, types)}")
-    return from_dict(types[name], data, "mode")
+    if name not in MODES:
+        raise SettingsError(f"unknown mode {name}; {suggestion(name, MODES)}")
+    return from_dict(MODES[name].settings, data, "mode")
 
 
 def flatten(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -1,6 +1,6 @@
-"""What all modes share, and the small-unit modes."""
+"""The schema of configs/mode/, and what speaks in each mode."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from hybrid_tts.settings.schema import Group, between
 
@@ -10,8 +10,8 @@ class RenderSettings(Group, frozen=True):
     f0_smoothing: Annotated[int, between(0, 8)]
     cross_fade: Annotated[int, between(0, 4)]
     envelope: Annotated[float, between(0, 1)]
-    sharpening: Annotated[float, between(0, 4)] | None = None
-    line_up: bool = False
+    sharpening: Annotated[float, between(0, 4)] | None
+    line_up: bool
 
 
 class TargetWeights(Group, frozen=True):
@@ -56,8 +56,8 @@ class BeamMode(SelectionMode, frozen=True):
     join_penalty: Annotated[float, between(0, 1000)]
     candidates: Annotated[int, between(1, 1024)]
     beam: Annotated[int, between(1, 1024)]
-    recorded: bool = True
-    transitions: Annotated[float, between(0, 3)] | None = None
+    recorded: bool
+    transitions: Annotated[float, between(0, 3)] | None
 
 
 class GreedyMode(SelectionMode, frozen=True):
@@ -105,13 +105,6 @@ class NonuniformMode(SelectionMode, frozen=True):
     candidates: Annotated[int, between(1, 500)]
 
 
-PHONETIC_MODES: dict[str, type[Mode]] = {
-    "halfphone": HalfphoneMode,
-    "diphone": DiphoneMode,
-    "nonuniform": NonuniformMode,
-}
-
-
 class VocoderMode(Mode, frozen=True):
     postfilter: Annotated[float, between(0, 4)] | None
     voiced_hz: Annotated[float, between(500, 24000)]
@@ -121,8 +114,20 @@ class ParametricMode(VocoderMode, frozen=True):
     phase: Literal["auto", "minimum"]
 
 
-class WorldMode(VocoderMode, frozen=True):
-    pass
+class Registration(NamedTuple):
+    settings: type[Mode]
+    # "module:name" of the search, or of the vocoder. It is called with the inventory, the settings
+    # and whether targets are natural, and imported only then: most need more than the core.
+    maker: str
 
 
-VOCODER_MODES: dict[str, type[Mode]] = {"parametric": ParametricMode, "world": WorldMode}
+_PHONETIC = "hybrid_tts.modes.phonetic"
+MODES = {
+    "small_unit": Registration(BeamMode, "hybrid_tts.speak.beam:BeamSearch"),
+    "small_unit_greedy": Registration(GreedyMode, "hybrid_tts.modes.greedy:GreedySearch"),
+    "halfphone": Registration(HalfphoneMode, f"{_PHONETIC}.halfphone:HalfphoneSearch"),
+    "diphone": Registration(DiphoneMode, f"{_PHONETIC}.diphone:DiphoneSearch"),
+    "nonuniform": Registration(NonuniformMode, f"{_PHONETIC}.nonuniform:NonuniformSearch"),
+    "parametric": Registration(ParametricMode, "hybrid_tts.modes.vocoders:MagPhaseVocoder"),
+    "world": Registration(VocoderMode, "hybrid_tts.modes.world:WorldVocoder"),
+}

@@ -1,13 +1,16 @@
-"""Plain data to structs and dataclasses through msgspec, with errors that name the key."""
+"""Plain data to structs through msgspec, with errors that name the key; and settings' digests."""
 
 import difflib
+import hashlib
+import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any, TypeVar
 
 import msgspec
-from msgspec import inspect
+from msgspec import Struct, inspect
+from msgspec.structs import asdict
 
 from hybrid_tts.errors import SettingsError
 
@@ -22,7 +25,7 @@ _WANTED: dict[Any, str] = {
 
 
 class Group(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    """Named values. It is many times quicker than a dataclass to define, which `say` waits for."""
+    """Named values, of which none may be unknown."""
 
 
 def between(low: float, high: float) -> msgspec.Meta:
@@ -87,3 +90,13 @@ def from_dict(cls: type[Schema], data: Any, group: str = "") -> Schema:
         if "[" in place:
             raise SettingsError(f"{key} has a wrong item ({cause}); correct it") from None
         raise _invalid(key, *fields[key]) from None
+
+
+def _fields(record: object) -> dict[str, Any]:
+    return asdict(record) if isinstance(record, Struct) else vars(record)
+
+
+def cache_key(*parts: object) -> str:
+    """A short name that changes when any part does. Parts are JSON data, structs or dataclasses."""
+    text = json.dumps(parts, sort_keys=True, default=_fields)
+    return hashlib.sha256(text.encode()).hexdigest()[:20]

@@ -1,28 +1,25 @@
-"""Beam search over small units, with candidates from a FAISS index.
+"""Beam search over small units, with candidates from an index that FAISS made.
 
 At each step of m frames a path either runs on in its recording, free of any join cost, or jumps to
 one of the units that the index finds near the coming targets. So units come out long where the
 recordings have what is wanted, and short where they do not.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from msgspec.structs import replace
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.prepare.store import Arrays, Blocks
 from hybrid_tts.settings.modes import BeamMode, BeamTargetWeights
-from hybrid_tts.speak.beam_costs import BeamCosts, target_parts
-from hybrid_tts.speak.beam_step import BeamStep, Paths, Trail
+from hybrid_tts.speak.beam_step import BeamCosts, BeamStep, Paths, Trellis, target_parts
 from hybrid_tts.speak.compact_frames import (
     COMPACT_FRAME_VERSION,
     compact_frame_table,
     compact_frames,
 )
-from hybrid_tts.speak.index import CompiledIndex, index_arrays
+from hybrid_tts.speak.index import INDEX_VERSION, Index, checked_index
 from hybrid_tts.speak.inventory import Inventory
-from hybrid_tts.speak.kernels import library
 from hybrid_tts.speak.selection import (
     NO_LIMITS,
     Limits,
@@ -34,21 +31,20 @@ from hybrid_tts.speak.selection import (
 )
 
 QUERY_OFFSETS = np.array([0, 4, 9])  # frames; past a unit's end, to find units that run on well
-INDEXED_EVERY = 2  # frames; the ones between are tried as neighbours, which costs no search
 INDEX_WEIGHTS = BeamTargetWeights(f0=20, magnitude=1, voicing=3)
-DIMENSIONS = 32
 PROBES, NATURAL_PROBES = 3, 6
 WITH_NEIGHBOURS = np.array([0, 1, -1])  # frames from an indexed unit
 FIRST_PIECE_FRAMES, LAG_FRAMES = 42, 18
 PIECE_GROWTH = 20
+# One index serves every setting. The blend is near enough to natural targets, too.
+_WEIGHTS = np.sqrt(np.sum(list(target_parts(INDEX_WEIGHTS, True, 1).values()), axis=0))
+_INDEXED = np.flatnonzero(_WEIGHTS)
 
 
-def _search_of(arrays: Arrays, probes: int) -> Callable[[np.ndarray, int], np.ndarray]:
-    if kernels := library.compiled():
-        return CompiledIndex(arrays, probes, kernels).nearest
-    from hybrid_tts.prepare.faiss_index import FaissIndex
-
-    return FaissIndex(arrays, probes).nearest
+def index_keys(compact: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """(U, D) vectors by which the stretches of `compact` at `starts` (U,) are looked up."""
+    rows = compact.take(starts[:, None] + QUERY_OFFSETS, axis=0, mode="clip")
+    return (rows[..., _INDEXED] * _WEIGHTS[_INDEXED]).reshape(len(starts), -1)
 
 
 def _shifted(units: np.ndarray, shifts: np.ndarray) -> np.ndarray:
@@ -63,26 +59,11 @@ class BeamSearch:
         matched = mode.matched and not natural_targets
         self._costs = BeamCosts(mode, matched)
         self._step = BeamStep(inventory, mode, self._costs)
-        # One index serves every setting. The blend is near enough to natural targets, too.
-        weights = np.sqrt(np.sum(list(target_parts(INDEX_WEIGHTS, True, 1).values()), axis=0))
-        self._indexed = np.flatnonzero(weights)
-        self._index_weights = weights[self._indexed]
-        shape = (COMPACT_FRAME_VERSION, weights.tolist(), inventory.manifest.speaker)
-        arrays = index_arrays(inventory, "beam_index", shape, self._index_blocks)
-        self._nearest = _search_of(arrays, NATURAL_PROBES if natural_targets else PROBES)
-
-    def _keys(self, compact: np.ndarray, starts: np.ndarray) -> np.ndarray:
-        """(U, D) vectors by which the stretches of `compact` at `starts` (U,) are looked up."""
-        rows = compact.take(starts[:, None] + QUERY_OFFSETS, axis=0, mode="clip")
-        return (rows[..., self._indexed] * self._index_weights).reshape(len(starts), -1)
-
-    def _index_blocks(self) -> Blocks:
-        from hybrid_tts.prepare.faiss_index import index_blocks
-
-        units = np.flatnonzero(self._inventory.frames.remaining > QUERY_OFFSETS[-1])
-        return index_blocks(
-            units[::INDEXED_EVERY], lambda starts: self._keys(self._table, starts), DIMENSIONS
+        shape = (COMPACT_FRAME_VERSION, _WEIGHTS.tolist(), inventory.manifest.speaker)
+        arrays = checked_index(
+            inventory.table("beam_index", (INDEX_VERSION, shape)), inventory.path
         )
+        self._nearest = Index(arrays, NATURAL_PROBES if natural_targets else PROBES).nearest
 
     def _usable(self, units: np.ndarray) -> np.ndarray:
         usable = (self._inventory.frames.remaining[units] >= self._mode.m) & (units >= 0)
@@ -92,7 +73,7 @@ class BeamSearch:
 
     def _candidates(self, compact: np.ndarray, starts: np.ndarray) -> np.ndarray:
         """(S, K) usable units for the steps whose targets begin at rows `starts` (S,)."""
-        keys, count = self._keys(compact, starts), self._mode.candidates
+        keys, count = index_keys(compact, starts), self._mode.candidates
         if self._natural:  # such targets vary more, and may be in the voice to the frame
             nearest = self._nearest(keys, count)
             found = np.hstack([nearest, _shifted(nearest[:, :4], np.array([-1, 1]))])
@@ -131,20 +112,20 @@ class BeamSearch:
         starts = np.arange(rows.start, rows.stop, m)
         wanted = compact.take(starts[:, None] + costs.offsets, axis=0, mode="clip")
         lengths = np.minimum(m, rows.stop - starts)
-        trail = Trail(len(starts), self._mode.beam)
+        trellis = Trellis(len(starts), self._mode.beam)
         if before is not None:
             unit, zero = np.array([before + 1 - m]), np.zeros(1, np.float32)
-            trail.last = Paths(unit, zero, unit * 0)
+            trellis.last = Paths(unit, zero, unit * 0)
         first = 0
         for end in piece_ends(len(starts), -(-FIRST_PIECE_FRAMES // m), PIECE_GROWTH):
-            ahead = slice(trail.steps, end + -(-LAG_FRAMES // m))
+            ahead = slice(trellis.steps, end + -(-LAG_FRAMES // m))
             if len(starts[ahead]):
                 self._step.advance(
-                    trail, self._candidates(compact, starts[ahead]), wanted[ahead], limits
+                    trellis, self._candidates(compact, starts[ahead]), wanted[ahead], limits
                 )
             if after is not None and end == len(starts):
-                self._join_to(trail, lengths[-1], after)
-            units = trail.commit(first, end)
+                self._join_to(trellis, lengths[-1], after)
+            units = trellis.commit(first, end)
             unit_costs = costs.target_costs(self._step.unit_frames(units), wanted[first:end])
             unit_costs |= self._join_costs(before, units, lengths[first:end])
             sizes = lengths[first:end]
@@ -152,15 +133,15 @@ class BeamSearch:
             yield replace(piece, notes=relaxation_notes(piece, limits)) if limits else piece
             first, before = end, int(units[-1] + sizes[-1] - 1)
 
-    def _join_to(self, trail: Trail, length: int, frame: int) -> None:
+    def _join_to(self, trellis: Trellis, length: int, frame: int) -> None:
         """Rank the last paths again, with the cost of going on to `frame` after `length` frames."""
-        paths = trail.last
+        paths = trellis.last
         lasts = paths.units + length - 1
         joins = self._costs.join_costs(
             self._table[lasts], self._table[frame - 1], lasts != frame - 1
         )
         order = (paths.scores + joins["join"]).argsort()
-        trail.last = Paths(*(values[order] for values in paths))
+        trellis.last = Paths(*(values[order] for values in paths))
 
     def _join_costs(
         self, before: int | None, units: np.ndarray, lengths: np.ndarray

@@ -1,23 +1,26 @@
 """One mode of one voice, ready to turn targets into speech."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from pkgutil import resolve_name
 from typing import Protocol
 
-import numpy as np
+from msgspec import Struct
 from msgspec.structs import replace
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.modes.engines import make_search
-from hybrid_tts.prepare.contrast import Contrast, voice_contrast
-from hybrid_tts.prepare.store import Blocks
-from hybrid_tts.prepare.thresholds import THRESHOLD_VERSION, measure_outlier_thresholds
-from hybrid_tts.settings.modes import BeamMode, Mode, SelectionMode
+from hybrid_tts.settings import with_changes
+from hybrid_tts.settings.modes import MODES, BeamMode, Mode, SelectionMode, VocoderMode
 from hybrid_tts.settings.schema import suggestion
+from hybrid_tts.speak.compact_frames import compact_frame_table
 from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.manifest import damaged
+from hybrid_tts.speak.phrases import word_table
 from hybrid_tts.speak.render.renderer import render
-from hybrid_tts.speak.selection import Targets
+from hybrid_tts.speak.selection import Search, Targets
 from hybrid_tts.speak.speech import Chunk
+from hybrid_tts.speak.targets import uses_recorded
 
+CONTRAST_VERSION, THRESHOLD_VERSION = 1, 2
 # Chosen so that the speech, after selection and correction, has about the recordings' contrast.
 MELODY_SHARE, MIN_INTONATION = 0.95, 1.2
 FORMANT_SHARE = 1.65
@@ -40,6 +43,10 @@ class SelectionEngine:
     def __init__(self, inventory: Inventory, mode: SelectionMode, natural_targets: bool) -> None:
         self._inventory, self.mode, self._natural = inventory, mode, natural_targets
         self.search = make_search(inventory, mode, natural_targets=natural_targets)
+        if mode.render.envelope:
+            compact_frame_table(inventory)
+        if uses_recorded(inventory, mode) and not natural_targets:
+            word_table(inventory)
         for name in mode.limits:
             if name not in self.outlier_thresholds:
                 raise SettingsError(
@@ -50,28 +57,54 @@ class SelectionEngine:
 
     @property  # a cached_property would hold one lock for every engine
     def outlier_thresholds(self) -> dict[str, float]:
-        def make() -> Blocks:
-            measured = measure_outlier_thresholds(self._inventory, self.mode, self.search.select)
-            yield {name: np.array([value]) for name, value in measured.items()}
-
         shape = (THRESHOLD_VERSION, replace(self.mode, limits=()), self._natural)
-        arrays = self._inventory.derived.get(f"{self.mode.name}_thresholds", shape, make)
-        return {name: float(values[0]) for name, values in arrays.items()}
+        arrays = self._inventory.table("thresholds", shape)
+        return dict(
+            zip(bytes(arrays["names"]).decode().split(), arrays["values"].tolist(), strict=True)
+        )
 
     def speak(self, targets: Targets, start: float) -> Iterator[Chunk]:
         pieces = self.search.select(targets, self._limits)
         return render(self._inventory, pieces, targets, self.mode.render, start)
 
 
+def make_search(inventory: Inventory, mode: SelectionMode, *, natural_targets: bool) -> Search:
+    search: Search = resolve_name(MODES[mode.name].maker)(inventory, mode, natural_targets)
+    return search
+
+
 def make_engine(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> Engine:
-    """Open the tables that `mode` needs, making those that are missing."""
+    """Open every table that `mode` needs."""
     if not natural_targets and inventory.manifest.files.labels:
         mode = fit_mode(mode, inventory)
     if isinstance(mode, SelectionMode):
         return SelectionEngine(inventory, mode, natural_targets)
-    from hybrid_tts.modes.vocoders import make_vocoder
+    vocoder: Engine = resolve_name(MODES[mode.name].maker)(inventory, mode, natural_targets)
+    return vocoder
 
-    return make_vocoder(inventory, mode, natural_targets=natural_targets)
+
+def as_built(mode: Mode, inventory: Inventory, but: Collection[str] = ()) -> Mode:
+    """`mode` with the changes that the voice's build made in it, `but` for those keys."""
+    manifest = inventory.manifest
+    if mode.name != manifest.mode:
+        return mode
+    try:
+        return with_changes(mode, {k: v for k, v in manifest.mode_changes.items() if k not in but})
+    except SettingsError as error:
+        raise damaged(inventory.path, str(error).split(";")[0]) from error
+
+
+class Contrast(Struct, frozen=True):
+    """Each is a spread in the recordings over that in the predictions for the same text."""
+
+    melody: float  # of log F0 within a sentence
+    formants: float  # of the peaks and valleys of voiced spectra
+    transitions: float  # of the spectrum's quick changes
+
+
+def voice_contrast(inventory: Inventory) -> Contrast:
+    """For a voice that has transcripts."""
+    return Contrast(*inventory.table("contrast", CONTRAST_VERSION)["ratios"].tolist())
 
 
 def _given_or(given: float | None, fitted: float) -> float:
@@ -84,12 +117,11 @@ def _sharpening(given: float | None, contrast: Contrast) -> float:
 
 def fit_mode(mode: Mode, inventory: Inventory) -> Mode:
     """`mode` for predicted targets, with a value for each null that it reads."""
-    if not isinstance(mode, SelectionMode):
-        from hybrid_tts.settings.modes import VocoderMode
-
-        assert isinstance(mode, VocoderMode)
+    if isinstance(mode, VocoderMode):
         return replace(mode, postfilter=_sharpening(mode.postfilter, voice_contrast(inventory)))
-    if not (isinstance(mode, BeamMode) or mode.render.envelope):
+    if not (
+        isinstance(mode, SelectionMode) and (isinstance(mode, BeamMode) or mode.render.envelope)
+    ):
         return mode
     contrast = voice_contrast(inventory)
     sharpening = _sharpening(mode.render.sharpening, contrast)

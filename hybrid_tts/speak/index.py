@@ -6,16 +6,14 @@ are their 8-bit `codes`, in blocks. They are plain arrays because FAISS's own fi
 other files to open.
 """
 
-import ctypes
-from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
-from hybrid_tts.prepare.store import Arrays, Blocks
-from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.kernels import library
 from hybrid_tts.speak.kernels.library import LANES
 from hybrid_tts.speak.manifest import damaged
+from hybrid_tts.speak.storage import Arrays
 
 INDEX_VERSION = 2
 FULL_LIST_SIZE = 400  # units; a voice with longer lists probes fewer, so that queries stay quick
@@ -72,38 +70,61 @@ def _is_whole(arrays: Arrays) -> bool:
     )
 
 
-def index_arrays(
-    inventory: Inventory, name: str, depends_on: object, make: Callable[[], Blocks]
-) -> Arrays:
-    """As Derived.get, for an index."""
-    arrays = inventory.derived.get(name, (INDEX_VERSION, depends_on), make)
+def checked_index(arrays: Arrays, voice: Path) -> Arrays:
     if not _is_whole(arrays):
-        raise damaged(inventory.folder, "its index of units has the wrong size")
+        raise damaged(voice, "its index of units has the wrong size")
     return arrays
 
 
-class CompiledIndex:
-    def __init__(self, arrays: Arrays, probes: int, kernels: ctypes.CDLL) -> None:
-        self._axes, self._kernels = np.array(arrays["axes"]), kernels
+class Index:
+    """Searches the inverted file as FAISS would, for hosts that have no FAISS."""
+
+    def __init__(self, arrays: Arrays, probes: int) -> None:
+        self._arrays, self._axes = arrays, np.array(arrays["axes"])
         lists, dimensions = arrays["centroids"].shape
-        self._probes = min(probes, lists)
+        self._probes, self._most_compared = min(probes, lists), most_compared(arrays, probes)
         centroids = in_blocks(arrays["centroids"])
         self._half_squares = np.square(centroids).sum(axis=1).ravel() / 2
         least, span = arrays["ranges"].reshape(2, dimensions)
-        steps = span / 255  # FAISS reads a code as the middle of its step
-        self._index = library.struct(
-            *("Index", dimensions, lists, centroids, self._half_squares, least + steps / 2, steps),
-            *(np.append(0, arrays["sizes"].cumsum()), arrays["units"], arrays["codes"]),
-            *(self._probes, most_compared(arrays, probes)),
+        self._steps = span / 255
+        self._origin = least + self._steps / 2  # FAISS reads a code as the middle of its step
+        self._starts = np.append(0, arrays["sizes"].cumsum())
+        self._kernel_struct = library.struct(
+            "Index",
+            dimensions=dimensions,
+            lists=lists,
+            centroids=centroids,
+            half_squares=self._half_squares,
+            origin=self._origin,
+            steps=self._steps,
+            starts=self._starts,
+            units=arrays["units"],
+            codes=arrays["codes"],
+            probes=self._probes,
+            most_compared=self._most_compared,
         )
 
     def nearest(self, queries: np.ndarray, count: int) -> np.ndarray:
-        """As FaissIndex.nearest."""
-        points, found = queries @ self._axes, np.empty((len(queries), count), np.int64)
-        self._kernels.nearest_units(
-            *(self._index, points, *found.shape, found),
-            np.empty((GROUP, len(self._half_squares)), np.int32),
-            np.zeros(len(points) * self._probes + 1, np.int64),
-            np.empty((1 + library.LANES, points.shape[1]), np.float32),
-        )
+        """(Q, count) units near `queries` (Q, D), nearest first; -1 where there are too few."""
+        points, found = queries @ self._axes, np.full((len(queries), count), -1, np.int64)
+        if kernels := library.compiled():
+            kernels.nearest_units(
+                *(self._kernel_struct, points, *found.shape, found),
+                closeness=np.empty((GROUP, len(self._half_squares)), np.int32),
+                lists=np.zeros(len(points) * self._probes + 1, np.int64),
+                floats=np.empty((1 + LANES, points.shape[1]), np.float32),
+            )
+        else:
+            self._nearest_in_numpy(points, found)
         return found
+
+    def _nearest_in_numpy(self, points: np.ndarray, found: np.ndarray) -> None:
+        centroids, starts = self._arrays["centroids"], self._starts
+        farness = self._half_squares[: len(centroids)] - points @ centroids.T
+        probed = farness.argsort(axis=1)[:, : self._probes]
+        for point, lists, units in zip(points - self._origin, probed, found, strict=True):
+            rows = np.concatenate([np.arange(starts[n], starts[n + 1]) for n in lists])
+            rows = rows[: self._most_compared]
+            codes = self._arrays["codes"][rows // LANES, :, rows % LANES]
+            best = np.square(point - codes * self._steps).sum(axis=1).argsort()[: len(units)]
+            units[: len(best)] = self._arrays["units"][rows[best]]

@@ -3,33 +3,35 @@
 import json
 import logging
 import re
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
 from ctypes import Structure
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 from msgspec import Struct
-from msgspec.structs import astuple
+from msgspec.structs import asdict, astuple
 
-from hybrid_tts.bundled import STARTER
 from hybrid_tts.errors import HybridTTSError, VoiceError
-from hybrid_tts.prepare.exclusions import Exclusion, ExclusionStore
-from hybrid_tts.prepare.store import Blocks, Derived
+from hybrid_tts.settings.schema import cache_key
+from hybrid_tts.speak.exclusions import EXCLUSIONS_NAME, Exclusion, parse_exclusions
 from hybrid_tts.speak.kernels import library
-from hybrid_tts.speak.labels import Label, StoredRecording, count_labels, read_labels
+from hybrid_tts.speak.labels import Label, StoredRecording, parse_labels
 from hybrid_tts.speak.magphase import PitchMarks
-from hybrid_tts.speak.manifest import damaged, read_manifest, verify_files, voice_folder
+from hybrid_tts.speak.manifest import damaged
 from hybrid_tts.speak.networks import Predictor
-from hybrid_tts.system.progress import track
+from hybrid_tts.speak.storage import Arrays, Storage
+from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.features import linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
+from hybrid_tts.text.user_lexicon import LEXICON_NAME, parse_lexicon
 from hybrid_tts.text.utterance import Utterance
 
+FRAMES_VERSION = 1
 _PIECE = re.compile(r"@\d+$")
-_MALFORMED = (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeError)
+_MALFORMED = (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeError, zlib.error)
 
 log = logging.getLogger(__name__)
 
@@ -47,54 +49,76 @@ class Frames(Struct, frozen=True):
         return len(self.position)
 
 
-def _decoded_blocks(path: Path) -> Blocks:
-    from hybrid_tts.prepare.opus import opus_blocks
-
-    blocks, count = opus_blocks(path)
-    return ({"samples": block} for block in track(blocks, "decoding the voice", count))
-
-
 class Inventory:
+    """It reads what the voice carries, and makes nothing. prepare/ supplies what is missing."""
+
     def __init__(self, path: Path) -> None:
-        with voice_folder(path) as folder:
-            self.path, self.folder = path, folder
-            self.manifest = read_manifest(folder)
-            verify_files(folder, self.manifest)
-        files = self.manifest.files
-        self.sample_rate = self.manifest.sample_rate
-        read_only = folder.resolve() == STARTER.resolve()
-        self.derived = Derived(folder, files.digest(), read_only=read_only)
+        self.path, self.storage = path, Storage(path)
+        self.manifest = self.storage.manifest()
+        self.sample_rate, files = self.manifest.sample_rate, self.manifest.files
+        self._tables: dict[tuple[str, str], Arrays] = {}
+        # Read now, since a rebuild removes them.
+        self.contents = {f: self.storage.read(f) for f in files.present() if f != files.audio}
         try:
             self.phone_set = PhoneSet.from_dict(self.manifest.phone_set)
         except HybridTTSError as error:
-            raise damaged(folder, "its phone set cannot be read") from error
+            raise damaged(path, "its phone set cannot be read") from error
         try:
-            rows = json.loads((folder / files.recordings.name).read_bytes())
+            rows = json.loads(self.contents[files.recordings])
             self.recordings = tuple(StoredRecording(**row) for row in rows)
             self.first_samples = np.cumsum([0, *(item.samples for item in self.recordings)])
             self.first_frames = np.cumsum([0, *(item.marks for item in self.recordings)])
-            self.audio = self._open_audio()
-            self.frames = Frames(**self.derived.get("frames", 1, self._frame_blocks))
+            self.audio = self._samples()
+            self.frames = Frames(**self.table("frames", FRAMES_VERSION))
         except (*_MALFORMED, AttributeError) as error:
-            raise damaged(folder, f"its files cannot be read ({error!r:.80})") from error
+            raise damaged(path, f"its files cannot be read ({error!r:.80})") from error
         shapes = {column.shape for column in astuple(self.frames)}
         if len(self.audio) != self.first_samples[-1] or shapes != {(self.first_frames[-1],)}:
-            raise damaged(folder, "its audio and marks do not match its list of recordings")
+            raise damaged(path, "its audio and marks do not match its list of recordings")
+
+    def _samples(self) -> np.ndarray:
+        """All the audio, int16 (S,)."""
+        if (file := self.manifest.files.audio).name.endswith(".pcm"):
+            return np.frombuffer(self.storage.read(file), "<i2")
+        return self.table("audio", 1)["samples"]
+
+    def table_name(self, name: str, depends_on: object) -> str:
+        return f"{name}-{cache_key(self.manifest.files.digest(), depends_on)}"
+
+    def table(self, name: str, depends_on: object) -> Arrays:
+        """`depends_on` holds every setting that shapes the table, and a version of its code."""
+        # Some are asked for in every sentence, and `cache_key` is slower than `repr`.
+        if (key := (name, repr(depends_on))) not in self._tables:
+            if not (arrays := self.storage.table(self.table_name(name, depends_on))):
+                raise VoiceError(
+                    f"the voice at {self.path} lacks its {name} table; "
+                    "make the file again with `hybrid-tts pack`"
+                )
+            self._tables[key] = arrays
+        return self._tables[key]
 
     @cached_property
-    def for_kernels(self) -> Structure:
-        columns = astuple(self.frames)
-        return library.struct("Voice", self.audio, len(self.audio), *columns, len(self.frames))
+    def kernel_struct(self) -> Structure:
+        sizes = {"samples": len(self.audio), "frames": len(self.frames)}
+        return library.struct("Voice", audio=self.audio, **sizes, **asdict(self.frames))
 
-    @property
-    def exclusions(self) -> ExclusionStore:
-        return ExclusionStore(self.path, self.folder, self.manifest.files.audio.sha256)
+    def lexicon_text(self) -> str:
+        """`pack` stores it as UTF-8, however the user saved it."""
+        return (self.storage.text_file(LEXICON_NAME) or b"").decode(errors="replace")
+
+    def lexicon(self) -> dict[str, Phones]:
+        text, name = self.lexicon_text(), str(self.path / LEXICON_NAME)
+        return parse_lexicon(text, self.manifest.language, name) if text else {}
+
+    def exclusions(self) -> list[Exclusion]:
+        content = self.storage.text_file(EXCLUSIONS_NAME)
+        return parse_exclusions(content, self.path / EXCLUSIONS_NAME)
 
     @cached_property
     def excluded(self) -> np.ndarray:
         """The sorted frames (E,) that the user had ruled out when the voice first spoke."""
         spans = []
-        for exclusion in self.exclusions.read():
+        for exclusion in self.exclusions():
             try:
                 spans.append(self.frames_within(exclusion))
             except VoiceError as error:  # a rebuild may have dropped or trimmed the recording
@@ -148,34 +172,6 @@ class Inventory:
         """Whether each span of frames is free of excluded ones. Any shape."""
         return self.excluded.searchsorted(starts) == self.excluded.searchsorted(starts + lengths)
 
-    def _open_audio(self) -> np.ndarray:
-        path = self.folder / self.manifest.files.audio.name
-        if path.suffix == ".pcm":
-            return np.asarray(np.memmap(path, "<i2", "r"))
-        return self.derived.get("audio", 1, lambda: _decoded_blocks(path))["samples"]
-
-    def _frame_blocks(self) -> Blocks:
-        from zipfile import BadZipFile
-
-        try:
-            with np.load(self.folder / self.manifest.files.marks.name) as stored:
-                gaps, voiced = stored["gaps"], stored["voiced"]
-        except BadZipFile as error:
-            raise damaged(self.folder, "its marks cannot be read") from error
-        for index in range(len(self.recordings)):
-            rows = self.frames_of(index)
-            marks = PitchMarks(np.cumsum(gaps[rows], dtype=np.int32), voiced[rows])
-            before, after = marks.gaps()
-            remaining = np.minimum(np.arange(len(marks))[::-1], 255).astype(np.uint8)
-            remaining[0] = 0
-            yield {
-                "position": marks.positions.astype(np.int64) + self.first_samples[index],
-                "before": before.astype(np.int16),
-                "after": after.astype(np.int16),
-                "voiced": marks.voiced,
-                "remaining": remaining,
-            }
-
     def frames_of(self, recording: int) -> slice:
         return slice(int(self.first_frames[recording]), int(self.first_frames[recording + 1]))
 
@@ -189,25 +185,14 @@ class Inventory:
         samples = self.audio[first : self.first_samples[index + 1]]
         return samples, PitchMarks(positions, self.frames.voiced[rows])
 
-    @contextmanager
-    def _label_file(self) -> Iterator[Path]:
-        assert self.manifest.files.labels
-        try:
-            yield self.folder / self.manifest.files.labels.name
-        except _MALFORMED as error:
-            raise damaged(self.folder, "its labels cannot be read") from error
-
     def labels(self) -> Iterator[Label]:
         """A label for each transcribed recording. Those come first, so the indexes agree."""
-        if self.manifest.files.labels is not None:
-            with self._label_file() as path:
-                yield from read_labels(path)
-
-    def spread_labels(self, count: int) -> list[tuple[int, Label]]:
-        """Up to `count` from all through the voice, each after its index. No others are parsed."""
-        with self._label_file() as path:
-            every = max(count_labels(path) // count, 1)
-            return list(zip(range(0, count * every, every), read_labels(path, every), strict=False))
+        if (file := self.manifest.files.labels) is None:
+            return
+        try:
+            yield from parse_labels(self.contents[file])
+        except _MALFORMED as error:
+            raise damaged(self.path, "its labels cannot be read") from error
 
     def features(self, utterance: Utterance) -> np.ndarray:
         """The inputs (P, D) of the version that this voice's networks were trained on."""
@@ -218,11 +203,11 @@ class Inventory:
         files = self.manifest.files
         if files.duration is None or files.acoustic is None:
             raise VoiceError(
-                f"the voice at {self.folder} was built without transcripts and cannot read text; "
+                f"the voice at {self.path} was built without transcripts and cannot read text; "
                 "use it with `resynth`, or build it again with a transcribed corpus"
             )
         try:
-            models = [(self.folder / f.name).read_bytes() for f in (files.duration, files.acoustic)]
-            return Predictor(models[0], models[1], self.manifest.frame_ms)
-        except (OSError, HybridTTSError) as error:
-            raise damaged(self.folder, "its networks cannot be loaded") from error
+            models = self.contents[files.duration], self.contents[files.acoustic]
+            return Predictor(*models, self.manifest.frame_ms)
+        except HybridTTSError as error:
+            raise damaged(self.path, "its networks cannot be loaded") from error

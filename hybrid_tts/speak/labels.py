@@ -1,10 +1,9 @@
 """A voice's list of recordings, and what is said when in each."""
 
 import gzip
+import io
 import json
-from collections.abc import Iterable, Iterator
-from itertools import islice
-from pathlib import Path
+from collections.abc import Iterator
 
 import numpy as np
 from msgspec import Struct
@@ -29,42 +28,17 @@ class Label(Struct, frozen=True):
     score: float
 
 
-def write_labels(path: Path, labels: Iterable[Label]) -> None:
-    # No name or time in the header, so that the same labels give the same bytes.
-    with path.open("wb") as raw, gzip.GzipFile("", "wb", 6, raw, mtime=0) as file:
-        for label in labels:
-            row = {
-                "id": label.id,
-                "text": label.text,
-                "words": [
-                    [word.text, " ".join(word.phones), word.pos, word.punctuation, word.pause]
-                    for word in label.utterance.words
-                ],
-                "durations": label.durations.ravel().tolist(),
-                "phone_scores": [round(float(score), 1) for score in label.phone_scores],
-                "score": round(label.score, 3),
-            }
-            file.write(json.dumps(row, separators=(",", ":")).encode() + b"\n")
+def _parse(line: bytes) -> Label:
+    row = json.loads(line)
+    words = tuple(
+        Word(text, tuple(phones.split()), pos, punctuation, pause)
+        for text, phones, pos, punctuation, pause in row["words"]
+    )
+    durations = np.array(row["durations"], np.int32).reshape(-1, STATES_PER_PHONE)
+    scores = np.array(row["phone_scores"], np.float32)
+    return Label(row["id"], row["text"], Utterance(words), durations, scores, row["score"])
 
 
-def count_labels(path: Path) -> int:
-    with gzip.open(path, "rb") as file:
-        return sum(1 for _ in file)
-
-
-def read_labels(path: Path, every: int = 1) -> Iterator[Label]:
-    with gzip.open(path, "rb") as file:
-        for line in islice(file, 0, None, every):
-            row = json.loads(line)
-            words = tuple(
-                Word(text, tuple(phones.split()), pos, punctuation, pause)
-                for text, phones, pos, punctuation, pause in row["words"]
-            )
-            yield Label(
-                row["id"],
-                row["text"],
-                Utterance(words),
-                np.array(row["durations"], np.int32).reshape(-1, STATES_PER_PHONE),
-                np.array(row["phone_scores"], np.float32),
-                row["score"],
-            )
+def parse_labels(content: bytes) -> Iterator[Label]:
+    with gzip.open(io.BytesIO(content)) as lines:
+        yield from map(_parse, lines)

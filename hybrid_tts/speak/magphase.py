@@ -1,4 +1,4 @@
-"""Pitch marks: the instants at which a recording is cut into frames."""
+"""Pitch marks, and the MagPhase frames that a recording is cut into at them."""
 
 import math
 from ctypes import Structure
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from hybrid_tts.speak.kernels import library
 
+INT16_SCALE = 32768.0
 MAX_PERIOD_SECONDS = 0.02
 UNVOICED_PERIOD_SECONDS = 0.005
 
@@ -33,15 +34,6 @@ class PitchMarks(Struct, frozen=True):
         before = np.diff(self.positions, prepend=self.positions[:1])
         after = np.diff(self.positions, append=self.positions[-1:])
         return before, after
-
-
-class Frames(Struct, frozen=True):
-    """Spectra as magnitude * (real + j imaginary), each (N, bins), with real² + imaginary² = 1."""
-
-    magnitude: NDArray[np.float32]
-    real: NDArray[np.float32]
-    imaginary: NDArray[np.float32]
-    marks: PitchMarks
 
 
 def fast_size(needed: int) -> int:
@@ -69,7 +61,7 @@ def transform_for(size: int) -> Structure:
     if size % 2 or size != fast_size(size):
         raise ValueError(f"the kernels have no FFT of {size} points")
     turns = np.exp(-2j * np.pi / size * np.arange(size)).astype(np.complex64)
-    return library.struct("Transform", size, turns, _falling_halves(size // 2))
+    return library.struct("Transform", size=size, turns=turns, halves=_falling_halves(size // 2))
 
 
 def batch_scratch(size: int, batches: int) -> NDArray[np.float32]:
@@ -138,20 +130,3 @@ def overlap_add(spectra: np.ndarray, centres: np.ndarray, length: int) -> NDArra
         if -half <= centre <= length + half:
             padded[centre + half : centre + half + size] += frame
     return padded[size : size + length]
-
-
-def analyse(samples: np.ndarray, marks: PitchMarks, rate: int) -> Frames:
-    """One frame for each mark."""
-    spectra = frame_spectra(samples, marks.positions, *marks.gaps(), fft_size(rate))
-    magnitude = np.abs(spectra)
-    audible = magnitude > np.finfo(np.float32).tiny
-    real = np.divide(spectra.real, magnitude, out=np.ones_like(magnitude), where=audible)
-    imaginary = np.divide(spectra.imag, magnitude, out=np.zeros_like(magnitude), where=audible)
-    return Frames(magnitude, real, imaginary, marks)
-
-
-def synthesise(frames: Frames) -> NDArray[np.float32]:
-    """The inverse of `analyse`."""
-    positions = frames.marks.positions
-    spectra = frames.magnitude * (frames.real + 1j * frames.imaginary)
-    return overlap_add(spectra, positions, int(positions[-1]) + 1 if len(positions) else 0)

@@ -1,15 +1,76 @@
 """Finding the sentences and long phrases of a text that the speaker recorded."""
 
+import hashlib
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
 from msgspec import Struct
 
 from hybrid_tts.speak.inventory import Inventory
-from hybrid_tts.speak.words import MIN_WORDS, word_key, word_table
+from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.structure import PUNCTUATION
 from hybrid_tts.text.utterance import LABEL_RATE, Utterance, Word
+
+WORDS_VERSION = 2
+MIN_WORDS = 3  # of a recorded phrase, and so of what `triple_keys` joins
+
+
+def triple_keys(keys: np.ndarray) -> np.ndarray:
+    """(W - 2,) from keys (W,) of 56 bits."""
+    return keys[:-2] + 3 * keys[1:-1] + 9 * keys[2:]
+
+
+class Words(Struct, frozen=True):
+    """A row (W,) for each word, with a row of key 0 before and after each recording's words."""
+
+    keys: np.ndarray
+    order: np.ndarray  # the rows, sorted by key
+    sorted_keys: np.ndarray
+    triples: np.ndarray  # (W - 2,) sorted; a key for each three rows in a row
+    recordings: np.ndarray
+    scores: np.ndarray  # of the recording's alignment
+    punctuation: np.ndarray  # index into PUNCTUATION
+    pauses: np.ndarray  # whether a pause or the closing silence follows
+    segments: np.ndarray  # (W, 2) the first row of its phones in the arrays below, and their end
+    # A row (P,) for each segment of each recording:
+    phones: np.ndarray  # index into the phone set
+    stresses: np.ndarray
+    durations: np.ndarray  # (P, 5) frames of 5 ms
+    starts: np.ndarray  # such frames since the recording began
+
+    def rows_of(self, keys: list[int]) -> list[np.ndarray]:
+        firsts, ends = (self.sorted_keys.searchsorted(keys, side) for side in ("left", "right"))
+        return [self.order[first:end] for first, end in zip(firsts, ends, strict=True)]
+
+    def may_share_a_phrase(self, keys: list[int]) -> bool:
+        """False if no three of these words in a row were recorded in a row."""
+        wanted = triple_keys(np.array(keys))
+        return bool(
+            (self.triples.take(self.triples.searchsorted(wanted), mode="clip") == wanted).any()
+        )
+
+    def spoken_phones(self, row: int, phone_set: PhoneSet) -> tuple[str, ...]:
+        rows = slice(*self.segments[row])
+        names = (phone_set.phones[index] for index in self.phones[rows])
+        return tuple(
+            f"{name}{stress}" if phone_set.is_vowel(name) else name
+            for name, stress in zip(names, self.stresses[rows], strict=True)
+        )
+
+
+@lru_cache(maxsize=4096)
+def word_key(text: str) -> int:
+    """A positive number that stands for the word."""
+    digest = hashlib.blake2b(text.encode(errors="replace"), digest_size=7).digest()
+    return 1 + int.from_bytes(digest)
+
+
+def word_table(inventory: Inventory) -> Words:
+    """For a voice that has transcripts."""
+    return Words(**inventory.table("words", WORDS_VERSION))
+
 
 MIN_PHONES = 14  # a shorter phrase gains less than its two fixed joins cost
 _SENTENCE_ENDS = (".", "?", "!")

@@ -1,15 +1,16 @@
 """The compact MagPhase streams that networks predict and searches compare."""
 
-from ctypes import CDLL, Structure
+from ctypes import Structure
 from functools import lru_cache
+from types import SimpleNamespace
 
 import numpy as np
 from msgspec import Struct
 from numpy.typing import NDArray
 
-from hybrid_tts.audio.writer import INT16_SCALE
 from hybrid_tts.speak.kernels import library
 from hybrid_tts.speak.magphase import (
+    INT16_SCALE,
     UNVOICED_PERIOD_SECONDS,
     PitchMarks,
     batch_scratch,
@@ -157,10 +158,13 @@ def _log_f0(marks: PitchMarks, rate: int) -> NDArray[np.float32]:
 def _averaging_for_kernel(rate: int, count: int, top: float) -> Structure:
     matrix = _averaging_matrix(rate, fft_size(rate) // 2 + 1, count, top)
     bins, bands = np.array(matrix.nonzero(), np.int64)
-    return library.struct("Averaging", len(bins), bins, bands, matrix[bins, bands])
+    weights = matrix[bins, bands]
+    return library.struct("Averaging", entries=len(bins), bins=bins, bands=bands, weights=weights)
 
 
-def _compiled_streams(kernels: CDLL, samples: np.ndarray, marks: PitchMarks, rate: int) -> Streams:
+def _compiled_streams(
+    kernels: SimpleNamespace, samples: np.ndarray, marks: PitchMarks, rate: int
+) -> Streams:
     size, places = fft_size(rate), np.array([marks.positions, *marks.gaps()], np.int64)
     powers = np.empty((len(marks), MAGNITUDE_SIZE), np.float32)
     phases = np.empty((2, len(marks), PHASE_SIZE), np.float32)

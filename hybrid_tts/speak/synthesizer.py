@@ -1,5 +1,6 @@
 """A text, sentence by sentence, with the silences and marks between."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
@@ -11,7 +12,12 @@ from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.selection import Targets
 from hybrid_tts.speak.speech import Chunk, Mark
 from hybrid_tts.speak.targets import predicted_targets
-from hybrid_tts.text.utterance import Utterance
+from hybrid_tts.text.utterance import NoWordsError, Utterance
+
+WORDLESS_SECONDS = 0.2
+
+log = logging.getLogger(__name__)
+Narration = Iterator[tuple[Targets | None, Chunk]]
 
 
 def _with_marks(chunks: Iterable[Chunk], utterance: Utterance) -> Iterator[Chunk]:
@@ -28,16 +34,12 @@ def _with_marks(chunks: Iterable[Chunk], utterance: Utterance) -> Iterator[Chunk
         yield replace(chunk, marks=marks) if marks else chunk
 
 
-def narrate(
+def _sentences(
     inventory: Inventory,
     utterances: Iterable[Utterance],
     get_engine: Callable[[], Engine],
     delivery: Delivery,
-) -> Iterator[tuple[Targets | None, Chunk]]:
-    """Each chunk of speech, with the targets of its sentence; None for silence between them.
-
-    The engine is asked for late, so that bad text is refused before any table is made.
-    """
+) -> Narration:
     rate, sent = inventory.sample_rate, 0
     usual_opening, usual_closing = (seconds / delivery.rate for seconds in EDGE_SECONDS)
     opening, pending_silence, has_final_break = usual_opening, 0.0, False
@@ -70,3 +72,26 @@ def narrate(
         has_final_break = utterance.words[-1].pause_seconds is not None
     if has_final_break:
         yield from silence(pending_silence + opening)
+
+
+def narrate(
+    inventory: Inventory,
+    text: str,
+    utterances: Iterable[Utterance],
+    get_engine: Callable[[], Engine],
+    delivery: Delivery,
+) -> Narration:
+    """Each chunk of speech, with the targets of its sentence; None for silence between them.
+
+    The engine is asked for late, so that bad text is refused before any table is made.
+    """
+    try:
+        yield from _sentences(inventory, utterances, get_engine, delivery)
+    except NoWordsError:
+        if not text.strip():
+            raise
+        # Chat clients and screen readers send "..." on its own, and stop at an error.
+        get_engine()  # a wrong mode is still an error
+        log.warning("Found nothing to speak in %r.", " ".join(text[:200].split())[:40])
+        rate = inventory.sample_rate
+        yield None, Chunk(np.zeros(round(WORDLESS_SECONDS * rate), np.float32), rate)

@@ -60,7 +60,7 @@ def _set_silences(
         durations[row] = max(seconds, MIN_SILENCE) * LABEL_RATE / STATES_PER_PHONE
 
 
-def _uses_recorded(inventory: Inventory, mode: Mode | None) -> bool:
+def uses_recorded(inventory: Inventory, mode: Mode | None) -> bool:
     has_labels = inventory.manifest.files.labels is not None
     return has_labels and isinstance(mode, BeamMode) and mode.recorded
 
@@ -74,7 +74,7 @@ def predicted_targets(
 ) -> Targets:
     """`edges` are the seconds of silence before and after the words."""
     utterance = _without_empty_pauses(utterance, delivery)
-    finder = PhraseFinder(inventory) if _uses_recorded(inventory, mode) else None
+    finder = PhraseFinder(inventory) if uses_recorded(inventory, mode) else None
     phrases = finder.find(utterance) if finder else []
     if finder and phrases:
         utterance = as_recorded(utterance, phrases, finder, delivery)

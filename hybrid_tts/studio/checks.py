@@ -14,7 +14,7 @@ from hybrid_tts.build.check.reading import MISREAD, is_misread
 from hybrid_tts.build.corpus.types import Problem, Recording
 from hybrid_tts.build.survey import SURVEY_VERSION, Sound, measure_recording, sound_of
 from hybrid_tts.errors import AudioError, HybridTTSError
-from hybrid_tts.system.cache import cache_key
+from hybrid_tts.settings.schema import cache_key
 from hybrid_tts.system.files import replacing
 from hybrid_tts.text.frontend import FrontEnd
 

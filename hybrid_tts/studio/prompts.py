@@ -8,10 +8,10 @@ from itertools import islice
 
 from hybrid_tts.build.corpus.script.candidates import words_of
 from hybrid_tts.build.corpus.script.selection import Prompt, by_coverage, make_prompt
-from hybrid_tts.build.corpus.script.shipped import shipped_script
 from hybrid_tts.errors import TextError
 from hybrid_tts.studio.folder import Notes
 from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.scripts import shipped_script
 
 AHEAD = 2
 HELPFUL = 5

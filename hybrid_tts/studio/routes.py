@@ -9,7 +9,7 @@ from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 
 from hybrid_tts.errors import MissingExtraError
-from hybrid_tts.prepare.exclusions import Exclusion
+from hybrid_tts.speak.exclusions import Exclusion
 from hybrid_tts.studio import uploads
 from hybrid_tts.studio.checks import room_advice
 from hybrid_tts.studio.folder import TAKE_ID

@@ -10,9 +10,9 @@ from msgspec.structs import asdict
 
 from hybrid_tts.audio.writer import wav_bytes
 from hybrid_tts.build.lexicons import Entries, store_lexicon
-from hybrid_tts.prepare.exclusions import Exclusion
 from hybrid_tts.prepare.lexicons import load_lexicon
 from hybrid_tts.prepare.packing import pack_voice
+from hybrid_tts.speak.exclusions import Exclusion
 from hybrid_tts.speak.manifest import MANIFEST_NAME
 from hybrid_tts.speak.speech import WordTiming
 from hybrid_tts.speech import Speech
@@ -96,10 +96,10 @@ class BuiltVoice:
         with self._lock:
             inventory = self.loaded().inventory
             if restore:
-                inventory.exclusions.restore(span)
+                inventory.exclusion_store.restore(span)
             else:
                 inventory.frames_within(span)  # refuses a span that holds nothing
-                inventory.exclusions.add(span)
+                inventory.exclusion_store.add(span)
             self._loaded = None
 
     def packed(self, *, small: bool) -> bytes:

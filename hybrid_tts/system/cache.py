@@ -1,13 +1,7 @@
-"""The user's cache folder, and the keys of what is kept there."""
+"""The user's cache folder."""
 
-import hashlib
-import json
 import os
 from pathlib import Path
-from typing import Any
-
-from msgspec import Struct
-from msgspec.structs import asdict
 
 
 def cache_folder() -> Path:
@@ -16,13 +10,3 @@ def cache_folder() -> Path:
     import platformdirs
 
     return platformdirs.user_cache_path("hybrid-tts", appauthor=False)
-
-
-def _fields(record: object) -> dict[str, Any]:
-    return asdict(record) if isinstance(record, Struct) else vars(record)
-
-
-def cache_key(*parts: object) -> str:
-    """A short name that changes when any part does. Parts are JSON data, structs or dataclasses."""
-    text = json.dumps(parts, sort_keys=True, default=_fields)
-    return hashlib.sha256(text.encode()).hexdigest()[:20]

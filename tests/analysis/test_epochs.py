@@ -8,7 +8,12 @@ from hybrid_tts.analysis.epochs import find_mark_phase, find_marks
 from hybrid_tts.analysis.f0 import find_f0_range, track_f0
 from hybrid_tts.analysis.polarity import find_polarities, find_polarity, pulse_skew, wave_shape
 from hybrid_tts.audio.files import read_audio, resample
-from hybrid_tts.speak.magphase import MAX_PERIOD_SECONDS, analyse, synthesise
+from hybrid_tts.speak.magphase import (
+    MAX_PERIOD_SECONDS,
+    fft_size,
+    frame_spectra,
+    overlap_add,
+)
 
 
 def vowel(hertz, rate):
@@ -91,7 +96,8 @@ def test_real_speech_is_marked_steadily_and_comes_back_whole(corpora, corpus, po
         assert_well_formed(marks, len(samples), rate)
         changes = np.abs(np.diff(np.log(np.diff(marks.positions))))[marks.voiced[1:-1]]
         assert np.median(changes) < 0.03
-        error = synthesise(analyse(samples, marks, rate)) - samples
+        spectra = frame_spectra(samples, marks.positions, *marks.gaps(), fft_size(rate))
+        error = overlap_add(spectra, marks.positions, len(samples)) - samples
         assert 10 * np.log10(np.sum(samples**2) / np.sum(error**2)) > 60
 
 

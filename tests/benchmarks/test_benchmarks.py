@@ -8,7 +8,7 @@ from benchmarks.copies import copy_corpus, copy_voice
 from benchmarks.processes import BenchmarkError, run
 from benchmarks.scaling import query_times
 from benchmarks.voices import corpus_seconds, voice_bytes
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.prepare.prepared import PreparedInventory
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the benchmarks need wait4")
 
@@ -50,7 +50,7 @@ def test_a_missing_peer_is_reported(tiny_voice, monkeypatch, capsys):
 
 
 def test_size_is_what_a_fresh_voice_takes(voice_copy):
-    size = voice_bytes(Inventory(voice_copy))
+    size = voice_bytes(PreparedInventory(voice_copy))
     on_disk = sum(path.stat().st_size for path in voice_copy.rglob("*") if path.is_file())
     assert size == pytest.approx(on_disk, rel=0.01)
 
@@ -67,7 +67,7 @@ def test_copies_of_a_corpus_all_differ(tiny_corpus, tmp_path):
 
 def test_a_copied_voice_can_be_searched(tiny_inventory, tmp_path):
     copy_voice(tiny_inventory, tmp_path / "twice", 2)
-    twice = Inventory(tmp_path / "twice")
+    twice = PreparedInventory(tmp_path / "twice")
     assert len(twice.frames) == 2 * len(tiny_inventory.frames)
     np.testing.assert_array_equal(twice.recording(0)[0], tiny_inventory.recording(0)[0])
     assert not np.array_equal(twice.recording(0)[0], twice.recording(1)[0])

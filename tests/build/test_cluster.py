@@ -15,9 +15,9 @@ import pytest
 from hybrid_tts.build.runtime.workers import check_compute, run_tasks
 from hybrid_tts.build.stages import run_stages
 from hybrid_tts.cli.main import main
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import HybridTTSError, SettingsError
 from hybrid_tts.settings.build import ComputeSettings
-from hybrid_tts.settings.compose import compose_settings
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

@@ -4,7 +4,7 @@ import shutil
 
 from hybrid_tts import Voice, build_voice
 from hybrid_tts.cli.main import main
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.prepare.prepared import PreparedInventory
 
 QUICK = ["--recipe", "quick", "--set", "compute.jobs=1"]
 
@@ -21,7 +21,9 @@ def test_lexicons_pronounce_the_transcripts_and_stay_with_the_voice(make_corpus,
     )
     expected = [("t", "uw1"), ("m", "iy1"), ("s", "ow1")]
     assert not report.left_out
-    assert [word.phones for word in next(Inventory(voice).labels()).utterance.words[:3]] == expected
+    assert [
+        word.phones for word in next(PreparedInventory(voice).labels()).utterance.words[:3]
+    ] == expected
     words = Voice.load(voice).synthesize("Aaa bbb ccc.").words
     assert [tuple(phone.phone for phone in word.phones) for word in words] == expected
     assert (voice / "lexicon.before.txt").read_text().startswith("# mine")

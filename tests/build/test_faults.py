@@ -13,9 +13,9 @@ import pytest
 from hybrid_tts import HybridTTSError, Voice
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.stages import run_stages
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import OutputError
 from hybrid_tts.settings.build import ComputeSettings
-from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.system.files import remove_partials, replacing
 
 KILLED_BUILD = """

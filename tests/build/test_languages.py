@@ -10,15 +10,15 @@ import pytest
 from fastapi.testclient import TestClient
 
 from hybrid_tts import Voice, build_voice
-from hybrid_tts.build.corpus.script.shipped import shipped_script
 from hybrid_tts.cli.main import main
+from hybrid_tts.compose import mode_names
 from hybrid_tts.evaluation.words import word_scores
 from hybrid_tts.recognition.judges import Judges, judge
 from hybrid_tts.server.app import make_app
 from hybrid_tts.server.service import Service, load_voices
 from hybrid_tts.server.wyoming_server import description
-from hybrid_tts.settings.compose import mode_names
 from hybrid_tts.speak.manifest import checksum
+from hybrid_tts.text.scripts import shipped_script
 
 TEXT = "Der Zug fährt um 7:45 Uhr von Gleis 3."
 QUICK = {"recipe": "quick", "overrides": ["compute.jobs=1"]}

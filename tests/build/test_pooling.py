@@ -13,8 +13,8 @@ from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.stages import align_takes, recorded_settings
 from hybrid_tts.build.takes import gather_takes
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import CorpusError
-from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.text.phoneset import load_phone_set
 
 

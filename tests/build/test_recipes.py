@@ -8,7 +8,7 @@ from praatio import textgrid
 from hybrid_tts import Voice, build_voice
 from hybrid_tts.build.textgrids import write_textgrids
 from hybrid_tts.build.training.distortion import MEASURES
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.speak.targets import predicted_targets
 
 SHRUNK_PAPER = [
@@ -39,7 +39,7 @@ def test_other_rates_and_recipes_speak(make_corpus, tmp_path, rate, recipe, over
     assert (speech.sample_rate, len(speech.words)) == (rate, 4)
     assert 0.5 < speech.duration < 4
     assert 0.01 < np.abs(speech.audio).max() < 1
-    inventory = Inventory(tmp_path)
+    inventory = PreparedInventory(tmp_path)
     streams = predicted_targets(inventory, next(inventory.labels()).utterance).streams
     assert streams.real.shape[1] == (45 if recipe == "paper" else 0)
 

@@ -13,9 +13,9 @@ from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.speaker import find_speaker
 from hybrid_tts.build.survey import survey_takes
 from hybrid_tts.build.takes import gather_takes
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import CorpusError, OutputError
 from hybrid_tts.settings.build import ComputeSettings
-from hybrid_tts.settings.compose import compose_settings
 
 QUICK = {"recipe": "quick", "overrides": ["compute.jobs=1"]}
 

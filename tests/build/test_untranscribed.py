@@ -7,11 +7,11 @@ import soundfile
 from hybrid_tts import Voice
 from hybrid_tts.build.stages import run_stages
 from hybrid_tts.build.takes import gather_takes
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import CorpusError, SettingsError, VoiceError
-from hybrid_tts.prepare.exclusions import Exclusion
-from hybrid_tts.settings.compose import compose_settings
-from hybrid_tts.speak.inventory import Inventory
-from hybrid_tts.speak.manifest import read_manifest
+from hybrid_tts.prepare.prepared import PreparedInventory
+from hybrid_tts.speak.exclusions import Exclusion
+from hybrid_tts.speak.storage import read_manifest
 
 
 def quick(*overrides):
@@ -33,7 +33,7 @@ def talk(tiny_corpus, tmp_path_factory):
 
 def test_audio_joins_a_voice_without_retraining(tiny_corpus, tiny_voice, talk, tmp_path):
     report = run_stages([tiny_corpus], tmp_path / "voice", quick(), [talk, tiny_corpus])
-    old, new = Inventory(tiny_voice), Inventory(report.path)
+    old, new = PreparedInventory(tiny_voice), PreparedInventory(report.path)
     assert new.manifest.files.acoustic == old.manifest.files.acoustic
     assert new.manifest.files.labels == old.manifest.files.labels
     assert new.recordings[: len(old.recordings)] == old.recordings

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from hybrid_tts.bundled import STARTER
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.prepare.prepared import PreparedInventory
 
 
 @pytest.fixture(autouse=True)
@@ -44,7 +44,7 @@ def test_a_units_command_rules_it_out_until_it_is_restored(run, voice_copy):
     bad = before[len(before) // 2]
     command = shlex.split(bad["exclude"])[1:]
     assert run(*command).code == 0
-    assert len(Inventory(folder).excluded) == bad["frames"]
+    assert len(PreparedInventory(folder).excluded) == bad["frames"]
     assert "already" in run(*command).out
     assert not any(
         unit["recording"] == bad["recording"]
@@ -58,10 +58,10 @@ def test_a_units_command_rules_it_out_until_it_is_restored(run, voice_copy):
 
 
 def test_the_starters_exclusions_go_in_the_users_folder(run, user_data):
-    result = run("exclude", Inventory(STARTER).recordings[0].id, 0.5, 0.6)
+    result = run("exclude", PreparedInventory(STARTER).recordings[0].id, 0.5, 0.6)
     assert str(user_data) in result.out and "data folder" in result.err
     assert not (STARTER / "excluded.json").exists()
-    assert len(Inventory(STARTER).excluded) > 0
+    assert len(PreparedInventory(STARTER).excluded) > 0
 
 
 @pytest.mark.parametrize(

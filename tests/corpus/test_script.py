@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from hybrid_tts.build.corpus.script.candidates import filter_sentences, find_sentences
 from hybrid_tts.build.corpus.script.design import design_script
 from hybrid_tts.build.corpus.script.selection import STRATEGIES, Budget, at_random, make_prompt
-from hybrid_tts.build.corpus.script.shipped import shipped_script
 from hybrid_tts.cli.main import main
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.languages import load_language
+from hybrid_tts.text.scripts import shipped_script
 
 ENGLISH = load_language()
 LINES = shipped_script("en").read_text("utf-8").splitlines()[:150]

@@ -10,7 +10,7 @@ import pytest
 from hybrid_tts.text.english.lexicon import listing
 from hybrid_tts.text.frontend import FrontEnd
 
-SCRIPT = files("hybrid_tts.build.corpus") / "data" / "script-en.txt"
+SCRIPT = files("hybrid_tts.text") / "data" / "script-en.txt"
 LINES = SCRIPT.read_text(encoding="utf-8").splitlines()
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from hybrid_tts.audio.files import read_audio, write_audio
 from hybrid_tts.cli.main import main
-from hybrid_tts.speak.manifest import read_manifest
+from hybrid_tts.speak.storage import read_manifest
 
 NO_JUDGES = ("--asr", "none", "--no-mos")
 

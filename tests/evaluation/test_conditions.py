@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.evaluation.conditions import (
     Experiment,
@@ -12,7 +13,6 @@ from hybrid_tts.evaluation.conditions import (
     parse_sweep,
     plan_conditions,
 )
-from hybrid_tts.settings.compose import compose_settings
 
 
 def plan(*arguments, experiment=None):

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from hybrid_tts.compose import load_mode
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.modes.greedy import GreedySearch
-from hybrid_tts.settings.compose import load_mode
 from hybrid_tts.speak.selection import Selection, Targets
 from hybrid_tts.speak.streams import compact_streams
 from hybrid_tts.speak.targets import predicted_targets

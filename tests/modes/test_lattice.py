@@ -6,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.modes.phonetic.lattice import Column, Lattice, breaches, totalled
-from hybrid_tts.modes.phonetic.viterbi import viterbi
-from hybrid_tts.modes.phonetic.wfst import shortest_path
+from hybrid_tts.modes.phonetic.paths import shortest_path, viterbi
 
 FRAMES = 6  # so few that natural neighbours are common
 

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from msgspec import to_builtins
 from msgspec.structs import asdict
 
+from hybrid_tts.compose import load_mode
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.modes.engines import make_search
 from hybrid_tts.modes.phonetic.phones import phone_table, typical_phones
 from hybrid_tts.modes.phonetic.sentence import cut_sentence
+from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.settings import flatten, with_changes
-from hybrid_tts.settings.compose import load_mode
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.engine import make_search
 from hybrid_tts.speak.selection import Selection, Targets
 from hybrid_tts.speak.targets import predicted_targets
 from hybrid_tts.text.frontend import FrontEnd
@@ -62,7 +62,7 @@ def assert_covers(selection, targets, inventory):
 
 def without(voice, *names):
     """The voice with every recording of these phones excluded."""
-    inventory = Inventory(voice)
+    inventory = PreparedInventory(voice)
     phones = phone_table(inventory)
     gone = np.isin(phones.classes[:, 0], [PHONE_SET.index(name) for name in names])
     inventory.excluded = phones.edges[gone, 0].astype(np.int64)

@@ -9,8 +9,9 @@ from msgspec import structs
 
 from hybrid_tts import Voice
 from hybrid_tts.audio.files import speech_level
-from hybrid_tts.modes.vocoders import make_vocoder
-from hybrid_tts.settings.compose import load_mode
+from hybrid_tts.compose import load_mode
+from hybrid_tts.modes.vocoders import MagPhaseVocoder
+from hybrid_tts.modes.world import WorldVocoder
 from hybrid_tts.speak.envelope import minimum_phase, sharpen
 from hybrid_tts.speak.selection import Targets
 from hybrid_tts.speak.streams import Streams
@@ -31,7 +32,8 @@ def steady(count, f0, voiced=True, level=0.02):
 
 def speak(mode, rate, targets, *overrides):
     voice = SimpleNamespace(sample_rate=rate)
-    engine = make_vocoder(voice, load_mode(mode, overrides), natural_targets=targets.natural)
+    vocoder = WorldVocoder if mode == "world" else MagPhaseVocoder
+    engine = vocoder(voice, load_mode(mode, overrides), targets.natural)
     (speech,) = engine.speak(targets, 0.0)
     return speech.audio
 

@@ -1,11 +1,11 @@
 import json
 
 import pytest
-from msgspec.structs import asdict
 
 from hybrid_tts import Voice
 from hybrid_tts.errors import VoiceError
-from hybrid_tts.speak.manifest import FORMAT_VERSION, StoredFile, checksum
+from hybrid_tts.speak.manifest import FORMAT_VERSION, checksum
+from hybrid_tts.system.files import file_digest
 
 FILES = ["audio", "marks", "recordings", "labels", "duration", "acoustic"]
 
@@ -63,7 +63,7 @@ def test_a_harmed_file_is_named_even_if_it_was_whole_before(voice_copy, stem, ha
 def test_nonsense_with_a_true_checksum(voice_copy, stem):
     (path,) = voice_copy.glob(f"{stem}*")
     path.write_bytes(b"PK\x03\x04 nonsense!")
-    entry = asdict(StoredFile.describe(path))
+    entry = {"name": path.name, "size": path.stat().st_size, "sha256": file_digest(path)}
     edit_manifest(voice_copy, lambda data: data["files"].update({stem: entry}))
     assert "damaged" in refusal(voice_copy)
 
@@ -107,7 +107,7 @@ def test_a_link_to_itself(voice_copy):
 
 @pytest.mark.parametrize(
     ("old", "new"),
-    [("16000", "16001"), ('"checksum"', '"other"'), ('"format_version": 2', '"format_version": 1')],
+    [("16000", "16001"), ('"checksum"', '"other"'), ('"format_version": 3', '"format_version": 1')],
 )
 def test_a_manifest_that_is_changed_but_still_valid(voice_copy, old, new):
     path = voice_copy / "voice.json"

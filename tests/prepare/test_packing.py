@@ -1,5 +1,6 @@
 """A voice as one file."""
 
+import hashlib
 import json
 import shutil
 import zipfile
@@ -12,10 +13,12 @@ from hypothesis import strategies as st
 from hybrid_tts import Voice, build_voice
 from hybrid_tts.cli.main import main
 from hybrid_tts.errors import VoiceError
-from hybrid_tts.prepare import unpacking
+from hybrid_tts.prepare.exclusion_store import write_exclusions
 from hybrid_tts.prepare.packing import pack_voice
+from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.server.service import load_voices
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak import storage
+from hybrid_tts.speak.exclusions import Exclusion
 
 TEXT = "One ripe tomato hung by the door."
 
@@ -25,6 +28,11 @@ def packed(tiny_voice, tmp_path_factory):
     path = tmp_path_factory.mktemp("packed") / "mine.voice"
     pack_voice(tiny_voice, path)
     return path
+
+
+@pytest.fixture(autouse=True)
+def user_data(tmp_path, monkeypatch):
+    monkeypatch.setenv("HYBRID_TTS_DATA", str(tmp_path / "data"))
 
 
 def rewritten(packed, path, change):
@@ -44,7 +52,8 @@ def test_it_speaks_as_its_folder_does(voice_copy, tmp_path, capsys):
     assert main(["pack", str(voice_copy), "-o", str(tmp_path / "a.voice")]) == 0
     assert "recordings" in capsys.readouterr().out
     names = zipfile.ZipFile(tmp_path / "a.voice").namelist()
-    assert {"lexicon.txt", "excluded.json"} < set(names) and len(names) == 9
+    assert {"lexicon.txt", "excluded.json"} < set(names)
+    assert len([name for name in names if not name.startswith("derived/")]) == 9
     ours, theirs = (Voice.load(v).synthesize(TEXT) for v in (tmp_path / "a.voice", voice_copy))
     np.testing.assert_array_equal(ours.audio, theirs.audio)
 
@@ -58,7 +67,7 @@ def test_commands_take_the_file(packed, tmp_path, capsys):
     assert main(["exclude", "--voice", path, "take01", "0.5", "0.7"]) == 0
     assert (tmp_path / "mine.voice").read_bytes() == packed.read_bytes()
     pack_voice(tmp_path / "mine.voice", tmp_path / "again.voice")
-    assert len(Inventory(tmp_path / "again.voice").excluded) > 5
+    assert len(PreparedInventory(tmp_path / "again.voice").excluded) > 5
 
 
 def test_the_small_form_keeps_the_timing_at_a_rate_that_opus_lacks(make_corpus, tmp_path):
@@ -67,7 +76,12 @@ def test_the_small_form_keeps_the_timing_at_a_rate_that_opus_lacks(make_corpus, 
     for name, small in (("whole", False), ("small", True)):
         pack_voice(folder, tmp_path / name, small=small)
     assert (tmp_path / "small").stat().st_size < (tmp_path / "whole").stat().st_size / 2
-    assert np.corrcoef(Inventory(tmp_path / "small").audio, Inventory(folder).audio)[0, 1] > 0.97
+    assert (
+        np.corrcoef(PreparedInventory(tmp_path / "small").audio, PreparedInventory(folder).audio)[
+            0, 1
+        ]
+        > 0.97
+    )
 
 
 def test_a_folder_zipped_by_hand_opens(packed, tmp_path):
@@ -87,14 +101,13 @@ def test_a_folder_zipped_by_hand_opens(packed, tmp_path):
         (lambda c: {n: x[:-2] if "audio" in n else x for n, x in c.items()}, "bytes instead"),
     ],
 )
-def test_a_bad_file_is_refused_by_name(packed, tmp_path, user_cache, change, cause):
+def test_a_bad_file_is_refused_by_name(packed, tmp_path, change, cause):
     with pytest.raises(VoiceError, match=rf"bad\.voice.*{cause}"):
         Voice.load(rewritten(packed, tmp_path / "bad.voice", change))
-    assert not list(user_cache.glob("unpacked/**/escaped"))
 
 
 def test_the_limit_on_size(packed, tmp_path, monkeypatch):
-    monkeypatch.setattr(unpacking, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(storage, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(VoiceError, match="past the limit of 1,000"):
         Voice.load(shutil.copy(packed, tmp_path))
 
@@ -107,7 +120,7 @@ def test_damage_is_refused_or_harmless(packed, tiny_inventory, place, is_cut):
     path = packed.with_name(f"{index}-{is_cut}.voice")
     path.write_bytes(content[:index] if is_cut else content)
     try:
-        assert Inventory(path).manifest == tiny_inventory.manifest
+        assert PreparedInventory(path).manifest == tiny_inventory.manifest
     except VoiceError as error:
         assert path.name in str(error)
 
@@ -115,3 +128,26 @@ def test_damage_is_refused_or_harmless(packed, tiny_inventory, place, is_cut):
 def test_it_never_overwrites_the_voice(voice_copy, capsys):
     assert main(["pack", str(voice_copy), "-o", str(voice_copy / "voice.json")]) == 2
     assert "own files" in capsys.readouterr().err
+
+
+def test_exclusions_outlast_renaming_and_packing_a_rebuilt_voice(packed, tmp_path):
+    first, second, span = tmp_path / "a.voice", tmp_path / "b.voice", Exclusion("take01", 0.5, 0.7)
+    PreparedInventory(shutil.copy(packed, first)).exclusion_store.add(span)
+    assert len(Voice.load(first.rename(second)).inventory.excluded) > 5
+    pack_voice(packed, tmp_path / "other.voice", small=True)
+    shutil.copy(rewritten(tmp_path / "other.voice", first, without_exclusions), second)
+    store = PreparedInventory(second).exclusion_store
+    assert store.read() == store.restore(span) == [span] and store.read() == []
+
+
+def without_exclusions(contents):
+    return {name: content for name, content in contents.items() if name != "excluded.json"}
+
+
+def test_exclusions_that_the_last_release_kept_by_path_follow_a_rename(packed, tmp_path):
+    path, span = shutil.copy(packed, tmp_path / "a.voice"), Exclusion("take01", 0.5, 0.7)
+    key = hashlib.sha256(json.dumps([str(path.resolve())]).encode()).hexdigest()[:20]
+    (tmp_path / "data/exclusions").mkdir(parents=True)
+    write_exclusions(tmp_path / f"data/exclusions/{key}.json", [span])
+    assert Voice.load(path).inventory.exclusions() == [span]
+    assert Voice.load(path.rename(tmp_path / "b.voice")).inventory.exclusions() == [span]

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from hybrid_tts import Voice
-from hybrid_tts.settings.compose import mode_names
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.compose import mode_names
+from hybrid_tts.prepare.prepared import PreparedInventory
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -26,7 +26,7 @@ def test_format_1_speaks_in_every_mode(format_1, mode):
 
 
 def test_format_1_is_whole(format_1):
-    inventory = Inventory(format_1)
+    inventory = PreparedInventory(format_1)
     assert (len(inventory.recordings), len(list(inventory.labels()))) == (7, 6)
     assert (len(inventory.audio), len(inventory.frames), len(inventory.excluded)) == (
         174773,
@@ -37,7 +37,7 @@ def test_format_1_is_whole(format_1):
 
 
 def test_format_1_networks_get_the_inputs_that_they_were_trained_on(format_1):
-    inventory = Inventory(format_1)
+    inventory = PreparedInventory(format_1)
     label = next(inventory.labels())
     features = inventory.features(label.utterance)
     values = inventory.predictor.acoustics(features, label.durations).values
@@ -61,7 +61,7 @@ def test_format_2_speaks_in_every_mode(format_2, mode):
 
 
 def test_format_2_is_whole_and_its_networks_get_their_inputs(format_2):
-    inventory = Inventory(format_2)
+    inventory = PreparedInventory(format_2)
     sizes = map(len, (inventory.recordings, inventory.audio, inventory.frames, inventory.excluded))
     assert tuple(sizes) == (8, 198520, 3796, 16)
     label = next(inventory.labels())

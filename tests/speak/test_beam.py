@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from hybrid_tts.settings.compose import load_mode
+from hybrid_tts.compose import load_mode
+from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.speak.beam import BeamSearch
-from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.selection import Selection, Targets
 from hybrid_tts.speak.streams import compact_streams
 from hybrid_tts.speak.targets import predicted_targets
@@ -73,7 +73,7 @@ def test_limits_hold_or_are_reported(tiny_inventory, targets):
 
 
 def test_it_speaks_when_nearly_everything_is_excluded(tiny_voice, targets):
-    inventory = Inventory(tiny_voice)
+    inventory = PreparedInventory(tiny_voice)
     inventory.excluded = np.arange(40, len(inventory.frames))
     found = select(inventory, targets)
     assert (found.starts + found.lengths).max() <= 40

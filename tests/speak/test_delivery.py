@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from hybrid_tts import HybridTTSError, Voice
 from hybrid_tts.analysis.f0 import track_f0
-from hybrid_tts.settings.compose import mode_names
+from hybrid_tts.compose import mode_names
 from hybrid_tts.speak.render.shaping import respace
 from hybrid_tts.text.frontend import FrontEnd
 

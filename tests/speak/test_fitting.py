@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from msgspec import structs
 
-from hybrid_tts.prepare.contrast import voice_contrast
+from hybrid_tts.speak.engine import voice_contrast
 
 TEXT = "Many a lonely man will learn why nine women were running away."
 

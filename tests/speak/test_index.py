@@ -1,5 +1,4 @@
 from concurrent.futures import ThreadPoolExecutor
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,8 +7,7 @@ from hypothesis import strategies as st
 
 from hybrid_tts.errors import VoiceError
 from hybrid_tts.prepare.faiss_index import index_blocks
-from hybrid_tts.speak.beam import _search_of
-from hybrid_tts.speak.index import from_blocks, in_blocks, index_arrays
+from hybrid_tts.speak.index import Index, checked_index, from_blocks, in_blocks
 
 ROWS = np.random.default_rng(0).normal(size=(9000, 8)).astype(np.float32)
 
@@ -22,7 +20,7 @@ def arrays():
 
 
 def test_queries_find_the_same_together_alone_and_from_threads(arrays):
-    nearest = _search_of(arrays, 3)
+    nearest = Index(arrays, 3).nearest
     found = nearest(ROWS[:300], 5)
     assert found[:, 0].tolist() == list(range(300))
     np.testing.assert_array_equal([nearest(row[None], 5)[0] for row in ROWS[:300]], found)
@@ -52,10 +50,6 @@ def test_rows_come_back_from_their_blocks(first, count, more):
     ],
 )
 def test_arrays_that_do_not_fit_each_other_are_refused(arrays, tmp_path, name, damage):
-    def opened(stored):
-        voice = SimpleNamespace(folder=tmp_path, derived=SimpleNamespace(get=lambda *_: stored))
-        return index_arrays(voice, "index", (), list)
-
-    assert opened(arrays) is arrays
+    assert checked_index(arrays, tmp_path) is arrays
     with pytest.raises(VoiceError, match="index of units"):
-        opened(arrays | {name: damage(arrays[name])})
+        checked_index(arrays | {name: damage(arrays[name])}, tmp_path)

@@ -1,5 +1,7 @@
 """Each kernel gives what its reference in NumPy or FAISS gives."""
 
+import subprocess
+import sys
 from ctypes import ArgumentError
 from unittest.mock import patch
 
@@ -10,13 +12,13 @@ from hypothesis import strategies as st
 from msgspec.structs import asdict, replace
 
 from hybrid_tts.analysis.epochs import find_marks
+from hybrid_tts.compose import load_mode
 from hybrid_tts.prepare.faiss_index import FaissIndex, index_blocks
-from hybrid_tts.settings.compose import load_mode
+from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.settings.modes import RenderSettings
 from hybrid_tts.speak.beam import BeamSearch
 from hybrid_tts.speak.envelope import moving_average
-from hybrid_tts.speak.index import CompiledIndex, from_blocks
-from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.index import Index, from_blocks
 from hybrid_tts.speak.kernels import library
 from hybrid_tts.speak.magphase import PitchMarks, overlap_add
 from hybrid_tts.speak.render.grains import Grains, add_grains
@@ -68,7 +70,7 @@ def test_the_moving_average_is_the_same(seed, taps, more_rows, columns):
 
 @given(st.integers(0, 1 << 30), st.integers(1, 400))
 def test_frames_are_cut_alike_past_the_ends_of_the_audio(tiny_voice, seed, length):
-    inventory, random, count = Inventory(tiny_voice), np.random.default_rng(seed), 20
+    inventory, random, count = PreparedInventory(tiny_voice), np.random.default_rng(seed), 20
     inventory.audio = random.integers(-30000, 30000, length).astype(np.int16)
     positions = random.integers(-400, length + 400, len(inventory.frames))
     inventory.frames = replace(inventory.frames, position=positions)
@@ -90,7 +92,7 @@ def test_frames_are_cut_alike_past_the_ends_of_the_audio(tiny_voice, seed, lengt
 def test_the_index_finds_the_same_units(seed, count, probes, queries):
     rows = np.random.default_rng(seed).normal(size=(count + queries, 12)).astype(np.float32)
     fixed, listed = index_blocks(np.arange(count), rows.__getitem__, 8)
-    compiled = CompiledIndex(fixed | listed, probes, library.compiled())
+    compiled = Index(fixed | listed, probes)
     reference = FaissIndex(fixed | listed, probes)
     np.testing.assert_array_equal(
         compiled.nearest(rows[count:], 5), reference.nearest(rows[count:], 5)
@@ -109,7 +111,7 @@ def test_the_index_finds_what_faiss_finds(full_list, seed, units, dimensions, pr
     rows = np.random.default_rng(seed).normal(size=(units + seed % 9 + 1, 12)).astype(np.float32)
     fixed, listed = index_blocks(np.arange(units), rows.__getitem__, dimensions)
     with patch("hybrid_tts.speak.index.FULL_LIST_SIZE", full_list):
-        compiled = CompiledIndex(fixed | listed, probes, library.compiled())
+        compiled = Index(fixed | listed, probes)
         reference = FaissIndex(fixed | listed, probes)
     queries, decoded = rows[units:], np.empty((units, dimensions))
     least, span = fixed["ranges"].reshape(2, -1)
@@ -120,20 +122,21 @@ def test_the_index_finds_what_faiss_finds(full_list, seed, units, dimensions, pr
         lengths = np.linalg.norm(decoded[found] - (queries @ fixed["axes"])[:, None], axis=2)
         return np.where(found < 0, -1, lengths)
 
-    np.testing.assert_allclose(distances(compiled), distances(reference), rtol=1e-5)
+    for found in both(distances, compiled):
+        np.testing.assert_allclose(found, distances(reference), rtol=1e-5)
 
 
 def test_the_index_answers_a_query_that_is_not_a_number():
     rows = np.random.default_rng(0).normal(size=(100, 8)).astype(np.float32)
     fixed, listed = index_blocks(np.arange(100), rows.__getitem__, 8)
-    index = CompiledIndex(fixed | listed, 3, library.compiled())
+    index = Index(fixed | listed, 3)
     found = index.nearest(rows[:2] * np.float32("nan"), 4)
     assert ((found >= -1) & (found < 100)).all()
 
 
 @given(st.integers(1, 12), st.integers(1, 40), st.integers(1, 40), st.sampled_from([0, 50]))
 def test_the_beam_finds_as_cheap_a_path(tiny_voice, m, beam, candidates, excluded_every):
-    inventory = Inventory(tiny_voice)
+    inventory = PreparedInventory(tiny_voice)
     if excluded_every:
         inventory.excluded = np.arange(0, len(inventory.frames), excluded_every)
     mode = replace(load_mode("small_unit"), m=m, beam=beam, candidates=candidates)
@@ -190,6 +193,23 @@ def test_the_pitch_marks_are_the_same(tiny_inventory):
     marks, reference = both(find_marks, samples, 16000, floor=60, ceiling=300)
     assert marks.voiced.sum() > 30
     assert np.isin(marks.positions, reference.positions).mean() > 0.98
+
+
+def test_threads_that_start_together_share_the_structs():
+    script = """
+import sys, threading
+from concurrent.futures import ThreadPoolExecutor
+import numpy as np
+from hybrid_tts.speak.magphase import PitchMarks
+from hybrid_tts.speak.streams import compact_streams
+sys.setswitchinterval(1e-6)
+marks, start = PitchMarks(np.arange(0, 900, 80, np.int32), np.ones(12, bool)), threading.Barrier(16)
+def analyse(rate):
+    start.wait()
+    return compact_streams(np.ones(900, np.int16), marks, rate)
+print(len(list(ThreadPoolExecutor(16).map(analyse, range(8000, 24000, 1000)))))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script]).strip() == b"16"
 
 
 def test_info_says_which_runs(tiny_speaker):

@@ -6,11 +6,9 @@ from hypothesis import strategies as st
 from hybrid_tts.audio.writer import to_int16
 from hybrid_tts.speak.magphase import (
     PitchMarks,
-    analyse,
     fft_size,
     frame_spectra,
     overlap_add,
-    synthesise,
 )
 from hybrid_tts.speak.streams import compact_magnitude, compact_streams, expand_magnitude
 
@@ -28,9 +26,9 @@ def test_any_marks_give_the_signal_back(rate, data):
     gaps = data.draw(st.lists(st.integers(1, rate // 50), max_size=20))
     positions = np.cumsum([0, *gaps], dtype=np.int32)
     samples = noise(positions[-1] + 1)
-    frames = analyse(samples, PitchMarks(positions, np.ones(len(positions), bool)), rate)
-    np.testing.assert_allclose(frames.real**2 + frames.imaginary**2, 1, atol=1e-5)
-    np.testing.assert_allclose(synthesise(frames), samples, atol=1e-5)
+    gaps = PitchMarks(positions, np.ones(len(positions), bool)).gaps()
+    spectra = frame_spectra(samples, positions, *gaps, fft_size(rate))
+    np.testing.assert_allclose(overlap_add(spectra, positions, len(samples)), samples, atol=1e-5)
 
 
 def test_sizes_follow_the_rate():

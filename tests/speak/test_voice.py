@@ -13,9 +13,9 @@ from msgspec import to_builtins
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from hybrid_tts import HybridTTSError, Voice
+from hybrid_tts.compose import load_mode
 from hybrid_tts.modes import tables
 from hybrid_tts.settings import flatten
-from hybrid_tts.settings.compose import load_mode
 
 TEXT = "Seven green lanterns, all broken, hung by the door. Who left them there?"
 PUBLISHED = "small_unit_greedy"
@@ -184,3 +184,9 @@ def test_telemetry_is_off_before_onnx_runtime_loads():
     environment = {**os.environ, "ORT_DISABLE_TELEMETRY": "0"}
     printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
     assert printed.split() == ["False", "1"]
+
+
+def test_overrides_may_be_a_generator(tiny_voice):
+    voice, changes = Voice.load(tiny_voice), ["mode.m=2"]
+    speeches = [voice.synthesize("One. Two.", overrides=o) for o in (iter(changes), changes)]
+    assert [max(unit.frames for unit in speech.units) for speech in speeches] == [2, 2]

@@ -28,7 +28,7 @@ def test_a_child_hands_back_results_warnings_and_errors(caplog):
         assert list(child.run(print, "not part of the answer")) == [None]
         list(child.run(logging.getLogger("hybrid_tts.test").warning, "careful"))
         with pytest.raises(SettingsError, match="unknown mode"):
-            list(child.run("hybrid_tts.settings.compose:load_mode", "none"))
+            list(child.run("hybrid_tts.compose:load_mode", "none"))
     assert caplog.messages == ["careful"]
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from hybrid_tts.build.training.examples import Examples
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.system.processes import Child
 
 

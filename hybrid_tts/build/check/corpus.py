@@ -27,9 +27,9 @@ from hybrid_tts.build.takes import (
     read_takes,
     without_duplicates,
 )
+from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import AudioError, CorpusError, MissingExtraError, require
 from hybrid_tts.settings.build import Settings
-from hybrid_tts.settings.compose import compose_settings
 from hybrid_tts.speak.labels import Label
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE

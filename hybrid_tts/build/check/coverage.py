@@ -5,9 +5,9 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from hybrid_tts.build.corpus.script.shipped import shipped_script
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
+from hybrid_tts.text.scripts import shipped_script
 from hybrid_tts.text.utterance import PAUSE, SILENCE, Utterance
 
 RARE = 5  # a phone with fewer examples leaves the search little choice

@@ -14,7 +14,7 @@ from hybrid_tts.errors import CorpusError, OutputError, require
 from hybrid_tts.settings.build import DownloadSettings
 from hybrid_tts.system.cache import cache_folder
 from hybrid_tts.system.files import file_digest, make_folder, new_folder
-from hybrid_tts.system.zips import leads_outside
+from hybrid_tts.zips import leads_outside
 
 MAX_BYTES = 32 * 2**30
 MAX_MEMBERS = 500_000

@@ -14,7 +14,8 @@ from hybrid_tts.build.runtime.pruning import in_use, prune
 from hybrid_tts.build.runtime.workers import check_compute, run_tasks
 from hybrid_tts.errors import OutputError
 from hybrid_tts.settings.build import ComputeSettings
-from hybrid_tts.system.cache import cache_folder, cache_key
+from hybrid_tts.settings.schema import cache_key
+from hybrid_tts.system.cache import cache_folder
 from hybrid_tts.system.files import make_folder, remove_partials, save_arrays
 from hybrid_tts.system.progress import track
 

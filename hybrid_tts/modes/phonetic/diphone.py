@@ -4,14 +4,13 @@ import numpy as np
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.modes.phonetic.base import PhoneticSearch
-from hybrid_tts.modes.phonetic.join_costs import CepstralJoin
+from hybrid_tts.modes.phonetic.costs import AcousticCost, CepstralJoin, LinguisticCost
 from hybrid_tts.modes.phonetic.lattice import Column, Lattice, Path, totalled
+from hybrid_tts.modes.phonetic.paths import viterbi
 from hybrid_tts.modes.phonetic.sentence import Sentence
-from hybrid_tts.modes.phonetic.target_costs import AcousticCost, LinguisticCost
-from hybrid_tts.modes.phonetic.viterbi import viterbi
 from hybrid_tts.modes.tables import matched_table
+from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.settings.modes import DiphoneMode, TargetWeights
-from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.selection import Limits
 
 ACOUSTIC_WEIGHTS, DURATION_WEIGHT = TargetWeights(f0=1, magnitude=1), 2.0
@@ -19,11 +18,13 @@ ACOUSTIC_SCALE = 0.2  # brings a half's distance to the range of the linguistic 
 
 
 class DiphoneSearch(PhoneticSearch):
-    def __init__(self, inventory: Inventory, mode: DiphoneMode) -> None:
+    def __init__(
+        self, inventory: PreparedInventory, mode: DiphoneMode, natural_targets: bool
+    ) -> None:
         total = mode.target_weight + mode.join_weight
         if total == 0:
             raise SettingsError("mode.target_weight and mode.join_weight are 0; raise one of them")
-        super().__init__(inventory)
+        super().__init__(inventory, natural_targets)
         self._mode, self._target_weight = mode, mode.target_weight / total
         phones = self.tree.phones
         self._linguistic = LinguisticCost(phones, inventory.phone_set, mode.linguistic_weights)

@@ -4,25 +4,25 @@ import numpy as np
 
 from hybrid_tts.errors import require
 from hybrid_tts.modes.phonetic.base import PhoneticSearch
-from hybrid_tts.modes.phonetic.join_costs import StreamJoin
+from hybrid_tts.modes.phonetic.costs import AcousticCost, StreamJoin
 from hybrid_tts.modes.phonetic.lattice import Column, Lattice, Path, priced, totalled
+from hybrid_tts.modes.phonetic.paths import shortest_path, viterbi
 from hybrid_tts.modes.phonetic.sentence import Sentence
-from hybrid_tts.modes.phonetic.target_costs import AcousticCost
-from hybrid_tts.modes.phonetic.viterbi import viterbi
-from hybrid_tts.modes.phonetic.wfst import shortest_path
 from hybrid_tts.modes.tables import matched_table
+from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.settings.modes import HalfphoneMode
-from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.selection import Limits
 
 MAX_RANKED = 5  # times gamma, of one level of context, so that time does not grow with the voice
 
 
 class HalfphoneSearch(PhoneticSearch):
-    def __init__(self, inventory: Inventory, mode: HalfphoneMode) -> None:
+    def __init__(
+        self, inventory: PreparedInventory, mode: HalfphoneMode, natural_targets: bool
+    ) -> None:
         if mode.backend == "wfst":
             require("eval", "kaldifst")
-        super().__init__(inventory)
+        super().__init__(inventory, natural_targets)
         self._mode = mode
         table = matched_table(inventory) if mode.matched else self.natural
         self._target = AcousticCost(

@@ -9,18 +9,19 @@ from itertools import pairwise
 import numpy as np
 
 from hybrid_tts.modes.phonetic.base import PhoneticSearch
-from hybrid_tts.modes.phonetic.join_costs import MelJoin
+from hybrid_tts.modes.phonetic.costs import LinguisticCost, MelJoin
 from hybrid_tts.modes.phonetic.lattice import Column, priced, totalled
 from hybrid_tts.modes.phonetic.sentence import Sentence
-from hybrid_tts.modes.phonetic.target_costs import LinguisticCost
+from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.settings.modes import NonuniformMode
-from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.selection import Limits
 
 
 class NonuniformSearch(PhoneticSearch):
-    def __init__(self, inventory: Inventory, mode: NonuniformMode) -> None:
-        super().__init__(inventory)
+    def __init__(
+        self, inventory: PreparedInventory, mode: NonuniformMode, natural_targets: bool
+    ) -> None:
+        super().__init__(inventory, natural_targets)
         self._mode = mode
         self._target = LinguisticCost(
             self.tree.phones, inventory.phone_set, mode.linguistic_weights

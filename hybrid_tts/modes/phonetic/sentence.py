@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.modes.phonetic.phones import Phones, phone_classes, quinphones
-from hybrid_tts.modes.phonetic.tree import ContextTree
+from hybrid_tts.modes.phonetic.phones import ContextTree, Phones, phone_classes, quinphones
 from hybrid_tts.speak.magphase import UNVOICED_PERIOD_SECONDS
 from hybrid_tts.speak.selection import Targets
 from hybrid_tts.text.utterance import SILENCE

@@ -7,7 +7,7 @@
 
 typedef struct { float real, imaginary; } Complex;
 
-/* What dsp/magphase.py prepares for one size, which is twice a product of 2s and 3s. */
+/* What speak/magphase.py prepares for one size, which is twice a product of 2s and 3s. */
 typedef struct {
     int64_t size;
     const Complex *turns; /* (size,) exp(-2 pi i k / size) */
@@ -38,7 +38,7 @@ static inline void clear(Batch *batch, const Transform *transform)
 /* Sample i of a lane's frame is at [i * LANES]. */
 static inline float *samples_of(const Batch *batch, int lane) { return (float *)batch->bins + lane; }
 
-/* As _cut_frames in dsp/magphase.py, into one lane of a cleared batch. */
+/* As _cut_frames in speak/magphase.py, into one lane of a cleared batch. */
 static inline void cut(
     Batch *batch, const Transform *transform, int lane, const int16_t *audio, int64_t length,
     int64_t centre, int64_t before, int64_t after)

@@ -1,4 +1,4 @@
-/* As search/beam_step.py. */
+/* As speak/beam_step.py. */
 
 #include "common.h"
 

@@ -1,4 +1,4 @@
-/* Plain C, called through ctypes; library.py checks the arrays' types and layouts.
+/* Plain C, called through ctypes; library.py reads the declarations, and checks each array against them.
  *
  * Frame numbers and positions come from a voice's files, so each is checked before it is used.
  * Sums are added in a fixed order, so the width of a processor's vectors changes no result.
@@ -40,19 +40,22 @@
 enum { LANES = 16 };
 #define EACH_LANE VECTORISED for (int lane = 0; lane < LANES; lane++)
 
-/* Of a compact frame, as in inventory/compact_frames.py. */
+/* Of a compact frame, as in speak/compact_frames.py. */
 enum { WIDTH = 64, ORDER = 24, LOG_F0 = 48, VOICED = 50, REMAINING = 63 };
 
-/* As in dsp/streams.py. */
+/* As in speak/streams.py. */
 enum { MAGNITUDE_SIZE = 60, PHASE_SIZE = 45 };
 
-/* A voice's audio, and its Frames as in inventory/inventory.py. */
+typedef uint8_t Flag; /* NumPy's bool */
+
+/* A voice's audio, and its Frames as in speak/inventory.py. */
 typedef struct {
     const int16_t *audio;
     int64_t samples;
     const int64_t *position;
     const int16_t *before, *after;
-    const uint8_t *voiced, *remaining;
+    const Flag *voiced;
+    const uint8_t *remaining;
     int64_t frames;
 } Voice;
 

@@ -1,4 +1,4 @@
-/* As _frame_errors in synthesis/render/correction.py. */
+/* As _frame_errors in speak/render/correction.py. */
 
 #include "common.h"
 

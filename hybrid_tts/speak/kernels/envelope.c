@@ -1,4 +1,4 @@
-/* As dsp/envelope.py. */
+/* As speak/envelope.py. */
 
 #include "common.h"
 

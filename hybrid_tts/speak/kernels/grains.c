@@ -1,4 +1,4 @@
-/* As synthesis/render/grains.py, and `gains` in correction.py. */
+/* As speak/render/grains.py, and `gains` in correction.py. */
 
 #include "batch.h"
 
@@ -49,7 +49,7 @@ static inline void delay(Bin *spectra, int64_t bins, const float *sign, Bin fact
  * `scratch` holds two batches. */
 KERNEL void add_grains(
     const Voice *voice, const Transform *transform, int64_t count, const int64_t *frames,
-    const int64_t *partners, const int64_t *partner_lags, const float *mix, const uint8_t *mirrored,
+    const int64_t *partners, const int64_t *partner_lags, const float *mix, const Flag *mirrored,
     const int64_t *marks, const int64_t *before, const int64_t *after, const double *late, const double *volumes,
     const float *corrections, const float *to_bins, float *scratch, float *output, int64_t length)
 {

@@ -1,11 +1,11 @@
-/* As FaissIndex in search/faiss_index.py. */
+/* As `Index._nearest_in_numpy` in speak/index.py. */
 
 #include "common.h"
 
 enum { GROUP = 4 }; /* points that are compared with each block of centroids together */
 enum { AHEAD = 4 * LANES }; /* rows between the codes that are read and those that are prefetched */
 
-/* What search/compiled_index.py prepares from the arrays that search/index.py describes and checks. */
+/* What speak/index.py prepares from the arrays that it describes and checks. */
 typedef struct {
     int64_t dimensions, lists;
     const float *centroids; /* (blocks, dimensions, LANES) */

@@ -1,4 +1,4 @@
-/* As synthesis/render/joins.py and line_up.py. `frames` (count,) are those of the output. */
+/* As speak/render/joins.py. `frames` (count,) are those of the output. */
 
 #include "batch.h"
 
@@ -64,7 +64,7 @@ static inline double local_period(const Voice *voice, int64_t frame)
 
 /* Changes the `periods` (count,) that are their frames' `own`. */
 KERNEL void spread_steps(
-    const Voice *voice, const int64_t *frames, int64_t count, const uint8_t *own, int64_t reach, double *periods)
+    const Voice *voice, const int64_t *frames, int64_t count, const Flag *own, int64_t reach, double *periods)
 {
     for (int64_t join = 1; join < count; join++) {
         if (!is_join(frames, join) || !own[join] || !own[join - 1]) continue;

@@ -1,8 +1,13 @@
-"""Loading the kernels, which hatch_build.py compiles at installation if there is a compiler."""
+"""Loading the kernels, which hatch_build.py compiles at installation if there is a compiler.
+
+The names and types of their arguments are read from the C declarations, so the two cannot differ.
+"""
 
 import ctypes
+import re
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -10,35 +15,9 @@ import numpy as np
 from hybrid_tts.speak.kernels.naming import library_path
 
 FOLDER = Path(__file__).parent
-# Each argument or field: an array of that type, one of _SCALARS, or a pointer to a struct.
-_STRUCTS = {
-    "Averaging": "int int64 int64 float32",
-    "Index": "int int float32 float32 float32 float32 int64 int32 uint8 int int",
-    "Search": "int8 int int64 int int64 int float32 float32 double int int",
-    "Transform": "int complex64 float32",
-    "Voice": "int16 int int64 int16 int16 bool uint8 int",
-}
-_SIGNATURES = {
-    "add_frames": "float32 int int int64 float32 int",
-    "add_grains": "Voice Transform int int64 int64 int64 float32 bool int64 int64 int64 float64 "
-    "float64 float32 float32 float32 float32 int",
-    "band_means": "int16 int int64 int64 int64 int Transform Averaging Averaging float32 float32 "
-    "float32 float32",
-    "beam_steps": "Search int64 int int float32 int64 float32 int64 int64 float32 float32 float32 "
-    "int64",
-    "best_lags": "float32 int int64 int64 int int double float64",
-    "chain_periods": "int64 int64 int64 float64 float64 int64 int64 int double double",
-    "cross_fades": "Voice int64 int int64 int int64 int64 float32",
-    "decode_packets": "address address uint8 int64 int int float32 int16 int64",
-    "frame_errors": "float32 int float32 float32 float32 double int8 int int64 int64 float32 "
-    "float32 float32",
-    "join_lags": "Voice int64 int int Transform float32 int64",
-    "moving_average": "float32 int float32 int float32 int",
-    "nearest_units": "Index float32 int int int64 int32 int64 float32",
-    "spread_steps": "Voice int64 int bool int float64",
-}
-_SCALARS = {"int": ctypes.c_int64, "double": ctypes.c_double, "address": ctypes.c_void_p}
 LANES = 16  # as in common.h
+_SCALARS = {"int64_t": ctypes.c_int64, "double": ctypes.c_double}
+_DTYPES = {"float": "float32", "double": "float64", "Complex": "complex64", "Flag": "bool"}
 
 
 class _ArrayOf:
@@ -63,40 +42,58 @@ class _ArrayOf:
         return ctypes.c_void_p(self.checked(array).ctypes.data)
 
 
-@cache
-def _struct_type(name: str) -> type[ctypes.Structure]:
-    types = [_SCALARS.get(kind, ctypes.c_void_p) for kind in _STRUCTS[name].split()]
-    fields = [(f"field_{index}", each) for index, each in enumerate(types)]
-    return type(name, (ctypes.Structure,), {"_fields_": fields})
+def _declared(declarations: list[str]) -> dict[str, Any]:
+    """By name, the types in declarations such as "const int64_t *bins, *bands"."""
+    types: dict[str, Any] = {}
+    for declaration in filter(str.strip, declarations):
+        kind, _, names = re.sub(r"\b(const|restrict)\b", "", declaration).strip().partition(" ")
+        for star, name in re.findall(r"(\*?) *(\w+)", names):
+            if not star:
+                types[name] = _SCALARS[kind]
+            elif kind in _STRUCTS:
+                types[name] = ctypes.POINTER(_STRUCTS[kind][0])
+            else:
+                types[name] = _ArrayOf(_DTYPES.get(kind) or kind.removesuffix("_t"))
+    return types
 
 
-def struct(name: str, *fields: Any) -> ctypes.Structure:
+def _struct(name: str) -> tuple[type[ctypes.Structure], dict[str, Any]]:
+    (body,) = re.findall(rf"struct {{([^}}]*)}} {name};", _SOURCE)
+    types = _declared(body.split(";"))
+    fields = [(n, ctypes.c_void_p if isinstance(t, _ArrayOf) else t) for n, t in types.items()]
+    return type(name, (ctypes.Structure,), {"_fields_": fields}), types
+
+
+_SOURCE = "".join(path.read_text("utf-8") for path in FOLDER.glob("*.[ch]"))
+_SOURCE = re.sub(r"/\*.*?\*/", "", _SOURCE, flags=re.DOTALL)
+# Made at import, since ctypes refuses a twin of a type that another thread has just made.
+_STRUCTS: dict[str, tuple[type[ctypes.Structure], dict[str, Any]]] = {}
+_STRUCTS |= {name: _struct(name) for name in ("Averaging", "Index", "Search", "Transform", "Voice")}
+
+
+def struct(name: str, **fields: Any) -> ctypes.Structure:
     """Arguments that many calls share, checked once."""
-    made = _struct_type(name)(
+    structure, types = _STRUCTS[name]
+    made = structure(
         *(
-            value if kind in _SCALARS else _ArrayOf(kind).checked(value).ctypes.data
-            for kind, value in zip(_STRUCTS[name].split(), fields, strict=True)
+            kind.checked(fields[field]).ctypes.data if isinstance(kind, _ArrayOf) else fields[field]
+            for field, kind in types.items()
         )
     )
     made.arrays = fields  # which must live as long as their addresses
     return made
 
 
-def _argument_type(kind: str) -> Any:
-    if kind in _STRUCTS:
-        return ctypes.POINTER(_struct_type(kind))
-    return _SCALARS.get(kind) or _ArrayOf(kind)
-
-
 @cache
-def compiled() -> ctypes.CDLL | None:
-    """None where NumPy must do the work."""
+def compiled() -> SimpleNamespace | None:
+    """The kernels by name, or None where NumPy must do the work. They take keywords."""
     try:
         library = ctypes.CDLL(str(library_path(FOLDER)))
     except OSError:
         return None
-    for function, signature in _SIGNATURES.items():
-        library_function = getattr(library, function)
-        library_function.restype = None
-        library_function.argtypes = list(map(_argument_type, signature.split()))
-    return library
+    kernels = SimpleNamespace()
+    for name, parameters in re.findall(r"KERNEL void (\w+)\(([^)]*)\)", _SOURCE):
+        types = _declared(parameters.split(","))
+        inputs = tuple((1, parameter) for parameter in types)
+        setattr(kernels, name, ctypes.CFUNCTYPE(None, *types.values())((name, library), inputs))
+    return kernels

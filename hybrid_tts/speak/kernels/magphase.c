@@ -1,4 +1,4 @@
-/* As dsp/magphase.py. */
+/* As speak/magphase.py. */
 
 #include "batch.h"
 

@@ -1,4 +1,4 @@
-/* As dsp/periods.py. */
+/* As analysis/periods.py. */
 
 #include "common.h"
 
@@ -48,7 +48,7 @@ KERNEL void best_lags(
     }
 }
 
-/* Its indices come from dsp/periods.py, and never from a file. */
+/* Its indices come from analysis/periods.py, and never from a file. */
 KERNEL void chain_periods(
     const int64_t *offsets, const int64_t *starts, const int64_t *clear, const double *log_lags,
     double *totals, int64_t *previous, int64_t *closed_by, int64_t candidates,

@@ -1,4 +1,4 @@
-/* As dsp/streams.py. */
+/* As speak/streams.py. */
 
 #include "batch.h"
 

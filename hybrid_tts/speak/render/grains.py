@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_tts.audio.writer import INT16_SCALE
 from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.kernels import library
 from hybrid_tts.speak.magphase import (
+    INT16_SCALE,
     batch_scratch,
     fast_size,
     fft_size,
@@ -96,8 +96,14 @@ def add_grains(inventory: Inventory, grains: Grains, output: np.ndarray) -> None
         size = _size_for(block, rate)
         if kernels := library.compiled():
             kernels.add_grains(
-                *(inventory.for_kernels, transform_for(size), len(block.frames), *block),
-                *(to_bins(rate, size, hertz), batch_scratch(size, 2), output, len(output)),
+                voice=inventory.kernel_struct,
+                transform=transform_for(size),
+                count=len(block.frames),
+                **block._asdict(),
+                to_bins=to_bins(rate, size, hertz),
+                scratch=batch_scratch(size, 2),
+                output=output,
+                length=len(output),
             )
         else:
             low = max(block.marks[0] - size // 2, 0)

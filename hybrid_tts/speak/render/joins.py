@@ -1,4 +1,4 @@
-"""Smoothing the joins between frames (F,) of the output: their F0 steps and cross-fades."""
+"""Smoothing the joins between frames (F,) of the output: their lags, F0 steps and cross-fades."""
 
 import numpy as np
 
@@ -22,7 +22,7 @@ def cross_fades(
     partners, mix = frames.copy(), np.zeros(len(frames), np.float32)
     partner_lags = np.zeros(len(frames), np.int64)
     if kernels := library.compiled():
-        voice = inventory.for_kernels
+        voice = inventory.kernel_struct
         kernels.cross_fades(voice, frames, len(frames), lags, reach, partners, partner_lags, mix)
         return partners, partner_lags, mix
     table, joins = inventory.frames, find_joins(frames)
@@ -56,7 +56,7 @@ def spread_steps(
     Only the `periods` (F,) that are their frames' `own` (F,) take part.
     """
     if kernels := library.compiled():
-        kernels.spread_steps(inventory.for_kernels, frames, len(frames), own, reach, periods)
+        kernels.spread_steps(inventory.kernel_struct, frames, len(frames), own, reach, periods)
         return
     joins, steps = find_joins(frames), np.zeros(len(frames))
     joins = joins[own[joins] & own[joins - 1]]
@@ -81,7 +81,7 @@ def join_lags(inventory: Inventory, frames: np.ndarray) -> np.ndarray:
     longest, lags = int(MAX_SECONDS * inventory.sample_rate), np.zeros(len(frames), np.int64)
     size = fast_size(5 * longest // 2)
     if kernels := library.compiled():
-        voice, transform = inventory.for_kernels, transform_for(size)
+        voice, transform = inventory.kernel_struct, transform_for(size)
         kernels.join_lags(
             voice, frames, len(lags), longest, transform, batch_scratch(size, 2), lags
         )

@@ -17,13 +17,13 @@ from hybrid_tts.build.corpus.script.selection import (
     common_phrases,
     make_prompt,
 )
-from hybrid_tts.build.corpus.script.shipped import languages_with_scripts, shipped_script
 from hybrid_tts.build.corpus.types import Corpus
 from hybrid_tts.errors import SettingsError, TextError
 from hybrid_tts.settings.schema import suggestion
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
+from hybrid_tts.text.scripts import languages_with_scripts, shipped_script
 from hybrid_tts.textio.decoding import read_text_file
 
 log = logging.getLogger(__name__)

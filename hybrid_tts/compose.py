@@ -7,17 +7,16 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import yaml
 
 from hybrid_tts.bundled import CONFIGS, RECIPES
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.settings import flatten, mode_from_dict, mode_types
-from hybrid_tts.settings.modes import Mode
-from hybrid_tts.settings.parsing import read_yaml
+from hybrid_tts.settings import flatten, mode_from_dict
+from hybrid_tts.settings.build import Settings, settings_from_dict
+from hybrid_tts.settings.modes import MODES, Mode
 from hybrid_tts.settings.schema import suggestion
-
-if TYPE_CHECKING:  # speaking does not wait for its import
-    from hybrid_tts.settings.build import Settings
 
 _OVERRIDE = re.compile(r"(?P<prefix>~|\+{0,2})(?P<key>[\w.]+)(=(?P<value>.*))?", re.DOTALL)
 _HYDRA_LOCK = threading.Lock()  # a process has one global Hydra
@@ -27,13 +26,25 @@ def mode_names() -> list[str]:
     return _yaml_names(CONFIGS / "mode")
 
 
-def compose_settings(recipe: str = "default", overrides: Sequence[str] = ()) -> "Settings":
+def compose_settings(recipe: str = "default", overrides: Sequence[str] = ()) -> Settings:
     """The settings of a bundled recipe, or of a YAML file that may build on one."""
-    from hybrid_tts.settings.build import settings_from_dict
-
     path = _recipe_path(str(recipe))
     data = _compose(path, [_checked(override) for override in _dotted(overrides)])
+    if isinstance(mode := data.get("mode"), dict) and mode.get("name") in mode_names():
+        data["mode"] = _merged(_packaged_mode(mode["name"]), mode)
     return settings_from_dict(data)
+
+
+def _packaged_mode(name: str) -> dict[str, Any]:
+    data: dict[str, Any] = yaml.safe_load((CONFIGS / "mode" / f"{name}.yaml").read_bytes())
+    return data
+
+
+def _merged(base: Any, changed: Any) -> Any:
+    """A user's own file need not hold the settings that it leaves as they are."""
+    if not (isinstance(base, dict) and isinstance(changed, dict)):
+        return changed
+    return base | {key: _merged(base.get(key), value) for key, value in changed.items()}
 
 
 def load_mode(name: str, overrides: Sequence[str] = ()) -> Mode:
@@ -60,7 +71,7 @@ def _load_mode(name: str, overrides: tuple[str, ...]) -> Mode:
     if changes:
         data = _compose(None, [f"+mode={name}", *changes]).get("mode", {})
     else:  # importing Hydra takes longer than speaking a sentence
-        data = read_yaml(CONFIGS / "mode" / f"{name}.yaml")
+        data = _packaged_mode(name)
     return mode_from_dict(data)
 
 
@@ -124,11 +135,9 @@ def _split(override: str) -> tuple[str, str, str]:
 
 def _checked(override: str) -> str:
     """The override as Hydra should get it, once its section and any group option are known."""
-    from hybrid_tts.settings.build import Settings
-
     prefix, key, value = _split(override)
     sections = Settings.__struct_fields__
-    if key not in sections and any(key in kind.__struct_fields__ for kind in mode_types().values()):
+    if key not in sections and any(key in m.settings.__struct_fields__ for m in MODES.values()):
         raise SettingsError(f"unknown setting {key!r}; did you mean mode.{key}?")
     _require_known("setting", key.partition(".")[0], sections)
     if prefix == "~":
@@ -161,7 +170,6 @@ def _own_hydra(folder: Path) -> Iterator[None]:
 
 def _compose(recipe: Path | None, overrides: list[str]) -> dict[str, Any]:
     import hydra
-    import yaml
     from hydra.errors import HydraException, MissingConfigException
     from omegaconf import OmegaConf
     from omegaconf.errors import OmegaConfBaseException
@@ -190,8 +198,6 @@ def _compose(recipe: Path | None, overrides: list[str]) -> dict[str, Any]:
 
 def _summary(error: Exception) -> str:
     """One line of a message that may run to many."""
-    import yaml
-
     if override := getattr(error, "override", None):
         return f"cannot read the override {override.lstrip('+')!r}; put its value in quotes"
     text = str(error) if isinstance(error, yaml.YAMLError) else str(error).partition("\n")[0]

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-_DATA = Path(__file__).parents[1] / "data"
+_DATA = Path(__file__).parent / "data"
 
 
 def shipped_script(language: str) -> Path | None:
