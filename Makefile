@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
+LOWEST ?= .venv-lowest
 TEST_JOBS ?= 2
+TEST = -m pytest -n $(TEST_JOBS) --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 BIN := $(VENV)/bin
 KERNELS := $(wildcard hybrid_tts/speak/kernels/*.[ch])
 LOCK := requirements.lock
@@ -10,7 +12,7 @@ INSTALL := $(PIP) install --prefer-binary -c $(LOCK)
 # Their newest releases have no wheel for macOS 13 on one processor or both.
 UNPINNED_ON_MACOS := av|faiss-cpu|llvmlite|numba|numpy|onnxruntime|torch|torchaudio|zeroconf
 
-.PHONY: demo test lint wheel-check lock
+.PHONY: demo test test-lowest lint wheel-check lock
 
 # Install the base package and speak a sentence.
 demo: $(VENV)/.base
@@ -19,7 +21,15 @@ demo: $(VENV)/.base
 
 # Set HYBRID_TTS_CORPORA to a folder of corpora to add the tests on real speech.
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -n $(TEST_JOBS) --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
+	$(BIN)/python $(TEST)
+
+# The tests, at the lowest versions that pyproject.toml declares. Older builds of PyTorch bring
+# gigabytes of CUDA on Linux, so it keeps its version unless TORCH= names another.
+test-lowest:
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/python $(PIP) install --prefer-binary -c $(LOWEST)/lowest.txt -e ".[dev]" $(TORCH)
+	$(LOWEST)/bin/python $(TEST)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
