@@ -1,5 +1,6 @@
 """Tables and lists of `id|text`, as people and spreadsheets save them."""
 
+import csv
 import logging
 import os
 import re
@@ -7,6 +8,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, islice, takewhile, tee
 from pathlib import Path
 
 from hybrid_tts.errors import TextError
@@ -19,6 +21,7 @@ TEXT_HEADING = re.compile(
     r"(normali[sz]ed)?(text|transcript|transcription|sentence|prompt)(normali[sz]ed)?|normali[sz]ed"
 )
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')
+_QUOTED_CELL = re.compile(rf" *+{_QUOTED.pattern}[,;\t ]*+")  # with any padding
 _SENTENCE_END = re.compile(r"""(?<!\betc)(?<!\.\w)[.?!…]["'”’)]*$|^".*"$|^$""", re.DOTALL)
 _MAX_ID_BYTES = 200  # leaves room for an extension within the usual limit of 255
 _UNSAFE_ID = re.compile(
@@ -89,6 +92,21 @@ class Row:
         return found if sum(map(bool, names)) > 1 else []
 
 
+def _first_row(lines: Iterable[str], separator: str) -> list[str]:
+    """The cells as they were written, since what `csv` takes for quoting may be dialogue."""
+    lines, copy = tee(lines)
+    flat = (re.sub("[\r\n]", " ", line) for line in lines)
+    reader = csv.reader(flat, delimiter=separator, skipinitialspace=True)
+    cells = next(reader) or [""]
+    pieces = iter("\n".join(islice(copy, reader.line_num)).split(separator))
+    written = []
+    for cell in cells:
+        own = list(islice(pieces, cell.count(separator) + 1))
+        whole = separator.join(own)
+        written += [whole] if _QUOTED_CELL.fullmatch(whole) else own
+    return written
+
+
 def split_rows(
     content: str, separator: str, starts_row: Callable[[str], object] | None = None
 ) -> list[Row]:
@@ -98,30 +116,22 @@ def split_rows(
     into a line that `starts_row` (by default, one with a separator before any quote), so a
     quotation that is left open does not join two rows.
     """
-    mark = re.escape(separator)
-    cell = rf"(?: *+{_QUOTED.pattern}(?: *+(?={mark})|[,;\t ]*+$)|[^{mark}\n]*+)"
-    record = re.compile(rf"{cell}(?:{mark}{cell})*+", re.MULTILINE)
-    cells = re.compile(rf"{mark}({cell})")
-    records = dict(_records(content, record, starts_row or re.compile(rf'[^"]*{mark}').match))
+    csv.field_size_limit(max(csv.field_size_limit(), len(content)))
+    starts_row = starts_row or re.compile(rf'[^"]*{re.escape(separator)}').match
+    lines, records, start = content.split("\n"), {}, 0
+    while start < len(lines):
+        rest = map(lines.__getitem__, range(start + 1, len(lines)))
+        following = takewhile(lambda line: not starts_row(line), rest)
+        cells = _first_row(chain([lines[start]], following), separator)
+        is_closed = all(_QUOTED_CELL.fullmatch(cell) for cell in cells if "\n" in cell)
+        text = records[start + 1] = separator.join(cells) if is_closed else lines[start]
+        start += text.count("\n") + 1
     rows = []
-    texts = without_padding(list(records.values()), separator)
-    for number, text in zip(records, texts, strict=True):
+    for number, text in zip(records, without_padding([*records.values()], separator), strict=True):
         # A spreadsheet takes a line with bars for one cell, and may quote it.
         text = unquoted(text) if separator == "|" else text
-        rows.append(Row(number, tuple(cells.findall(separator + text))))
+        rows.append(Row(number, tuple(_first_row([text], separator))))
     return [row for row in rows if any(row.cells) and not row.cells[0].startswith("```")]
-
-
-def _records(
-    content: str, record: re.Pattern[str], starts_row: Callable[[str], object]
-) -> Iterator[tuple[int, str]]:
-    """Each row's first line number, and its text."""
-    start, number = 0, 1
-    while start < len(content) and (match := record.match(content, start)):
-        first, *others = match[0].split("\n")
-        text = first if any(map(starts_row, others)) else match[0]
-        yield number, text
-        start, number = start + len(text) + 1, number + text.count("\n") + 1
 
 
 def with_literal_quotes(rows: list[Row], separator: str) -> list[Row]:

@@ -2,7 +2,7 @@ import csv
 import io
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from hybrid_tts.build.corpus.transcripts import parse_table
@@ -98,6 +98,11 @@ def test_lines_are_counted_through_a_quoted_line_break(batch):
         batch('a|"One\ntwo"\nno bar')
 
 
+def test_a_whole_chapter_fits_in_one_cell(batch):
+    text = "On and on. " * 20_000 + "The end."
+    assert batch(f'a|"{text}"') == [("a", text)]
+
+
 def test_a_row_that_looks_like_headings_is_spoken(batch):
     assert batch("utt1|Sentence 1.") == [("utt1", "Sentence 1.")]
 
@@ -139,7 +144,8 @@ def test_a_written_list_is_read_back(batch, texts):
     assert batch(format_id_list(numbered(texts))) == numbered(texts)
 
 
-@given(st.text('x ,;|\t"\n'), st.sampled_from("|\t;,"))
+@example('"| \nx "', "|")
+@given(st.text('x ,;|\t"\r\n'), st.sampled_from("|\t;,"))
 def test_splitting_loses_no_letter(content, separator):
     cells = [cell for row in split_rows(content, separator) for cell in row.cells]
     assert "".join(cells).count("x") == content.count("x")
