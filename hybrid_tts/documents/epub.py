@@ -61,11 +61,13 @@ def _resolved(base: str, link: str) -> tuple[str, str]:
     ) if path else base, anchor
 
 
-def _contents(archive: ZipFile, items: dict[str, _Item]) -> Iterator[tuple[int, str, str, str]]:
+def _contents(
+    archive: ZipFile, items: dict[str, _Item], language: str
+) -> Iterator[tuple[int, str, str, str]]:
     """The depth from 1, path, anchor and title of each entry, to a depth of two."""
     present = [item for item in items.values() if item.path in archive.namelist()]
     if nav := next((item for item in present if "nav" in item.properties), None):
-        tree = parse(decode_markup(_read(archive, nav.path), nav.path))
+        tree = parse(decode_markup(_read(archive, nav.path), nav.path, language))
         lists = [n for n in tree.css("nav") if "toc" in (n.attributes.get("epub:type") or "toc")]
         deeper = {link.mem_id for link in tree.css("li li a")}
         deepest = {link.mem_id for link in tree.css("li li li a")}
@@ -99,7 +101,7 @@ def _refuse_if_encrypted(archive: ZipFile, paths: set[str]) -> None:
             raise DocumentError("is encrypted (DRM), and cannot be read; get a copy without it")
 
 
-def read_epub(archive: ZipFile, is_word: IsWord) -> Document:
+def read_epub(archive: ZipFile, is_word: IsWord, language: str) -> Document:
     rootfile = _xml(archive, CONTAINER).find(".//{*}rootfile")
     base = "" if rootfile is None else rootfile.get("full-path", "")
     package, left_out = _xml(archive, base), Counter[str]()
@@ -127,11 +129,11 @@ def read_epub(archive: ZipFile, is_word: IsWord) -> Document:
             left_out["page outside the reading order"] += 1
         elif (item.path, "") not in places:
             places[item.path, ""] = len(blocks)
-            tree = parse(decode_markup(_read(archive, item.path), item.path))
+            tree = parse(decode_markup(_read(archive, item.path), item.path, language))
             for block in html_blocks(tree, left_out, is_word, typed_classes):
                 places |= {(item.path, anchor): len(blocks) for anchor in block.anchors}
                 blocks.append(block)
-    entries = list(_contents(archive, items))
+    entries = list(_contents(archive, items, language))
     is_flat = sum(depth == 1 for depth, *_ in entries) > 1
     titles = {}
     for depth, path, anchor, title in entries:

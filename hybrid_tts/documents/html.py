@@ -47,14 +47,14 @@ _TAG = re.compile(r"<(/?)(div|span|[biu]|em|strong|font|table|[uo]l|section|bloc
 _CHARSET = re.compile(rb"""(?i)(?:charset|encoding)\s*=\s*["']?([\w-]{3,20})""")
 
 
-def decode_markup(content: bytes, name: str) -> str:
+def decode_markup(content: bytes, name: str, language: str) -> str:
     """By the encoding that it declares, unless it is plainly UTF-8 or UTF-16."""
     if declared := _CHARSET.search(content[:2048]):
         encoding = re.sub("(?i)^(iso-8859-1|latin-?1|us-ascii)$", "cp1252", declared[1].decode())
         for each in ("utf-8-sig", encoding):
             with suppress(UnicodeError, LookupError):
                 return content.decode(each)
-    return decode_text(content, name)
+    return decode_text(content, name, language=language)
 
 
 def parse(markup: str) -> LexborHTMLParser:

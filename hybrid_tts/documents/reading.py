@@ -31,7 +31,7 @@ _MARKDOWN = re.compile(r"(?m)^(?:#{1,6} \S|```)|\A---\r?\ntitle:")
 _OLE = b"\xd0\xcf\x11\xe0"
 
 
-def _read_zip(path: Path, is_word: IsWord) -> Document:
+def _read_zip(path: Path, is_word: IsWord, language: str) -> Document:
     try:
         with open_zip(path, MAX_UNPACKED_BYTES) as archive:
             names = archive.namelist()
@@ -39,7 +39,7 @@ def _read_zip(path: Path, is_word: IsWord) -> Document:
                 require("documents", "selectolax", "defusedxml")
                 from hybrid_tts.documents.epub import read_epub
 
-                return read_epub(archive, is_word)
+                return read_epub(archive, is_word, language)
             if any(name.startswith("word/") for name in names):
                 require("documents", "docx")
                 from hybrid_tts.documents.word import read_docx
@@ -56,24 +56,25 @@ def _whole(path: Path) -> bytes:
     return path.read_bytes()
 
 
-def _read_text(path: Path) -> Document:
-    text, suffix = read_text_file(path, as_given=True), path.suffix.lower()
+def _read_text(path: Path, language: str) -> Document:
+    text, suffix = read_text_file(path, language=language, as_given=True), path.suffix.lower()
     if _SUBTITLES.match(text) or (suffix in (".srt", ".vtt") and "-->" in text):
         return read_subtitles(LINE_END.sub("\n", text))
     is_markdown = suffix in (".md", ".markdown") or (suffix != ".txt" and _MARKDOWN.search(text))
     return read_markdown(text) if is_markdown else read_plain(text)
 
 
-def _read(path: Path, is_word: IsWord) -> Document:
+def _read(path: Path, language: str) -> Document:
+    is_word = load_language(language).is_known
     if not os.path.isfile(path):  # a pipe can be read only once
-        return _read_text(path)
+        return _read_text(path, language)
     if path.stat().st_size > MAX_FILE_BYTES:
         raise DocumentError(f"is larger than the limit of {MAX_FILE_BYTES >> 20} MB; split it")
     with path.open("rb") as file:
         head, suffix = file.read(4096), path.suffix.lower()
     unmarked = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     if head.startswith(b"PK\3\4"):
-        return _read_zip(path, is_word)
+        return _read_zip(path, is_word, language)
     if unmarked.lstrip().startswith(b"%PDF-") or (suffix == ".pdf" and b"%PDF-" in head):
         require("documents", "pypdfium2")
         from hybrid_tts.documents.pdf import read_pdf
@@ -92,10 +93,10 @@ def _read(path: Path, is_word: IsWord) -> Document:
         if find_spec("selectolax"):
             from hybrid_tts.documents.html import decode_markup, read_html
 
-            return read_html(decode_markup(_whole(path), str(path)), is_word)
+            return read_html(decode_markup(_whole(path), str(path), language), is_word)
         log.warning("Without the documents extra, a page's navigation is read too.")
     try:
-        return _read_text(path)
+        return _read_text(path, language)
     except TextError as error:
         if suffix not in (".epub", ".docx", ".pdf"):
             raise
@@ -105,7 +106,7 @@ def _read(path: Path, is_word: IsWord) -> Document:
 def read_document(path: Path, language: str) -> Document:
     """Logs what was left out. It opens no other file, and fetches nothing."""
     try:
-        document = _read(path, load_language(language).is_known)
+        document = _read(path, language)
     except DocumentError as error:
         raise TextError(f"{path} {error}.") from error
     except OSError as error:

@@ -1,6 +1,7 @@
 """Decoding of the text that users supply, whole or as it arrives."""
 
 import codecs
+import logging
 import os
 import re
 import threading
@@ -10,27 +11,65 @@ from pathlib import Path
 from queue import Empty, Queue
 
 from hybrid_tts.errors import TextError
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.markup.markdown import COLOUR_CODE
 
 MAX_TEXT_BYTES = 64 * 2**20
 LINE_END = re.compile("\r\n|[\n\r\x85\u2028\u2029]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\x1a]")
 _CONTROL = re.compile(r"[\x00-\x06\x0e-\x19]")
-_UNKNOWN = "it is not UTF-8, UTF-16 or Windows-1252"
 _UNICODE = (
     "ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le",
     "utf-32-be",
 )  # fmt: skip
+# The languages that were written in each code page. Those not listed have Windows-1252.
+# Of a language's pages, the first is taken when chardet can tell nothing from the text.
+_CODE_PAGES = {
+    "windows-1250": "bs cs hr hu pl ro sk sl sq sr tk",
+    "iso-8859-2": "bs cs hr hu pl ro sk sl",
+    "windows-1251": "ba be bg cv kk ky mk nog ru sr tt uk",
+    "koi8-r": "ru",
+    "koi8-u": "uk",
+    "kz1048": "kk",
+    "windows-1253": "el grc",
+    "iso-8859-7": "el grc",
+    "windows-1254": "az ku tr uz",
+    "windows-1255": "he",
+    "windows-1256": "ar fa sd ug ur",
+    "windows-1257": "et lt ltg lv",
+    "windows-1258": "vi",
+    "iso-8859-3": "eo mt",
+    "cp874": "th",
+    "cp932": "ja",
+    "euc-jis-2004": "ja",
+    "cp949": "ko",
+    "gb18030": "cmn hak yue zh",
+    "big5hkscs": "cmn hak yue zh",
+}
+_NOT_ASCII = re.compile("[^\0-\x7f]")
+_ACCENTED_WORD = re.compile(r"\w{0,20}[^\0-\x7f]\w{0,20}")
+# chardet's confidence falls this low for another script, and for a few signs with little around.
+_NO_CONFIDENCE, _FEW_SIGNS = 0.002, 5
 TOGETHER_SECONDS = 0.05  # what comes within this time is read as one
 IDLE_SECONDS = 0.3  # after this long, a line is not going to be continued
 _BLOCK = 1 << 16
+
+log = logging.getLogger(__name__)
+
+
+def code_pages(language: str) -> list[str]:
+    """The encodings other than Unicode's that a file in this language may have."""
+    bare = re.split("[-_]", language.lower())[0]
+    pages = [page for page, languages in _CODE_PAGES.items() if bare in languages.split()]
+    return pages or ["windows-1252"]
 
 
 class TextDecoder:
     """Decodes pieces that are cut anywhere. The first that is not ASCII settles the encoding."""
 
-    def __init__(self, source: str) -> None:
-        self._source = source
+    def __init__(self, source: str, language: str = DEFAULT_LANGUAGE) -> None:
+        self._source, self._pages = source, code_pages(language)
+        self._unknown = f"this is not UTF-8, UTF-16 or {language}'s {' or '.join(self._pages)}"
         self._decoder: codecs.IncrementalDecoder | None = None
         self._held, self._line = b"", 1
 
@@ -43,7 +82,7 @@ class TextDecoder:
         try:
             text = decoder.decode(data, final)
         except UnicodeDecodeError as error:
-            raise self._refusal(error.object[: error.start], _UNKNOWN) from None
+            raise self._refusal(error.object[: error.start], self._unknown) from None
         if _CONTROL.search(text):
             raise TextError(f"{self._source} holds bytes that are not text; save it as UTF-8.")
         if not data.isascii() or 0 in data:
@@ -55,10 +94,29 @@ class TextDecoder:
         import chardet
 
         found = chardet.detect(
-            data, max_bytes=len(data) + 1, include_encodings=(*_UNICODE, "cp1252")
+            data,
+            max_bytes=len(data) + 1,
+            include_encodings=(*_UNICODE, *self._pages),
+            no_match_encoding=self._pages[0],
+            compat_names=False,
         )
         # It names none for a short text with a colour code, or one that opens like a binary file.
-        return found["encoding"] or "utf-8"
+        encoding = found["encoding"] or "utf-8"
+        if encoding not in _UNICODE and not data.isascii():
+            self._check_code_page(data, encoding, found["confidence"])
+        return encoding
+
+    def _check_code_page(self, data: bytes, encoding: str, confidence: float) -> None:
+        """A code page decodes almost any bytes, so refuse those that it would make nonsense of."""
+        as_utf8 = data.decode(errors="replace")
+        strays = as_utf8.count("\ufffd")
+        before = as_utf8.partition("\ufffd")[0].encode()
+        if len(_NOT_ASCII.findall(as_utf8)) >= 2 * strays:
+            raise self._refusal(before, "UTF-8 is mixed with another encoding here")
+        if confidence < _NO_CONFIDENCE and strays > _FEW_SIGNS:
+            raise self._refusal(before, self._unknown)
+        if word := _ACCENTED_WORD.search(data.decode(encoding, "replace")):
+            log.info("%s is read as %s, which gives %r.", self._source, encoding, word[0])
 
     def _refusal(self, before: bytes, cause: str) -> TextError:
         line = self._line + before.count(b"\n")
@@ -71,9 +129,11 @@ def _is_too_little(data: bytes) -> bool:
     return is_short or codecs.utf_8_decode(data, "ignore")[1] < len(data)
 
 
-def decode_text(data: bytes, source: str, *, as_given: bool = False) -> str:
+def decode_text(
+    data: bytes, source: str, *, language: str = DEFAULT_LANGUAGE, as_given: bool = False
+) -> str:
     """Every line end becomes a line feed, unless offsets into the text `as_given` matter."""
-    text = TextDecoder(source).decode(data, final=True)
+    text = TextDecoder(source, language).decode(data, final=True)
     return text.lstrip("\ufeff") if as_given else LINE_END.sub("\n", text.replace("\ufeff", ""))
 
 
@@ -83,7 +143,11 @@ def visible(text: str) -> str:
 
 
 def read_text_file(
-    path: str | Path, max_bytes: int = MAX_TEXT_BYTES, *, as_given: bool = False
+    path: str | Path,
+    max_bytes: int = MAX_TEXT_BYTES,
+    *,
+    language: str = DEFAULT_LANGUAGE,
+    as_given: bool = False,
 ) -> str:
     try:
         with open(path, "rb") as file:
@@ -92,7 +156,7 @@ def read_text_file(
         raise TextError(f"Cannot read {path}: {error.strerror}; check the path.") from error
     if len(data) > max_bytes:
         raise TextError(f"{path} is larger than {max_bytes:,} bytes; split it into smaller files.")
-    return decode_text(data, str(path), as_given=as_given)
+    return decode_text(data, str(path), language=language, as_given=as_given)
 
 
 def _read_blocks(descriptor: int, blocks: Queue[bytes | OSError]) -> None:
@@ -123,11 +187,13 @@ def _gather(blocks: Queue[bytes | OSError], timeout: float | None) -> tuple[byte
     return data, False
 
 
-def arriving_passages(descriptor: int, complete_length: Callable[..., int]) -> Iterator[str]:
+def arriving_passages(
+    descriptor: int, complete_length: Callable[..., int], language: str = DEFAULT_LANGUAGE
+) -> Iterator[str]:
     """Joined, the passages are the whole text. `complete_length` says where one may end."""
     blocks: Queue[bytes | OSError] = Queue(maxsize=256)
     threading.Thread(target=_read_blocks, args=(descriptor, blocks), daemon=True).start()
-    decoder = TextDecoder("standard input")
+    decoder = TextDecoder("standard input", language)
     text, is_idle, is_last = "", True, False
     while not is_last:
         data, is_last = _gather(blocks, None if is_idle else IDLE_SECONDS)

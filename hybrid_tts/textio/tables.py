@@ -12,6 +12,7 @@ from itertools import chain, islice, takewhile, tee
 from pathlib import Path
 
 from hybrid_tts.errors import TextError
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.textio.decoding import read_text_file, visible
 
 SEPARATORS = "|\t;,"
@@ -191,9 +192,9 @@ def _without_second_column(rows: list[Row], path: str | Path) -> list[Row]:
     return [Row(r.line, r.written[:3:2]) if r.line in repeats else r for r in rows]
 
 
-def _fields(path: str | Path) -> Iterator[tuple[int, str, str]]:
+def _fields(path: str | Path, language: str) -> Iterator[tuple[int, str, str]]:
     """Each row's line number, id and text."""
-    content = visible(read_text_file(path))
+    content = visible(read_text_file(path, language=language))
     numbered = enumerate(content.split("\n"), start=1)
     lines = {number: line for number, line in numbered if not _NOT_A_ROW.match(line.strip())}
     separator = "|" if any("|" in line for line in lines.values()) else "\t"
@@ -232,11 +233,11 @@ def _is_file_name(name: str) -> bool:
         return False
 
 
-def read_batch(path: str | Path) -> list[tuple[str, str]]:
+def read_batch(path: str | Path, language: str = DEFAULT_LANGUAGE) -> list[tuple[str, str]]:
     """The (id, text) of each `id|text` line. Every id is safe to use as a file name."""
     items = []
     line_of_id: dict[str, int] = {}
-    for number, name, text in _fields(path):
+    for number, name, text in _fields(path, language):
         where, name = f"{path}, line {number}", unicodedata.normalize("NFC", name)
         if not (name and text):
             raise TextError(

@@ -12,6 +12,7 @@ from pathlib import Path
 from hybrid_tts.build.corpus.transcripts import read_listing
 from hybrid_tts.build.corpus.types import Corpus, Entry, Problem, Recording
 from hybrid_tts.errors import CorpusError, TextError
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
 from hybrid_tts.textio.decoding import read_text_file
 from hybrid_tts.textio.tables import without_padding
@@ -137,12 +138,12 @@ class AudioFiles:
         return stem if self.find(file.name) == [file] else long_id(self._root, file)
 
 
-def load_corpus(path: Path | str) -> Corpus:
+def load_corpus(path: Path | str, language: str = DEFAULT_LANGUAGE) -> Corpus:
     """Pair recordings with transcripts, without opening the audio. `path` is a folder or a table.
 
     What cannot be paired is listed in `problems`, for the caller to report.
     """
-    corpus = survey_corpus(path)
+    corpus = survey_corpus(path, language)
     if not corpus.recordings:
         first = min(corpus.problems, key=lambda problem: problem.kind == "no_transcript")
         raise CorpusError(
@@ -152,7 +153,7 @@ def load_corpus(path: Path | str) -> Corpus:
     return corpus
 
 
-def survey_corpus(path: Path | str) -> Corpus:
+def survey_corpus(path: Path | str, language: str = DEFAULT_LANGUAGE) -> Corpus:
     """As `load_corpus`, but a corpus of nothing but problems is returned too."""
     path = Path(path)
     try:
@@ -165,7 +166,8 @@ def survey_corpus(path: Path | str) -> Corpus:
             root = root.parent
         files = list(walk(root))
         lexicon = _lexicon(root, files)
-        corpus = _corpus(root, _pair(root, [f for f in files if f != lexicon], table), lexicon)
+        found = _pair(root, [file for file in files if file != lexicon], table, language)
+        corpus = _corpus(root, found, lexicon)
     except OSError as error:
         raise unreadable(error) from error
     if not corpus.recordings and not corpus.problems:
@@ -203,19 +205,21 @@ def _corpus(root: Path, found: Iterable[Found], lexicon: Path | None = None) -> 
     return Corpus(root, tuple(recordings.values()), tuple(problems), lexicon)
 
 
-def _pair(root: Path, files: list[Path], table: Path | None) -> Iterable[Found]:
+def _pair(root: Path, files: list[Path], table: Path | None, language: str) -> Iterable[Found]:
     audio = AudioFiles(root, by_stem(files, AUDIO_SUFFIXES).values())
     named = {file.relative_to(root).as_posix().lower(): file for file in files}
     usual = next((named[name] for name in _USUAL_LISTINGS if name in named), None)
     if listing := table or usual:
-        if entries := read_listing(listing, audio.name_match, is_certain=True):
+        if entries := read_listing(listing, audio.name_match, language, is_certain=True):
             return _pair_listed(entries, audio)
-        unpaired = _pair_listed([], audio) if table else _pair_with_text_files(root, files)
+        unpaired = (
+            _pair_listed([], audio) if table else _pair_with_text_files(root, files, language)
+        )
         return [Problem(listing.name, _NO_ROWS, "bad_row"), *unpaired]
-    beside = list(_pair_with_text_files(root, files))
+    beside = list(_pair_with_text_files(root, files, language))
     paired = sum(isinstance(item, Recording) for item in beside)
     if 2 * paired <= len(list(audio)):
-        entries = _other_tables(named.values(), audio)
+        entries = _other_tables(named.values(), audio, language)
         if len(entries) > paired:
             return _pair_listed(entries, audio)
         if not paired:
@@ -224,7 +228,7 @@ def _pair(root: Path, files: list[Path], table: Path | None) -> Iterable[Found]:
     return beside
 
 
-def _other_tables(files: Iterable[Path], audio: AudioFiles) -> list[Entry]:
+def _other_tables(files: Iterable[Path], audio: AudioFiles, language: str) -> list[Entry]:
     """The entries of every table that names audio, such as a train.csv and a test.csv."""
     entries: list[Entry] = []
     earlier: dict[Path, tuple[Path, list[str]]] = {}
@@ -232,7 +236,7 @@ def _other_tables(files: Iterable[Path], audio: AudioFiles) -> list[Entry]:
         is_text = table.suffix.lower() == ".txt"
         if table.suffix.lower() not in _TABLE_SUFFIXES or (is_text and audio.find(table.stem)):
             continue
-        own = read_listing(table, audio.name_match)
+        own = read_listing(table, audio.name_match, language)
         for name, text in (entry for entry in own if not isinstance(entry, Problem)):
             for file in audio.find(name):
                 other, words = earlier.setdefault(file, (table, text.split()))
@@ -270,7 +274,7 @@ def _pair_listed(entries: Iterable[Entry], audio: AudioFiles) -> Iterator[Found]
             yield Problem(name, "no transcript", "no_transcript")
 
 
-def _pair_with_text_files(root: Path, files: list[Path]) -> Iterator[Found]:
+def _pair_with_text_files(root: Path, files: list[Path], language: str) -> Iterator[Found]:
     audio, texts = by_stem(files, AUDIO_SUFFIXES), by_stem(files, TEXT_SUFFIXES)
     rest = {key: file for key, file in texts.items() if key not in audio}
     unmatched = {(folder, folded(split_name(stem)[1])): f for (folder, stem), f in rest.items()}
@@ -280,7 +284,7 @@ def _pair_with_text_files(root: Path, files: list[Path]) -> Iterator[Found]:
             yield Problem(name, "no transcript", "no_transcript")
             continue
         try:
-            lines = read_text_file(text, MAX_TRANSCRIPT_BYTES).split("\n")
+            lines = read_text_file(text, MAX_TRANSCRIPT_BYTES, language=language).split("\n")
             yield _recording(name, file, " ".join(without_padding(lines)))
         except TextError as error:
             yield Problem(name, str(error), "bad_transcript")

@@ -169,13 +169,15 @@ def _text_columns(rows: list[Row], ids: int, separator: str) -> list[int]:
     return sorted(candidates, key=most_digits_first)
 
 
-def read_listing(path: Path, match: NameMatch, *, is_certain: bool = False) -> list[Entry]:
+def read_listing(
+    path: Path, match: NameMatch, language: str, *, is_certain: bool = False
+) -> list[Entry]:
     """A Festvox file's or a table's entries; none if it has no column that names the audio.
 
     A file that `is_certain` to list transcripts keeps its `id|text` lines even then.
     """
     try:
-        content = visible(read_text_file(path, MAX_LISTING_BYTES)).rstrip()
+        content = visible(read_text_file(path, MAX_LISTING_BYTES, language=language)).rstrip()
     except TextError as error:
         raise CorpusError(str(error)) from error
     if content.count("\n") >= MAX_LISTING_LINES:
