@@ -43,7 +43,7 @@ def pytest_make_collect_report(collector):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
-    """Runs before -k deselects. A failed report, unlike an exception, gets out of xdist's workers."""
+    """Runs before -k deselects. A failed report, unlike an exception, leaves xdist's workers."""
     asked = [(config.invocation_params.dir / argument).resolve() for argument in config.args]
     if any(map(TESTS.is_relative_to, asked)) and not config.getoption("lf", False):
         seen = {item.path.resolve() for item in items}

@@ -11,7 +11,7 @@ from pathlib import Path
 from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.english.letter_to_sound import letters_to_sounds
 from hybrid_tts.text.english.lexicon import listing
-from hybrid_tts.text.english.sense_model import outline, senses
+from hybrid_tts.text.english.senses import outline, senses
 from hybrid_tts.text.frontend import FrontEnd
 from recipes.english_words import split_words
 from recipes.homograph_examples import listed, wikipedia

@@ -10,7 +10,7 @@ from pathlib import Path
 from hybrid_tts.text.english.homographs import Sentence
 from hybrid_tts.text.english.normalise import normalise
 from hybrid_tts.text.english.pronounce import entries_of
-from hybrid_tts.text.english.sense_model import outline, senses
+from hybrid_tts.text.english.senses import outline, senses
 
 EVERYDAY = Path(__file__).with_name("everyday_homographs.txt")
 HELD_OUT_SHARE = 10  # one Wikipedia sentence in this many

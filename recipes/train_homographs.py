@@ -17,7 +17,7 @@ from scipy import optimize, sparse
 from hybrid_tts.system.files import make_folder, replacing
 from hybrid_tts.text.english.lexicon import listing
 from hybrid_tts.text.english.notation import Notation
-from hybrid_tts.text.english.sense_model import SENSE_TABLE, SLOTS, WEIGHTS, outline
+from hybrid_tts.text.english.senses import SENSE_TABLE, SLOTS, WEIGHTS, outline
 from recipes.homograph_examples import everyday, read_table, wikipedia
 
 PENALTY = 0.5  # on the squared weights

@@ -33,9 +33,8 @@ def text(
     """Print the words to be spoken, a line out for each line in."""
     from hybrid_tts.documents.document import chapter_listing, with_chapters
     from hybrid_tts.prepare.lexicons import load_lexicon
-    from hybrid_tts.text.frontend import FrontEnd
-    from hybrid_tts.text.guesses import guessed_lexicon
-    from hybrid_tts.text.lines import words_by_line
+    from hybrid_tts.text.frontend import FrontEnd, guessed_lexicon
+    from hybrid_tts.text.passages import words_by_line
 
     code = opt.chosen_language(language, voice)
     entries = None if lexicon is None else load_lexicon(lexicon, code)

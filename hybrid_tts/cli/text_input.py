@@ -66,8 +66,8 @@ def read_passages(
         return read_text(text, file)
     if sys.stdin.seekable() and not sys.stdin.isatty():
         return read_text(text, file)
-    from hybrid_tts.text.arriving import complete_length
     from hybrid_tts.text.languages import load_language
+    from hybrid_tts.text.passages import complete_length
     from hybrid_tts.textio.decoding import arriving_passages
     from hybrid_tts.voice import voice_language
 

@@ -31,7 +31,7 @@ from hybrid_tts.speak.streams import Streams, compact_streams, low_harmonics
 from hybrid_tts.system.files import replacing
 from hybrid_tts.system.progress import track
 from hybrid_tts.system.threads import Result, thread_map
-from hybrid_tts.text.structure import PUNCTUATION
+from hybrid_tts.text.features import PUNCTUATION
 
 INDEXED_EVERY = 2  # frames; the ones between are tried as neighbours, which costs no search
 INDEX_DIMENSIONS = 32

@@ -22,7 +22,7 @@ from hybrid_tts.server import limits
 from hybrid_tts.server.limits import as_request_error
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.speak.delivery import Delivery
-from hybrid_tts.text.arriving import complete_length
+from hybrid_tts.text.passages import complete_length
 from hybrid_tts.web.messages import RequestError
 
 _WIDTH, _CHANNELS = 2, 1

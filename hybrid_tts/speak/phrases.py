@@ -9,8 +9,8 @@ import numpy as np
 from msgspec import Struct
 
 from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.text.features import PUNCTUATION
 from hybrid_tts.text.phoneset import PhoneSet
-from hybrid_tts.text.structure import PUNCTUATION
 from hybrid_tts.text.utterance import LABEL_RATE, Utterance, Word
 
 WORDS_VERSION = 2

@@ -1,12 +1,15 @@
 """Text to utterances, in any language."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
 
 from hybrid_tts.text.annotate import annotated_tokens
 from hybrid_tts.text.annotated import AnnotatedText, Phones, Token
 from hybrid_tts.text.identification import warn_if_foreign
+from hybrid_tts.text.language import Language
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, load_language
+from hybrid_tts.text.markup.ssml import read_ssml
 from hybrid_tts.text.overrides import entry_key
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.phrasing import phrase, split_sentences
@@ -37,7 +40,7 @@ class FrontEnd:
         TextError if the markup is malformed, and NoWordsError if nothing can be spoken.
         """
         language = self.language
-        annotated = self._from_ssml(text) if ssml else self._plain(text)
+        annotated = read_ssml(text, language.read_element) if ssml else self._plain(text)
         warn_if_foreign(annotated.mapped.text, language)
         for sentence in self._sentences(annotated, lexicon):
             for tokens in phrase(sentence, language):
@@ -54,11 +57,6 @@ class FrontEnd:
         sentences = list(self._sentences(self._plain(text), None))
         words = (word for each in sentences for word in self._words(each, with_alternatives=True))
         return Utterance(tuple(words), rises=self.language.rises(sentences[-1]))
-
-    def _from_ssml(self, text: str) -> AnnotatedText:
-        from hybrid_tts.text.markup.ssml import read_ssml
-
-        return read_ssml(text, self.language.read_element)
 
     def _plain(self, text: str) -> AnnotatedText:
         return AnnotatedText(self.language.without_markup(text))
@@ -96,3 +94,17 @@ def _marks(tokens: list[Token]) -> Iterator[tuple[str, int]]:
     for index, token in enumerate(tokens):
         yield from ((name, index) for name in token.marks_before)
         yield from ((name, index + 1) for name in token.marks_after)
+
+
+def guessed_lexicon(utterances: Iterable[Utterance], language: Language) -> str:
+    """A lexicon file of the words whose phones are guessed, the commonest first."""
+    counts = Counter[str]()
+    phones: dict[str, tuple[str, ...]] = {}
+    for word in (word for utterance in utterances for word in utterance.words):
+        if not word.is_given and language.is_guessed(word.text):
+            counts[word.text] += 1
+            phones.setdefault(word.text, word.phones)
+    return "".join(
+        f"{word}\t{language.write_phones(phones[word])}\t# {count}\n"
+        for word, count in counts.most_common()
+    )

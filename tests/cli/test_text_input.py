@@ -6,8 +6,8 @@ import pytest
 
 from hybrid_tts import Voice
 from hybrid_tts.output.passages import speak_passages
-from hybrid_tts.text.arriving import complete_length
 from hybrid_tts.text.languages import load_language
+from hybrid_tts.text.passages import complete_length
 from hybrid_tts.textio.decoding import arriving_passages
 
 

@@ -11,11 +11,12 @@ from hybrid_tts.text.english.notation import IPA_TO_ARPABET
 from hybrid_tts.text.features import (
     ARTICULATION,
     CONTEXT_COLUMNS,
+    POS_CLASSES,
+    PUNCTUATION,
     linguistic_features,
     phone_contexts,
 )
 from hybrid_tts.text.phoneset import PhoneSet, load_phone_set
-from hybrid_tts.text.structure import POS_CLASSES, PUNCTUATION
 from hybrid_tts.text.utterance import Utterance, Word
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

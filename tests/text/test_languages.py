@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 from hybrid_tts.errors import CorpusError, SettingsError, TextError
 from hybrid_tts.prepare.lexicons import load_lexicon, write_lexicon
 from hybrid_tts.text import ipa
-from hybrid_tts.text.arriving import complete_length
 from hybrid_tts.text.espeak.words import share_out
 from hybrid_tts.text.features import ARTICULATION, linguistic_features
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.identification import require_language
 from hybrid_tts.text.languages import language_code, language_names, load_language, locale_name
+from hybrid_tts.text.passages import complete_length
 from hybrid_tts.text.scripts import shipped_script
 from hybrid_tts.text.utterance import NoWordsError
 

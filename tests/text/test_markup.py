@@ -9,11 +9,10 @@ from hypothesis import strategies as st
 
 from hybrid_tts.output.subtitles import SubtitleCutter
 from hybrid_tts.speak.speech import WordTiming
-from hybrid_tts.text.arriving import complete_length
 from hybrid_tts.text.english.normalise import normalise
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.languages import load_language
-from hybrid_tts.text.lines import words_by_line
+from hybrid_tts.text.passages import complete_length, words_by_line
 
 FRONT_END = FrontEnd()
 

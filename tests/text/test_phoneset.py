@@ -4,8 +4,7 @@ import pytest
 
 from hybrid_tts.errors import SettingsError, TextError, VoiceError
 from hybrid_tts.text.english.notation import IPA_TO_ARPABET
-from hybrid_tts.text.phoneset import PhoneSet, load_phone_set
-from hybrid_tts.text.syllables import syllabify
+from hybrid_tts.text.phoneset import PhoneSet, load_phone_set, syllabify
 
 ENGLISH = load_phone_set()
 

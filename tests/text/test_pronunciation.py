@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hybrid_tts.text.english.letter_to_sound import letters_to_sounds
 from hybrid_tts.text.english.lexicon import listed_words, listing
 from hybrid_tts.text.english.parts_of_speech import _best_path, tag_parts_of_speech
-from hybrid_tts.text.english.sense_model import outline
+from hybrid_tts.text.english.senses import outline
 from hybrid_tts.text.frontend import FrontEnd
 from recipes.english_words import split_words, stem
 from recipes.homograph_examples import listed

@@ -1,12 +1,8 @@
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from hybrid_tts.text.english.normalise import normalise
-from hybrid_tts.text.english.rules.order import read_by_rules
-from hybrid_tts.text.english.rules.short_cuts import read_at
 
 LINES = (Path(__file__).parent / "readings.txt").read_text("utf-8").splitlines()
 
@@ -24,12 +20,3 @@ def test_reference_readings(corpora, name):
         _, written, accepted = line.split("\t")
         spoken = " ".join(token.text for token in normalise(written)).replace("'", "")
         assert spoken in accepted.split(" | ")
-
-
-PIECES = st.sampled_from([*"AAA.., ?5$/b", "A ", ". ", "A cat", "A and", "A b ", "sq", "Dr", "com"])
-
-
-@given(st.lists(PIECES, max_size=8).map("".join), st.booleans())
-def test_the_short_cuts_for_a_and_punctuation_read_as_the_rules_do(text, is_british):
-    for start in (index for index, sign in enumerate(text) if sign in "A.,?"):
-        assert read_at(text, start, is_british) == read_by_rules(text, start, is_british)

@@ -6,12 +6,138 @@ characters, colour codes, footnote marks or inline Markdown. Signs keep their me
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from functools import lru_cache
 
-from hybrid_tts.text.english.lexicon import is_word
+from hybrid_tts.text.english.lexicon import is_word, table
 from hybrid_tts.text.english.rules.symbols import STROKE, sign_name
-from hybrid_tts.text.markup.markdown import COLOUR_CODE, INLINE_MARK
-from hybrid_tts.text.offsets import MappedText, Span
+from hybrid_tts.text.markup.markdown import CODE, COLOUR_CODE, INLINE_MARK
+from hybrid_tts.text.offsets import Edit, MappedText, Span
+
+_NUMBERS = r"[1-9]\d{0,2}(?: ?[-–,;] ?[1-9]\d{0,2}){0,20}"
+_NOTE = (
+    r"(?i:(?:note|nb|n|fn|footnote|ref|source|cite:?)\.? ?\d{1,3}|note [a-z]|edit"
+    r"|[a-z ]{3,30} needed|(?:who|whom|by whom|when|where|which|why|according to whom)\?"
+    r"|dubious(?: [-–] discuss)?|failed verification|(?:permanent )?dead link|original research\??)"
+)
+_RAISED_DIGIT = "[⁰¹²³⁴-⁹]"
+_NOTE_MARK = (
+    rf"(?=[`\[【†‡⁽⁰¹²³⁴-⁹])(?:{CODE}"
+    rf"|(?P<note>\[{_NOTE}\](?!\()|【[^【】†]{{1,20}}†[^【】]{{0,99}}】"
+    rf"|⁽{_RAISED_DIGIT}{{1,3}}⁾|[†‡]++(?! ?\d))"
+    rf"|(?P<brackets>(?:\[(?:{_NUMBERS}|[a-z]|[ivx]{{2,4}})\]"
+    r"(?:\((?:http|#)[^()\s]{0,999}\))?)++(?![(\]]))"
+    rf"|(?P<raised>{_RAISED_DIGIT}++(?:[,˒⁻–]{_RAISED_DIGIT}++)*+))"
+)
+_ARRAYS = {
+    "arr", "array", "list", "lst", "vec", "vector", "args", "argv", "items", "data", "values",
+    "nums", "row", "rows", "col", "cols", "matrix", "grid", "buf", "buffer", "dp", "xs", "tokens",
+    "parts", "results", "stack", "queue", "tuple", "dict", "shape",
+}  # fmt: skip
+# After these, the brackets hold a list or name a source: "the interval [1, 5]", "as in [3]".
+_NEEDS_VALUE = (
+    r"(?i)(?:[=:+*∈(→]|\b(?:in|of|is|are|to|from|and|or|see|like|be|by|the|an?|as|with|list|array"
+    r"|vector|interval|range|set|returns?|gives?|prints?|becomes?|press|option|references?)) \Z"
+)
+_HAS_POWER = {
+    "sin", "cos", "tan", "log", "sec", "meter", "meters", "metre", "metres", "inch", "inches",
+    "feet", "foot", "mile", "miles", "second", "seconds", "chi", "sigma", "mol", "mgh",
+}  # fmt: skip
+_SHORT_WORDS = ("it", "is", "so", "us", "me", "he", "we", "up", "on", "do", "go", "no", "to", "of")
+
+
+def _is_bracketed_mark(match: re.Match[str], before: str, after: str) -> bool:
+    if not before.strip() or (after[:1].isalpha() and match[0][1].isalpha()):
+        return False  # the note itself, or an altered quotation: "[t]he"
+    if before.endswith(" "):
+        return not (
+            re.search(_NEEDS_VALUE, before) or (match[0][1].isalpha() and before[-2] != ".")
+        )
+    name = re.split(r"[^\w.]", before)[-1]
+    is_noun = re.search(r"(?i)\b(?:the|these|those|this|our|their|its|of) (?:\w+ )?\w+\Z", before)
+    is_variable = (name in _ARRAYS and not is_noun) or re.search(
+        r"\A[A-Za-z]\Z|_|[a-z]\.[a-z]{2}|\A[a-z]+[A-Z\d]", name
+    )
+    is_index = is_variable or match[0][1:3] in ("i]", "j]", "k]") or re.match(r" ?[=+*\[]", after)
+    return not is_index and before[-1] not in "=(["
+
+
+def _is_raised_mark(match: re.Match[str], before: str, after: str) -> bool:
+    if re.search(r"(?:[^\s\d][.,;:]|[\d)][.,;]|[!?\"”’'%\]])\Z|\b(?:1[5-9]|20)\d\d\Z", before):
+        return not re.match(r"[A-Z][a-z]?\b(?! [a-z])", after)  # an isotope
+    if before.endswith(")"):
+        return bool(re.search(r"[a-z]{4}[^()]*\)\Z", before))
+    word = re.split("[^A-Za-z]", before)[-1]
+    if word in table("units") or word in _HAS_POWER or re.match(r" ?[=+×]| - ", after):
+        return False
+    return len(word) > 2 or word in _SHORT_WORDS or (len(word) == 2 and match[0] == "¹")
+
+
+def _footnote_edits(text: str) -> Iterator[Edit]:
+    """Footnote marks are not read. They are told from indexes, lists and powers."""
+    last_end = -9
+    for match in re.finditer(_NOTE_MARK, text):
+        start, end = match.span()
+        before, after = text[max(start - 30, 0) : start], text[end : end + 4]
+        continues = start - last_end <= 2 and text[last_end:start] in ("", " ", ",", ", ", "-", "–")
+        if match["code"] or not (
+            match["note"]
+            or continues
+            or (_is_raised_mark if match["raised"] else _is_bracketed_mark)(match, before, after)
+        ):
+            continue
+        start = last_end if continues else start - before.endswith(" ")
+        last_end = end
+        yield (start, end), " " * after[:1].isalnum()
+
+
+_GROUPED = (
+    r"(?=[1-9])(?<![\w#+/])(?<!\d[.,:'’])"
+    r"(?P<whole>\d{1,3}(?P<separator>[ \u00a0\u2007\u2009\u200a\u202f'’_.])\d{3}"
+    r"(?:(?P=separator)\d{3})*+)(?!\d|(?P=separator)\d|[-/:]\d{4})(?:,(?P<cents>\d\d?)(?!,?\d))?"
+)
+# After these a number names something, or starts a list.
+_NAMING = (
+    r"(?i)(?:[\d)]|\b(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    r"|sep(?:t|tember)?|(?:oct|nov|dec)(?:ober|ember)?|chapter|page|room|section|level|round|day|week"
+    r"|step|figure|table|route|gate|version|call|dial|phone|tel|fax|code|pin|id|isbn|account|card"
+    r"|(?:my|your|phone|serial) number|numbers|sizes|values|scores|ports|pages|rooms|rgb)"
+    r"(?: is| are| us| me| us at| me at| on)?[.:(]?)\s?\Z"
+)
+_COUNTS_ITEMS = re.compile(r"-[a-z]| ?([A-Za-z]+) (?!is|was|has|plus|across|less)[a-z]+s\b")
+
+
+def _is_one_number(match: re.Match[str]) -> bool:
+    text, separator = match.string, match["separator"]
+    groups = match["whole"].split(separator)
+    before = text[max(match.start() - 30, 0) : match.start()]
+    if separator == ".":  # with two groups it is a decimal, and with four an IP address
+        return len(groups) == 3 and not before.lower().endswith("version ")
+    if separator != " ":
+        return True
+    naming = re.search(_NAMING, before)
+    if any(group[0] == "0" for group in groups):
+        return not (
+            naming and re.search(r"(?i)call|dial|phone|tel|fax|code|pin|\+\d", before[-16:])
+        )
+    if naming:
+        return False
+    if len(groups[0]) == 3:
+        first, second, *rest = map(int, groups)
+        if rest:  # a series, such as 100 200 300 or 128 256 512
+            return second - first != rest[0] - second and second**2 != first * rest[0]
+        return bool(first % 100 or second % 100)
+    items = _COUNTS_ITEMS.match(text, match.end())  # 2 500 ml bottles
+    return len(groups) > 2 or not items or bool(items[1] and items[1] not in table("units"))
+
+
+def _digit_group_edits(text: str) -> Iterator[Edit]:
+    """Thousands separated by spaces, apostrophes, underscores or stops get commas."""
+    for match in re.finditer(_GROUPED, text):
+        if _is_one_number(match):
+            whole = match["whole"].replace(match["separator"], ",")
+            yield match.span(), f"{whole}.{match['cents']}" if match["cents"] else whole
+
 
 _RAISED, _LOWERED = "⁰¹²³⁴-⁹⁺⁻ⁿⁱˣʸᵏ", "₀-₋ₐ-ₜᵢⱼ"
 _NOISE = (
@@ -25,7 +151,7 @@ _NOISE = (
     r"|(?P<accent>(?<![^\W\d])(?:[b-df-hj-np-tv-zXYα-ω][\u0302\u0304\u0305\u20d7]|[ŷȳ])(?!\w))"
     r"|(?P<letter>[A-Za-z][\u0300-\u036f]++|[^ -~]))"
 )
-_MAY_BE_NOISE = re.compile(r"""[^A-Za-z0-9 ,.;:?!'"-]|  """)  # plain text need not compile _NOISE
+_MAY_BE_NOISE = re.compile(r"""[^A-Za-z0-9 ,.;:?!'"-]|  """)
 _ACCENTS = {"\u0302": "hat", "\u0304": "bar", "\u0305": "bar", "\u20d7": "vector"}
 _REPLACEMENTS = {
     "ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ð": "th", "þ": "th", "ł": "l", "đ": "d", "ı": "i",
@@ -91,16 +217,12 @@ def _replacement(match: re.Match[str]) -> str:
 
 
 def clean(original: str, paragraph: Span) -> MappedText:
+    """Each step's pattern is slow to compile and to search, so a quick test comes first."""
     plain = MappedText()
     plain.copy(original[slice(*paragraph)], paragraph[0])
-    # Most text has neither, and is spared compiling their patterns.
     if "[" in plain.text or not plain.text.isascii():
-        from hybrid_tts.text.english.footnotes import footnote_edits
-
-        plain = plain.edited(footnote_edits(plain.text))
+        plain = plain.edited(_footnote_edits(plain.text))
     if re.search(r"\d[^\d,]\d{3}", plain.text):
-        from hybrid_tts.text.english.digit_groups import digit_group_edits
-
-        plain = plain.edited(digit_group_edits(plain.text))
+        plain = plain.edited(_digit_group_edits(plain.text))
     matches = re.finditer(_NOISE, plain.text) if _MAY_BE_NOISE.search(plain.text) else ()
     return plain.edited((match.span(), _replacement(match)) for match in matches)

@@ -4,17 +4,16 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from hybrid_tts.text.annotated import Phones, Token
-from hybrid_tts.text.english import breaks, questions
-from hybrid_tts.text.english.homographs import choose_phones
-from hybrid_tts.text.english.letters import with_letter_names
+from hybrid_tts.text.english import prosody
+from hybrid_tts.text.english.homographs import choose_phones, with_letter_names
 from hybrid_tts.text.english.lexicon import is_word
 from hybrid_tts.text.english.morphology import CLITICS, add_ending, stems
-from hybrid_tts.text.english.normalise import AMERICAN
+from hybrid_tts.text.english.normalise import AMERICAN, without_markup
 from hybrid_tts.text.english.notation import Notation, has_vowel
 from hybrid_tts.text.english.parts_of_speech import word_class
-from hybrid_tts.text.english.plain_text import without_markup
 from hybrid_tts.text.english.pronounce import entries_of, is_listed
 from hybrid_tts.text.english.rules.dates import MONTHS
+from hybrid_tts.text.english.say_as import element_reading
 from hybrid_tts.text.language import Lexicons, Pronunciation, first_entry
 from hybrid_tts.text.markup.element import Element
 from hybrid_tts.text.offsets import MappedText
@@ -41,15 +40,13 @@ class English:
         return self._tokeniser.tokens(text, warns=warns)
 
     def read_element(self, element: Element, written: str) -> str | tuple[Token, ...]:
-        from hybrid_tts.text.english.say_as import element_reading
-
         return element_reading(element, written, self._notation, day_first=self._day_first)
 
     def break_score(self, tokens: Sequence[Token], cut: int) -> float:
-        return breaks.break_score(tokens, cut)
+        return prosody.break_score(tokens, cut)
 
     def rises(self, sentence: Sequence[Token]) -> bool:
-        return questions.rises(sentence)
+        return prosody.rises(sentence)
 
     def pronounce(self, tokens: list[Token]) -> list[Pronunciation]:
         tokens = with_letter_names(tokens)

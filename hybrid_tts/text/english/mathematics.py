@@ -1,4 +1,4 @@
-"""English for a LaTeX formula, as text for the normaliser to read."""
+"""English for LaTeX formulas, as text for the normaliser to read."""
 
 import re
 import unicodedata
@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from hybrid_tts.text.english import numbers
 from hybrid_tts.text.english.lexicon import is_word
 from hybrid_tts.text.english.rules.symbols import STROKE, sign_name
-from hybrid_tts.text.markup.latex import Node
+from hybrid_tts.text.markup.latex import Node, formulas
+from hybrid_tts.text.offsets import Edit
 
 _FUNCTIONS = {
     "sin": "sine", "cos": "cosine", "tan": "tangent", "cot": "cotangent", "sec": "secant",
@@ -155,6 +156,14 @@ def _words(nodes: Sequence[Node]) -> str:
     return " ".join(_pieces(nodes))
 
 
-def formula_text(formula: Node) -> str:
+def _formula_text(formula: Node) -> str:
     text = re.sub(r"(?: ,)+", ",", " ".join(_words([formula]).split())).strip(", ")
     return re.sub(r"\bn to the power of t h\b", "nth", text).replace("$ ", "$")
+
+
+def formula_edits(text: str) -> Iterator[Edit]:
+    for (start, end), formula in formulas(text):
+        words, following = _formula_text(formula), text[end : end + 2]
+        if following.startswith(".") and words[-2:].strip() == "A":  # not an initial
+            words = words[:-1] + "a"
+        yield (start, end), " " + words + " " * (following[:1].isalnum() and following != "th")

@@ -9,9 +9,8 @@ from hybrid_tts.text.english.lexicon import table
 from hybrid_tts.text.english.normalise import normalise
 from hybrid_tts.text.english.notation import Notation
 from hybrid_tts.text.english.rules.dates import MONTHS
-from hybrid_tts.text.markup.element import SPELLED, Element
+from hybrid_tts.text.markup.element import SPELLED, Element, x_sampa_to_ipa
 from hybrid_tts.text.roman import roman_value
-from hybrid_tts.text.x_sampa import x_sampa_to_ipa
 
 # Kinds that the normaliser recognises without being told.
 _READ_AS_PLAIN = ("currency", "address", "url", "email", "name")

@@ -11,12 +11,11 @@ from hybrid_tts.text.espeak.readings import load_reader
 from hybrid_tts.text.espeak.tokens import make_tokeniser
 from hybrid_tts.text.espeak.words import alone, in_phrase
 from hybrid_tts.text.language import Lexicons, Pronunciation, first_entry
-from hybrid_tts.text.markup.element import SPELLED, Element
+from hybrid_tts.text.markup.element import SPELLED, Element, x_sampa_to_ipa
 from hybrid_tts.text.markup.html import html_edits
 from hybrid_tts.text.offsets import MappedText
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.utterance import Utterance
-from hybrid_tts.text.x_sampa import x_sampa_to_ipa
 
 _FUNCTION_WORD = "prep"  # the class of any word that eSpeak NG leaves without a main stress
 _MAX_PHRASE = 20  # words at a time; eSpeak NG would cut a longer phrase where it likes
@@ -44,8 +43,7 @@ class EspeakLanguage:
         return f"eSpeak NG {library.version()}"
 
     def without_markup(self, text: str) -> MappedText:
-        mapped = MappedText(text)
-        return mapped.edited(html_edits(text)) if "<" in text or "&" in text else mapped
+        return MappedText(text).edited(html_edits(text))
 
     def read_tokens(self, text: str, *, warns: bool = True) -> Iterator[Token]:
         return self._tokeniser.tokens(text, warns=warns)

@@ -25,7 +25,7 @@ _UNPAIRED = re.compile(r"br|hr|wbr|p|li|[uod]l|d[dt]|t[rdh]|h[1-6]|div|html")
 _ATTRIBUTES = (
     r"""(?:\s++[\w:@.-]++(?:\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+'|[^\s"'<>=]+?(?=\s|/?>)))?){0,50}+"""
 )
-_MARKUP = re.compile(
+_MARKUP = (  # compiled only for text that needs it
     rf"(?=[`<&])(?:{CODE}|(?P<entity>&(?:[A-Za-z]\w{{1,31}}|#\d{{1,7}}|#[xX][\da-fA-F]{{1,6}});)"
     r"|(?P<hidden><!--|<(?i:script|style)(?:\s[^<>]*+)?>)"
     r"|<(?:!(?i:doctype)|\?xml)\s[^<>]*+>"
@@ -61,10 +61,12 @@ def _is_tag(match: re.Match[str], closed: set[str]) -> bool:
 
 def html_edits(text: str) -> Iterator[Edit]:
     """Blocks become paragraph breaks, entities their characters, and the rest nothing."""
+    if "<" not in text and "&" not in text:
+        return
     closed = set(_CLOSING_TAG.findall(text))
     unclosed: set[str] = set()  # saves searching again for an end that is not there
-    position = 0
-    while match := _MARKUP.search(text, position):
+    markup, position = re.compile(_MARKUP), 0
+    while match := markup.search(text, position):
         position = match.end()
         if match["entity"]:
             if match[0][1] == "#" or match[0][1:] in entities.html5:

@@ -9,11 +9,10 @@ from html.entities import html5
 from hybrid_tts.text.markup.markdown import CODE
 from hybrid_tts.text.offsets import Span
 
-_FORMULA = re.compile(
-    rf"(?=[`$\\])(?:{CODE}|\$\$(?P<display>(?:\\.|[^$\\]){{1,4000}}+)\$\$(?!\$)"
+_FORMULA = (  # compiled only for text that needs it
+    rf"(?s)(?=[`$\\])(?:{CODE}|\$\$(?P<display>(?:\\.|[^$\\]){{1,4000}}+)\$\$(?!\$)"
     r"|(?<!\\)\\[(\[](?P<bracketed>(?:\\[^()\[\]]|[^\\]){1,4000}+)\\[)\]]"
-    r"|(?<![\w$\\])\$(?P<inline>(?:\\.|[^$\\]){1,1000}+)\$(?=(?:th|s)?(?![\w$])))",
-    re.DOTALL,
+    r"|(?<![\w$\\])\$(?P<inline>(?:\\.|[^$\\]){1,1000}+)\$(?=(?:th|s)?(?![\w$])))"
 )
 _TEXT = r"\\(?:text[a-z]{0,6}|mbox|mathrm|operatorname)\*?\s*+\{(?P<text>[^{}]*+)\}"
 _TOKEN = re.compile(
@@ -131,8 +130,10 @@ def _tokens(source: str) -> Iterator[Node]:
 
 def formulas(text: str) -> Iterator[tuple[Span, Node]]:
     r"""Each formula between $ $, $$ $$, \( \) or \[ \]. Malformed ones are parsed leniently."""
-    position = 0
-    while match := _FORMULA.search(text, position):
+    if "$" not in text and "\\" not in text:
+        return
+    formula, position = re.compile(_FORMULA), 0
+    while match := formula.search(text, position):
         position, kind = match.end(), str(match.lastgroup)
         if kind == "code":
             continue

@@ -14,11 +14,11 @@ from msgspec.structs import replace
 
 from hybrid_tts.errors import TextError
 from hybrid_tts.text.annotated import PLACEHOLDER, AnnotatedText, Event, Override, Token
-from hybrid_tts.text.markup.element import Element
-from hybrid_tts.text.markup.ssml_values import (
+from hybrid_tts.text.markup.element import (
     EMPHASES,
     RANGES,
     STRENGTHS,
+    Element,
     break_seconds,
     prosody_value,
 )

@@ -1,1 +1,1 @@
-"""Normalisation rules, one kind of written token in each module."""
+"""Normalisation rules, by the kind of written token. normalise.py puts them in order."""

@@ -1,15 +1,18 @@
-"""Dates, in numbers or with the names of months and days."""
+"""Dates, in numbers or with the names of months and days; and years, decades and eras."""
 
 import re
 from functools import partial
 
 from hybrid_tts.text.english import numbers
+from hybrid_tts.text.english.lexicon import table
 from hybrid_tts.text.english.rules.rule import (
     DIGITS,
+    END,
     INNER_STOP,
     Match,
     Reading,
     Rule,
+    after,
     before,
     follows,
     precedes,
@@ -24,7 +27,6 @@ _DAYS = {
     "Thur": "thursday", "Thurs": "thursday", "Fri": "friday", "Sat": "saturday", "Sun": "sunday",
 }  # fmt: skip
 _SHORT = {name[:3].title(): name for name in MONTHS if name != "may"} | {"Sept": "september"}
-FORMS = (*_SHORT, *_DAYS)
 _ALSO_WORDS = ("Jan", "Mar", "Jun", "Sat", "Sun", "Wed", "Mon")
 _NAMES = [*map(str.title, MONTHS), *_SHORT]
 _MONTH = rf"(?:{'|'.join(_NAMES + [name.upper() for name in _NAMES])})\b"
@@ -106,7 +108,7 @@ def _short_name(match: Match) -> Reading:
     return [(_SHORT | _DAYS)[match[1]]]
 
 
-def rules(*, day_first: bool) -> tuple[Rule, ...]:
+def date_rules(*, day_first: bool) -> tuple[Rule, ...]:
     return (
         Rule(
             "12",
@@ -142,5 +144,51 @@ def rules(*, day_first: bool) -> tuple[Rule, ...]:
             rf"(?<![\w:]){_DAY}(?:[-–]{_DAY})?(?:st|nd|rd|th)?(?= {_MONTH}(?!\.? \d\d?\b))",
             _day_first,
         ),
-        Rule("ADFJMNOSTW", rf"({'|'.join(FORMS)})(?![\w']){INNER_STOP}", _short_name),
+        Rule("ADFJMNOSTW", rf"({'|'.join(_SHORT | _DAYS)})(?![\w']){INNER_STOP}", _short_name),
     )
+
+
+_YEAR_CUES = (
+    r"in|since|until|till|year|circa|c|ca|during|before|after|early|late|mid|the|ad|a\.d|born|est"
+    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?(?: \d\d?\w{0,2})?,?"
+)
+_BEFORE_COUNT = (
+    "about|over|under|nearly|almost|only|than|least|most|approximately|approx|total of|exactly"
+    "|costs?|equals|plus|minus|times|pages?"
+    "|(?:total|sum|count|score|answer|price|population|number|result|value) (?:is|was|of)"
+    r"|\w+ (?:has|have|holds|contains|counted|sold)|there (?:are|were)"
+)
+_AFTER_COUNT = (
+    r" (?:people|men|women|children|feet|million|billion|percent|more|other|[-+=×*]"
+    r"|of (?:them|these|those)"
+    r"|(?!was|has|his|its|this|does|thus|plus|always|perhaps|across|marks|seems)[a-z]{2,}[a-rtv-z]s)(?!\w)"
+)
+_ERA = r" ?(?:BCE?|AD|CE|B\.C|A\.D)\b"
+
+
+def _year_or_count(match: Match) -> Reading:
+    number = int(match[0])
+    if precedes(match, _ERA) or follows(match, r"ad|a\.d"):
+        return numbers.year(number)
+    if not 1000 < number < 2100 or re.search(r"(?<![\w])[-−+]\Z|[=×*+] \Z", before(match)):
+        return None
+    unit = re.match(r" ?(°|[A-Za-z]+)", after(match))
+    is_measure = unit and unit[1] != "in" and unit[1] in table("units")
+    is_count = precedes(match, _AFTER_COUNT) or follows(match, _BEFORE_COUNT)
+    if is_measure or (is_count and not follows(match, _YEAR_CUES)):
+        return None
+    return numbers.year(number)
+
+
+def _decade(match: Match) -> Reading:
+    if match[1] == "00":
+        return ["two", "thousands"]
+    words = numbers.plural(numbers.year(int(match[1])))
+    return words[1:] if match[1] in ("100", "1000") else words
+
+
+YEARS = (
+    Rule(DIGITS, rf"(?<!\.)(\d{{1,3}}0)'?[sS]{END}", _decade),
+    Rule("0", r"(?<=')0\d\b", lambda match: numbers.two_digits(int(match[0]))),
+    Rule(DIGITS[1:], r"\d{3,4}+(?![.,]?\d| ?%|st|nd|rd|th)", _year_or_count),
+)

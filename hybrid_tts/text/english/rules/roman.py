@@ -8,13 +8,14 @@ from hybrid_tts.text.english.rules.rule import (
     Match,
     Reading,
     Rule,
+    after,
     before,
     follows,
     precedes,
 )
 from hybrid_tts.text.roman import roman_value
 
-FORMS = ("ii", "iii", "iv", "vii", "viii", "ix", "xi", "xii", "xiii", "xiv", "xv")
+_LOWER_CASE = ("ii", "iii", "iv", "vii", "viii", "ix", "xi", "xii", "xiii", "xiv", "xv")
 _NUMERAL = r"(?=[MDCLXVI])M{0,3}(?:C[MD]|D?C{0,3})(?:X[CL]|L?X{0,3})(?:I[XV]|V?I{0,3})"
 _COUNTED = (
     "chapter|part|act|scene|book|volume|vol|section|article|war|bowl|phase|stage|type|class|level"
@@ -33,13 +34,10 @@ _PRONOUN_VERBS = (
 )
 
 
-def may_count(text: str, start: int) -> bool:
-    """A cheap test that spares the pronoun I from the rules."""
-    previous = text[max(start - 15, 0) : start].split()
-    return bool(previous) and previous[-1].lower() in _NAMES
-
-
 def _numeral(match: Match) -> Reading:
+    previous = "".join(before(match).lower().split()[-1:])
+    if match[0] + after(match, 1) == "I " and previous not in _NAMES:
+        return None  # the pronoun
     numeral, value = match[1], roman_value(match[1])
     capitalised = re.search(r"\b[A-Z][a-z]+\.? \Z", before(match))
     is_counted, is_royal = follows(match, _COUNTED), follows(match, _ROYAL)
@@ -76,13 +74,13 @@ def _numeral(match: Match) -> Reading:
     return [*words[:-1], words[-1] + (match[2] or "")]
 
 
-RULES = (
+ROMAN_NUMERALS = (
     Rule(
         "W", r"WW(II?|[12])\b", lambda match: ["world", "war", "one" if match[1] in "I1" else "two"]
     ),
     Rule(
         "MDCLXVIivx",
-        rf"(?<!\w)({_NUMERAL}|{'|'.join(FORMS)})('s)?(?![\w']|-[a-z]|\.[A-Z])",
+        rf"(?<!\w)({_NUMERAL}|{'|'.join(_LOWER_CASE)})('s)?(?![\w']|-[a-z]|\.[A-Z])",
         _numeral,
     ),
 )

@@ -23,6 +23,7 @@ DIGITS, LETTERS, CAPITALS = string.digits, string.ascii_letters, string.ascii_up
 WHOLE = r"(?:\d{1,3}(?:,\d{3}){1,12}(?!\d)|\d\d?(?:,\d\d){1,8},\d{3}(?!,?\d)|\d{1,40}+)"
 NUMBER = rf"(?:{WHOLE}(?:\.\d{{1,200}}+)?|(?<![\w.])\.\d{{1,200}}+)"
 CONTEXT = 30  # characters on each side of a match that a rule looks at
+COMPASS_POINTS = {"N": "north", "S": "south", "E": "east", "W": "west"}
 END = r"(?![A-Za-z0-9])"
 PLURAL_NOUN = (
     r" (?:people|men|women|children"
@@ -45,6 +46,7 @@ class Rule(Struct, frozen=True, dict=True):
 
     @cached_property
     def compiled(self) -> re.Pattern[str]:
+        """At its first use: most sentences need few of the rules."""
         return re.compile(self.pattern, re.ASCII)
 
 

@@ -41,7 +41,7 @@ def _dot(match: Match) -> Reading:
     )
 
 
-RULES = (
+SYMBOLS = (
     Rule(_SIGNS + "<>~|", f".{STROKE}", _sign),
     says("<", r"<=>", sign_name("⇔")),
     says("<", r"<->", sign_name("↔")),

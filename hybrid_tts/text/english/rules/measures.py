@@ -1,15 +1,19 @@
-"""Units of measure after a number, from data/units.txt."""
+"""Numbers with a unit of data/units.txt or a currency of data/currencies.txt, and coordinates."""
 
 import re
 
 from hybrid_tts.text.english import numbers
 from hybrid_tts.text.english.lexicon import table
 from hybrid_tts.text.english.rules.rule import (
+    COMPASS_POINTS,
     DIGITS,
     END,
     INNER_STOP,
     LETTERS,
+    NUMBER,
+    PAUSE,
     PLURAL_NOUN,
+    WHOLE,
     Match,
     Reading,
     Rule,
@@ -139,7 +143,7 @@ def _temperature(match: Match) -> Reading:
     return names[1].split() if names and is_heat else None
 
 
-RULES = (
+UNITS = (
     Rule(DIGITS, r"""(?<![\w°])(\d)' ?(\d\d?(?:\.\d)?)(?!\d)(?:"|'')?""", _height),
     Rule("'\"", r"""(?<=\d)['"](?![A-Za-wyz])""", _prime),
     Rule(
@@ -152,4 +156,86 @@ RULES = (
     Rule("CF", r"(?<=degrees )[CF]\b", lambda m: ["celsius" if m[0] == "C" else "fahrenheit"]),
     Rule("/", r"/([A-Za-zμ]{1,6})(\^?[23])?\b", _per),
     Rule("R", r"(?:(?<=%)|(?<=% ))RH\b", lambda _: ["relative", "humidity"]),
+)
+
+
+_PART = r"(\d{1,3}(?:\.\d{1,15})?)"
+_ANGLE = rf"""{_PART} ?°(?: ?{_PART} ?'(?!')(?: ?{_PART} ?(?:"|''))?)?"""
+_DECIMAL = r"(\d{1,3}\.\d{1,15})"
+
+
+def _angle(parts: tuple[str | None, ...], point: str | None) -> Reading:
+    if not (parts[1] or point):
+        return None
+    named = zip(parts, ("degree", "minute", "second"), strict=True)
+    words = [word for part, unit in named if part for word in numbers.counted(part, unit)]
+    return words + [COMPASS_POINTS[letter] for letter in point or ""]
+
+
+def _pair(match: Match) -> Reading:
+    latitude = [*numbers.decimal(match[1]), COMPASS_POINTS[match[2]]]
+    return [*latitude, PAUSE, *numbers.decimal(match[3]), COMPASS_POINTS[match[4]]]
+
+
+COORDINATES = (
+    Rule(
+        "NSEW",
+        rf"(?<![\w°'\"])([NSEW]) ?{_ANGLE}(?! ?[CF]\b)",
+        lambda match: _angle(match.groups()[1:], match[1]),
+    ),
+    Rule(
+        DIGITS,
+        rf"{_ANGLE}(?: ?([NS][EW]|[NSEW])(?![\w']))?",
+        lambda match: _angle(match.groups()[:3], match[4]),
+    ),
+    Rule(DIGITS, rf"{_DECIMAL} ?([NS])[,/]? ?{_DECIMAL} ?([EW])\b", _pair),
+)
+
+
+_SCALES = {"k": "thousand", "m": "million", "b": "billion", "t": "trillion"}
+_CURRENCY_SIGNS = "$£€¥₹₩₽₿"
+_CURRENCY = rf"(?:[A-Z]{{1,2}}\$|[{_CURRENCY_SIGNS}¢]|[A-Z]{{3}}(?![A-Za-z]))"
+_SCALE = r"(?P<scale>[ -](?i:thousand|million|billion|trillion|bn|mn)\b|(?i:bn|mn|mm|tn|[kmbt])\b)?"
+_AMOUNT = rf"(?P<amount>\d{{1,9}},\d\d(?![\d,])|{NUMBER})"
+
+
+def _amount(amount: str, names: list[str], *, is_adjective: bool) -> list[str]:
+    one, several, *small = names
+    if is_adjective:
+        several = one
+    whole, _, fraction = amount.partition(".")
+    if fraction and not (small and len(fraction) == 2):
+        return numbers.decimal(amount) + several.split()
+    count = int(fraction or 0)
+    change = [*numbers.cardinal(count), small[count != 1 and not is_adjective]] if count else []
+    if change and not whole.strip("0"):
+        return change
+    words = numbers.decimal(whole or "0") + (one if whole == "1" else several).split()
+    return [*words, "and", *change] if change else words
+
+
+def _money(match: Match) -> Reading:
+    if not (names := table("currencies").get(match["currency"])):
+        return None
+    parts = match.groupdict()
+    amount = re.sub(r",(?=\d\d\Z)", ".", parts["amount"])
+    words = ["minus"] if parts.get("minus") else []
+    if parts.get("low"):
+        words += [*numbers.decimal(parts["low"]), "to"]
+    is_adjective = follows(match, "an?") and precedes(match, " [a-z]")
+    if scale := parts["scale"]:
+        name = names[not is_adjective].split()
+        return [*words, *numbers.decimal(amount), _SCALES[scale.strip(" -")[0].lower()], *name]
+    return words + _amount(amount, names, is_adjective=is_adjective)
+
+
+MONEY = (
+    Rule(
+        _CURRENCY_SIGNS + "ABCEGIJKU",
+        rf"(?P<currency>{_CURRENCY}) ?(?P<minus>[-−])?"
+        rf"(?:(?P<low>{WHOLE})[-–](?P=currency)?(?=\d))?{_AMOUNT}{_SCALE}(?: USD\b)?",
+        _money,
+    ),
+    Rule(DIGITS, rf"{_AMOUNT}{_SCALE} ?(?P<currency>{_CURRENCY})(?!\d)", _money),
+    Rule(_CURRENCY_SIGNS + "¢", ".", lambda match: table("currencies")[match[0]][1].split()),
 )
