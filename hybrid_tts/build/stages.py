@@ -223,7 +223,7 @@ def run_stages(
 ) -> BuildReport:
     if not corpora and not untranscribed:
         raise CorpusError("no corpus was given; name a folder of recordings")
-    loaded, watch = [load_corpus(path) for path in corpora], Stopwatch()
+    loaded, watch = [load_corpus(path, language) for path in corpora], Stopwatch()
     entries = gather_lexicon(loaded, language, lexicon, output)
     front_end = FrontEnd(entries, language)
     with StageCache.opened(settings.compute) as cache, drafting(output) as draft:

@@ -126,7 +126,7 @@ def gather_takes(
     language: str = DEFAULT_LANGUAGE,
     phone_set: PhoneSet | None = None,
 ) -> tuple[list[Take], list[Problem]]:
-    loaded = [load_corpus(corpus)]
+    loaded = [load_corpus(corpus, language)]
     front_end = FrontEnd(gather_lexicon(loaded, language, lexicon), language, phone_set)
     takes, problems = read_takes(loaded, front_end)
     require_some(takes, problems)

@@ -158,7 +158,7 @@ def align(
 ) -> None:
     """Write a Praat TextGrid of words and phones for each recording."""
     require("train", "numba", "scipy")
-    from hybrid_tts.build.textgrids import write_textgrids
+    from hybrid_tts.output.textgrids import write_textgrids
 
     count = write_textgrids(corpus, out_dir, overrides or (), lexicon, language)
     print(f"Wrote {count} TextGrids to {out_dir}")

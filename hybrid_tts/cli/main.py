@@ -13,11 +13,14 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.system.threads import start_libraries_with_one_thread
 
 PROGRAM = "hybrid-tts"
 # By module. Each is the function, or the group of subcommands, of its name.
@@ -30,6 +33,7 @@ COMMANDS = {
     "serve": ("serve", "studio"),
     "listen": ("listen",),
 }
+OUTPUT_FLAGS = {"--output", "--out-dir", "--timings", "--transcribe-to"}
 USER_MISTAKE = 2
 INTERRUPTED = 130
 CLOSED_PIPE = 1  # as Typer exits when the pipe closes inside a command
@@ -50,6 +54,25 @@ def _root(
         print(context.get_help())
 
 
+class _GuardedCommand(TyperCommand):
+    """Every path that a command takes is an input, unless one of OUTPUT_FLAGS gave it."""
+
+    def invoke(self, ctx: Any) -> Any:
+        inputs: list[Path] = []
+        outputs: list[Path] = []
+        for parameter in self.params:
+            value = ctx.params.get(parameter.name)
+            if value and parameter.type.name == "path":
+                paths = value if isinstance(value, list | tuple) else [value]
+                is_output = OUTPUT_FLAGS.intersection(parameter.opts)
+                (outputs if is_output else inputs).extend(Path(p) for p in paths if p != "-")
+        if outputs:
+            from hybrid_tts.output.guard import check_outputs
+
+            check_outputs(outputs, inputs, packs=self.name == "pack")
+        return super().invoke(ctx)
+
+
 def application(wanted: str = "") -> typer.Typer:
     """With that subcommand alone, or with all if there is none of that name."""
     app = typer.Typer(
@@ -62,9 +85,11 @@ def application(wanted: str = "") -> typer.Typer:
     for name in [wanted] if wanted in homes else homes:
         command = getattr(import_module(f"hybrid_tts.cli.{homes[name]}"), name)
         if isinstance(command, typer.Typer):
+            for each in command.registered_commands:
+                each.cls = _GuardedCommand
             app.add_typer(command, name=name)
         else:
-            app.command()(command)
+            app.command(cls=_GuardedCommand)(command)
     return app
 
 
@@ -151,6 +176,7 @@ def run() -> int:
     if sys.argv[1:2] == ["say"]:
         # Imports make many objects and little garbage. In a server, encoders would pile up.
         gc.set_threshold(200_000)
+        start_libraries_with_one_thread()  # pools cost more to start than they save on a sentence
     code = main(sys.argv[1:])
     gc.freeze()  # Python would search every object for cycles as it exits
     return code

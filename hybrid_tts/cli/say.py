@@ -8,7 +8,6 @@ import typer
 from hybrid_tts.cli import options as opt
 from hybrid_tts.cli.text_input import is_document, read_as_document, read_passages
 from hybrid_tts.errors import UsageError, require
-from hybrid_tts.system.threads import start_libraries_with_one_thread
 
 
 def say(
@@ -59,7 +58,6 @@ def say(
     list_chapters: opt.ListChapters = False,
 ) -> None:
     """Speak text."""
-    start_libraries_with_one_thread()  # pools cost more to start than they save on one sentence
     from hybrid_tts.output.destination import Destination
     from hybrid_tts.output.narrator import Narrator, say_text
     from hybrid_tts.prepare.lexicons import load_lexicon
@@ -80,6 +78,7 @@ def say(
     if batch is not None and timings is not None:
         raise UsageError("--timings describes one audio file; drop it, or speak without --batch")
 
+    language = voice_language(voice)
     options = Options(
         rate=rate,
         pitch=pitch,
@@ -87,7 +86,7 @@ def say(
         comma_pause=comma_pause,
         sentence_pause=sentence_pause,
         paragraph_pause=paragraph_pause,
-        lexicon=None if lexicon is None else load_lexicon(lexicon, voice_language(voice)),
+        lexicon=None if lexicon is None else load_lexicon(lexicon, language),
         ssml=ssml,
         overrides=tuple(overrides or ()),
     )
@@ -96,12 +95,12 @@ def say(
         from hybrid_tts.output.batch import say_batch
 
         return say_batch(narrator, batch, out_dir, jobs)
-    destination.check(file)
+    destination.check()
     if not (is_book or chapters or list_chapters or is_document(text, file, ssml=ssml)):
-        return say_text(narrator, read_passages(text, file, voice, whole=ssml), destination)
+        return say_text(narrator, read_passages(text, file, language, whole=ssml), destination)
     from hybrid_tts.documents.document import chapter_listing, with_chapters
 
-    document = read_as_document(text, file, voice_language(voice))
+    document = read_as_document(text, file, language)
     if list_chapters:
         return print(chapter_listing(document))
     if not is_book:

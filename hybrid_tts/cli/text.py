@@ -48,7 +48,7 @@ def text(
     if ssml and (chapters or list_chapters):
         raise UsageError("SSML has no chapters; drop --chapters and --list-chapters")
     if ssml:
-        written = read_text(text, file)
+        written = read_text(text, file, code)
     else:
         document = read_as_document(text, file, code)
         if list_chapters:

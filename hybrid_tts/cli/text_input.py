@@ -29,7 +29,7 @@ def _prompt() -> None:
         print("Type the text, then Ctrl-D (Ctrl-Z and Enter on Windows).", file=sys.stderr)
 
 
-def read_text(text: str | None, file: Path | None) -> str:
+def read_text(text: str | None, file: Path | None, language: str) -> str:
     from hybrid_tts.textio.decoding import MAX_TEXT_BYTES, decode_text, read_text_file
 
     if _uses_standard_input(text, file):
@@ -37,11 +37,11 @@ def read_text(text: str | None, file: Path | None) -> str:
         data = sys.stdin.buffer.read(MAX_TEXT_BYTES + 1)
         if len(data) > MAX_TEXT_BYTES:
             raise TextError(f"standard input is larger than {MAX_TEXT_BYTES:,} bytes; split it")
-        return decode_text(data, "standard input", as_given=True)
+        return decode_text(data, "standard input", language=language, as_given=True)
     if text is None:
-        return read_text_file(str(file), as_given=True)
+        return read_text_file(str(file), language=language, as_given=True)
     if re.search("[\udc80-\udcff]", text):  # bytes that the locale could not decode
-        return decode_text(os.fsencode(text), "the text", as_given=True)
+        return decode_text(os.fsencode(text), "the text", language=language, as_given=True)
     return text
 
 
@@ -55,22 +55,21 @@ def read_as_document(text: str | None, file: Path | None, language: str) -> "Doc
 
     if file and is_document(text, file, ssml=False):
         return read_document(file, language)
-    return read_plain(read_text(text, file))
+    return read_plain(read_text(text, file, language))
 
 
 def read_passages(
-    text: str | None, file: Path | None, voice: Path | None, *, whole: bool
+    text: str | None, file: Path | None, language: str, *, whole: bool
 ) -> str | Iterable[str]:
     """The text; or its passages as they arrive, if it is still being written."""
     if whole or not _uses_standard_input(text, file):
-        return read_text(text, file)
+        return read_text(text, file, language)
     if sys.stdin.seekable() and not sys.stdin.isatty():
-        return read_text(text, file)
+        return read_text(text, file, language)
     from hybrid_tts.text.languages import load_language
     from hybrid_tts.text.passages import complete_length
     from hybrid_tts.textio.decoding import arriving_passages
-    from hybrid_tts.voice import voice_language
 
-    language = load_language(voice_language(voice))
     _prompt()
-    return arriving_passages(sys.stdin.fileno(), partial(complete_length, language=language))
+    complete = partial(complete_length, language=load_language(language))
+    return arriving_passages(sys.stdin.fileno(), complete, language)

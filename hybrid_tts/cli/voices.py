@@ -73,13 +73,17 @@ def explain(
 ) -> None:
     """Show how text is spoken: every unit, join and cost, on one page."""
     from hybrid_tts.explain.explanation import explain as explain_text
+    from hybrid_tts.output.guard import check_own_outputs
     from hybrid_tts.voice import Voice
 
     if as_json and str(output) == "-":
         raise UsageError("--json and -o - both use standard output; give -o a file's name")
-    text = read_text(text, file)
+    if output is None and not as_json:
+        check_own_outputs([DEFAULT_PAGE], [file] if file else [])
+    speaker = Voice.load(voice)
+    text = read_text(text, file, speaker.language)
     explanation = explain_text(
-        Voice.load(voice),
+        speaker,
         text,
         mode,
         overrides or (),

@@ -44,7 +44,7 @@ from hybrid_tts.evaluation.voices import VoiceSource, code_digest, prepare_voice
 from hybrid_tts.recognition.judges import Judges
 from hybrid_tts.settings.build import ComputeSettings
 from hybrid_tts.settings.schema import cache_key
-from hybrid_tts.system.files import file_digest, make_folder, replacing
+from hybrid_tts.system.files import file_digest, is_signed, make_folder, replacing
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
 from hybrid_tts.voice import Voice
@@ -154,7 +154,7 @@ class Run:
 
     def perform(self) -> list[Sample]:
         condition, key = self.condition, self.key()
-        for stale in self.audio.glob("*.wav"):
+        for stale in filter(is_signed, self.audio.glob("*.wav")):
             stale.unlink()
         if self.voice is None:
             samples = copy_recordings(self.sentences, self.audio)

@@ -10,10 +10,11 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from hybrid_tts.audio.files import read_audio, speech_level, write_audio
-from hybrid_tts.errors import CorpusError, OutputError, TextError
+from hybrid_tts.errors import CorpusError, TextError
 from hybrid_tts.evaluation.distortion import SILENCE_DB, distortion
 from hybrid_tts.evaluation.results import Result, Sample, Score, Scores
 from hybrid_tts.evaluation.sentences import Sentence, find_audio
+from hybrid_tts.output.guard import check_own_outputs
 from hybrid_tts.recognition.judges import Judges, judge, require_short
 from hybrid_tts.speak.phrases import PhraseFinder
 from hybrid_tts.speech import Speech
@@ -177,15 +178,17 @@ def score_voice(
     source: Path | None,
 ) -> Result:
     """`out_dir` keeps the speech and a sentences.txt, unless that is the sentences' `source`."""
-    recorded_in = {item.recording.parent.resolve() for item in sentences if item.recording}
-    if out_dir and out_dir.resolve() in recorded_in:
-        raise OutputError(f"{out_dir} holds the recordings; choose another --out-dir")
+    lists_itself = out_dir and source and source.resolve() == (out_dir / "sentences.txt").resolve()
+    if out_dir:
+        names = [f"{item.id}.wav" for item in sentences] + ["sentences.txt"] * (not lists_itself)
+        recordings = [item.recording for item in sentences if item.recording]
+        check_own_outputs([out_dir / name for name in names], recordings)
     name = system.voice.mode(system.mode, system.overrides).name
     warn_if_recorded(system.voice, sentences)
     with TemporaryDirectory() as scratch:
         folder = out_dir or Path(scratch)
         samples = speak_sentences(system, track(sentences, "speaking"), folder)
-        if not (source and source.resolve() == (folder / "sentences.txt").resolve()):
+        if not lists_itself:
             with replacing(folder / "sentences.txt") as draft:
                 draft.write_text(format_id_list((s.id, s.text) for s in sentences), "utf-8")
         return judged_results([name], [with_distortion(sample) for sample in samples], judges)[0]

@@ -45,15 +45,17 @@ class Sentence:
     recording: Path | None = None  # the speaker's own reading
 
 
-def load_sentences(source: Path, first: int | None = None) -> list[Sentence]:
+def load_sentences(
+    source: Path, first: int | None = None, language: str = DEFAULT_LANGUAGE
+) -> list[Sentence]:
     """From a file of `id|text` lines, or from a corpus, which brings recordings with it."""
     if source.is_dir():
-        corpus = load_corpus(source)
+        corpus = load_corpus(source, language)
         for problem in corpus.problems:
             log.warning("%s is left out: %s", problem.id, problem.reason)
         sentences = [Sentence(item.id, item.text, item.path) for item in corpus.recordings]
     else:
-        sentences = [Sentence(name, text) for name, text in read_batch(source)]
+        sentences = [Sentence(name, text) for name, text in read_batch(source, language)]
     for sentence in sentences[:first]:
         where = f"{source}, id {sentence.id}"
         if len(sentence.text) > MAX_CHARACTERS:
@@ -81,7 +83,7 @@ def choose_sentences(
         raise SettingsError(
             "--seed is for unpredictable sentences; drop it, or use --unpredictable"
         )
-    return load_sentences(source, first)
+    return load_sentences(source, first, language)
 
 
 def find_audio(folder: Path, sentences: Sequence[Sentence]) -> list[Path]:

@@ -30,7 +30,6 @@ from hybrid_tts.speak.storage import read_manifest
 from hybrid_tts.system.files import file_digest, make_folder, replacing
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
-from hybrid_tts.textio.decoding import read_text_file
 
 _SOURCE_SUFFIXES = (".py", ".json", ".dict", ".txt", ".tsv", ".yaml", ".gz")
 
@@ -76,7 +75,7 @@ def link_first_minutes(
 
     It has the lexicons of all the corpora, so that only the amount of speech differs.
     """
-    seconds, loaded = 0.0, [load_corpus(corpus) for corpus in corpora]
+    seconds, loaded = 0.0, [load_corpus(corpus, language) for corpus in corpora]
     make_folder(folder)
     if entries := gather_lexicon(loaded, language):
         write_lexicon(folder / LEXICON_NAME, entries, language)
@@ -100,12 +99,12 @@ def link_first_minutes(
     log.warning("minutes=%g takes all of the corpus, which has %.1f", minutes, seconds / 60)
 
 
-def _corpus_digest(path: Path) -> str:
-    corpus, content = load_corpus(path), []
+def _corpus_digest(path: Path, language: str) -> str:
+    corpus, content = load_corpus(path, language), []
     for recording in corpus.recordings:
         with suppress(OSError):  # the build reports what cannot be read
             content.append((recording.id, recording.text, file_digest(recording.path)))
-    return cache_key(content, corpus.lexicon and read_text_file(corpus.lexicon))
+    return cache_key(content, corpus.lexicon and file_digest(corpus.lexicon))
 
 
 def _build(source: VoiceSource, condition: Condition, folder: Path, key: str) -> None:
@@ -114,7 +113,6 @@ def _build(source: VoiceSource, condition: Condition, folder: Path, key: str) ->
         return
     log.info("building the voice for %s", condition.name)
     stamp.unlink(missing_ok=True)
-    (folder / LEXICON_NAME).unlink(missing_ok=True)  # a rebuild would keep its old entries
     with tempfile.TemporaryDirectory() as scratch:
         corpora = list(source.corpora)
         if condition.minutes is not None:
@@ -162,7 +160,7 @@ def prepare_voices(
             settings, condition.minutes
         )
         builds[folder] = (condition, settings["align"].get("pool", ()))
-    digest = functools.cache(_corpus_digest)
+    digest = functools.cache(functools.partial(_corpus_digest, language=source.language))
     origin = (source.language, *map(file_digest, sorted(BASE.iterdir())))
     for folder, (condition, pool) in builds.items():
         corpora = [*source.corpora, *(Path(name).expanduser() for name in pool)]

@@ -14,7 +14,7 @@ from hybrid_tts.explain.explanation import explain
 from hybrid_tts.listening.study import ListeningError, read_versioned
 from hybrid_tts.settings.schema import suggestion
 from hybrid_tts.system.progress import track
-from hybrid_tts.voice import Voice
+from hybrid_tts.voice import Voice, voice_language
 
 CONDITIONS = "conditions.json"
 CONDITIONS_VERSION = 1
@@ -129,7 +129,8 @@ def open_stimuli(
     overrides: Sequence[str],
 ) -> Iterator[Stimuli]:
     """The sources' audio. With no source, the voice speaks into files that last for the block."""
-    sentences = load_sentences(sentence_file, first) if sentence_file else None
+    language = voice_language(voice)
+    sentences = load_sentences(sentence_file, first, language) if sentence_file else None
     with TemporaryDirectory() as scratch:
         if not sources:
             if not sentences:

@@ -2,9 +2,8 @@
 
 import logging
 import re
-import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from hybrid_tts.audio.files import speech_level
 from hybrid_tts.audio.writer import encode_stream, usual_rate
 from hybrid_tts.documents.document import Chapter, Document, choose_chapters
 from hybrid_tts.errors import OutputError, SettingsError, TextError
+from hybrid_tts.output.guard import check_own_outputs
 from hybrid_tts.output.muxing import Tags, write_m4b, write_mp3
 from hybrid_tts.output.narrator import Narrator
 from hybrid_tts.output.passages import EMPTY
@@ -29,7 +29,9 @@ from hybrid_tts.system.threads import core_count
 PART_CHARACTERS = 3000  # three minutes of speech, which bounds both memory and lost work
 CHAPTER_PAUSE = 1.5  # seconds, beyond a paragraph's
 _SENTENCE_END = re.compile(r"(?<=[^\W\dA-Z]{4}[.?!])\s|(?<=[。？！।])")
+_PART = re.compile(r"[0-9a-f]{20}\.(mp3|aac)|lock")
 _MAX_NAME_BYTES = 120
+_OPENING = 200  # characters
 
 log = logging.getLogger(__name__)
 
@@ -87,7 +89,11 @@ def _working_in(folder: Path) -> Iterator[None]:
             yield
     except Timeout:
         raise OutputError(f"another run is speaking into {folder.parent}; wait for it") from None
-    shutil.rmtree(folder, ignore_errors=True)
+    with suppress(OSError):
+        for path in folder.iterdir():
+            if _PART.fullmatch(path.name):
+                path.unlink()
+        folder.rmdir()
 
 
 def _speak_parts(
@@ -144,9 +150,14 @@ def write_chapters(
 ) -> None:
     """An MP3 file for each of the chosen chapters."""
     chapters, count = _chosen(document, choice), len(document.chapters)
+    titles = {n: chapter.title if count > 1 else document.title for n, chapter in chapters.items()}
+    paths = [out_dir / _file_name(number, count, title) for number, title in titles.items()]
+    # The same book may be spoken again after a correction, so its opening stands for it.
+    opening = "".join(block.text for each in document.chapters for block in each.blocks)[:_OPENING]
+    book = cache_key(document.title, document.author, opening)
+    check_own_outputs(paths, signature=book)
     with _working_in(folder := out_dir / ".parts"):
         parts = _speak_parts(chapters.values(), narrator, "mp3", folder, jobs)
-        for (number, chapter), files in zip(chapters.items(), parts, strict=True):
-            title = chapter.title if count > 1 else document.title
+        for (number, title), path, files in zip(titles.items(), paths, parts, strict=True):
             tags = Tags(title, document.author, document.title, document.cover, f"{number}/{count}")
-            write_mp3(out_dir / _file_name(number, count, title), tags, files)
+            write_mp3(path, tags, files, book)

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from hybrid_tts.errors import AudioError, OutputError, TextError
+from hybrid_tts.output.guard import check_own_outputs
 from hybrid_tts.output.narrator import Narrator
 from hybrid_tts.speech import Speech
 from hybrid_tts.system.files import make_folder
@@ -33,13 +34,15 @@ def process_count(lines: Sequence[tuple[str, str]], jobs: int | None) -> int:
 
 def say_batch(narrator: Narrator, batch: Path, out_dir: Path, jobs: int | None) -> None:
     """Speak each `id|text` line of `batch` to out_dir/ID.wav."""
-    lines, speak = read_batch(batch), partial(_speak_line, narrator, batch)
+    lines, speak = read_batch(batch, narrator.voice.language), partial(_speak_line, narrator, batch)
+    paths = [out_dir / f"{name}.wav" for name, _ in lines]
+    check_own_outputs(paths, [batch])
     narrator.prepare()
     make_folder(out_dir)
     with closing(parallel_map(speak, lines, process_count(lines, jobs))) as results:
         # Only this process writes, so a child can be stopped at any moment.
         for index, speech in track(results, f"Speaking into {out_dir}", len(lines)):
-            speech.save(out_dir / f"{lines[index][0]}.wav", narrator.sample_rate)
+            speech.save(paths[index], narrator.sample_rate)
 
 
 def _plan_outputs(recordings: list[Path], out_dir: Path) -> list[tuple[Path, Path]]:
@@ -56,22 +59,9 @@ def _plan_outputs(recordings: list[Path], out_dir: Path) -> list[tuple[Path, Pat
             )
         by_stem[stem] = recording
 
-    inputs = {_identity(recording) for recording in recordings} - {None}
-    plan = [(recording, out_dir / f"{recording.stem}.wav") for recording in recordings]
-    for _, output in plan:
-        # Resolved first, since "new/.." names nothing until the folder is made.
-        if _identity(output.resolve()) in inputs:
-            raise OutputError(f"writing {output} would replace an input; choose another --out-dir")
-    return plan
-
-
-def _identity(path: Path) -> tuple[int, int] | None:
-    """What every name of one file has in common; None where there is no file."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino
+    outputs = [out_dir / f"{recording.stem}.wav" for recording in recordings]
+    check_own_outputs(outputs, recordings)
+    return list(zip(recordings, outputs, strict=True))
 
 
 def write_copies(

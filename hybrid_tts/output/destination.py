@@ -1,6 +1,7 @@
 """Speech to a file, to standard output or to the loudspeaker, chunk by chunk."""
 
 import logging
+import os
 import shutil
 import subprocess
 import sys
@@ -17,6 +18,7 @@ import numpy as np
 
 from hybrid_tts.audio.writer import AudioWriter, audio_file, audio_format, to_int16
 from hybrid_tts.errors import OutputError
+from hybrid_tts.output.guard import check_own_outputs
 from hybrid_tts.system.files import is_stream, require_writable, unwritable
 
 log = logging.getLogger(__name__)
@@ -119,6 +121,7 @@ def _play_or_save(blocks: Blocks, rate: int, sample_rate: int | None) -> None:
             _save(_from_the_start(rest, spool), path, rate, sample_rate)
             if _play_file(path):
                 return
+        check_own_outputs([FALLBACK_FILE])
         _save(_from_the_start(rest, spool), FALLBACK_FILE, rate, sample_rate)
     log.info("Found no working audio player, so wrote %s", FALLBACK_FILE)
 
@@ -132,7 +135,7 @@ class Destination:
     def is_book(self) -> bool:
         return self.audio is not None and self.audio.suffix.lower() == ".m4b"
 
-    def check(self, source: Path | None) -> None:
+    def check(self) -> None:
         """Refuse now what would otherwise fail only when all has been spoken."""
         if str(self.audio) == "-":
             if sys.stdout is None or sys.stdout.isatty():
@@ -144,14 +147,8 @@ class Destination:
         for path in (self.audio, self.timings):
             if path and str(path) != "-":
                 require_writable(path)
-            try:
-                is_folder = path and path.is_dir()
-                is_source = path and source and path.samefile(source)
-            except OSError:
-                continue  # either it is new, or opening it will name the cause
-            if is_folder or is_source:
-                kind = "a folder" if is_folder else "the text to be spoken"
-                raise OutputError(f"cannot write {path}: it is {kind}; choose another name")
+                if os.path.isdir(path):
+                    raise OutputError(f"cannot write {path}: it is a folder; choose another name")
 
     def send(self, blocks: Blocks, rate: int, sample_rate: int | None) -> None:
         """Takes samples at `rate` Hz, and delivers them at `sample_rate`, if that is given."""

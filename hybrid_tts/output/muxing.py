@@ -66,10 +66,10 @@ def _add_cover(container: Any, cover: bytes) -> Any:
 
 @contextmanager
 def _joining(
-    path: Path, format: str, options: dict[str, str], tags: Tags, parts: Sequence[Path]
+    draft: Path, format: str, options: dict[str, str], tags: Tags, parts: Sequence[Path]
 ) -> Iterator[Any]:
     """Yields the container before anything is written to it."""
-    with replacing(path) as draft, av.open(draft, "w", format, options) as container:
+    with av.open(draft, "w", format, options) as container:
         container.metadata.update(tags.as_metadata())
         with av.open(parts[0], format=parts[0].suffix[1:]) as first:
             stream: Any = container.add_stream_from_template(first.streams.audio[0])
@@ -104,11 +104,12 @@ def write_m4b(path: Path, tags: Tags, chapters: Sequence[tuple[str, Sequence[Pat
         )
     files = [part for _, parts in chapters for part in parts]
     # PyAV refuses a cover in the "ipod" format, which differs only by this brand.
-    with _joining(path, "mp4", {"brand": "M4B "}, tags, files) as container:
-        container.metadata["media_type"] = "2"  # an audiobook
-        container.set_chapters(marks)
+    with replacing(path) as draft, _joining(draft, "mp4", {"brand": "M4B "}, tags, files) as book:
+        book.metadata["media_type"] = "2"  # an audiobook
+        book.set_chapters(marks)
 
 
-def write_mp3(path: Path, tags: Tags, parts: Sequence[Path]) -> None:
-    with _joining(path, "mp3", {"id3v2_version": "3"}, tags, parts):
+def write_mp3(path: Path, tags: Tags, parts: Sequence[Path], signature: str) -> None:
+    options = {"id3v2_version": "3"}
+    with replacing(path, signature) as draft, _joining(draft, "mp3", options, tags, parts):
         pass

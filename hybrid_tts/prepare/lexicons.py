@@ -17,7 +17,7 @@ Lexicon = str | PathLike[str] | Mapping[str, Any]  # a file, or words and their 
 
 def lexicon_text(path: str | PathLike[str], code: str = DEFAULT_LANGUAGE) -> str:
     """The file's text, as `parse_lexicon` takes it and a packed voice holds it."""
-    return visible(read_text_file(Path(path), MAX_LEXICON_BYTES))
+    return visible(read_text_file(Path(path), MAX_LEXICON_BYTES, language=code))
 
 
 def load_lexicon(source: Lexicon, code: str = DEFAULT_LANGUAGE) -> dict[str, Phones]:

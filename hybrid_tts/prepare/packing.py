@@ -15,6 +15,7 @@ from hybrid_tts.prepare.writer import OPUS_RATES, rename_by_digest, write_manife
 from hybrid_tts.speak.exclusions import EXCLUSIONS_NAME
 from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.manifest import FORMAT_VERSION, StoredFile
+from hybrid_tts.speak.storage import is_packed_voice
 from hybrid_tts.system.files import make_folder, replacing, require_writable
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
@@ -57,8 +58,8 @@ def pack_voice(path: Path, output: Path, *, small: bool = False) -> None:
     voice = PreparedInventory(path)
     if output.is_dir():
         raise OutputError(f"{output} is a folder; name a file, such as mine.voice")
-    if small and output.exists() and output.samefile(path):
-        raise OutputError(f"the small form would replace {path}; choose another name")
+    if output.is_file() and output.stat().st_size and not is_packed_voice(output):
+        raise OutputError(f"{output} exists, and is not a voice; choose another name")
     make_folder(output.parent)
     require_writable(output)
     with TemporaryDirectory() as scratch, replacing(output) as draft:

@@ -80,7 +80,8 @@ class PreparedInventory(Inventory):
 
     def lexicon_text(self) -> str:
         content = self.storage.text_file(LEXICON_NAME)
-        return visible(decode_text(content, str(self.path / LEXICON_NAME))) if content else ""
+        name, language = str(self.path / LEXICON_NAME), self.manifest.language
+        return visible(decode_text(content, name, language=language)) if content else ""
 
     @property
     def exclusion_store(self) -> ExclusionStore:

@@ -18,12 +18,11 @@ from hybrid_tts.audio.writer import audio_file
 from hybrid_tts.errors import OutputError
 from hybrid_tts.speak.labels import Label, StoredRecording
 from hybrid_tts.speak.magphase import PitchMarks
-from hybrid_tts.speak.manifest import MANIFEST_NAME, Manifest, StoredFile, checksum
+from hybrid_tts.speak.manifest import MANIFEST_NAME, VOICE_FILE, Manifest, StoredFile, checksum
 from hybrid_tts.speak.storage import CONTENTS_NAME, TABLES_NAME
 from hybrid_tts.system.files import file_digest, sync_folder, write_durably
 
 OPUS_RATES = (8000, 12000, 16000, 24000, 48000)
-VOICE_FILE = re.compile(r"(audio|marks|recordings|labels|duration|acoustic)-[0-9a-f]{12}\.[a-z.]+")
 TABLE_FOLDER = re.compile(r"[a-z_]+-[0-9a-f]{20}")
 
 log = logging.getLogger(__name__)

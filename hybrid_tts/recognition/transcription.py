@@ -7,12 +7,12 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from hybrid_tts.audio.files import write_audio
+from hybrid_tts.audio.writer import wav_bytes
 from hybrid_tts.build.corpus.cutting import cut_recording
 from hybrid_tts.build.corpus.layouts import AUDIO_SUFFIXES, walk
 from hybrid_tts.errors import AudioError, CorpusError, OutputError, SettingsError
 from hybrid_tts.recognition.judges import Judges, judge
-from hybrid_tts.system.files import file_digest, make_folder, replacing, unwritable
+from hybrid_tts.system.files import file_digest, make_folder, unwritable, write_durably
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code
 from hybrid_tts.textio.decoding import read_text_file
@@ -40,8 +40,10 @@ def _find_audio(sources: Sequence[Path], corpus: Path) -> list[Path]:
     return found
 
 
-def _metadata_lines(metadata: Path) -> list[str]:
-    lines = read_text_file(metadata).rstrip("\n").split("\n") if metadata.exists() else []
+def _metadata_lines(metadata: Path, language: str) -> list[str]:
+    if not metadata.exists():
+        return []
+    lines = read_text_file(metadata, language=language).rstrip("\n").split("\n")
     if any(lines) and not any("|" in line for line in lines):
         raise CorpusError(
             f"{metadata} no longer has id|text lines, so none can be added; "
@@ -56,13 +58,14 @@ def _cut(recording: Path, digest: str, folder: Path) -> list[Path]:
     for number, (_, samples, rate) in enumerate(cut_recording(recording), start=1):
         pieces.append(folder / f"{stem}-{digest[:8]}-{number:04}.wav")
         if not pieces[-1].exists():
-            write_audio(pieces[-1], samples, rate)
+            write_durably(pieces[-1], wav_bytes(samples, rate))
     return pieces
 
 
 def _add_lines(metadata: Path, pieces: list[Path], judges: Judges) -> None:
     verdicts = judge(pieces, judges)
-    lines = _metadata_lines(metadata)  # read last, since the user may be correcting it meanwhile
+    # Read last, since the user may be correcting it meanwhile.
+    lines = _metadata_lines(metadata, judges.language)
     known = {row.cell(0) for row in split_rows("\n".join(lines), "|")}
     for piece, verdict in zip(pieces, verdicts, strict=True):
         if piece.stem not in known:
@@ -70,8 +73,7 @@ def _add_lines(metadata: Path, pieces: list[Path], judges: Judges) -> None:
             if not text:
                 log.warning("no words were heard in %s; its line is left empty", piece)
             lines.append(f"{piece.stem}|{text}")
-    with replacing(metadata) as draft:
-        draft.write_text("".join(f"{line}\n" for line in lines), "utf-8")
+    write_durably(metadata, "".join(f"{line}\n" for line in lines).encode())
 
 
 def _extend(recordings: list[Path], corpus: Path, judges: Judges) -> None:
@@ -85,7 +87,7 @@ def _extend(recordings: list[Path], corpus: Path, judges: Judges) -> None:
         except (AudioError, OSError) as error:
             log.warning("left out: %s", error)
     if pieces := [piece for each in new.values() for piece in each]:
-        _metadata_lines(metadata)  # refuses before the slow part
+        _metadata_lines(metadata, judges.language)  # refuses before the slow part
         _add_lines(metadata, pieces, judges)
         for digest in new:
             (corpus / _DONE / digest).touch()

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -15,6 +16,7 @@ from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 
 FORMAT_VERSION = 3
 MANIFEST_NAME = "voice.json"
+VOICE_FILE = re.compile(r"(audio|marks|recordings|labels|duration|acoustic)-[0-9a-f]{12}\.[a-z.]+")
 
 
 def damaged(path: Path, cause: str) -> VoiceError:

@@ -7,7 +7,7 @@ import hashlib
 import json
 import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import IO, Any
 
@@ -127,3 +127,9 @@ class Storage:
 def read_manifest(path: Path) -> Manifest:
     """Read voice.json alone."""
     return Storage(path).manifest()
+
+
+def is_packed_voice(path: Path) -> bool:
+    with suppress(VoiceError):
+        return os.path.isfile(path) and Storage(path).text_file(MANIFEST_NAME) is not None
+    return False

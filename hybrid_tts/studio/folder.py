@@ -19,6 +19,7 @@ from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.build.corpus.types import Recording
 from hybrid_tts.errors import CorpusError, OutputError, TextError
 from hybrid_tts.system.files import make_folder, remove_partials, unwritable, write_durably
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.textio.tables import format_id_list, read_batch
 from hybrid_tts.web.messages import RequestError
 
@@ -54,7 +55,8 @@ def _read_notes(path: Path) -> Notes:
 class StudioFolder:
     """Safe to share between threads. The caller keeps other processes out."""
 
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, language: str = DEFAULT_LANGUAGE) -> None:
+        self._language = language  # until the notes name one
         self.root, self.hidden = root, root / ".studio"
         self._metadata, self._lock = root / "metadata.csv", threading.RLock()
         for folder in (root / "wavs", self.hidden / "takes", self.hidden / "removed"):
@@ -82,13 +84,14 @@ class StudioFolder:
 
     def _load(self) -> None:
         has_rows = self._metadata.exists() and self._metadata.read_bytes().strip()
+        language = self.notes.language or self._language
         try:
-            found = list(load_corpus(self.root).recordings)
+            found = list(load_corpus(self.root, language).recordings)
         except CorpusError:
             found = []
         rows: list[tuple[str, str]] = []
         try:
-            rows = read_batch(self._metadata) if has_rows else []
+            rows = read_batch(self._metadata, language) if has_rows else []
         except TextError:
             if not found:
                 raise

@@ -31,7 +31,7 @@ class Studio:
     """Safe to share between threads."""
 
     def __init__(self, root: Path, language: str | None) -> None:
-        self.folder = StudioFolder(root)
+        self.folder = StudioFolder(root, language or DEFAULT_LANGUAGE)
         self.checks = Checks(self.folder.hidden / "takes")
         self.voice = BuiltVoice(self.folder.hidden / "voice", root)
         self.builder = Builder(self.voice.folder, lambda: self.voice.refresh(self.language))

@@ -54,6 +54,7 @@ def transcribed(content: bytes, language: str) -> list[tuple[str, bytes]]:
         corpus = path.with_name("corpus")
         try:
             transcribe([path], corpus, "whisper", language)
-            return [(each.text, each.path.read_bytes()) for each in load_corpus(corpus).recordings]
+            pieces = load_corpus(corpus, language).recordings
+            return [(each.text, each.path.read_bytes()) for each in pieces]
         except CorpusError as error:
             raise RequestError("no words were heard in it; check the file") from error

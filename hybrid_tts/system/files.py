@@ -3,6 +3,7 @@
 import hashlib
 import os
 import platform
+import re
 import shutil
 import tempfile
 import time
@@ -16,13 +17,14 @@ from typing import Any
 from hybrid_tts.errors import OutputError
 
 ABANDONED_SECONDS = 24 * 3600
+_PARTIAL = re.compile(r"\.partial-[0-9a-f]{8}-\d+-")
 
 
 def _partial_prefix() -> str:
     return f".partial-{zlib.crc32(platform.node().encode()):08x}-"
 
 
-def _partial_name() -> str:
+def partial_name() -> str:
     return f"{_partial_prefix()}{os.getpid()}-{uuid.uuid4().hex}"
 
 
@@ -53,13 +55,31 @@ def sync_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
+def _signed_time(status: os.stat_result, signature: str) -> int:
+    """The file's time in nanoseconds, with its last 10 ms made a checksum of its size.
+
+    That tells our output from a recording with no change to its content and no list to keep, and
+    any edit undoes it. A copy or a coarse file system loses it, which only makes us more careful.
+    """
+    microseconds = 1 + zlib.crc32(f"{status.st_size} {signature}".encode()) % 9999
+    return status.st_mtime_ns // 10**7 * 10**7 + 1000 * microseconds
+
+
+def is_signed(path: Path, signature: str = "") -> bool:
+    """Whether `replacing` wrote it under this signature, and nothing has changed it since."""
+    with suppress(OSError):
+        return (status := path.stat()).st_mtime_ns == _signed_time(status, signature)
+    return False
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, signature: str | None = "") -> Iterator[Path]:
     """Yield a draft's path, with the same suffix, and rename it over `path` on success.
 
     A link stays, and its target is replaced. A pipe or a device is sent the draft's bytes.
+    What could not be made again is written with no `signature`.
     """
-    draft = _draft_folder(path) / f"{_partial_name()}{path.suffix}"
+    draft = _draft_folder(path) / f"{partial_name()}{path.suffix}"
     try:
         draft.touch()
         yield draft
@@ -68,6 +88,8 @@ def replacing(path: Path) -> Iterator[Path]:
                 shutil.copyfileobj(source, sink)
         else:
             with suppress(OSError):
+                if signature is not None:
+                    os.utime(draft, ns=(_signed_time(draft.stat(), signature),) * 2)
                 shutil.copymode(path, draft)
             os.replace(draft, os.path.realpath(path) if path.is_symlink() else path)
     except OSError as error:
@@ -85,7 +107,7 @@ def new_folder(path: Path) -> Iterator[Path]:
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     remove_partials(path.parent)
-    draft = path.with_name(_partial_name())
+    draft = path.with_name(partial_name())
     try:
         draft.mkdir()
         yield draft
@@ -98,7 +120,7 @@ def new_folder(path: Path) -> Iterator[Path]:
 
 def write_durably(path: Path, content: bytes) -> None:
     """Replace a file whole, and return only when it would outlast a power cut."""
-    with replacing(path) as draft, draft.open("wb") as file:
+    with replacing(path, None) as draft, draft.open("wb") as file:
         file.write(content)
         file.flush()
         os.fsync(file.fileno())
@@ -130,7 +152,7 @@ def remove_partials(folder: Path) -> None:
     """Delete what killed processes were writing. Live ones keep theirs."""
     for path in folder.glob(".partial-*"):
         with suppress(OSError):
-            if _is_abandoned(path):
+            if _PARTIAL.match(path.name) and _is_abandoned(path):
                 (shutil.rmtree if path.is_dir() else os.unlink)(path)
 
 

@@ -11,8 +11,8 @@ from hybrid_tts.build.align.model import Aligner
 from hybrid_tts.build.align.subset import training_order
 from hybrid_tts.build.align.training import train_aligner
 from hybrid_tts.build.align.viterbi import align
-from hybrid_tts.build.textgrids import write_label
 from hybrid_tts.errors import CorpusError, OutputError
+from hybrid_tts.output.textgrids import write_label
 from hybrid_tts.text.phoneset import load_phone_set
 from hybrid_tts.text.utterance import Utterance, Word
 

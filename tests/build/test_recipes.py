@@ -6,8 +6,8 @@ import soundfile
 from praatio import textgrid
 
 from hybrid_tts import Voice, build_voice
-from hybrid_tts.build.textgrids import write_textgrids
 from hybrid_tts.build.training.distortion import MEASURES
+from hybrid_tts.output.textgrids import write_textgrids
 from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.speak.targets import predicted_targets
 

@@ -45,7 +45,7 @@ def check_corpus(
     language: str = DEFAULT_LANGUAGE,
 ) -> CheckReport:
     settings = compose_settings("default", overrides)
-    corpus = survey_corpus(path)
+    corpus = survey_corpus(path, language)
     entries = gather_lexicon([corpus], language, lexicon)
     takes, problems = read_takes([corpus], FrontEnd(entries, language))
     takes, copies = without_duplicates(takes)

@@ -10,25 +10,26 @@ from operator import eq
 from pathlib import Path
 
 from hybrid_tts.build.corpus.transcripts import read_listing
-from hybrid_tts.build.corpus.types import Corpus, Entry, Problem, Recording
+from hybrid_tts.build.corpus.types import (
+    AUDIO_SUFFIXES,
+    TABLE_SUFFIXES,
+    TEXT_SUFFIXES,
+    USUAL_FOLDERS,
+    USUAL_LISTINGS,
+    Corpus,
+    Entry,
+    Problem,
+    Recording,
+)
 from hybrid_tts.errors import CorpusError, TextError
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
 from hybrid_tts.textio.decoding import read_text_file
 from hybrid_tts.textio.tables import without_padding
 
-# The earlier wins where a take has several.
-AUDIO_SUFFIXES = (
-    ".wav", ".flac", ".ogg", ".mp3", ".aiff", ".aif", ".caf", ".opus", ".m4a", ".webm", ".aac",
-    ".mp4", ".3gp", ".amr",
-)  # fmt: skip
-_USUAL_FOLDERS = (("wav",), ("wavs",), ())  # in order of preference
 _EXTENSION = re.compile(f"({'|'.join(map(re.escape, AUDIO_SUFFIXES))})$", re.IGNORECASE)
 _WHOLE_NUMBER = re.compile(r"'?0*([0-9]+)(?:[.,]0+)?")
-TEXT_SUFFIXES = (".txt", ".lab")
 MAX_TRANSCRIPT_BYTES = 64 * 2**10
-_TABLE_SUFFIXES = (".csv", ".tsv", ".psv", ".tab", ".txt", ".data")
-_USUAL_LISTINGS = ("etc/txt.done.data", "txt.done.data", "metadata.csv")
 _NO_ROWS = "no row has both an audio file's name and text; check the names, and save it as UTF-8"
 _REMEDY = (
     "give a folder of WAV, FLAC, Ogg or MP3 files with a .txt beside each, "
@@ -118,7 +119,7 @@ class AudioFiles:
         def fit(file: Path) -> tuple[int, bool, int]:
             own = self._folders[file]
             shared = sum(takewhile(bool, map(eq, wanted, reversed(own))))
-            place = _USUAL_FOLDERS.index(own) if own in _USUAL_FOLDERS else len(_USUAL_FOLDERS)
+            place = USUAL_FOLDERS.index(own) if own in USUAL_FOLDERS else len(USUAL_FOLDERS)
             return shared, composed(file.stem) == stem, -place
 
         best = max(map(fit, files))
@@ -208,7 +209,7 @@ def _corpus(root: Path, found: Iterable[Found], lexicon: Path | None = None) -> 
 def _pair(root: Path, files: list[Path], table: Path | None, language: str) -> Iterable[Found]:
     audio = AudioFiles(root, by_stem(files, AUDIO_SUFFIXES).values())
     named = {file.relative_to(root).as_posix().lower(): file for file in files}
-    usual = next((named[name] for name in _USUAL_LISTINGS if name in named), None)
+    usual = next((named[name] for name in USUAL_LISTINGS if name in named), None)
     if listing := table or usual:
         if entries := read_listing(listing, audio.name_match, language, is_certain=True):
             return _pair_listed(entries, audio)
@@ -234,7 +235,7 @@ def _other_tables(files: Iterable[Path], audio: AudioFiles, language: str) -> li
     earlier: dict[Path, tuple[Path, list[str]]] = {}
     for table in files:
         is_text = table.suffix.lower() == ".txt"
-        if table.suffix.lower() not in _TABLE_SUFFIXES or (is_text and audio.find(table.stem)):
+        if table.suffix.lower() not in TABLE_SUFFIXES or (is_text and audio.find(table.stem)):
             continue
         own = read_listing(table, audio.name_match, language)
         for name, text in (entry for entry in own if not isinstance(entry, Problem)):

@@ -1,9 +1,19 @@
-"""What every corpus layout becomes."""
+"""The names that a corpus's files have, and what every layout becomes."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 from msgspec import Struct
+
+# In each of these, the earlier wins where a corpus has several.
+AUDIO_SUFFIXES = (
+    ".wav", ".flac", ".ogg", ".mp3", ".aiff", ".aif", ".caf", ".opus", ".m4a", ".webm", ".aac",
+    ".mp4", ".3gp", ".amr",
+)  # fmt: skip
+TEXT_SUFFIXES = (".txt", ".lab")
+TABLE_SUFFIXES = (".csv", ".tsv", ".psv", ".tab", ".txt", ".data")
+USUAL_FOLDERS = (("wav",), ("wavs",), ())
+USUAL_LISTINGS = ("etc/txt.done.data", "txt.done.data", "metadata.csv")
 
 
 @dataclass(frozen=True)

@@ -85,8 +85,8 @@ def design_script(
             f"there is no shipped script in {language.name}, only in "
             f"{', '.join(languages_with_scripts())}; give a text file to choose from"
         )
-    contents = [read_text_file(path) for path in paths]
-    corpora = [load_corpus(path) for path in top_up]
+    contents = [read_text_file(path, language=code) for path in paths]
+    corpora = [load_corpus(path, code) for path in top_up]
     recorded = list(_recorded(corpora, front_end))
     found = (s for content in contents for s in find_sentences(content, language))
     kept, faults = filter_sentences(found, language)

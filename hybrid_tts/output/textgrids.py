@@ -13,6 +13,7 @@ from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.stages import align_takes
 from hybrid_tts.build.takes import gather_takes, phones_of
 from hybrid_tts.compose import compose_settings
+from hybrid_tts.output.guard import check_own_outputs
 from hybrid_tts.speak.labels import Label
 from hybrid_tts.system.files import make_folder, replacing
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
@@ -49,6 +50,7 @@ def write_textgrids(
     """Write ID.TextGrid for each recording that can be aligned, and return how many."""
     settings = compose_settings("default", overrides)
     takes, problems = gather_takes(corpus, lexicon, language)
+    check_own_outputs([out_dir / f"{take.id}.TextGrid" for take in takes])
     make_folder(out_dir)
     with StageCache.opened(settings.compute) as cache:
         aligned = align_takes(takes, phones_of(takes, language), settings, cache, Stopwatch())

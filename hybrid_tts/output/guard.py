@@ -1,0 +1,160 @@
+"""The check that every output passes before it is written. Recordings may be all that is left
+of someone's voice, so no output may be an input, or part of a corpus, a voice or a listening test.
+"""
+
+import os
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from hybrid_tts.build.corpus.types import (
+    AUDIO_SUFFIXES,
+    TABLE_SUFFIXES,
+    TEXT_SUFFIXES,
+    USUAL_FOLDERS,
+    USUAL_LISTINGS,
+)
+from hybrid_tts.errors import CorpusError, OutputError
+from hybrid_tts.speak.exclusions import EXCLUSIONS_NAME
+from hybrid_tts.speak.manifest import MANIFEST_NAME, VOICE_FILE
+from hybrid_tts.speak.storage import TABLES_NAME, is_packed_voice
+from hybrid_tts.system.files import is_signed
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE
+from hybrid_tts.text.user_lexicon import LEXICON_NAME
+
+_LEVELS = 3  # of folders above a recording, in which its transcript table is looked for
+_VOICE_PARTS = (MANIFEST_NAME, EXCLUSIONS_NAME, LEXICON_NAME, "lexicon.before.txt", TABLES_NAME)
+
+
+def _identity(path: Path | int) -> tuple[int, int] | None:
+    """What every name of one file has in common; None for a folder, a pipe or nothing."""
+    with suppress(OSError):
+        if os.path.isfile(path):
+            return os.stat(path).st_dev, os.stat(path).st_ino
+    return None
+
+
+def _files(folder: Path, suffixes: Collection[str]) -> list[Path]:
+    with suppress(OSError):
+        return sorted(p for p in folder.iterdir() if p.suffix.lower() in suffixes)
+    return []
+
+
+def _namesakes(path: Path, suffixes: Iterable[str]) -> list[Path]:
+    names = (path.with_suffix(each) for suffix in suffixes for each in (suffix, suffix.upper()))
+    return list(filter(os.path.isfile, names))
+
+
+def _keeper(path: Path) -> str | None:
+    """The voice, listening test or studio that `path` is a part of, or would become one of."""
+    for part in (path, *path.parents):
+        folder, name = part.parent, part.name.lower()
+        is_voice_part = name in _VOICE_PARTS or VOICE_FILE.fullmatch(name)
+        if is_voice_part and any(VOICE_FILE.fullmatch(p.name) for p in _files(folder, [".npz"])):
+            return f"the voice {folder}"
+        is_test_part = name in ("test.json", "audio") or name.startswith("answers.sqlite")
+        if is_test_part and all(
+            os.path.exists(folder / n) for n in ("test.json", "audio/0-0.flac")
+        ):
+            return f"the listening test {folder}"
+        if name == ".studio" and os.path.isfile(path):
+            return f"the studio {folder}"
+    return None
+
+
+def _listed(table: Path, files: Iterable[Path]) -> set[Path]:
+    """Those of the audio files that a build would take for the table's rows."""
+    from hybrid_tts.build.corpus.layouts import AudioFiles, by_stem
+    from hybrid_tts.build.corpus.transcripts import read_listing
+
+    root = table.parents[table.parent.name == "etc"]
+    audio = AudioFiles(root, by_stem(files, AUDIO_SUFFIXES).values())
+    try:
+        rows = read_listing(table, audio.name_match, DEFAULT_LANGUAGE)
+    except CorpusError:  # if it is a corpus's table at all, it may list any of them
+        return set(audio) if table.name in USUAL_LISTINGS else set()
+    return {file for row in rows if isinstance(row, tuple) for file in audio.find(row[0])}
+
+
+def _spoiled_corpora(folder: Path, outputs: list[Path]) -> Iterator[Path]:
+    """The corpora whose recordings these audio files, all in `folder`, would replace or hide."""
+    rivals = {p for each in outputs for p in _namesakes(each, AUDIO_SUFFIXES) if not is_signed(p)}
+    if any(_namesakes(path, TEXT_SUFFIXES) for path in rivals):
+        yield folder
+    for root in [folder, *folder.parents][:_LEVELS]:
+        for table in filter(os.path.isfile, (root / name for name in USUAL_LISTINGS)):
+            from hybrid_tts.build.corpus.layouts import walk
+
+            files = list(walk(root))
+            for path in _listed(table, files) - _listed(table, {*files, *outputs}).difference(
+                outputs
+            ):
+                if not is_signed(path) or path.parent.relative_to(root).parts in USUAL_FOLDERS[:2]:
+                    yield root
+        for table in _files(root, TABLE_SUFFIXES) if rivals else ():
+            is_table = table.is_file() and not _namesakes(table, AUDIO_SUFFIXES)
+            if is_table and _listed(table, _files(folder, AUDIO_SUFFIXES)) & rivals:
+                yield root
+
+
+def _is_corpus_text(path: Path) -> bool:
+    """Whether it is a corpus's table, transcript or lexicon, or would be taken for one."""
+    name, suffix = path.name.lower(), path.suffix.lower()
+    has_usual_name = name in (*USUAL_LISTINGS, LEXICON_NAME)
+    is_theirs = os.path.isfile(path) and not is_signed(path)
+    if not (has_usual_name or (is_theirs and suffix in (*TABLE_SUFFIXES, *TEXT_SUFFIXES))):
+        return False
+    root = path.parents[path.parent.name == "etc"]
+    nearby = (p for depth in range(_LEVELS) for p in root.glob("*/" * depth + "*.*"))
+    audio = [p for p in nearby if p.suffix.lower() in AUDIO_SUFFIXES and not is_signed(p)]
+    if has_usual_name:
+        return is_theirs or bool(audio)
+    is_transcript = suffix in TEXT_SUFFIXES and set(_namesakes(path, AUDIO_SUFFIXES)) & {*audio}
+    return bool(is_transcript or _listed(path, audio))
+
+
+def _refusal(path: Path, cause: str) -> OutputError:
+    return OutputError(f"cannot write {path}: {cause}; choose another name or folder")
+
+
+def check_outputs(
+    outputs: Iterable[Path], inputs: Iterable[Path] = (), *, packs: bool = False
+) -> None:
+    """For files that the user has named, which may otherwise replace what is there.
+
+    A packed voice may be replaced only by a command that `packs` one.
+    """
+    read = {_identity(0), *map(_identity, inputs)} - {None}  # 0 is standard input
+    audio: dict[Path, list[Path]] = defaultdict(list)
+    for given in outputs:
+        # Resolved first, since "new/.." names nothing until the folder is made.
+        places = {Path(os.path.realpath(given)), Path(os.path.realpath(given.parent), given.name)}
+        for path in places:  # a corpus may be made of links, and a link may lead into one
+            if _identity(path) in read:
+                raise _refusal(given, "that would replace an input")
+            if keeper := _keeper(path):
+                raise _refusal(given, f"it is part of {keeper}")
+            if not packs and is_packed_voice(path):
+                raise _refusal(given, "it is a voice")
+            if path.suffix.lower() in AUDIO_SUFFIXES:
+                audio[path.parent].append(path)
+            elif _is_corpus_text(path):
+                raise _refusal(given, "it is part of a corpus")
+    for folder, paths in audio.items():
+        if corpus := next(_spoiled_corpora(folder, paths), None):
+            place = paths[0] if len(paths) == 1 else folder
+            raise _refusal(place, f"that would replace or hide recordings of the corpus {corpus}")
+
+
+def check_own_outputs(
+    outputs: Collection[Path], inputs: Iterable[Path] = (), *, signature: str = ""
+) -> None:
+    """For files that a command names itself. They replace only what it wrote under `signature`."""
+    check_outputs(outputs, inputs)
+    for path in outputs:
+        if os.path.isfile(path) and path.stat().st_size and not is_signed(path, signature):
+            raise OutputError(
+                f"{path} exists, and is not this work's earlier output as it was written; "
+                "move it away, or choose another folder"
+            )
