@@ -16,8 +16,8 @@ from msgspec.structs import asdict, replace
 from hybrid_tts.build.align.mfcc import mfcc
 from hybrid_tts.build.alignment import label_takes
 from hybrid_tts.build.analysis import Analysed
+from hybrid_tts.build.draft import drafting, pack_models
 from hybrid_tts.build.networks import held_out, train_networks, write_examples
-from hybrid_tts.build.packing import drafting, pack_models
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.stages import recorded_settings
 from hybrid_tts.build.takes import Take

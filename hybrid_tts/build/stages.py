@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,12 @@ from msgspec import to_builtins
 from hybrid_tts.analysis.reaper import load_reaper
 from hybrid_tts.build.alignment import Labelled, drop_mismatched, label_takes
 from hybrid_tts.build.analysis import Analysed, analyse_takes
+from hybrid_tts.build.check.matching import MOSTLY_WRONG, can_judge, mostly_wrong
 from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.build.corpus.types import Corpus, Problem
-from hybrid_tts.build.lexicons import gather_lexicon, store_lexicon
+from hybrid_tts.build.draft import drafting, pack_files
+from hybrid_tts.build.lexicons import store_lexicon, voice_lexicon
 from hybrid_tts.build.networks import Networks, held_out, train_networks, write_examples
-from hybrid_tts.build.packing import drafting, pack_files
 from hybrid_tts.build.pooling import gather_pool
 from hybrid_tts.build.report import BuildReport
 from hybrid_tts.build.runtime.stage_cache import StageCache
@@ -51,13 +53,14 @@ from hybrid_tts.text.features import FEATURE_VERSION
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.phoneset import PhoneSet
+from hybrid_tts.text.user_lexicon import parse_lexicon
 from hybrid_tts.voice import Lexicon
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Conditions:
+class VoiceAnalysis:
     """What all of a voice's recordings are analysed with."""
 
     rate: int
@@ -67,16 +70,14 @@ class Conditions:
 
 @dataclass(frozen=True)
 class Aligned:
-    common: Conditions
+    common: VoiceAnalysis
     labelled: list[Labelled]
     problems: list[Problem]
 
 
 @dataclass(frozen=True)
-class Material:
-    """What goes into a voice."""
-
-    common: Conditions
+class VoiceContents:
+    common: VoiceAnalysis
     labelled: list[Labelled]
     untranscribed: list[Analysed]
     networks: Networks | None
@@ -92,7 +93,7 @@ def _survey(
 
 
 def _analyse(
-    surveyed: Sequence[Surveyed], common: Conditions, settings: Settings, cache: StageCache
+    surveyed: Sequence[Surveyed], common: VoiceAnalysis, settings: Settings, cache: StageCache
 ) -> tuple[list[Analysed], list[Problem]]:
     kept, narrow = drop_narrow(surveyed, common.sound.bandwidth_hz, common.rate)
     takes, signs = [item.take for item in kept], polarities(kept, settings.analysis)
@@ -104,13 +105,13 @@ def _analyse(
 
 def measure_and_analyse(
     takes: Sequence[Take], settings: Settings, cache: StageCache, watch: Stopwatch
-) -> tuple[Conditions, list[Analysed], list[Problem]]:
+) -> tuple[VoiceAnalysis, list[Analysed], list[Problem]]:
     if settings.analysis.marker == "reaper":
         load_reaper()  # a missing extra is reported before the slow work
     surveyed, problems = _survey(takes, cache, watch)
     require_some(surveyed, problems)
     with watch.stage("speaker"):
-        common = Conditions(
+        common = VoiceAnalysis(
             choose_rate(surveyed, settings.analysis),
             find_speaker(surveyed, settings.analysis, cache),
             usual_sound([item.sound for item in surveyed]),
@@ -171,10 +172,13 @@ def _from_corpora(
     settings: Settings,
     cache: StageCache,
     watch: Stopwatch,
-) -> Material:
+) -> VoiceContents:
     """Rate, speaker and networks come from the corpora alone, so more audio retrains nothing."""
     aligned = align_takes(takes, phone_set, settings, cache, watch)
     common, model = aligned.common, settings.model
+    labels = [label for _, label in aligned.labelled]
+    if settings.align.refuse_suspect and can_judge(labels) and mostly_wrong(labels):
+        raise CorpusError(f"{MOSTLY_WRONG}. If they are right, --set align.refuse_suspect=false")
     labelled, mismatched = drop_mismatched(aligned.labelled, settings.align.drop_below)
     problems = aligned.problems + mismatched
     require_enough([item.take for item, _ in labelled], problems)
@@ -186,15 +190,15 @@ def _from_corpora(
     with watch.stage("networks"):
         validates = held_out([label for _, label in labelled], model.validation)
         networks = train_networks(examples, validates, common.rate, model, cache)
-    return Material(common, labelled, analysed, networks, problems + silent + unusable)
+    return VoiceContents(common, labelled, analysed, networks, problems + silent + unusable)
 
 
 def _from_audio(
     takes: list[Take], settings: Settings, cache: StageCache, watch: Stopwatch
-) -> Material:
+) -> VoiceContents:
     common, analysed, silent = measure_and_analyse(takes, settings, cache, watch)
     require_enough([item.take for item in analysed], silent)
-    return Material(common, [], analysed, None, silent)
+    return VoiceContents(common, [], analysed, None, silent)
 
 
 def _sources(corpora: Sequence[Path], takes: Sequence[Take]) -> tuple[Source, ...]:
@@ -224,8 +228,8 @@ def run_stages(
     if not corpora and not untranscribed:
         raise CorpusError("no corpus was given; name a folder of recordings")
     loaded, watch = [load_corpus(path, language) for path in corpora], Stopwatch()
-    entries = gather_lexicon(loaded, language, lexicon, output)
-    front_end = FrontEnd(entries, language)
+    lexicon_now = partial(voice_lexicon, output, [c.lexicon for c in loaded], lexicon, language)
+    front_end = FrontEnd(parse_lexicon(lexicon_now(), language), language)
     with StageCache.opened(settings.compute) as cache, drafting(output) as draft:
         used = yaml.safe_dump(to_builtins(settings), sort_keys=False, default_flow_style=None)
         log.debug("settings:\n%s", used)
@@ -261,8 +265,9 @@ def run_stages(
             write_manifest(draft, manifest)
         with watch.stage("index"):
             write_own_tables(draft, draft)
+        lexicon_text = lexicon_now()  # read again, since its owner may have edited it meanwhile
         publish(draft, output, manifest)
-        store_lexicon(output, entries, language)
+        store_lexicon(output, lexicon_text, language)
     return BuildReport(
         output,
         len(takes),

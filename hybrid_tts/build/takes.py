@@ -126,8 +126,8 @@ def gather_takes(
     language: str = DEFAULT_LANGUAGE,
     phone_set: PhoneSet | None = None,
 ) -> tuple[list[Take], list[Problem]]:
-    loaded = [load_corpus(corpus, language)]
-    front_end = FrontEnd(gather_lexicon(loaded, language, lexicon), language, phone_set)
-    takes, problems = read_takes(loaded, front_end)
+    loaded = load_corpus(corpus, language)
+    entries = gather_lexicon([loaded.lexicon, lexicon], language)
+    takes, problems = read_takes([loaded], FrontEnd(entries, language, phone_set))
     require_some(takes, problems)
     return takes, problems

@@ -111,14 +111,15 @@ def build(
             metavar="MODEL", help="The model that transcribes; openai/whisper-small by default."
         ),
     ] = None,
-    language: opt.LanguageCode = "en-us",
+    language: opt.OptionalLanguage = None,
     lexicon: opt.LexiconFile = None,
     overrides: opt.Overrides = None,
     verbose: opt.Verbose = False,
 ) -> None:
     """Build a voice from recordings. Run it again to resume."""
-    from hybrid_tts.build.pipeline import build_settings, build_voice
+    from hybrid_tts.build.pipeline import build_language, build_settings, build_voice
 
+    language = build_language(language, output)
     if output is None and (transcribe_to is None or untranscribed):
         raise SettingsError("the voice has no folder; name one with --output (-o)")
     if transcribe and output and not transcribe_to:

@@ -29,6 +29,14 @@ def serve(
         int | None,
         typer.Option(metavar="N", min=0, max=65535, help="Also serve Wyoming, which has no key."),
     ] = None,
+    wyoming_allow: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ADDRESS",
+            help="An IP address or a network that Wyoming answers. May be repeated. "
+            "With this or --api-key, it answers only those and this computer.",
+        ),
+    ] = None,
     api_key: Annotated[
         str | None,
         typer.Option(metavar="KEY", envvar=KEY_VARIABLE, help="Ask HTTP clients for this key."),
@@ -61,6 +69,7 @@ def serve(
         key=key,
         cors_origins=cors_origins or (),
         zeroconf=zeroconf,
+        wyoming_clients=wyoming_allow or (),
     )
     run(voices or [], access)
 

@@ -56,7 +56,7 @@ def _run(options: DictConfig) -> None:
         Experiment(),
         arguments,
         source,
-        load_sentences(Path(to_absolute_path(options.sentences)), options.first),
+        load_sentences(Path(to_absolute_path(options.sentences)), options.first, language),
         Judges(options.asr, options.mos, options.bfloat16, language),
         Path(job.runtime.output_dir),
         jobs=1,

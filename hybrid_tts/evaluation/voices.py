@@ -16,13 +16,13 @@ from msgspec import to_builtins
 import hybrid_tts
 from hybrid_tts.audio.files import audio_info
 from hybrid_tts.build.corpus.layouts import load_corpus
-from hybrid_tts.build.lexicons import gather_lexicon
+from hybrid_tts.build.lexicons import copy_lines, gather_lexicon
 from hybrid_tts.build.pipeline import build_voice
 from hybrid_tts.bundled import BASE, STARTER
 from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import AudioError, SettingsError
 from hybrid_tts.evaluation.conditions import Condition
-from hybrid_tts.prepare.lexicons import write_lexicon
+from hybrid_tts.prepare.lexicons import save_text
 from hybrid_tts.settings import flatten
 from hybrid_tts.settings.schema import cache_key
 from hybrid_tts.speak.manifest import MANIFEST_NAME
@@ -77,8 +77,8 @@ def link_first_minutes(
     """
     seconds, loaded = 0.0, [load_corpus(corpus, language) for corpus in corpora]
     make_folder(folder)
-    if entries := gather_lexicon(loaded, language):
-        write_lexicon(folder / LEXICON_NAME, entries, language)
+    if entries := gather_lexicon((corpus.lexicon for corpus in loaded), language):
+        save_text(folder / LEXICON_NAME, "\n".join(copy_lines("", entries, language)))
     for number, corpus in enumerate(loaded, start=1):
         for recording in corpus.recordings:
             try:

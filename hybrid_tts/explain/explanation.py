@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from hybrid_tts.analysis.f0 import F0_STEP_SECONDS, track_f0
 from hybrid_tts.bundled import STARTER
 from hybrid_tts.errors import TextError
 from hybrid_tts.explain.page import render_page
+from hybrid_tts.prepare.lexicons import load_lexicon
 from hybrid_tts.speak.render.shaping import pitch_shifts
 from hybrid_tts.speak.selection import Targets
 from hybrid_tts.speak.speech import Unit
@@ -93,8 +94,10 @@ class Explanation:
         }
 
     def to_html(self) -> str:
-        """One page that needs no other file and no network."""
-        return render_page(self.to_dict(), self.speech)
+        """One page that needs no other file and no network. It may be passed on, so it does not
+        say where the voice is kept."""
+        shown = self if self.folder == STARTER else replace(self, folder=_short(self.folder))
+        return render_page(shown.to_dict(), self.speech)
 
     def _describe(self, unit: Unit) -> dict[str, Any]:
         heard = [w for w in self.speech.words if w.start < unit.end and w.end > unit.start]
@@ -106,6 +109,13 @@ class Explanation:
             "outliers": [n for n, c in unit.costs.items() if c > self.thresholds.get(n, np.inf)],
             "exclude": exclude_command(unit, None if self.folder == STARTER else self.folder),
         }
+
+
+def _short(folder: Path) -> Path:
+    """As in "voices/mine", if that is how it is reached from here, and otherwise its name."""
+    is_near = folder.is_absolute() and Path.cwd() in folder.parents[:2]
+    is_private = Path.cwd() in Path.home().parents  # the path would hold the user's name
+    return folder.relative_to(Path.cwd()) if is_near and not is_private else Path(folder.name)
 
 
 def exclude_command(unit: Unit, folder: Path | None) -> str:
@@ -161,6 +171,8 @@ def explain(
     inventory, rate = voice.inventory, voice.sample_rate
     pieces: list[Speech] = []
     timed_targets, phones = [], 0
+    if options.get("lexicon") is not None:  # read apart, since its warnings name its path
+        options["lexicon"] = load_lexicon(options["lexicon"], voice.language)
     with collected_warnings() as warnings:
         narration = voice.narrate(text, mode, overrides=overrides, **options)
         for _, group in groupby(narration, lambda pair: id(pair[0])):

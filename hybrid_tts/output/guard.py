@@ -24,7 +24,7 @@ from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
 
 _LEVELS = 3  # of folders above a recording, in which its transcript table is looked for
-_VOICE_PARTS = (MANIFEST_NAME, EXCLUSIONS_NAME, LEXICON_NAME, "lexicon.before.txt", TABLES_NAME)
+_VOICE_PARTS = (MANIFEST_NAME, EXCLUSIONS_NAME, LEXICON_NAME, TABLES_NAME)
 
 
 def _identity(path: Path | int) -> tuple[int, int] | None:
@@ -54,9 +54,7 @@ def _keeper(path: Path) -> str | None:
         if is_voice_part and any(VOICE_FILE.fullmatch(p.name) for p in _files(folder, [".npz"])):
             return f"the voice {folder}"
         is_test_part = name in ("test.json", "audio") or name.startswith("answers.sqlite")
-        if is_test_part and all(
-            os.path.exists(folder / n) for n in ("test.json", "audio/0-0.flac")
-        ):
+        if is_test_part and os.path.isfile(folder / "test.json") and (folder / "audio").is_dir():
             return f"the listening test {folder}"
         if name == ".studio" and os.path.isfile(path):
             return f"the studio {folder}"
@@ -87,9 +85,8 @@ def _spoiled_corpora(folder: Path, outputs: list[Path]) -> Iterator[Path]:
             from hybrid_tts.build.corpus.layouts import walk
 
             files = list(walk(root))
-            for path in _listed(table, files) - _listed(table, {*files, *outputs}).difference(
-                outputs
-            ):
+            spared = _listed(table, {*files, *outputs}).difference(outputs)
+            for path in _listed(table, files) - spared:
                 if not is_signed(path) or path.parent.relative_to(root).parts in USUAL_FOLDERS[:2]:
                     yield root
         for table in _files(root, TABLE_SUFFIXES) if rivals else ():

@@ -116,7 +116,6 @@ def make_app(
     service: Service,
     key: str | None = None,
     *,
-    shows_paths: bool = False,
     cors_origins: Sequence[str] = (),
 ) -> ASGIApp:
     # FastAPI's own documentation pages load scripts from elsewhere.
@@ -126,7 +125,7 @@ def make_app(
         app.add_exception_handler(kind, _error_handler)
     for routes in (openai_routes, piper_routes, marytts_routes):
         app.include_router(routes(service))
-    app.include_router(page_routes(service, shows_paths))
+    app.include_router(page_routes(service))
 
     @app.api_route("/health", methods=["GET", "HEAD"])
     async def health() -> Response:

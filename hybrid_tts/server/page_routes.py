@@ -46,16 +46,16 @@ async def _read_request(request: Request) -> SpeechRequest:
         raise RequestError(f"{error!s:.120}; correct the request", field=field) from None
 
 
-def _explanation(service: Service, request: SpeechRequest, shows_paths: bool) -> bytes:
+def _explanation(service: Service, request: SpeechRequest) -> bytes:
     voice, mode = service.voice(request.voice), request.mode or None
     explanation = explaining.explain(voice, request.text, mode, **request.options())
-    if not shows_paths and explanation.folder != STARTER:
+    if explanation.folder != STARTER:
         name = next(name for name, each in service.voices.items() if each is voice)
         explanation = replace(explanation, folder=Path(name))
     return explanation.to_html().encode(errors="replace")
 
 
-def page_routes(service: Service, shows_paths: bool) -> APIRouter:
+def page_routes(service: Service) -> APIRouter:
     router = APIRouter()
     headers = page_headers(_policy())
 
@@ -100,6 +100,6 @@ def page_routes(service: Service, shows_paths: bool) -> APIRouter:
     async def explain(request: Request) -> Response:
         asked = await _read_request(request)
         await service.prepare(asked, explains=True)
-        return HTMLResponse(await service.run(partial(_explanation, service, asked, shows_paths)))
+        return HTMLResponse(await service.run(partial(_explanation, service, asked)))
 
     return router

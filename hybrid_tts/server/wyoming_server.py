@@ -1,11 +1,14 @@
 """The Wyoming protocol, which Home Assistant speaks."""
 
 import asyncio
+import logging
 import socket
-from collections.abc import AsyncIterator
+from collections import deque
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from functools import partial
 from importlib import metadata
+from ipaddress import IPv4Network, IPv6Network, ip_address
 from typing import cast
 
 from msgspec.structs import replace
@@ -28,6 +31,10 @@ from hybrid_tts.web.messages import RequestError
 _WIDTH, _CHANNELS = 2, 1
 _CHUNK_BYTES = 4096
 _GAP_SECONDS = Delivery().silence_between(paragraphs=False)
+
+Network = IPv4Network | IPv6Network
+
+log = logging.getLogger(__name__)
 
 
 class _BoundedReader:
@@ -168,10 +175,19 @@ class _Connection:
             await self.send(AudioChunk(rate, _WIDTH, _CHANNELS, piece).event())
 
 
+def is_allowed(host: str, networks: Sequence[Network] | None) -> bool:
+    address = ip_address(host)
+    address = getattr(address, "ipv4_mapped", None) or address
+    return networks is None or address.is_loopback or any(address in each for each in networks)
+
+
 @asynccontextmanager
-async def serving_wyoming(service: Service, listener: socket.socket) -> AsyncIterator[None]:
+async def serving_wyoming(
+    service: Service, listener: socket.socket, networks: Sequence[Network] | None = None
+) -> AsyncIterator[None]:
     """An error is sent as an event, and ends its connection, so that no client is left waiting."""
     connections: set[asyncio.Task[None]] = set()
+    refused: deque[str] = deque(maxlen=64)  # so that a client which retries is logged once
 
     async def serve_client(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         client = _Connection(service, writer)
@@ -185,13 +201,19 @@ async def serving_wyoming(service: Service, listener: socket.socket) -> AsyncIte
                     while True:
                         await client.answer(await read_event(reader))
                 except HybridTTSError as error:
-                    refused = as_request_error(error)
-                    message = str(refused).encode(errors="replace").decode()
-                    await client.send(Error(message, str(refused.status)).event())
+                    refusal = as_request_error(error)
+                    message = str(refusal).encode(errors="replace").decode()
+                    await client.send(Error(message, str(refusal.status)).event())
         finally:
             writer.close()
 
     def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        host, *_ = writer.get_extra_info("peername") or ("::",)  # none if it has left already
+        if not is_allowed(host, networks):
+            if host not in refused:
+                log.warning("Refused a Wyoming client; to let it in, add --wyoming-allow %s", host)
+                refused.append(host)
+            return writer.close()
         connections.add(task := asyncio.create_task(serve_client(reader, writer)))
         task.add_done_callback(connections.discard)
 

@@ -32,7 +32,7 @@ class AnalysisSettings(Group, frozen=True):
     f0_ceiling: Annotated[float, between(100, 1000)] | None
     polarity: Literal[1, -1] | None
     marker: Literal["residual", "reaper"]
-    clean: bool = True
+    clean: bool
 
 
 class AlignSettings(Group, frozen=True):
@@ -41,7 +41,8 @@ class AlignSettings(Group, frozen=True):
     iterations: Annotated[int, between(1, 50)]
     max_minutes: Annotated[float, between(0.1, 600)]
     drop_below: Annotated[float, between(1, 1000)]
-    start: Literal["base", "flat"] = "base"
+    start: Literal["base", "flat"]
+    refuse_suspect: bool
 
 
 class NetworkSettings(Group, frozen=True):
@@ -65,16 +66,16 @@ class ModelSettings(Group, frozen=True):
     validation: Annotated[float, between(0.001, 0.5)]
     warm_start_minutes: Annotated[float, between(0, 100_000)]
     seed: Annotated[int, between(0, 2**31)]
-    warm_start_rate: Annotated[float, between(0.001, 10)] = 0.03
-    warm_start_length: Annotated[float, between(0.001, 10)] = 0.3
+    warm_start_rate: Annotated[float, between(0.001, 10)]
+    warm_start_length: Annotated[float, between(0.001, 10)]
 
 
 class ComputeSettings(Group, frozen=True):
     work_dir: str | None
     jobs: Annotated[int, between(1, 1024)] | None
-    backend: Literal["local", "dask"] = "local"
-    address: str | None = None
-    cache_gb: Annotated[float, between(0, 100_000)] = 5
+    backend: Literal["local", "dask"]
+    address: str | None
+    cache_gb: Annotated[float, between(0, 100_000)]
 
 
 class VoiceSettings(Group, frozen=True):

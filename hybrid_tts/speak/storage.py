@@ -133,3 +133,12 @@ def is_packed_voice(path: Path) -> bool:
     with suppress(VoiceError):
         return os.path.isfile(path) and Storage(path).text_file(MANIFEST_NAME) is not None
     return False
+
+
+def raw_manifest(folder: Path) -> dict[str, Any]:
+    """What the voice in `folder` says of itself, even if it is damaged. Empty if there is none."""
+    with suppress(OSError, ValueError, RecursionError):
+        match json.loads((folder / MANIFEST_NAME).read_bytes()):
+            case {"format_version": int(), "files": {"audio": _, "marks": _}} as stored:
+                return dict(stored)
+    return {}

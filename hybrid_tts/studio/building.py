@@ -42,7 +42,7 @@ class BuildState:
     left_out: tuple[tuple[str, str], ...] = ()  # ids and reasons
 
 
-def _build(corpus: Path, output: Path, language: str, lexicon: Path | None) -> Iterator[Any]:
+def _build(corpus: Path, output: Path, language: str) -> Iterator[Any]:
     """In the child: each step as (description, done, total), and then the report."""
     if hasattr(os, "nice"):
         os.nice(10)  # recording goes on meanwhile
@@ -53,7 +53,7 @@ def _build(corpus: Path, output: Path, language: str, lexicon: Path | None) -> I
 
     def work() -> None:
         try:
-            events.put(build_voice(corpus, output, language=language, lexicon=lexicon))
+            events.put(build_voice(corpus, output, language=language))
         except Exception as error:
             events.put(error)
 
@@ -85,11 +85,11 @@ class Builder:
         self._running: tuple[Child, threading.Thread] | None = None
         self._is_cancelled = False
 
-    def start(self, snapshot: Callable[[], Path], language: str, lexicon: Path | None) -> None:
+    def start(self, snapshot: Callable[[], Path], language: str) -> None:
         with self._lock:
             if self.state.status == "running":
                 return
-            job, child = (snapshot(), self._output, language, lexicon), Child()
+            job, child = (snapshot(), self._output, language), Child()
             self.state, self._is_cancelled = BuildState("running", "Starting"), False
             self._running = (
                 child,

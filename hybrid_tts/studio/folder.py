@@ -20,6 +20,7 @@ from hybrid_tts.build.corpus.types import Recording
 from hybrid_tts.errors import CorpusError, OutputError, TextError
 from hybrid_tts.system.files import make_folder, remove_partials, unwritable, write_durably
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
+from hybrid_tts.text.user_lexicon import LEXICON_NAME
 from hybrid_tts.textio.tables import format_id_list, read_batch
 from hybrid_tts.web.messages import RequestError
 
@@ -189,4 +190,6 @@ class StudioFolder:
                     raise unwritable(copy, error) from error
             rows = format_id_list((take.id, take.text) for take in takes)
             write_durably(corpus / "metadata.csv", rows.encode())
+            if (lexicon := self.root / LEXICON_NAME).is_file():
+                write_durably(corpus / LEXICON_NAME, lexicon.read_bytes())
         return corpus

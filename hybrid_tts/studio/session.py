@@ -10,14 +10,14 @@ from typing import Any
 from hybrid_tts.build.check.reading import compile_search
 from hybrid_tts.build.corpus.script.candidates import filter_sentences, find_sentences
 from hybrid_tts.build.takes import MAX_TRANSCRIPT_CHARACTERS
-from hybrid_tts.errors import HybridTTSError, SettingsError
+from hybrid_tts.errors import HybridTTSError, SettingsError, TextError
 from hybrid_tts.prepare.packing import PRIVACY_NOTE
 from hybrid_tts.studio import uploads
 from hybrid_tts.studio.building import Builder
+from hybrid_tts.studio.built_voice import BuiltVoice
 from hybrid_tts.studio.checks import WARNINGS, Checks
 from hybrid_tts.studio.folder import StudioFolder
 from hybrid_tts.studio.prompts import Prompter
-from hybrid_tts.studio.trying import BuiltVoice
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.identification import require_language
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code, load_language, locale_name
@@ -37,6 +37,8 @@ class Studio:
         self.builder = Builder(self.voice.folder, lambda: self.voice.refresh(self.language))
         self._lock = threading.RLock()
         self.choose_language(language or self.folder.notes.language or DEFAULT_LANGUAGE)
+        with suppress(TextError):  # the page names a bad line when it next reads the lexicon
+            self.voice.refresh(self.language)
 
     @property
     def language(self) -> str:
@@ -149,4 +151,4 @@ class Studio:
     def build(self) -> None:
         if sum(self.checks.known(take).seconds for take in self.folder.takes()) < MIN_BUILD_SECONDS:
             raise RequestError("a voice needs about two minutes; read some more", 409)
-        self.builder.start(self.folder.snapshot, self.language, self.voice.lexicon)
+        self.builder.start(self.folder.snapshot, self.language)

@@ -10,7 +10,6 @@ from hybrid_tts.text.identification import warn_if_foreign
 from hybrid_tts.text.language import Language
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, load_language
 from hybrid_tts.text.markup.ssml import read_ssml
-from hybrid_tts.text.overrides import entry_key
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.phrasing import phrase, split_sentences
 from hybrid_tts.text.utterance import NoWordsError, Utterance, Word
@@ -29,7 +28,7 @@ class FrontEnd:
         phone_set: PhoneSet | None = None,
     ) -> None:
         self.language, self._phone_set = load_language(language), phone_set
-        self._lexicon = {entry_key(word): phones for word, phones in lexicon.items()}
+        self._lexicon = lexicon  # as `parse_lexicon` gives it
 
     def sentences(
         self, text: str, *, ssml: bool = False, lexicon: Mapping[str, Phones] | None = None

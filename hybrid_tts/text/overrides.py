@@ -79,7 +79,9 @@ def _entries(
         start, taken = window[0].start(), 1
         for count in range(len(window), 0, -1):
             written = text[start : window[count - 1].end()]
-            phones = language.look_up(entry_key(written), lexicons)
+            keys = [written.translate(_FOLDED)] * written[:2].isupper() + [entry_key(written)]
+            found = (language.look_up(key, [each]) for each in lexicons for key in keys)
+            phones = next(filter(None, found), ())  # only an abbreviation's key has capitals
             if phones and not _BLANK_LINE.search(written):
                 end = _end_with_own_stop(text, start, start + len(written), language)
                 if end > start + len(written) or not _is_ordinary(written, language):

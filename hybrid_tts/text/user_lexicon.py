@@ -3,7 +3,9 @@
 import logging
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+import zlib
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from hybrid_tts.errors import TextError
 from hybrid_tts.text.annotated import Phones
@@ -15,7 +17,11 @@ from hybrid_tts.text.overrides import MAX_PARTS, entry_key, part_pattern
 logger = logging.getLogger(__name__)
 
 LEXICON_NAME = "lexicon.txt"  # in the root folder of a corpus or a voice: its pronunciations
+CORPUS, GIVEN = "the corpus", "--lexicon"  # where a build copied an entry from
+_COPY = re.compile(rf"(.*)  # from ({CORPUS}|{GIVEN}) \([0-9a-f]{{4}}\)")
 _MAX_LINE = 1000
+_MAX_ABBREVIATION = 5  # letters
+_LINE_END = re.compile("\r\n?|\n")
 _COMMENT = re.compile(r"""["']?(?:#|;;;|//|; |```)|sep=.$""")
 _TRAILING_COMMENT = re.compile(r"\s(?:#|//|;;;).*")
 _QUOTED = re.compile(r'"((?:[^"]|"")+)"[\s,;|=]+(.*)|[“‘\'](.+?)[”’\'][\s,;|=]+(.*)')
@@ -48,6 +54,22 @@ def _pronunciation(written: str, language: Language) -> Phones:
     return phones
 
 
+def _is_abbreviation(written: str, phones: Phones, language: Language) -> bool:
+    """As "US" is, beside the word "us". CMUdict's layout has every word in capitals, so the
+    entry must also be said at greater length than the ordinary word."""
+    if not (written.isupper() and written.isalpha() and 2 <= len(written) <= _MAX_ABBREVIATION):
+        return False
+
+    def length(said: Phones) -> int:
+        return len(said) if len(written) == 2 else sum(phone[-1].isdigit() for phone in said)
+
+    word = written.lower()
+    if length(phones) < 2 or not language.is_known(word):
+        return False
+    usual = language.pronounce(list(language.read_tokens(word, warns=False)))
+    return length(phones) > sum(length(each.phones) for each in usual)
+
+
 def _entry(word: object, value: object, where: str, language: Language) -> tuple[str, Phones]:
     try:
         if not isinstance(word, str) or not isinstance(value, Sequence):
@@ -58,8 +80,10 @@ def _entry(word: object, value: object, where: str, language: Language) -> tuple
         if not 0 < len(part_pattern().findall(key)) <= MAX_PARTS:
             raise ValueError(f"an entry must have 1 to {MAX_PARTS} words and signs")
         if isinstance(value, str):
-            return key, _pronunciation(unicodedata.normalize("NFC", value.strip()), language)
-        return key, language.read_phones(" ".join(map(str, value)))
+            phones = _pronunciation(unicodedata.normalize("NFC", value.strip()), language)
+        else:
+            phones = language.read_phones(" ".join(map(str, value)))
+        return key.upper() if _is_abbreviation(word.strip(), phones, language) else key, phones
     except (ValueError, TextError) as error:
         raise TextError(f"{where}: {str(error).partition(';')[0]}; {_remedy(language)}.") from None
 
@@ -97,10 +121,16 @@ def _is_header(word: str, value: str) -> bool:
     return bool(_WORD_HEADING.fullmatch(word.lower()) and _PHONES_HEADING.match(value.lower()))
 
 
-def _rows(text: str, name: str, language: Language) -> Iterator[tuple[str, str, str]]:
-    """Each entry's word, pronunciation and place."""
+class _Row(NamedTuple):
+    word: str
+    pronunciation: str
+    number: int  # of its line, from 1
+
+
+def _rows(text: str, name: str, language: Language) -> tuple[list[_Row], bool]:
+    """The entries, and whether a header puts the pronunciation first."""
     rows, lines = [], []
-    for number, line in enumerate(map(str.strip, re.split("\r\n?|\n", text.lstrip("\ufeff"))), 1):
+    for number, line in enumerate(map(str.strip, _LINE_END.split(text.lstrip("\ufeff"))), 1):
         where = f"{name}, line {number}"
         is_comment = _COMMENT.match(line) and not re.match(r'".+"\t\S', line)
         if is_comment or not line.strip(',;|\t" '):
@@ -115,22 +145,30 @@ def _rows(text: str, name: str, language: Language) -> Iterator[tuple[str, str, 
             )
         word, value = _fields(line, language)
         is_reversed = len(word) > 2 and word[0] == word[-1] == "/"
-        rows.append((value, word, where) if is_reversed else (word, value, where))
-        lines.append(line)
+        rows.append(_Row(value, word, number) if is_reversed else _Row(word, value, number))
+        lines.append(_TRAILING_COMMENT.sub("", line))
     for index, (word, value, _) in enumerate(rows[:4]):
-        if _is_header(value, word):
-            rows = [
-                (*_reversed_fields(line), row[2]) for line, row in zip(lines, rows, strict=True)
-            ]
-        if _is_header(word, value) or _is_header(value, word):
-            for *_, where in rows[:index]:
-                logger.warning("%s: skipped, as a title above the header.", where)
-            return iter(rows[index + 1 :])
-    if not rows:
-        logger.warning("%s has no entries.", name)
-    elif len(rows) > 2 and "\t" not in lines[0] and all("\t" in line for line in lines[2:]):
-        logger.warning("%s: read as an entry; if it is a title, begin it with #.", rows[0][2])
-    return iter(rows)
+        if is_reversed := _is_header(value, word):
+            pairs = zip(lines, rows, strict=True)
+            rows = [_Row(*_reversed_fields(line), row.number) for line, row in pairs]
+        if is_reversed or _is_header(word, value):
+            for row in rows[:index]:
+                logger.warning("%s, line %d: skipped, as a title above the header.", name, row[2])
+            return rows[index + 1 :], is_reversed
+    if len(rows) > 2 and "\t" not in lines[0] and all("\t" in line for line in lines[2:]):
+        hint = "read as an entry; if it is a title, begin it with #"
+        logger.warning("%s, line %d: %s.", name, rows[0].number, hint)
+    return rows, False
+
+
+def as_copy(line: str, source: str) -> str:
+    """With a checksum, so that a copy which someone edits becomes their own line."""
+    return f"{line}  # from {source} ({zlib.crc32(line.encode()) & 0xFFFF:04x})"
+
+
+def copy_source(line: str) -> str | None:
+    copy = _COPY.fullmatch(line.strip())
+    return copy[2] if copy and copy[0] == as_copy(copy[1], copy[2]) else None
 
 
 class _Loaded(dict[str, Phones]):
@@ -154,13 +192,51 @@ def parse_lexicon(
     text: str, code: str = DEFAULT_LANGUAGE, name: str = LEXICON_NAME
 ) -> dict[str, Phones]:
     """Words and their phones, from a lexicon's text. TextError gives `name` and the bad line."""
-    lexicon, language = _Loaded(), load_language(code)
-    for word, value, where in _rows(text, name, language):
+    lexicon, language, lines = _Loaded(), load_language(code), _LINE_END.split(text)
+    typed = set()
+    for word, value, number in _rows(text, name, language)[0]:
+        where = f"{name}, line {number}"
         key, phones = _entry(_VARIANT.sub("", word), value, where, language)
-        if _VARIANT.search(word):
+        source = copy_source(lines[number - 1])
+        if _VARIANT.search(word) or source == CORPUS:
             lexicon.setdefault(key, phones)
             continue
-        if lexicon.get(key, phones) != phones:
+        if lexicon.get(key, phones) != phones and not source and key in typed:
             logger.warning("%s: replaces an earlier entry for %r.", where, key)
         lexicon[key] = phones
+        typed.add(key)
     return lexicon
+
+
+def entry_lines(text: str, entries: Mapping[str, str], code: str = DEFAULT_LANGUAGE) -> list[str]:
+    """A line for each word and pronunciation, in the separator and the order that `text` has."""
+    rows, is_reversed = _rows(text, LEXICON_NAME, load_language(code))
+    example = _LINE_END.split(text)[rows[0].number - 1] if rows else "\t"
+    example = _TRAILING_COMMENT.sub("", example.strip()) if rows else example
+    separator = next((mark for mark in "\t,;|=" if mark in example), "  ")
+    lines = []
+    for word, pronunciation in entries.items():
+        cells = [word if word.isalnum() else '"' + word.replace('"', '""') + '"', pronunciation]
+        lines.append(separator.join(reversed(cells) if is_reversed else cells))
+    return lines
+
+
+def with_entry(text: str, word: str, pronunciation: str, code: str = DEFAULT_LANGUAGE) -> str:
+    """`text` with the entry at its end. An earlier line for that word becomes a comment."""
+    language, lines = load_language(code), re.split("(?<=\n)|(?<=\r)(?!\n)", text)
+    key, phones = _entry(word, pronunciation, f"The lexicon's {word!r:.40}", language)
+    for row in _rows(text, LEXICON_NAME, language)[0]:
+        earlier, where = _VARIANT.sub("", row.word), f"{LEXICON_NAME}, line {row.number}"
+        if _entry(earlier, row.pronunciation, where, language)[0] == key:
+            lines[row.number - 1] = "# " + lines[row.number - 1]
+    is_plain = re.fullmatch(r"[\w '’./ˈˌː-]+", pronunciation)  # nothing that parts columns
+    written = pronunciation.strip() if is_plain else language.write_phones(phones)
+    added = entry_lines(text, {" ".join(word.split()): written}, code)
+    return with_lines("".join(lines), added)
+
+
+def with_lines(text: str, lines: Sequence[str]) -> str:
+    """`text` and then the lines, with its own kind of line end."""
+    end = found[0] if (found := _LINE_END.search(text)) else "\n"
+    is_open = lines and text and not text.endswith(("\r", "\n"))
+    return text + end * bool(is_open) + "".join(line + end for line in lines)

@@ -26,7 +26,7 @@ def test_lexicons_pronounce_the_transcripts_and_stay_with_the_voice(make_corpus,
     ] == expected
     words = Voice.load(voice).synthesize("Aaa bbb ccc.").words
     assert [tuple(phone.phone for phone in word.phones) for word in words] == expected
-    assert (voice / "lexicon.before.txt").read_text().startswith("# mine")
+    assert (voice / "lexicon.txt").read_text().startswith("# mine\nbbb\tm iy1\nccc\tm iy1\n")
 
 
 def test_details_wait_for_verbose(tiny_corpus, tiny_voice, tmp_path, capsys):

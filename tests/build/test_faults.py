@@ -90,7 +90,7 @@ def test_a_full_disk_leaves_the_old_voice(lacking, build, work, voice_copy):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert str(work if lacking else voice_copy) in str(caught.value)
     assert contents(voice_copy) == old
-    assert not [*work.rglob(".partial-*"), *voice_copy.glob(".draft")]
+    assert not [*work.rglob(".partial-*"), *voice_copy.glob(".build.draft")]
 
 
 def test_a_failure_to_publish_leaves_the_old_voice(build, voice_copy, monkeypatch):
@@ -115,10 +115,10 @@ def test_kills_lose_nothing_and_leave_nothing(build, tiny_corpus, work, voice_co
         command = [sys.executable, "-c", KILLED_BUILD, moment, tiny_corpus, voice_copy, *overrides]
         assert subprocess.run(command, check=False).returncode == -signal.SIGKILL
         assert contents(voice_copy) == old
-        assert (voice_copy / ".draft").exists()
+        assert (voice_copy / ".build.draft").exists()
     build()
     assert contents(voice_copy) == old
-    assert not [*work.rglob(".partial-*"), *voice_copy.glob(".draft")]
+    assert not [*work.rglob(".partial-*"), *voice_copy.glob(".build.draft")]
     assert Voice.load(voice_copy).synthesize("Hello.").words
 
 

@@ -85,7 +85,7 @@ def test_a_failed_build_leaves_the_old_voice_whole(tiny_corpus, voice_copy, fail
     with pytest.raises(HybridTTSError, match=r"train duration$"):
         build_voice(tiny_corpus, voice_copy, recipe="quick", overrides=["model.duration.width=24"])
     assert contents(voice_copy) == old
-    assert not (voice_copy / ".draft").exists()
+    assert not (voice_copy / ".build.draft").exists()
 
 
 def test_a_killed_build_resumes(tiny_corpus, voice_copy, user_cache):

@@ -14,6 +14,8 @@ from wyoming.tts import (
 )
 
 from hybrid_tts.audio.writer import pcm_bytes
+from hybrid_tts.server.running import Access
+from hybrid_tts.server.wyoming_server import is_allowed
 
 
 def talk(served, *steps):
@@ -110,3 +112,29 @@ def test_malformed_events(served, line):
 def test_a_client_that_leaves_stops_its_work(served, endless, until):
     talk(served, Synthesize("On."), "audio-chunk")
     until(lambda: not served.service.active)
+
+
+@pytest.mark.parametrize(
+    ("key", "clients", "answered"),
+    [
+        (None, [], ["127.0.0.1", "::1", "192.0.2.7", "::ffff:192.0.2.7", "192.0.2.200"]),
+        ("sesame", [], ["127.0.0.1", "::1"]),
+        ("sesame", ["192.0.2.7"], ["127.0.0.1", "::1", "192.0.2.7", "::ffff:192.0.2.7"]),
+        (None, ["192.0.2.129/25"], ["127.0.0.1", "::1", "192.0.2.200"]),
+    ],
+)
+def test_a_key_closes_it_to_all_but_named_clients(key, clients, answered):
+    ports = {"host": "127.0.0.1", "port": 0, "wyoming_port": 0}
+    access = Access(**ports, key=key, cors_origins=(), zeroconf=False, wyoming_clients=clients)
+    peers = ["127.0.0.1", "::1", "192.0.2.7", "::ffff:192.0.2.7", "192.0.2.200"]
+    assert [peer for peer in peers if is_allowed(peer, access.wyoming_networks())] == answered
+
+
+def test_a_client_that_is_not_allowed_gets_nothing(serving, monkeypatch, caplog):
+    monkeypatch.setattr("hybrid_tts.server.wyoming_server.is_allowed", lambda *_: False)
+    with (
+        serving() as served,
+        socket.create_connection(("127.0.0.1", served.wyoming_port)) as client,
+    ):
+        assert client.recv(1) == b""
+    assert "--wyoming-allow 127.0.0.1" in caplog.text

@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybrid_tts.build.lexicons import copy_lines
 from hybrid_tts.errors import CorpusError, SettingsError, TextError
-from hybrid_tts.prepare.lexicons import load_lexicon, write_lexicon
+from hybrid_tts.prepare.lexicons import load_lexicon
 from hybrid_tts.text import ipa
 from hybrid_tts.text.espeak.words import share_out
 from hybrid_tts.text.features import ARTICULATION, linguistic_features
@@ -170,7 +171,7 @@ def test_lexicons_and_ssml_take_ipa(tmp_path):
         "ʃ ɛ1 f",
         "ts aɪ0 tʰ oː1",
     ]
-    write_lexicon(tmp_path / "lexicon.txt", entries, "de")
+    (tmp_path / "lexicon.txt").write_text("\n".join(copy_lines("", entries, "de")), "utf-8")
     assert load_lexicon(tmp_path / "lexicon.txt", "de") == entries
     markup = '<phoneme ph="ˈʃøːn">x</phoneme> <phoneme alphabet="x-sampa" ph="\'S2:n">y</phoneme>'
     assert phones("de", markup, ssml=True) == ["ʃ øː1 n"] * 2

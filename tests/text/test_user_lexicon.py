@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hybrid_tts.build.lexicons import copy_lines
 from hybrid_tts.errors import TextError
-from hybrid_tts.prepare.lexicons import load_lexicon, write_lexicon
+from hybrid_tts.prepare.lexicons import add_entry, load_lexicon
 from hybrid_tts.text.frontend import FrontEnd
 
 FRONT_END = FrontEnd()
@@ -44,7 +45,7 @@ def test_errors_name_the_line(tmp_path, line):
 def test_written_lexicons_read_back(tmp_path):
     lexicon = dict.fromkeys(["c#", "#1", "a, b", '5"', "zoë", "word", "=", "//"], KEY)
     lexicon["hiss"] = ("s",)
-    write_lexicon(tmp_path / "words", lexicon)
+    (tmp_path / "words").write_text("\n".join(copy_lines("", lexicon, "en-us")), "utf-8")
     assert load_lexicon(tmp_path / "words") == lexicon
 
 
@@ -83,3 +84,48 @@ def test_any_entry_in_any_text(text, word):
         assert spoken.phones
         assert "zorbly" not in spoken.text
         assert 0 <= spoken.span[0] < spoken.span[1] <= len(text)
+
+
+def said(text, lexicon):
+    return [word.phones for word in FrontEnd(load_lexicon(lexicon)).transcript(text).words]
+
+
+@pytest.mark.parametrize(
+    ("word", "pronunciation"),
+    [("US", "y uw1 eh1 s"), ("US", "united states"), ("IT", "eye tea"), ("WHO", "W H O")],
+)
+def test_an_abbreviation_leaves_the_ordinary_word_alone(word, pronunciation):
+    entry, text = {word: pronunciation}, f"{word.title()}, {word.lower()}, {word}, {word}'s"
+    *ordinary, capitals, possessive = said(text, entry)
+    assert ordinary == said(text, {})[:2]
+    assert (
+        capitals == possessive[:-1] + capitals[len(possessive) - 1 :] == load_lexicon(entry)[word]
+    )
+
+
+@pytest.mark.parametrize(
+    ("word", "pronunciation"),
+    [("TOMATO", "T AH0 M AA1 T OW0"), ("HERB", "HH ER1 B"), ("SQL", "sequel"), ("TO", "T AH0")],
+)
+def test_other_entries_in_capitals_match_any_case(word, pronunciation):
+    assert said(word.lower(), {word: pronunciation}) == [
+        *load_lexicon({word: pronunciation}).values()
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Names\r\nSiobhan  shiv awn  # my aunt\r\nZoë /ˈzoʊi/\r\nkiwi  k iy1",
+        "\ufeffword,pronunciation,note\nSiobhan,shiv awn,my aunt\nkiwi,k iy1,\n",
+        "pronunciation;word\nshiv awn;Siobhan\nk iy1;kiwi\n",
+    ],
+)
+def test_adding_entries_keeps_all_that_was_typed(tmp_path, text, caplog):
+    (path := tmp_path / "lexicon.txt").write_bytes(text.encode())
+    before, added = load_lexicon(path), {"New York": "new yawk", "kiwi": "k ay1", "C#": "/ˈeɪ/"}
+    for word, pronunciation in added.items():
+        add_entry(path, word, pronunciation, "en-us")
+    assert load_lexicon(path) == before | load_lexicon(added) and not caplog.records
+    now = path.read_bytes().decode()
+    assert now.replace("# k", "k").startswith(text) and "new yawk" in now

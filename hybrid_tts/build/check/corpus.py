@@ -46,7 +46,7 @@ def check_corpus(
 ) -> CheckReport:
     settings = compose_settings("default", overrides)
     corpus = survey_corpus(path, language)
-    entries = gather_lexicon([corpus], language, lexicon)
+    entries = gather_lexicon([corpus.lexicon, lexicon], language)
     takes, problems = read_takes([corpus], FrontEnd(entries, language))
     takes, copies = without_duplicates(takes)
     problems += copies

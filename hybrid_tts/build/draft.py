@@ -19,19 +19,19 @@ from hybrid_tts.prepare.writer import (
     write_recordings,
 )
 from hybrid_tts.speak.manifest import MANIFEST_NAME, Files, StoredFile
-from hybrid_tts.speak.storage import TABLES_NAME
+from hybrid_tts.speak.storage import raw_manifest
 from hybrid_tts.system.files import make_folder, remove_partials
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
 
-LOCK_NAME, DRAFT_NAME = ".build.lock", ".draft"
+LOCK_NAME, DRAFT_NAME = ".build.lock", ".build.draft"
 
 
 def _refuse_other_files(folder: Path) -> None:
-    if (folder / MANIFEST_NAME).exists():
+    if raw_manifest(folder) or any(VOICE_FILE.fullmatch(p.name) for p in folder.glob("*.npz")):
         return
     for path in folder.iterdir():
-        ours = path.name in (TABLES_NAME, LEXICON_NAME) or VOICE_FILE.fullmatch(path.name)
+        ours = path.name == LEXICON_NAME or VOICE_FILE.fullmatch(path.name)
         if not ours and not path.name.startswith("."):
             raise OutputError(
                 f"{folder} is not a voice and holds other files, such as {path.name}; "

@@ -9,8 +9,8 @@ from typing import Any
 from msgspec.structs import asdict
 
 from hybrid_tts.audio.writer import wav_bytes
-from hybrid_tts.build.lexicons import Entries, store_lexicon
-from hybrid_tts.prepare.lexicons import load_lexicon
+from hybrid_tts.build.lexicons import Entries, store_lexicon, voice_lexicon
+from hybrid_tts.prepare.lexicons import add_entry, load_lexicon
 from hybrid_tts.prepare.packing import pack_voice
 from hybrid_tts.speak.exclusions import Exclusion
 from hybrid_tts.speak.manifest import MANIFEST_NAME
@@ -65,7 +65,8 @@ class BuiltVoice:
         with self._lock:
             self._loaded = None
             if self.exists:
-                store_lexicon(self.folder, self.entries(language), language)
+                text = voice_lexicon(self.folder, [self.lexicon], None, language)
+                store_lexicon(self.folder, text, language)
 
     def speak(self, text: str) -> dict[str, Any]:
         voice = self.loaded()
@@ -88,8 +89,7 @@ class BuiltVoice:
 
     def pronounce(self, word: str, pronunciation: str, language: str) -> None:
         with self._lock:
-            entry = load_lexicon({word: pronunciation}, language)
-            store_lexicon(self._corpus, {**self.entries(language), **entry}, language)
+            add_entry(self._corpus / LEXICON_NAME, word, pronunciation, language)
             self.refresh(language)
 
     def exclude(self, span: Exclusion, *, restore: bool) -> None:
