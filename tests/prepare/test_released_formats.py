@@ -1,14 +1,19 @@
 """Voices of every released format must go on opening. Never rebuild these fixtures."""
 
 import shutil
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from hybrid_tts import Voice
-from hybrid_tts.compose import mode_names
+from hybrid_tts.audio.files import write_audio
+from hybrid_tts.compose import load_mode, mode_names
+from hybrid_tts.evaluation.distortion import distortion
 from hybrid_tts.prepare.prepared import PreparedInventory
+from hybrid_tts.speak.engine import as_built, make_engine
+from hybrid_tts.speak.inventory import Inventory
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -73,3 +78,40 @@ def test_format_2_is_whole_and_its_networks_get_their_inputs(format_2):
     }[inventory.manifest.language]
     assert inventory.predictor.durations(features).sum() == pytest.approx(length, rel=1e-3)
     np.testing.assert_allclose(values[[40, 90, 140], 12], levels, atol=1e-3)
+
+
+STORED = ["voice_format_1", "voice_format_2", "voice_format_2.voice", "voice_format_3.voice"]
+
+
+@pytest.mark.parametrize("name", STORED)
+@pytest.mark.parametrize("mode", mode_names())
+def test_its_speech_is_like_its_own_reading_of_that_text_and_no_other(name, mode, tmp_path):
+    voice = Voice.load(FIXTURES / name)
+    labels = list(islice(voice.inventory.labels(), 3))
+    for index in range(3):
+        write_audio(tmp_path / f"{index}.wav", voice.inventory.recording(index)[0], 8000)
+    overrides = ["mode.recorded=false"] * (mode == "small_unit")
+    voice.synthesize(labels[0].text, mode, overrides=overrides).save(tmp_path / "said.wav")
+    own, *others = (
+        distortion(tmp_path / "said.wav", tmp_path / f"{index}.wav")["spectral_db"].value
+        for index in range(3)
+    )
+    print("RATIO", name, mode, own / min(others))
+    assert own < 0.85 * min(others)
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_a_recorded_sentence_comes_back(name):
+    voice = Voice.load(FIXTURES / name)
+    label = list(voice.inventory.labels())[-1]
+    units = voice.synthesize(label.text).units
+    own = sum(unit.end - unit.start for unit in units if unit.recording == label.id)
+    assert own > 0.9 * sum(unit.end - unit.start for unit in units)
+
+
+def test_format_3_speaks_from_its_own_tables():
+    inventory = Inventory(FIXTURES / "voice_format_3.voice")
+    engine = make_engine(
+        inventory, as_built(load_mode("small_unit"), inventory), natural_targets=False
+    )
+    assert engine.outlier_thresholds and len(inventory.excluded) == 16 and inventory.lexicon()

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 
+from hybrid_tts import Voice
 from hybrid_tts.errors import VoiceError
 from hybrid_tts.server.service import WORKERS
 
@@ -55,3 +56,15 @@ def test_one_that_fails_is_tried_again(serving, tiny_speaker, monkeypatch):
         body = {"text": "a", "mode": "diphone"}
         replies = [served.client.post("/api/speak", json=body) for _ in range(2)]
     assert [reply.status_code for reply in replies] == [500, 200]
+
+
+@pytest.mark.parametrize("how", ["rebuilt", "overwritten"])
+def test_a_served_voice_outlives_its_files(serving, voice_copy, tmp_path, monkeypatch, how):
+    monkeypatch.setenv("HYBRID_TTS_CACHE", str(tmp_path / "cache"))
+    with serving.func({"mine": Voice.load(voice_copy)}) as served:
+        before = served.client.post("/api/speak", json={"text": "Hello."}).json()
+        for path in list(voice_copy.iterdir()):
+            path.unlink() if how == "rebuilt" else path.write_bytes(b"")
+        assert served.client.post("/api/speak", json={"text": "Hello."}).json() == before
+        for mode in ("diphone", "parametric"):
+            assert served.client.post("/api/speak", json={"text": "Hi.", "mode": mode}).is_success
