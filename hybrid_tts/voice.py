@@ -8,7 +8,6 @@ from typing import Any, TypedDict, Unpack
 
 from msgspec import to_builtins
 
-from hybrid_tts.analysis.targets import natural_targets
 from hybrid_tts.bundled import STARTER
 from hybrid_tts.compose import load_mode, overridden_keys
 from hybrid_tts.errors import SettingsError
@@ -109,6 +108,8 @@ class Voice:
     def resynthesize(
         self, path: str | PathLike[str], mode: str | None = None, *, overrides: Iterable[str] = ()
     ) -> Speech:
+        from hybrid_tts.analysis.targets import natural_targets  # speaking needs no WORLD
+
         with one_blas_thread():
             targets = natural_targets(self.inventory, Path(path))
             return join_speech(list(self.engine(mode, overrides, natural=True).speak(targets, 0.0)))

@@ -30,9 +30,6 @@ class CodedStream(Struct, frozen=True):
         """Float32 (..., C) in the stream's own units."""
         return self.codes[frames] * np.float32(self.step) + np.float32(self.low)
 
-    def standardise(self, values: np.ndarray) -> np.ndarray:
-        return (values - self.mean) * np.float32(1 / self.deviation)
-
 
 class StreamTable(Struct, frozen=True):
     log_f0: np.ndarray  # (N,) interpolated through unvoiced frames

@@ -46,6 +46,10 @@ def _namesakes(path: Path, suffixes: Iterable[str]) -> list[Path]:
     return list(filter(os.path.isfile, names))
 
 
+def _holds_a_test(folder: Path) -> bool:
+    return any(os.path.exists(folder / name) for name in ("answers.sqlite", "audio/0-0.flac"))
+
+
 def _keeper(path: Path) -> str | None:
     """The voice, listening test or studio that `path` is a part of, or would become one of."""
     for part in (path, *path.parents):
@@ -54,7 +58,7 @@ def _keeper(path: Path) -> str | None:
         if is_voice_part and any(VOICE_FILE.fullmatch(p.name) for p in _files(folder, [".npz"])):
             return f"the voice {folder}"
         is_test_part = name in ("test.json", "audio") or name.startswith("answers.sqlite")
-        if is_test_part and os.path.isfile(folder / "test.json") and (folder / "audio").is_dir():
+        if is_test_part and os.path.isfile(folder / "test.json") and _holds_a_test(folder):
             return f"the listening test {folder}"
         if name == ".studio" and os.path.isfile(path):
             return f"the studio {folder}"

@@ -1,7 +1,8 @@
 """Running functions in child processes.
 
 A child is a new interpreter: a fork would inherit the locks of ONNX Runtime's and OpenMP's threads,
-and multiprocessing's spawn would run the caller's main script again.
+and multiprocessing's spawn would run the caller's main script again. loky's workers outlive a
+parent that is killed, and can neither yield results nor pass on their log.
 """
 
 import logging

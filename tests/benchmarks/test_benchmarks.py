@@ -49,9 +49,9 @@ def test_a_missing_peer_is_reported(tiny_voice, monkeypatch, capsys):
     assert "Flite was not measured" in printed
 
 
-def test_size_is_what_a_fresh_voice_takes(voice_copy):
-    size = voice_bytes(PreparedInventory(voice_copy))
-    on_disk = sum(path.stat().st_size for path in voice_copy.rglob("*") if path.is_file())
+def test_size_is_what_a_fresh_voice_takes(tiny_voice):
+    size = voice_bytes(PreparedInventory(tiny_voice))
+    on_disk = sum(path.stat().st_size for path in tiny_voice.rglob("*") if path.is_file())
     assert size == pytest.approx(on_disk, rel=0.01)
 
 

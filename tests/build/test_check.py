@@ -78,7 +78,16 @@ def test_wrong_transcripts_are_noticed_in_real_speech(corpora, tmp_path, capsys,
         assert found == [(recordings[index].id, "mismatch") for index in (0, alike)]
 
 
-GOOD = Sound(level_db=-20, snr_db=45, clipped=0, hum_db=90, decay_db=28, bandwidth_hz=8000)
+GOOD = Sound(
+    level_db=-20,
+    snr_db=45,
+    clipped=0,
+    hum_db=90,
+    decay_db=28,
+    bandwidth_hz=8000,
+    edge_db=40,
+    brightness_db=-20,
+)
 
 
 @pytest.mark.parametrize(

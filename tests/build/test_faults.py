@@ -135,7 +135,7 @@ def test_a_second_build_is_refused_and_harms_nothing(build, voice_copy, monkeypa
         with pytest.raises(OutputError, match="another build"):
             build()
 
-    monkeypatch.setattr("hybrid_tts.build.stages.make_engine", intrude)
+    monkeypatch.setattr("hybrid_tts.build.stages.write_own_tables", intrude)
     build()
     assert contents(voice_copy) == old
 

@@ -2,6 +2,8 @@
 
 import shlex
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +32,16 @@ def home(run):
     shutil.copytree(TESTS / "fixtures/voice_format_2", "v")
     shutil.copy(TESTS / "fixtures/voice_format_2.voice", "p.voice")
     shutil.copytree(TESTS / "listening/format_1", "T")
-    record("c/wavs/a.wav", "c/wavs/b.wav", "f/audio/a.flac", "f/audio/b.flac", "s/a.wav")
+    with closing(sqlite3.connect("T/answers.sqlite")) as database:
+        database.executescript(Path("T/answers.sql").read_text())
+    record(
+        "T/audio/0-0.flac",
+        "c/wavs/a.wav",
+        "c/wavs/b.wav",
+        "f/audio/a.flac",
+        "f/audio/b.flac",
+        "s/a.wav",
+    )
     record("s/b.flac", "t/clips/a.wav", "t/clips/b.wav", "bare/a.wav", "speech.wav")
     for name in ("c/metadata.csv", "f/metadata.csv", "t/train.csv"):
         Path(name).write_text(LINES)

@@ -111,7 +111,6 @@ def test_a_recorded_sentence_comes_back(name):
 
 def test_format_3_speaks_from_its_own_tables():
     inventory = Inventory(FIXTURES / "voice_format_3.voice")
-    engine = make_engine(
-        inventory, as_built(load_mode("small_unit"), inventory), natural_targets=False
-    )
+    mode = as_built(load_mode("small_unit"), inventory)
+    engine = make_engine(inventory, mode, natural_targets=False)
     assert engine.outlier_thresholds and len(inventory.excluded) == 16 and inventory.lexicon()

@@ -42,7 +42,7 @@ def pieces_and_targets(inventory, recorded, spans):
 
 def test_a_natural_run_of_frames_renders_back_to_the_recording(tiny_inventory, recorded):
     targets = Targets(recorded.times[1:], recorded.streams, True)
-    settings = RenderSettings("unit", 3, 2, 0.0)
+    settings = RenderSettings("unit", 3, 2, 0.0, 0.0, False)
     chunks = render(tiny_inventory, [span(1, len(targets), 0)], targets, settings, 0.0)
     audio = join_speech(list(chunks)).audio
     original = limit(tiny_inventory.recording(0)[0] / 32768)[:-1]

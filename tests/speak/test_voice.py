@@ -158,7 +158,8 @@ def test_blas_threads_change_no_sample_and_are_put_back(voice_copy):
     np.testing.assert_equal(*spoken)
 
 
-def test_the_first_use_of_a_mode_holds_up_no_other(voice_copy, monkeypatch):
+def test_the_first_use_of_a_mode_holds_up_no_other(voice_copy, monkeypatch, tmp_path):
+    monkeypatch.setenv("HYBRID_TTS_CACHE", str(tmp_path / "cache"))
     voice, started, finish = Voice.load(voice_copy), threading.Event(), threading.Event()
     coded = tables._coded
 

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -212,3 +213,27 @@ def test_a_build_needs_enough_and_can_be_cancelled(page, takes, monkeypatch):
         time.sleep(0.1)
     state = page.post("cancel").json()
     assert (state["build"]["status"], state["has_voice"]) == ("cancelled", False)
+
+
+def test_a_folder_of_format_1_opens_whole(tmp_path):
+    """Never change the fixture: it stands for folders that people have recorded."""
+    fixture = Path(__file__).parents[1] / "fixtures" / "studio_folder_1"
+    page = Page(shutil.copytree(fixture, tmp_path / "old"))
+    assert [take["text"] for take in page.state()["takes"]] == [
+        "The baby giggled and threw her spoon again.",
+        "I love you.",
+        "Good night, Siobhan.",
+        "The kettle is on the kitchen table.",
+    ]
+    notes = page.studio.folder.notes
+    assert (notes.skipped, notes.added) == (("Ouch!",), ("The kettle is on the kitchen table.",))
+    assert page.studio.voice.entries("en-us") == {"siobhan": ("sh", "ih1", "v", "ao1", "n")}
+    for path in fixture.rglob("*.wav"):
+        assert (page.folder / path.relative_to(fixture)).read_bytes() == path.read_bytes()
+
+
+def test_saving_pronunciations_keeps_a_typed_lexicon(page):
+    (path := page.folder / "lexicon.txt").write_text(typed := "# Family\nSiobhan  shiv awn\n")
+    for word in ("kiwi", "Zoe"):
+        assert page.post("pronounce", word=word, pronunciation="key").is_success
+    assert path.read_text() == typed + "kiwi  key\nZoe  key\n"
