@@ -76,7 +76,8 @@ def _listed(table: Path, files: Iterable[Path]) -> set[Path]:
         rows = read_listing(table, audio.name_match, DEFAULT_LANGUAGE)
     except CorpusError:  # if it is a corpus's table at all, it may list any of them
         return set(audio) if table.name in USUAL_LISTINGS else set()
-    return {file for row in rows if isinstance(row, tuple) for file in audio.find(row[0])}
+    found = (audio.find(row[0]) for row in rows if isinstance(row, tuple))
+    return {files[0] for files in found if len(files) == 1}
 
 
 def _spoiled_corpora(folder: Path, outputs: list[Path]) -> Iterator[Path]:

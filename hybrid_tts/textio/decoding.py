@@ -126,6 +126,7 @@ class TextDecoder:
 def _is_too_little(data: bytes) -> bool:
     """Whether it may end inside a byte-order mark or a letter, or is too short to show UTF-16."""
     is_short = len(data) < (10 if 0 in data else 4) and not data.endswith(b"\n")
+    is_short |= data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)) and len(data) % 4 > 0
     return is_short or codecs.utf_8_decode(data, "ignore")[1] < len(data)
 
 

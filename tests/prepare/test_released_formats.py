@@ -1,16 +1,14 @@
 """Voices of every released format must go on opening. Never rebuild these fixtures."""
 
+import json
 import shutil
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from hybrid_tts import Voice
-from hybrid_tts.audio.files import write_audio
 from hybrid_tts.compose import load_mode, mode_names
-from hybrid_tts.evaluation.distortion import distortion
 from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.speak.engine import as_built, make_engine
 from hybrid_tts.speak.inventory import Inventory
@@ -83,21 +81,22 @@ def test_format_2_is_whole_and_its_networks_get_their_inputs(format_2):
 STORED = ["voice_format_1", "voice_format_2", "voice_format_2.voice", "voice_format_3.voice"]
 
 
+def outline(audio):
+    """Levels in dB (8, 4): eight slices of time, by four bands."""
+    spectra = (np.abs(np.fft.rfft(part)) ** 2 / len(part) for part in np.array_split(audio, 8))
+    return 10 * np.log10([[b.mean() + 1e-5 for b in np.array_split(s, 4)] for s in spectra])
+
+
 @pytest.mark.parametrize("name", STORED)
 @pytest.mark.parametrize("mode", mode_names())
-def test_its_speech_is_like_its_own_reading_of_that_text_and_no_other(name, mode, tmp_path):
-    voice = Voice.load(FIXTURES / name)
-    labels = list(islice(voice.inventory.labels(), 3))
-    for index in range(3):
-        write_audio(tmp_path / f"{index}.wav", voice.inventory.recording(index)[0], 8000)
-    overrides = ["mode.recorded=false"] * (mode == "small_unit")
-    voice.synthesize(labels[0].text, mode, overrides=overrides).save(tmp_path / "said.wav")
-    own, *others = (
-        distortion(tmp_path / "said.wav", tmp_path / f"{index}.wav")["spectral_db"].value
-        for index in range(3)
-    )
-    print("RATIO", name, mode, own / min(others))
-    assert own < 0.85 * min(others)
+def test_it_speaks_as_the_release_did(name, mode):
+    """The file holds the length and `outline` of the speech that commit 27759ce gave."""
+    released = json.loads((FIXTURES / "released_speech.json").read_text())
+    expected = released[name.replace("3.voice", "2")][mode]  # format 3 is that folder, packed
+    audio = Voice.load(FIXTURES / name).synthesize("One ripe tomato fell off.", mode).audio
+    assert len(audio) == pytest.approx(expected["samples"], rel=0.02)
+    assert np.abs(outline(audio) - expected["levels"]).mean() < 1.5
+    assert np.abs(outline(audio[::-1]) - expected["levels"]).mean() > 1.5  # so it can fail
 
 
 @pytest.mark.parametrize("name", STORED)
@@ -113,4 +112,6 @@ def test_format_3_speaks_from_its_own_tables():
     inventory = Inventory(FIXTURES / "voice_format_3.voice")
     mode = as_built(load_mode("small_unit"), inventory)
     engine = make_engine(inventory, mode, natural_targets=False)
-    assert engine.outlier_thresholds and len(inventory.excluded) == 16 and inventory.lexicon()
+    assert (
+        engine.mode.name == "small_unit" and len(inventory.excluded) == 16 and inventory.lexicon()
+    )

@@ -98,9 +98,7 @@ def test_an_abbreviation_leaves_the_ordinary_word_alone(word, pronunciation):
     entry, text = {word: pronunciation}, f"{word.title()}, {word.lower()}, {word}, {word}'s"
     *ordinary, capitals, possessive = said(text, entry)
     assert ordinary == said(text, {})[:2]
-    assert (
-        capitals == possessive[:-1] + capitals[len(possessive) - 1 :] == load_lexicon(entry)[word]
-    )
+    assert capitals == possessive[: len(capitals)] == load_lexicon(entry)[word]
 
 
 @pytest.mark.parametrize(
