@@ -91,6 +91,8 @@ class TextDecoder:
         return text
 
     def _encoding(self, data: bytes) -> str:
+        if data.isascii() and 0 not in data:  # alike in all; loading chardet outlasts a sentence
+            return "ascii"
         import chardet
 
         found = chardet.detect(
