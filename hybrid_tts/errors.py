@@ -23,6 +23,10 @@ class VoiceError(HybridTTSError):
     """A voice that is missing, damaged or of a newer format."""
 
 
+class TargetsError(HybridTTSError):
+    """Targets of the wrong shape or unit, or a file that holds none."""
+
+
 class SettingsError(HybridTTSError):
     """An unknown key, or a value out of range."""
 

@@ -47,7 +47,6 @@ from hybrid_tts.prepare.prepared import write_own_tables
 from hybrid_tts.prepare.writer import OPUS_RATES, publish, write_manifest
 from hybrid_tts.settings import changes
 from hybrid_tts.settings.build import Settings
-from hybrid_tts.settings.modes import DiphoneMode, HalfphoneMode, NonuniformMode
 from hybrid_tts.speak.manifest import FORMAT_VERSION, Manifest, Source, Speaker
 from hybrid_tts.text.features import FEATURE_VERSION
 from hybrid_tts.text.frontend import FrontEnd
@@ -153,7 +152,7 @@ def _gather(
     problems += copies
     if corpora:
         require_enough(takes, problems)
-    elif isinstance(settings.mode, DiphoneMode | HalfphoneMode | NonuniformMode):
+    elif settings.mode.needs_text:
         raise SettingsError(
             f"the mode {settings.mode.name} needs transcripts; add a corpus, or use mode=small_unit"
         )

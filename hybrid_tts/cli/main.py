@@ -20,6 +20,7 @@ import typer
 from typer.core import TyperCommand
 
 from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.system.progress import showing_bars
 from hybrid_tts.system.threads import start_libraries_with_one_thread
 
 PROGRAM = "hybrid-tts"
@@ -148,7 +149,7 @@ def main(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit code."""
     try:
         program = typer.main.get_command(application(*arguments[:1]))
-        with _logging_to_stderr():
+        with _logging_to_stderr(), showing_bars():
             words = _with_text_last(program, arguments)
             code = program.main(words, prog_name=PROGRAM, standalone_mode=False) or 0
         sys.stdout.flush()

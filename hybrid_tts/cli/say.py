@@ -118,14 +118,15 @@ def say(
 
 def resynth(
     recordings: Annotated[
-        list[Path], typer.Argument(metavar="AUDIO...", help="Recordings of speech.")
+        list[Path],
+        typer.Argument(metavar="AUDIO...", help="Recordings of speech, or targets as .npz."),
     ],
     out_dir: opt.OutFolder,
     voice: opt.VoiceFolder = None,
     mode: opt.ModeName = None,
     overrides: opt.Overrides = None,
 ) -> None:
-    """Remake recordings from a voice's units, as DIR/STEM.wav."""
+    """Remake recordings or targets from a voice's units, as DIR/STEM.wav."""
     from hybrid_tts.output.batch import write_copies
 
     write_copies(recordings, out_dir, voice, mode, overrides or ())

@@ -1,10 +1,7 @@
 """How a text was spoken: its units, joins, costs, F0 and warnings."""
 
-import logging
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import groupby
 from pathlib import Path
@@ -27,35 +24,6 @@ FORMAT_VERSION = 1
 MAX_CHARACTERS = 1000
 MAX_PHONES = 1200  # digits and symbols grow when read out
 MAX_SECONDS = 240
-SWITCHED_OFF = "the hybrid_tts logger is set to drop warnings, so none can be listed here"
-
-_collected: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
-_package_log = logging.getLogger("hybrid_tts")
-
-
-class _Collector(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        if (messages := _collected.get()) is not None:
-            messages.append(record.getMessage())
-        # Python prints warnings only while there is no handler; this one must not silence them.
-        if logging.lastResort and _package_log.handlers == [self] and not logging.root.handlers:
-            logging.lastResort.handle(record)
-
-
-# Never removed: removing a handler while another thread logs can lose that thread's record.
-_collector = _Collector(logging.WARNING)
-
-
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """A list that gains this thread's warnings. They are still logged as usual."""
-    _package_log.addHandler(_collector)
-    messages = [] if _package_log.isEnabledFor(logging.WARNING) else [SWITCHED_OFF]
-    token = _collected.set(messages)
-    try:
-        yield messages
-    finally:
-        _collected.reset(token)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +36,6 @@ class Explanation:
     predicted_f0: np.ndarray  # (T,) Hz every 5 ms of the output; 0 where unvoiced
     realised_f0: np.ndarray  # likewise
     thresholds: Mapping[str, float]
-    warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
         """All but the audio and its spectrogram, as JSON-ready data."""
@@ -81,7 +48,7 @@ class Explanation:
             "overrides": list(self.overrides),
             "sample_rate": speech.sample_rate,
             "duration": speech.duration,
-            "warnings": list(self.warnings),
+            "warnings": list(speech.warnings),
             "whiskers": dict(self.thresholds),
             "words": [{**asdict(w), "phones": list(map(asdict, w.phones))} for w in speech.words],
             "joins": [unit.start for unit in speech.units if unit.joined],
@@ -173,19 +140,18 @@ def explain(
     timed_targets, phones = [], 0
     if options.get("lexicon") is not None:  # read apart, since its warnings name its path
         options["lexicon"] = load_lexicon(options["lexicon"], voice.language)
-    with collected_warnings() as warnings:
-        narration = voice.narrate(text, mode, overrides=overrides, **options)
-        for _, group in groupby(narration, lambda pair: id(pair[0])):
-            pairs = list(group)
-            pieces.append(sentence := join_speech([chunk for _, chunk in pairs]))
-            if targets := pairs[0][0]:
-                timed_targets.append((targets, _output_times(targets, sentence)))
-            phones += sum(len(word.phones) for word in sentence.words)
-            if phones > MAX_PHONES or sentence.start + sentence.duration > MAX_SECONDS:
-                raise TextError(
-                    f"the speech is past the limit of {MAX_PHONES} phones or {MAX_SECONDS} "
-                    f"seconds {remedy}"
-                )
+    narration = voice.narrate(text, mode, overrides=overrides, **options)
+    for _, group in groupby(narration, lambda pair: id(pair[0])):
+        pairs = list(group)
+        pieces.append(sentence := join_speech([chunk for _, chunk in pairs]))
+        if targets := pairs[0][0]:
+            timed_targets.append((targets, _output_times(targets, sentence)))
+        phones += sum(len(word.phones) for word in sentence.words)
+        if phones > MAX_PHONES or sentence.start + sentence.duration > MAX_SECONDS:
+            raise TextError(
+                f"the speech is past the limit of {MAX_PHONES} phones or {MAX_SECONDS} "
+                f"seconds {remedy}"
+            )
     speech, speaker = join_speech(pieces), inventory.manifest.speaker
     realised = track_f0(speech.audio, rate, floor=speaker.f0_floor, ceiling=speaker.f0_ceiling)
     return Explanation(
@@ -197,5 +163,4 @@ def explain(
         _predicted_f0(timed_targets, len(realised)),
         realised,
         voice.engine(mode, overrides).outlier_thresholds if speech.units else {},
-        tuple(warnings),
     )

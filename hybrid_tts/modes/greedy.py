@@ -91,6 +91,13 @@ class GreedySearch:
         target = squares[:, split:].reshape(len(squares), self._mode.m, -1).sum(axis=1)
         return self.target.costs(target, "target") | self.join.costs(squares[:, :split], "join")
 
+    def added_costs(self, units: np.ndarray, previous: np.ndarray) -> dict[str, np.ndarray]:
+        """A subclass's own costs (U,), by name, of `units` (U,) after the frames `previous` (U,).
+
+        They are added to the squared distance, and so rank the candidates that the index found.
+        """
+        return {}
+
     def nearest(
         self, query: np.ndarray, successor: int, limits: Limits = NO_LIMITS
     ) -> tuple[int, np.ndarray]:
@@ -104,9 +111,10 @@ class GreedySearch:
         if not len(candidates):
             candidates = self.exhaustive_candidates(query)
         squares = np.square(self.vectors(candidates) - query)
-        totals = squares.sum(axis=1)
+        added = self.added_costs(candidates, np.full(len(candidates), successor - 1))
+        totals = sum(added.values(), squares.sum(axis=1))
         if limits:
-            broken = past_limits(self._costs(squares), limits)
+            broken = past_limits(self._costs(squares) | added, limits)
             totals[broken > broken.min()] = np.inf
         best = int(totals.argmin())
         return int(candidates[best]), squares[best]
@@ -118,17 +126,19 @@ class GreedySearch:
         wanted = self.target.of_streams(targets.streams)[rows].reshape(steps, -1)
         last, first = self.silence, 0
         for end in piece_ends(steps, max(1, FIRST_PIECE_FRAMES // m), PIECE_GROWTH):
-            starts, differences = [], []
+            starts, previous, differences = [], [], []
             for step in range(first, end):
                 history = self.join.of_frames(np.array([last]))[0]
                 query = np.concatenate([history, wanted[step]])
                 unit, squares = self.nearest(query, last + 1, limits)
+                previous.append(last)
                 last = unit + m - 1
                 starts.append(unit)
                 differences.append(squares)
             target_starts = np.arange(first, end) * m
             lengths = np.minimum(m, len(targets) - target_starts)
             costs = self._costs(np.array(differences))
+            costs |= self.added_costs(np.array(starts), np.array(previous))
             piece = Selection(np.array(starts), lengths, target_starts, lengths, costs)
             yield replace(piece, notes=relaxation_notes(piece, limits))
             first = end

@@ -13,6 +13,7 @@ from hybrid_tts.system.files import make_folder
 from hybrid_tts.system.processes import parallel_map
 from hybrid_tts.system.progress import track
 from hybrid_tts.system.threads import core_count
+from hybrid_tts.targets import Targets
 from hybrid_tts.textio.tables import read_batch
 from hybrid_tts.voice import Voice
 
@@ -74,4 +75,8 @@ def write_copies(
     outputs, speaker = _plan_outputs(recordings, out_dir), Voice.load(voice)
     make_folder(out_dir)
     for recording, output in track(outputs, f"Resynthesising into {out_dir}"):
-        speaker.resynthesize(recording, mode, overrides=overrides).save(output)
+        if recording.suffix.lower() == ".npz":
+            speech = speaker.render(Targets.load(recording), mode, overrides=overrides)
+        else:
+            speech = speaker.resynthesize(recording, mode, overrides=overrides)
+        speech.save(output)

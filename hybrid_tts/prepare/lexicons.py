@@ -1,7 +1,6 @@
 """Lexicon files: reading them in any encoding, and writing them."""
 
 import codecs
-import logging
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -11,12 +10,11 @@ from hybrid_tts.system.files import write_durably
 from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.user_lexicon import checked_lexicon, parse_lexicon, with_entry
+from hybrid_tts.text.warnings import warn
 from hybrid_tts.textio.decoding import read_text_file, visible
 
 MAX_LEXICON_BYTES = 8 * 2**20
 Lexicon = str | PathLike[str] | Mapping[str, Any]  # a file, or words and their pronunciations
-
-log = logging.getLogger(__name__)
 
 
 def lexicon_text(path: str | PathLike[str], code: str = DEFAULT_LANGUAGE) -> str:
@@ -29,7 +27,7 @@ def load_lexicon(source: Lexicon, code: str = DEFAULT_LANGUAGE) -> dict[str, Pho
     if isinstance(source, Mapping):
         return checked_lexicon(source, code)
     if not (lexicon := parse_lexicon(lexicon_text(source, code), code, str(source))):
-        log.warning("%s has no entries.", source)
+        warn("%s has no entries.", source)
     return lexicon
 
 

@@ -1,8 +1,41 @@
 """The schema of configs/mode/, and what speaks in each mode."""
 
-from typing import Annotated, Literal, NamedTuple
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from hybrid_tts.settings.schema import Group, between
+
+# Chosen so that the speech, after selection and correction, has about the recordings' contrast.
+MELODY_SHARE, MIN_INTONATION = 0.95, 1.2
+FORMANT_SHARE = 1.65
+TRANSITION_POWER = 1.8
+
+
+class Contrast(Struct, frozen=True):
+    """Each is a spread in the recordings over that in the predictions for the same text."""
+
+    melody: float  # of log F0 within a sentence
+    formants: float  # of the peaks and valleys of voiced spectra
+    transitions: float  # of the spectrum's quick changes
+
+
+def _given_or(given: float | None, fitted: float) -> float:
+    return round(fitted, 2) if given is None else given
+
+
+def _sharpening(given: float | None, contrast: Contrast) -> float:
+    return _given_or(given, FORMANT_SHARE * contrast.formants - 1)
+
+
+class Prediction(Struct, frozen=True):
+    """What a mode asks of predicted targets."""
+
+    intonation: float | None = None  # factor on the melody's width
+    transitions: float | None = None  # factor on the spectrum's quick changes
+    recorded: bool = False  # whether its search takes recorded phrases as they are
 
 
 class RenderSettings(Group, frozen=True):
@@ -12,6 +45,9 @@ class RenderSettings(Group, frozen=True):
     envelope: Annotated[float, between(0, 1)]
     sharpening: Annotated[float, between(0, 4)] | None
     line_up: bool
+
+    def fitted(self, contrast: Contrast) -> Self:
+        return replace(self, sharpening=_sharpening(self.sharpening, contrast))
 
 
 class TargetWeights(Group, frozen=True):
@@ -37,6 +73,14 @@ class BeamJoinWeights(BeamTargetWeights, frozen=True):
 
 class Mode(Group, frozen=True):
     name: str
+    needs_text: ClassVar[bool] = False
+
+    def prediction(self) -> Prediction:
+        return Prediction()
+
+    def fitted(self, measure: Callable[[], Contrast]) -> Self:
+        """For predicted targets, with a value for each null that it reads. Measuring is slow."""
+        return self
 
 
 class SelectionMode(Mode, frozen=True):
@@ -44,6 +88,9 @@ class SelectionMode(Mode, frozen=True):
 
     render: RenderSettings
     limits: tuple[str, ...]  # costs that may not pass the voice's upper whisker
+
+    def fitted(self, measure: Callable[[], Contrast]) -> Self:
+        return replace(self, render=self.render.fitted(measure())) if self.render.envelope else self
 
 
 class BeamMode(SelectionMode, frozen=True):
@@ -58,6 +105,19 @@ class BeamMode(SelectionMode, frozen=True):
     beam: Annotated[int, between(1, 1024)]
     recorded: bool
     transitions: Annotated[float, between(0, 3)] | None
+
+    def prediction(self) -> Prediction:
+        return Prediction(self.intonation, self.transitions, self.recorded)
+
+    def fitted(self, measure: Callable[[], Contrast]) -> Self:
+        contrast = measure()
+        intonation = max(MELODY_SHARE * contrast.melody, MIN_INTONATION)
+        return replace(
+            self,
+            render=self.render.fitted(contrast),
+            intonation=_given_or(self.intonation, intonation),
+            transitions=_given_or(self.transitions, contrast.transitions**TRANSITION_POWER),
+        )
 
 
 class GreedyMode(SelectionMode, frozen=True):
@@ -79,7 +139,11 @@ class LinguisticWeights(Group, frozen=True):
     phrase_type: Annotated[float, between(0, 100)]
 
 
-class HalfphoneMode(SelectionMode, frozen=True):
+class PhoneticMode(SelectionMode, frozen=True):
+    needs_text: ClassVar[bool] = True
+
+
+class HalfphoneMode(PhoneticMode, frozen=True):
     matched: bool
     target_weights: TargetWeights
     join_weights: JoinWeights
@@ -89,7 +153,7 @@ class HalfphoneMode(SelectionMode, frozen=True):
     backend: Literal["viterbi", "wfst"]
 
 
-class DiphoneMode(SelectionMode, frozen=True):
+class DiphoneMode(PhoneticMode, frozen=True):
     linguistic_weights: LinguisticWeights
     target_weight: Annotated[float, between(0, 1000)]
     join_weight: Annotated[float, between(0, 1000)]
@@ -99,7 +163,7 @@ class DiphoneMode(SelectionMode, frozen=True):
     beam: Annotated[float, between(0, 1000)] | None
 
 
-class NonuniformMode(SelectionMode, frozen=True):
+class NonuniformMode(PhoneticMode, frozen=True):
     linguistic_weights: LinguisticWeights
     alpha: Annotated[float, between(0, 1)]
     candidates: Annotated[int, between(1, 500)]
@@ -109,6 +173,9 @@ class VocoderMode(Mode, frozen=True):
     postfilter: Annotated[float, between(0, 4)] | None
     voiced_hz: Annotated[float, between(500, 24000)]
 
+    def fitted(self, measure: Callable[[], Contrast]) -> Self:
+        return replace(self, postfilter=_sharpening(self.postfilter, measure()))
+
 
 class ParametricMode(VocoderMode, frozen=True):
     phase: Literal["auto", "minimum"]
@@ -116,9 +183,9 @@ class ParametricMode(VocoderMode, frozen=True):
 
 class Registration(NamedTuple):
     settings: type[Mode]
-    # "module:name" of the search, or of the vocoder. It is called with the inventory, the settings
-    # and whether targets are natural, and imported only then: most need more than the core.
-    maker: str
+    # The search or the vocoder, called with the inventory, the settings and whether targets are
+    # natural. A "module:name" is imported only then: most need more than the core.
+    maker: str | Callable[..., Any]
 
 
 _PHONETIC = "hybrid_tts.modes.phonetic"

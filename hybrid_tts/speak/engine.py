@@ -2,14 +2,13 @@
 
 from collections.abc import Collection, Iterator
 from pkgutil import resolve_name
-from typing import Protocol
+from typing import Any, Protocol
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings import with_changes
-from hybrid_tts.settings.modes import MODES, BeamMode, Mode, SelectionMode, VocoderMode
+from hybrid_tts.settings.modes import MODES, Contrast, Mode, SelectionMode
 from hybrid_tts.settings.schema import suggestion
 from hybrid_tts.speak.compact_frames import compact_frame_table
 from hybrid_tts.speak.inventory import Inventory
@@ -21,10 +20,6 @@ from hybrid_tts.speak.speech import Chunk
 from hybrid_tts.speak.targets import uses_recorded
 
 CONTRAST_VERSION, THRESHOLD_VERSION = 1, 2
-# Chosen so that the speech, after selection and correction, has about the recordings' contrast.
-MELODY_SHARE, MIN_INTONATION = 0.95, 1.2
-FORMANT_SHARE = 1.65
-TRANSITION_POWER = 1.8
 
 
 class Engine(Protocol):
@@ -68,18 +63,29 @@ class SelectionEngine:
         return render(self._inventory, pieces, targets, self.mode.render, start)
 
 
+def _registered(inventory: Inventory, mode: Mode, natural_targets: bool) -> Any:
+    maker = MODES[mode.name].maker
+    make = resolve_name(maker) if isinstance(maker, str) else maker
+    return make(inventory, mode, natural_targets)
+
+
 def make_search(inventory: Inventory, mode: SelectionMode, *, natural_targets: bool) -> Search:
-    search: Search = resolve_name(MODES[mode.name].maker)(inventory, mode, natural_targets)
+    search: Search = _registered(inventory, mode, natural_targets)
     return search
+
+
+def fit_mode(mode: Mode, inventory: Inventory) -> Mode:
+    """`mode` for predicted targets, with a value for each null that it reads."""
+    has_labels = inventory.manifest.files.labels is not None
+    return mode.fitted(lambda: voice_contrast(inventory)) if has_labels else mode
 
 
 def make_engine(inventory: Inventory, mode: Mode, *, natural_targets: bool) -> Engine:
     """Open every table that `mode` needs."""
-    if not natural_targets and inventory.manifest.files.labels:
-        mode = fit_mode(mode, inventory)
+    mode = mode if natural_targets else fit_mode(mode, inventory)
     if isinstance(mode, SelectionMode):
         return SelectionEngine(inventory, mode, natural_targets)
-    vocoder: Engine = resolve_name(MODES[mode.name].maker)(inventory, mode, natural_targets)
+    vocoder: Engine = _registered(inventory, mode, natural_targets)
     return vocoder
 
 
@@ -94,42 +100,6 @@ def as_built(mode: Mode, inventory: Inventory, but: Collection[str] = ()) -> Mod
         raise damaged(inventory.path, str(error).split(";")[0]) from error
 
 
-class Contrast(Struct, frozen=True):
-    """Each is a spread in the recordings over that in the predictions for the same text."""
-
-    melody: float  # of log F0 within a sentence
-    formants: float  # of the peaks and valleys of voiced spectra
-    transitions: float  # of the spectrum's quick changes
-
-
 def voice_contrast(inventory: Inventory) -> Contrast:
     """For a voice that has transcripts."""
     return Contrast(*inventory.table("contrast", CONTRAST_VERSION)["ratios"].tolist())
-
-
-def _given_or(given: float | None, fitted: float) -> float:
-    return round(fitted, 2) if given is None else given
-
-
-def _sharpening(given: float | None, contrast: Contrast) -> float:
-    return _given_or(given, FORMANT_SHARE * contrast.formants - 1)
-
-
-def fit_mode(mode: Mode, inventory: Inventory) -> Mode:
-    """`mode` for predicted targets, with a value for each null that it reads."""
-    if isinstance(mode, VocoderMode):
-        return replace(mode, postfilter=_sharpening(mode.postfilter, voice_contrast(inventory)))
-    if not (
-        isinstance(mode, SelectionMode) and (isinstance(mode, BeamMode) or mode.render.envelope)
-    ):
-        return mode
-    contrast = voice_contrast(inventory)
-    sharpening = _sharpening(mode.render.sharpening, contrast)
-    mode = replace(mode, render=replace(mode.render, sharpening=sharpening))
-    if not isinstance(mode, BeamMode):
-        return mode
-    return replace(
-        mode,
-        intonation=_given_or(mode.intonation, max(MELODY_SHARE * contrast.melody, MIN_INTONATION)),
-        transitions=_given_or(mode.transitions, contrast.transitions**TRANSITION_POWER),
-    )

@@ -29,6 +29,17 @@ def _rows_at(values: np.ndarray, positions: np.ndarray) -> np.ndarray:
     return np.add(lower, rise, out=rise)
 
 
+def streams_of(rows: np.ndarray) -> Streams:
+    """From rows (N, 62) or (N, 152), as a Trajectory holds them."""
+    return Streams(
+        log_f0=rows[:, LOG_F0],
+        voiced=rows[:, VOICING] > 0.5,
+        magnitude=rows[:, MAGNITUDE],
+        real=rows[:, REAL],
+        imaginary=rows[:, IMAGINARY],
+    )
+
+
 class Trajectory(Struct, frozen=True):
     """`values` is (T, 62): log F0, the chance of voicing, 60 log magnitudes; or (T, 152) with
     45 real and 45 imaginary after those. Frame t is centred on (t + 0.5) * frame_ms."""
@@ -49,14 +60,7 @@ class Trajectory(Struct, frozen=True):
 
     def at(self, times: np.ndarray) -> Streams:
         """The streams at `times` (N,) in seconds. Phase has no columns where it is not held."""
-        rows = _rows_at(self.values, times * (1000 / self.frame_ms) - 0.5)
-        return Streams(
-            log_f0=rows[:, LOG_F0],
-            voiced=rows[:, VOICING] > 0.5,
-            magnitude=rows[:, MAGNITUDE],
-            real=rows[:, REAL],
-            imaginary=rows[:, IMAGINARY],
-        )
+        return streams_of(_rows_at(self.values, times * (1000 / self.frame_ms) - 0.5))
 
     def mark_times(self) -> np.ndarray:
         """Seconds (N,) of marks one period apart where voiced, and 5 ms apart elsewhere."""

@@ -46,6 +46,7 @@ class Targets(Struct, frozen=True):
     samples: np.ndarray | None = None  # the speech that natural targets were analysed from
     shaping: Shaping | None = None
     recorded: tuple[RecordedSpan, ...] = ()  # in order; only the beam search is given any
+    strict: bool = False  # their F0 and timing are imposed on the units, whatever the mode
 
     def __len__(self) -> int:
         return len(self.times)

@@ -8,6 +8,8 @@ import numpy as np
 
 @dataclass(frozen=True)
 class PhoneTiming:
+    """A phone as spoken, in seconds. A vowel ends in its stress digit."""
+
     phone: str
     start: float
     end: float
@@ -27,7 +29,11 @@ class WordTiming:
 
 @dataclass(frozen=True)
 class Unit:
-    """A piece of a recording, from `source_start` to `source_end` seconds of its file."""
+    """A piece of a recording, from `source_start` to `source_end` seconds of its file.
+
+    It is heard from `start` to `end`. Of its `costs`, "target" and "join" are totals, and
+    "join.f0" and the like are their parts.
+    """
 
     recording: str
     source_start: float
@@ -67,7 +73,7 @@ class _MadeWhenRead:
         vars(speech)["units"] = units
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Chunk:
     """Float32 mono samples. All times are seconds from the start of the whole text.
 
@@ -80,10 +86,12 @@ class Chunk:
     units: _MadeWhenRead = _MadeWhenRead()
     start: float = 0.0
     marks: tuple[Mark, ...] = ()
+    warnings: tuple[str, ...] = ()  # such as of characters that were left out
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"units": self.units}
 
     @property
     def duration(self) -> float:
+        """Seconds."""
         return len(self.audio) / self.sample_rate

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybrid_tts.settings.modes import BeamMode, Mode
+from hybrid_tts.settings.modes import Mode, Prediction
 from hybrid_tts.speak.delivery import EDGE_SECONDS, Delivery
 from hybrid_tts.speak.envelope import temporal_detail
 from hybrid_tts.speak.inventory import Inventory
@@ -20,16 +20,16 @@ MIN_SILENCE = 0.025
 PLAIN = Delivery()
 
 
-def _add_contrast(trajectory: Trajectory, mode: BeamMode) -> None:
+def _add_contrast(trajectory: Trajectory, asked: Prediction) -> None:
     """In place: widen log F0 about its mean, and the spectrum's quick changes."""
     values = trajectory.values
-    if mode.intonation is not None:
+    if asked.intonation is not None:
         weights = values[:, VOICING] + 1e-6
         middle = (values[:, LOG_F0] * weights).sum() / weights.sum()
-        values[:, LOG_F0] += (mode.intonation - 1) * (values[:, LOG_F0] - middle)
-    if mode.transitions is not None:
+        values[:, LOG_F0] += (asked.intonation - 1) * (values[:, LOG_F0] - middle)
+    if asked.transitions is not None:
         changes = temporal_detail(values[:, MAGNITUDE], trajectory.frame_ms)
-        values[:, MAGNITUDE] += (mode.transitions - 1) * changes
+        values[:, MAGNITUDE] += (asked.transitions - 1) * changes
 
 
 def _without_empty_pauses(utterance: Utterance, delivery: Delivery) -> Utterance:
@@ -62,7 +62,7 @@ def _set_silences(
 
 def uses_recorded(inventory: Inventory, mode: Mode | None) -> bool:
     has_labels = inventory.manifest.files.labels is not None
-    return has_labels and isinstance(mode, BeamMode) and mode.recorded
+    return has_labels and mode is not None and mode.prediction().recorded
 
 
 def predicted_targets(
@@ -87,8 +87,8 @@ def predicted_targets(
         rises = rises and not finder.ends_in_question(utterance, phrases[-1])
     state_ends = np.cumsum(durations, dtype=np.float64).reshape(durations.shape) / LABEL_RATE
     trajectory = inventory.predictor.acoustics(features, durations)
-    if isinstance(mode, BeamMode):
-        _add_contrast(trajectory, mode)
+    if mode:
+        _add_contrast(trajectory, mode.prediction())
     rise = prepare_rise(trajectory, utterance, state_ends[:, -1]) if rises else None
     if finder and stretches:
         times, streams, spans = with_stretches(trajectory, durations, stretches, finder)

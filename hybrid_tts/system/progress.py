@@ -1,9 +1,11 @@
-"""Progress on standard error: a bar on a terminal, and a log line elsewhere."""
+"""Progress on standard error: a bar if one is asked for on a terminal, or else a log line."""
 
 import logging
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sized
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import TypeVar
 
@@ -11,6 +13,23 @@ Item = TypeVar("Item")
 log = logging.getLogger(__name__)
 
 STEP = 5  # the level of a record for each item, whose `step` is (description, done, total)
+_BARS = "HYBRID_TTS_PROGRESS"  # in the environment, so that child processes follow
+
+
+@contextmanager
+def showing_bars() -> Iterator[None]:
+    """For a program of our own. The user's setting wins."""
+    is_set = _BARS in os.environ
+    os.environ.setdefault(_BARS, "1")
+    try:
+        yield
+    finally:
+        if not is_set:
+            os.environ.pop(_BARS, None)
+
+
+def shows_bars() -> bool:
+    return os.environ.get(_BARS) == "1" and bool(sys.stderr and sys.stderr.isatty())
 
 
 def track(
@@ -23,7 +42,7 @@ def track(
 ) -> Iterator[Item]:
     """Each item counts for one, unless `reached` says how far toward `total` it gets.
 
-    Away from a terminal, long work that `reports` logs each tenth, with the time left.
+    With no bar, long work that `reports` logs each tenth, with the time left.
     """
     total = len(items) if total is None and isinstance(items, Sized) else total
     if log.getEffectiveLevel() == STEP:
@@ -32,7 +51,7 @@ def track(
             yield item
             log.log(STEP, "%s", description, extra={"step": (description, count, total)})
         return
-    if not (sys.stderr and sys.stderr.isatty()):
+    if not shows_bars():
         log.info("%s", description)
         started = time.monotonic()
         for count, item in enumerate(items, start=1):

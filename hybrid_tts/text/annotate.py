@@ -1,6 +1,5 @@
 """Normalised tokens, with the caller's pronunciations, prosody, breaks and marks."""
 
-import logging
 from collections import deque
 from collections.abc import Iterator
 from heapq import merge
@@ -18,8 +17,7 @@ from hybrid_tts.text.language import Language, Lexicons
 from hybrid_tts.text.offsets import MappedText
 from hybrid_tts.text.overrides import find_overrides
 from hybrid_tts.text.utterance import Prosody
-
-logger = logging.getLogger(__name__)
+from hybrid_tts.text.warnings import warn
 
 MAX_BREAK_SECONDS = 10.0
 
@@ -79,7 +77,7 @@ def _words(annotated: AnnotatedText, lexicons: Lexicons, language: Language) -> 
 def _silence(events: list[Event]) -> float | None:
     breaks = [event.seconds for event in events if event.seconds is not None]
     if sum(breaks) > MAX_BREAK_SECONDS:
-        logger.warning("Shortened a break to the limit of %g seconds.", MAX_BREAK_SECONDS)
+        warn("Shortened a break to the limit of %g seconds.", MAX_BREAK_SECONDS)
     return min(sum(breaks), MAX_BREAK_SECONDS) if breaks else None
 
 

@@ -1,6 +1,5 @@
 """Telling when a text is plainly in another language, by its script and its commonest words."""
 
-import logging
 import re
 import unicodedata
 from collections import Counter
@@ -10,8 +9,7 @@ from pathlib import Path
 
 from hybrid_tts.errors import CorpusError
 from hybrid_tts.text.language import Language
-
-logger = logging.getLogger(__name__)
+from hybrid_tts.text.warnings import warn
 
 _DATA = Path(__file__).parent / "data"
 _WORD = re.compile(r"[^\W\d_]+")
@@ -80,7 +78,7 @@ def _tag(code: str) -> str:
 
 def warn_if_foreign(text: str, language: Language) -> None:
     if other := _by_words(_WORD.findall(text[:_SAMPLE].lower()), language.code):
-        logger.warning(
+        warn(
             "The text seems to be in another language (%s), and is read as %s.",
             _tag(other),
             language.name,

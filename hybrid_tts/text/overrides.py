@@ -1,6 +1,5 @@
 """Finding inline phones and a user's words in a text, before the normaliser reads it."""
 
-import logging
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -8,8 +7,7 @@ from functools import cache, lru_cache
 
 from hybrid_tts.text.annotated import Override, token_with_phones
 from hybrid_tts.text.language import Language, Lexicons
-
-logger = logging.getLogger(__name__)
+from hybrid_tts.text.warnings import warn
 
 MAX_PARTS = 8  # of an entry: "C++" has three
 _HAN = r"\u3400-\u9fff"  # written without spaces, so each is a part
@@ -100,7 +98,7 @@ def find_overrides(text: str, lexicons: Lexicons, language: Language) -> Iterato
         except ValueError as error:
             warnings += 1
             if warnings <= _MAX_WARNINGS:
-                logger.warning("Reading %r as plain text: %s.", match[0][:40], error)
+                warn("Reading %r as plain text: %s.", match[0][:40], error)
             continue
         yield from _entries(text, position, match.start(), lexicons, language)
         yield Override(match.span(), (token_with_phones("", phones),))

@@ -1,14 +1,15 @@
 """Where a text can be cut to be read in parts: as it arrives, or line by line."""
 
-import logging
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
+from hybrid_tts.errors import TextError
 from hybrid_tts.text.language import Language
 from hybrid_tts.text.markup.html import html_edits
 from hybrid_tts.text.markup.latex import formulas
 from hybrid_tts.text.utterance import NoWordsError, Utterance, Word
+from hybrid_tts.text.warnings import warn
 
 _OPENING = re.compile(r"<!--|<(?i:script|style)[\s>]|<[a-z]++ [\w-]++=|\$\$(?=\\|\s*\n)|\\\[\s")
 
@@ -69,7 +70,18 @@ def complete_length(text: str, language: Language, *, is_idle: bool = False) -> 
     return length
 
 
-log = logging.getLogger(__name__)
+def whole_passages(pieces: Iterable[str], language: Language) -> Iterator[str]:
+    """The same text, cut only where what follows cannot change how it is read."""
+    waiting = ""
+    for piece in pieces:
+        if not isinstance(piece, str):
+            raise TextError(f"text must be a str or pieces of str, not {type(piece).__name__}")
+        waiting += piece
+        if length := complete_length(waiting, language):
+            yield waiting[:length]
+            waiting = waiting[length:]
+    yield waiting
+
 
 _BROKEN_WORD = re.compile(r"[^\W\d]-[ \t]?\r?\n\Z")
 _LINE = re.compile(r"(?!\Z)[^\r\n\x85\u2028\u2029]*+(?:\r\n|.|\Z)", re.DOTALL)
@@ -91,5 +103,5 @@ def words_by_line(
                 lines[bisect_right(starts, start + word.span[0]) - 1].append(word)
         except NoWordsError:
             if text[start:end].strip():
-                log.warning("Line %d has nothing to speak.", bisect_right(starts, start))
+                warn("Line %d has nothing to speak.", bisect_right(starts, start))
     return lines

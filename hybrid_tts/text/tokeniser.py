@@ -1,6 +1,5 @@
 """Paragraphs of text to tokens, each tied to the characters that it came from."""
 
-import logging
 import re
 from collections.abc import Callable, Iterator
 
@@ -10,8 +9,7 @@ from msgspec.structs import replace
 from hybrid_tts.text.annotated import PAUSE_WORD, Token
 from hybrid_tts.text.markup.markdown import paragraphs
 from hybrid_tts.text.offsets import MappedText, Span
-
-logger = logging.getLogger(__name__)
+from hybrid_tts.text.warnings import warn
 
 _VISIBLE = re.compile(r"\S")
 _MAX_NAMED = 40
@@ -87,7 +85,7 @@ class Tokeniser(Struct, frozen=True):
         if held:
             yield replace(held, pause=False)
         if left_out.count and warns:
-            logger.warning(
+            warn(
                 "Left out characters that cannot be spoken (%d), such as %r.",
                 left_out.count,
                 left_out.sample,

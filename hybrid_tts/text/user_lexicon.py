@@ -1,6 +1,5 @@
 """Users' own pronunciations, from the text of a lexicon or from a mapping."""
 
-import logging
 import re
 import unicodedata
 import zlib
@@ -13,8 +12,7 @@ from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.language import MAX_PHONES, Language
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, load_language
 from hybrid_tts.text.overrides import MAX_PARTS, entry_key, part_pattern
-
-logger = logging.getLogger(__name__)
+from hybrid_tts.text.warnings import warn
 
 LEXICON_NAME = "lexicon.txt"  # in the root folder of a corpus or a voice: its pronunciations
 CORPUS, GIVEN = "the corpus", "--lexicon"  # where a build copied an entry from
@@ -153,11 +151,11 @@ def _rows(text: str, name: str, language: Language) -> tuple[list[_Row], bool]:
             rows = [_Row(*_reversed_fields(line), row.number) for line, row in pairs]
         if is_reversed or _is_header(word, value):
             for row in rows[:index]:
-                logger.warning("%s, line %d: skipped, as a title above the header.", name, row[2])
+                warn("%s, line %d: skipped, as a title above the header.", name, row[2])
             return rows[index + 1 :], is_reversed
     if len(rows) > 2 and "\t" not in lines[0] and all("\t" in line for line in lines[2:]):
         hint = "read as an entry; if it is a title, begin it with #"
-        logger.warning("%s, line %d: %s.", name, rows[0].number, hint)
+        warn("%s, line %d: %s.", name, rows[0].number, hint)
     return rows, False
 
 
@@ -202,7 +200,7 @@ def parse_lexicon(
             lexicon.setdefault(key, phones)
             continue
         if lexicon.get(key, phones) != phones and not source and key in typed:
-            logger.warning("%s: replaces an earlier entry for %r.", where, key)
+            warn("%s: replaces an earlier entry for %r.", where, key)
         lexicon[key] = phones
         typed.add(key)
     return lexicon

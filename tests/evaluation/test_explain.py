@@ -3,10 +3,8 @@ import logging
 import shlex
 import struct
 import zlib
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from html.parser import HTMLParser
-from threading import Barrier
 
 import numpy as np
 import pytest
@@ -14,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.bundled import CONFIGS
-from hybrid_tts.explain.explanation import collected_warnings, exclude_command, explain
+from hybrid_tts.explain.explanation import exclude_command, explain
 from hybrid_tts.explain.page import TOP_HZ, grey_png, spectrogram
 
 TEXT = "We were away a year. Nine men ran along."
@@ -72,8 +70,8 @@ def test_only_costs_above_their_threshold_are_flagged(explanation):
 
 def test_text_stays_text_and_nothing_is_fetched(explanation):
     unit = replace(explanation.speech.units[0], recording=MARKUP)
-    speech = replace(explanation.speech, units=(unit,))
-    page = Page(replace(explanation, text=MARKUP, warnings=(MARKUP,), speech=speech).to_html())
+    speech = replace(explanation.speech, units=(unit,), warnings=(MARKUP,))
+    page = Page(replace(explanation, text=MARKUP, speech=speech).to_html())
     assert "marquee" not in {tag for tag, _ in page.elements}
     assert page.text.count(MARKUP) == 2
     links = [attrs[key] for _, attrs in page.elements for key in ("src", "href") if key in attrs]
@@ -88,22 +86,14 @@ def test_any_recording_id_is_one_argument(explanation, name):
 
 def test_warnings_reach_the_page(tiny_speaker):
     explained = explain(tiny_speaker, "Hello 日本.")
-    [warning] = explained.warnings
+    [warning] = explained.speech.warnings
     assert "日本" in warning and warning in "".join(Page(explained.to_html()).text)
 
 
-def test_threads_keep_their_own_warnings():
-    together = Barrier(2)
-
-    def warn(message):
-        with collected_warnings() as messages:
-            together.wait()
-            logging.getLogger("hybrid_tts.speak.render.renderer").warning(message)
-            together.wait()
-        return messages
-
-    with ThreadPoolExecutor(2) as pool:
-        assert list(pool.map(warn, "ab")) == [["a"], ["b"]]
+def test_warnings_are_listed_when_logging_is_off(tiny_speaker, caplog):
+    caplog.set_level(logging.ERROR, "hybrid_tts")
+    [warning] = explain(tiny_speaker, "Hello 日本.").to_dict()["warnings"]
+    assert "日本" in warning
 
 
 @given(st.integers(500, 7000), st.sampled_from([16000, 22050, 48000]))

@@ -3,7 +3,6 @@
 import logging
 import lzma
 import shutil
-import sys
 import tarfile
 import zlib
 from pathlib import Path, PureWindowsPath
@@ -14,6 +13,7 @@ from hybrid_tts.errors import CorpusError, OutputError, require
 from hybrid_tts.settings.build import DownloadSettings
 from hybrid_tts.system.cache import cache_folder
 from hybrid_tts.system.files import file_digest, make_folder, new_folder
+from hybrid_tts.system.progress import shows_bars
 from hybrid_tts.zips import leads_outside
 
 MAX_BYTES = 32 * 2**30
@@ -67,7 +67,7 @@ def _retrieve(source: DownloadSettings, archive: Path) -> None:
     import pooch
 
     log.info("downloading %s", source.url)
-    downloader = pooch.HTTPDownloader(progressbar=bool(sys.stderr and sys.stderr.isatty()))
+    downloader = pooch.HTTPDownloader(progressbar=shows_bars())
     try:
         downloader(source.url, str(archive), None)
     except (OSError, ValueError) as error:  # the errors of `requests` are among these

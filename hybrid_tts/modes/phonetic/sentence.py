@@ -16,8 +16,8 @@ from hybrid_tts.speak.selection import Targets
 from hybrid_tts.text.utterance import SILENCE
 
 NEEDS_TEXT = (
-    "this mode selects by phones, which speech alone does not give; "
-    "resynth needs a small-unit or vocoder mode, such as small_unit or parametric"
+    "this mode selects by phones, which speech or targets alone do not give; "
+    "use a small-unit or vocoder mode, such as small_unit or parametric"
 )
 
 

@@ -7,7 +7,7 @@ from hybrid_tts.settings.modes import RenderSettings
 from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.magphase import MAX_PERIOD_SECONDS
 from hybrid_tts.speak.render.joins import cross_fades, join_lags, spread_steps
-from hybrid_tts.speak.render.shaping import pitch_shifts, respace
+from hybrid_tts.speak.render.shaping import imposing, pitch_shifts, respace
 from hybrid_tts.speak.selection import Selection, Targets
 
 ENVELOPE_REACH = 3  # frames on each side over which the envelope correction is averaged
@@ -55,10 +55,15 @@ def plan_frames(
     settled = len(frames) - max(settings.cross_fade, settings.f0_smoothing) - 1
     columns = [frames, *fades, target_rows, units]
     mirrored = np.zeros(len(frames), bool)
-    if shaping := targets.shaping:
-        rows = target_rows.astype(np.intp)
-        shifts = pitch_shifts(shaping, rows, np.log(rate / np.maximum(periods, 1))) * periodic
-        sources, periods = respace(periods, shifts, shaping.rate[rows])
+    if targets.strict or targets.shaping:
+        if targets.strict:
+            seconds = np.maximum(periods, 1) / rate
+            shifts, rates = imposing(targets, target_rows, seconds, stretch[units])
+        elif shaping := targets.shaping:
+            rows = np.minimum(target_rows.astype(np.intp), len(targets) - 1)
+            shifts = pitch_shifts(shaping, rows, np.log(rate / np.maximum(periods, 1)))
+            rates = shaping.rate[rows]
+        sources, periods = respace(periods, shifts * periodic, rates)
         columns = [column[sources] for column in columns]
         repeats = np.arange(len(sources)) - np.searchsorted(sources, sources)
         mirrored = (repeats % 2 == 1) & ~inventory.voiced[frames[sources]]

@@ -1,6 +1,5 @@
 """Pitch-synchronous overlap-add of one sentence, piece by piece as the search delivers."""
 
-import logging
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
@@ -16,11 +15,10 @@ from hybrid_tts.speak.render.plan import Plan, plan_frames
 from hybrid_tts.speak.render.timings import unit_records, word_timings
 from hybrid_tts.speak.selection import Selection, Targets
 from hybrid_tts.speak.speech import Chunk
+from hybrid_tts.text.warnings import warn
 
 FADE_SECONDS = 0.01
 KNEE, CEILING = 0.8, 0.98
-
-log = logging.getLogger(__name__)
 
 
 def limit(samples: np.ndarray) -> np.ndarray:
@@ -86,7 +84,7 @@ def render(
     done = sent = words_sent = units_sent = 0
     for piece in pieces:
         for note in piece.notes:
-            log.warning("%s", note)
+            warn("%s", note)
         selected.append(piece)
         selection = Selection.joined(selected)
         final = selection.target_starts[-1] + selection.target_lengths[-1] >= len(targets)

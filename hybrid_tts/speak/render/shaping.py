@@ -8,12 +8,14 @@ import numpy as np
 
 from hybrid_tts.speak.delivery import RANGES, Delivery
 from hybrid_tts.speak.networks import LOG_F0, VOICING, Trajectory
-from hybrid_tts.speak.selection import Shaping
+from hybrid_tts.speak.selection import Shaping, Targets
 from hybrid_tts.text.utterance import Prosody, Utterance
 
 SEMITONE = np.log(2) / 12
 QUESTION_RISE = 6 * SEMITONE  # above the sentence's mean
 MIN_RISE, MAX_RISE = 0.15, 0.4  # seconds
+MAX_SHIFT = 18 * SEMITONE
+IMPOSED_RATES = (1 / 32, 32)  # wide, or a phone of the wrong length would move all that follow
 _PLAIN = Prosody()
 
 
@@ -71,6 +73,22 @@ def pitch_shifts(shaping: Shaping, rows: np.ndarray, log_f0: np.ndarray) -> np.n
     """What to add to the `log_f0` (F,) of frames that stand for the targets' `rows` (F,)."""
     pull = np.clip(shaping.hold[rows] * (shaping.melody[rows] - log_f0), -0.7, 0.9)
     return shaping.shift[rows] + pull
+
+
+def imposing(
+    targets: Targets, places: np.ndarray, periods: np.ndarray, shares: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The log shifts and the rates (F,) that give frames their targets' F0 and length.
+
+    Frame i lasts `periods[i]` seconds, and stands for `shares[i]` rows from `places[i]` on.
+    Both may be fractional.
+    """
+    rows = np.minimum(places.astype(np.intp), len(targets) - 1)
+    shifts = np.clip(targets.streams.log_f0[rows] + np.log(periods), -MAX_SHIFT, MAX_SHIFT)
+    edges = np.append(0, targets.times)
+    starts, ends = np.interp([places, places + shares], np.arange(len(edges)), edges)
+    rates = np.clip(periods / np.maximum(ends - starts, 1e-6), *IMPOSED_RATES)
+    return shifts * targets.streams.voiced[rows], rates
 
 
 def respace(

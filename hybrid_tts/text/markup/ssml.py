@@ -4,7 +4,6 @@ The markup is parsed inside an element of ours. That makes <speak> optional, and
 where a DTD is allowed, so no entity can be declared.
 """
 
-import logging
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -24,8 +23,7 @@ from hybrid_tts.text.markup.element import (
 )
 from hybrid_tts.text.offsets import MappedText, Span
 from hybrid_tts.text.utterance import Prosody
-
-logger = logging.getLogger(__name__)
+from hybrid_tts.text.warnings import warn
 
 _OPENING, _CLOSING = b"<hybrid-tts>", b"</hybrid-tts>"
 _DECLARATION = re.compile(r"\ufeff?(?:\s*<\?xml\s[^<>]*\?>)?")
@@ -100,7 +98,7 @@ class _Reader:
     def _warn(self, message: str) -> None:
         if message not in self._warned and len(self._warned) < _MAX_WARNINGS:
             self._warned.add(message)
-            logger.warning("SSML, line %d: %s.", self._parser.CurrentLineNumber, message)
+            warn("SSML, line %d: %s.", self._parser.CurrentLineNumber, message)
 
     @contextmanager
     def _warning_if_invalid(self, element: Element, name: str) -> Iterator[None]:
