@@ -31,11 +31,12 @@ test-lowest:
 	$(LOWEST)/bin/python $(PIP) install --prefer-binary -c $(LOWEST)/lowest.txt -e ".[dev]" $(TORCH)
 	$(LOWEST)/bin/python $(TEST)
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.dev node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/eslint --max-warnings 0 .
 
 # Build the wheel, and speak from it in a clean environment outside the checkout.
 wheel-check:
@@ -50,6 +51,10 @@ lock:
 	{ echo '# Constraints for development and CI. Regenerate with `make lock`.'; \
 	  sed -n '/==/{s/+.*//;p;}' "$$scratch/pins" | \
 	  sed -E 's/^($(UNPINNED_ON_MACOS))==.*/&; sys_platform != "darwin"/'; } > $(LOCK)
+
+node_modules/.package-lock.json: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "ESLint needs Node.js 18.18 or later, with npm; install them." >&2; exit 1; }
+	npm ci --include=dev --ignore-scripts --no-audit --no-fund
 
 $(VENV)/.created:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("hybrid-tts needs Python 3.11 or later; name one, as in: make demo PYTHON=python3.12")'
