@@ -95,21 +95,25 @@ def application(wanted: str = "") -> typer.Typer:
 
 
 def _with_text_last(program: Any, arguments: Sequence[str]) -> list[str]:
-    """Move text such as "-5 degrees" behind `--`. What could be a mistyped option stays one."""
+    """Move "-5 degrees" or a negative time behind `--`. What could be a mistyped option stays."""
     command = program.commands.get(arguments[0]) if arguments else None
-    if command is None or "--" in arguments or all(p.name != "text" for p in command.params):
+    names = {parameter.name for parameter in command.params} if command else set()
+    if command is None or "--" in arguments or not names & {"text", "start"}:
         return list(arguments)
     with_values = {
         name for p in command.params if not getattr(p, "is_flag", True) for name in p.opts
     }
-    kept, texts, is_value = [], [], False
-    for argument in arguments:
-        if argument.startswith("-") and not is_value and not _OPTION.fullmatch(argument):
+    kept, texts, is_value = [arguments[0]], [], False
+    for argument in arguments[1:]:
+        if not is_value and not _OPTION.fullmatch(argument):
             texts.append(argument)
         else:
             kept.append(argument)
         is_value = not is_value and argument in with_values
-    return [*kept, "--", *texts] if texts and not is_value else kept
+    has_dash = any(text.startswith("-") for text in texts)
+    if is_value:  # the last option lacks its value, which is the error to report
+        return kept
+    return [*kept, "--", *texts] if has_dash else list(arguments)
 
 
 class _LevelFormatter(logging.Formatter):

@@ -112,7 +112,10 @@ def exclude(
         str | None, typer.Argument(metavar="RECORDING", help="Its id, as `explain` shows it.")
     ] = None,
     start: Annotated[
-        float | None, typer.Argument(metavar="START", help="Seconds into the recording's file.")
+        float | None,
+        typer.Argument(
+            metavar="START", help="Seconds into the recording's file; negative in added silence."
+        ),
     ] = None,
     end: Annotated[
         float | None, typer.Argument(metavar="END", help="Seconds into the recording's file.")

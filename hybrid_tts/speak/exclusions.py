@@ -14,23 +14,27 @@ ROUNDING_SECONDS = 0.001
 
 
 class Exclusion(Struct, frozen=True, order=True):
-    """From `start` to `end` seconds of a recording's own file, which no rebuild changes."""
+    """From `start` to `end` seconds of a recording's own file, which no rebuild changes.
+
+    Silence that the build put before the file's start has negative times.
+    """
 
     recording: str
     start: float
     end: float
 
     def __post_init__(self) -> None:
-        if not 0 <= self.start < self.end < math.inf:
+        if not -math.inf < self.start < self.end < math.inf:
             raise VoiceError(
-                f"{self.start:g} to {self.end:g} is not a span; give seconds from 0 up, "
+                f"{self.start:g} to {self.end:g} is not a span; give seconds, "
                 "the start before the end"
             )
 
     def contains(self, other: "Exclusion") -> bool:
+        """A span from 0 reaches back over added silence, so that `0 9999` contains every other."""
         return (
             self.recording == other.recording
-            and self.start - ROUNDING_SECONDS <= other.start
+            and (self.start == 0 or self.start - ROUNDING_SECONDS <= other.start)
             and other.end <= self.end + ROUNDING_SECONDS
         )
 

@@ -143,6 +143,7 @@ class Inventory:
         """The frames (F,) whose periods have their middle in `span`; at least one.
 
         A unit's times lie on marks, half a period from any middle, so rounding them is harmless.
+        From 0 to past the end is the whole recording, with any silence that was put before it.
         """
         known = self._recording_indexes
         indexes = known.get(span.recording) or known.get(_PIECE.sub("@", span.recording))
@@ -151,16 +152,18 @@ class Inventory:
                 f"the voice has no recording {span.recording!r}; "
                 "`hybrid-tts explain` shows each unit's recording"
             )
-        found, times = [], []
+        pieces, times = [], []
         for index in indexes:
             rows = self.frames_of(index)
             marks = (self.frames.position[rows] - self.first_samples[index]) / self.sample_rate
             marks += self.recordings[index].offset
-            middles = (marks[:-1] + marks[1:]) / 2
-            found.append(
-                rows.start + 1 + np.flatnonzero((middles >= span.start) & (middles <= span.end))
-            )
+            pieces.append((rows.start + 1, (marks[:-1] + marks[1:]) / 2))
             times += [marks[0], marks[-1]]
+        start = -np.inf if span.start <= 0 and span.end >= max(times) else span.start
+        found = [
+            first + np.flatnonzero((middles >= start) & (middles <= span.end))
+            for first, middles in pieces
+        ]
         if not any(map(len, found)):
             raise VoiceError(
                 f"{span.start:g} to {span.end:g} s of {span.recording!r} holds no frame; give a "
