@@ -13,6 +13,7 @@ from hybrid_tts.analysis.f0 import F0_STEP_SECONDS, track_f0
 from hybrid_tts.bundled import STARTER
 from hybrid_tts.errors import TextError
 from hybrid_tts.explain.page import render_page
+from hybrid_tts.explain.sources import Sources, find_sources
 from hybrid_tts.prepare.lexicons import load_lexicon
 from hybrid_tts.speak.render.shaping import pitch_shifts
 from hybrid_tts.speak.selection import Targets
@@ -36,6 +37,7 @@ class Explanation:
     predicted_f0: np.ndarray  # (T,) Hz every 5 ms of the output; 0 where unvoiced
     realised_f0: np.ndarray  # likewise
     thresholds: Mapping[str, float]
+    sources: Sources
 
     def to_dict(self) -> dict[str, Any]:
         """All but the audio and its spectrogram, as JSON-ready data."""
@@ -64,13 +66,14 @@ class Explanation:
         """One page that needs no other file and no network. It may be passed on, so it does not
         say where the voice is kept."""
         shown = self if self.folder == STARTER else replace(self, folder=_short(self.folder))
-        return render_page(shown.to_dict(), self.speech)
+        return render_page(shown.to_dict(), self.speech, self.sources)
 
     def _describe(self, unit: Unit) -> dict[str, Any]:
         heard = [w for w in self.speech.words if w.start < unit.end and w.end > unit.start]
         phones = [p for w in heard for p in w.phones if p.start < unit.end and p.end > unit.start]
         return {
             **asdict(unit),
+            "sentence": self.sources.sentences.get(unit.recording),
             "words": [word.text for word in heard],
             "phones": [phone.phone for phone in phones],
             "outliers": [n for n, c in unit.costs.items() if c > self.thresholds.get(n, np.inf)],
@@ -89,7 +92,7 @@ def exclude_command(unit: Unit, folder: Path | None) -> str:
     """The line for a POSIX shell that rules `unit` out of the voice in `folder`."""
     voice = ["--voice", str(folder)] if folder else []
     end_of_options = ["--"] if unit.recording.startswith("-") else []
-    span = [f"{max(seconds, 0):.4f}" for seconds in (unit.source_start, unit.source_end)]
+    span = [f"{seconds:z.4f}" for seconds in (unit.source_start, unit.source_end)]
     return shlex.join(["hybrid-tts", "exclude", *voice, *end_of_options, unit.recording, *span])
 
 
@@ -163,4 +166,5 @@ def explain(
         _predicted_f0(timed_targets, len(realised)),
         realised,
         voice.engine(mode, overrides).outlier_thresholds if speech.units else {},
+        find_sources(inventory, speech.units),
     )

@@ -1,5 +1,6 @@
 """An explanation's data, drawn as one self-contained page with no plotting library."""
 
+import io
 import math
 import struct
 import zlib
@@ -12,7 +13,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hybrid_tts.audio.files import resample
-from hybrid_tts.audio.writer import wav_bytes
+from hybrid_tts.audio.writer import AudioWriter, wav_bytes
+from hybrid_tts.explain.costs import meaning
+from hybrid_tts.explain.sources import Sources
 from hybrid_tts.speech import Speech
 
 TOP_HZ = 8000
@@ -85,12 +88,22 @@ def _f0_plot(f0: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def render_page(explanation: Mapping[str, Any], speech: Speech) -> str:
+def _mp3_base64(samples: np.ndarray, rate: int) -> str:
+    """Every browser decodes MP3, and equal samples give equal bytes."""
+    with AudioWriter(file := io.BytesIO(), "mp3", rate) as writer:
+        writer.write(samples)
+    return b64encode(file.getvalue()).decode()
+
+
+def render_page(explanation: Mapping[str, Any], speech: Speech, sources: Sources) -> str:
     """The page for the result of `Explanation.to_dict` and the speech that it describes."""
     units = explanation["units"]
     page = _TEMPLATES.get_template("explain.html").render(
         explanation,
-        cost_names=list(dict.fromkeys(name for unit in units for name in unit["costs"])),
+        costs={name: meaning(name) for unit in units for name in unit["costs"]},
+        sources=sources,
+        excerpts=[_mp3_base64(samples, speech.sample_rate) for samples in sources.excerpts],
+        excerpt_seconds=sum(map(len, sources.excerpts)) / speech.sample_rate,
         audio=b64encode(wav_bytes(speech.audio, speech.sample_rate)).decode(),
         spectrogram=b64encode(grey_png(spectrogram(speech.audio, speech.sample_rate))).decode(),
         top_khz=TOP_HZ // 1000,

@@ -12,6 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.bundled import CONFIGS
+from hybrid_tts.explain import sources
+from hybrid_tts.explain.costs import MEANINGS
 from hybrid_tts.explain.explanation import exclude_command, explain
 from hybrid_tts.explain.page import TOP_HZ, grey_png, spectrogram
 
@@ -50,6 +52,33 @@ def test_it_explains_the_very_speech_that_is_said(tiny_speaker, mode):
     assert page.count("unit") == page.count("play") == len(said.units)
     joins = [tag for tag, attrs in page.elements if attrs.get("class") == "join" and tag == "path"]
     assert len(joins) == sum(unit.joined for unit in said.units)
+    assert page.count("source") == len(said.units)
+    assert all(MEANINGS[name] in page.text for unit in said.units for name in unit.costs)
+
+
+def test_each_unit_has_its_recordings_sentence(explanation, tiny_corpus):
+    shown = Page(explanation.to_html()).text
+    for unit in explanation.to_dict()["units"]:
+        assert unit["sentence"] == (tiny_corpus / f"{unit['recording']}.txt").read_text("utf-8")
+        assert unit["sentence"] in shown
+
+
+@pytest.mark.parametrize(("limit", "margin"), [(200, 0.5), (1, 0.1)])
+def test_a_source_is_the_recording_around_its_unit(
+    explanation, tiny_inventory, monkeypatch, limit, margin
+):
+    monkeypatch.setattr(sources, "MAX_SECONDS", limit)
+    units, rate = explanation.speech.units, tiny_inventory.sample_rate
+    found = sources.find_sources(tiny_inventory, units)
+    ids = [recording.id for recording in tiny_inventory.recordings]
+    for unit, place in zip(units, found.places, strict=True):
+        index = ids.index(unit.recording)
+        offset, whole = tiny_inventory.recordings[index].offset, tiny_inventory.recording(index)[0]
+        start = max(round((unit.source_start - margin - offset) * rate), 0)
+        wanted = whole[start : round((unit.source_end + margin - offset) * rate)]
+        played = found.excerpts[place.excerpt][round(place.start * rate) : round(place.end * rate)]
+        np.testing.assert_array_equal(played, wanted)
+    assert len(found.excerpts) < len(units)
 
 
 def test_the_two_f0_tracks_agree_in_every_sentence(explanation):
@@ -71,9 +100,11 @@ def test_only_costs_above_their_threshold_are_flagged(explanation):
 def test_text_stays_text_and_nothing_is_fetched(explanation):
     unit = replace(explanation.speech.units[0], recording=MARKUP)
     speech = replace(explanation.speech, units=(unit,), warnings=(MARKUP,))
-    page = Page(replace(explanation, text=MARKUP, speech=speech).to_html())
+    found = replace(explanation.sources, sentences={MARKUP: MARKUP})
+    changed = replace(explanation, text=MARKUP, speech=speech, sources=found)
+    page = Page(changed.to_html())
     assert "marquee" not in {tag for tag, _ in page.elements}
-    assert page.text.count(MARKUP) == 2
+    assert page.text.count(MARKUP) == 3
     links = [attrs[key] for _, attrs in page.elements for key in ("src", "href") if key in attrs]
     assert links and all(link.startswith("data:") for link in links)
 

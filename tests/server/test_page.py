@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import contextmanager
 
+import httpx
 import pytest
 import soundfile
 from playwright.sync_api import expect
@@ -144,6 +145,66 @@ def test_the_keyboard_alone_sets_speaks_downloads_and_explains(page, tiny_voice,
     expect(explanation.locator("#chosen")).to_contain_text("To exclude unit 2")
     expect(explanation.locator("#timeline")).to_have_css("overflow-x", "auto")
     expect(explanation.locator("audio")).to_have_js_property("readyState", 4)
+
+
+RECORD_SOUNDS = """
+    const start = AudioBufferSourceNode.prototype.start;
+    AudioBufferSourceNode.prototype.start = function (when, from, seconds) {
+        const loudest = this.buffer.getChannelData(0).reduce((a, b) => Math.max(a, b));
+        window.sounded = {seconds, spare: this.buffer.duration - from - seconds, loudest};
+        start.call(this, when, from, seconds);
+    };
+"""
+
+
+def hear_a_source(explanation):
+    explanation.evaluate(f"() => {{ {RECORD_SOUNDS} }}")
+    row = explanation.locator("tbody tr", has_not_text="(pause)").nth(3)
+    row.get_by_role("button", name="Source").click()
+    expect(explanation.locator("#chosen")).to_contain_text(row.locator(".sentence").inner_text())
+    sounded = explanation.evaluate(
+        "async () => { while (!window.sounded) await new Promise((go) => setTimeout(go, 20));"
+        " return sounded; }"
+    )
+    assert sounded["seconds"] > 0.5 and sounded["spare"] > -0.002 and sounded["loudest"] > 0.02
+    expect(explanation.locator("audio")).to_have_js_property("paused", True)
+
+
+@pytest.mark.parametrize("is_framed", [False, True])
+def test_an_explanation_plays_its_sources_and_is_saved(page, browser, tmp_path, is_framed):
+    speak(page, "Good morning, Zoë.")
+    with page.context.expect_page() as opened:
+        page.get_by_role("button", name="Explain the units").click()
+    tab = shown = opened.value
+    if is_framed:
+        frame = page.evaluate_handle(
+            """src => document.body.appendChild(
+                Object.assign(document.createElement("iframe"), {src, width: 900, height: 700}))""",
+            page.locator(".explanation").get_attribute("href"),
+        )
+        tab, shown = page, frame.content_frame()
+    shown.locator("#excerpts").wait_for(state="attached")
+    shown.wait_for_load_state()
+    expect(shown.locator("#holds")).to_contain_text("the speaker's own recordings")
+    hear_a_source(shown)
+    with tab.expect_download() as download:
+        shown.get_by_role("button", name="Save this page").click()
+    download.value.save_as(saved := tmp_path / download.value.suggested_filename)
+    with visiting(browser, saved.as_uri()) as copy:
+        copy.set_viewport_size({"width": 360, "height": 740})
+        expect(copy.locator("blockquote")).to_have_text("Good morning, Zoë.")
+        assert copy.locator(".chosen").count() == 0
+        hear_a_source(copy)
+        assert copy.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_an_explanation_holds_no_full_path(voice_copy, tmp_path):
+    (voice_copy / "lexicon.txt").write_text("tide t ay1 d\ntide t iy1 d\n")
+    with serving(voice_copy) as address:
+        body = {"text": "The tide 日本."}
+        html = httpx.post(f"{address}api/explain", json=body, trust_env=False, timeout=120).text
+    assert "--voice voice " in html and "Warning" in html
+    assert tmp_path.name not in html
 
 
 def test_words_light_up_in_the_users_own_text(page):

@@ -1,4 +1,6 @@
 "use strict";
+// Taken before anything changes, so that a saved copy opens as this page did.
+const PAGE = `<!doctype html>\n${document.documentElement.outerHTML}`;
 const CONTEXT_SECONDS = 0.3;
 const STEPS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
 const audio = document.querySelector("audio");
@@ -8,6 +10,10 @@ const table = document.querySelector(".table");
 const rows = [...document.querySelectorAll("tbody tr")];
 const blocks = [...document.querySelectorAll(".unit")];
 const scale = Number(timeline.dataset.scale);
+const excerpts = JSON.parse(document.getElementById("excerpts").textContent);
+let sound = null; // the AudioContext, which only a click may start
+let source = null;
+let savedAddress = null;
 let chosen = -1;
 let stopAt = Infinity;
 let animation = 0;
@@ -28,7 +34,7 @@ function follow() {
   animation = requestAnimationFrame(follow);
 }
 
-function play(index) {
+function choose(index) {
   for (const list of [rows, blocks]) {
     list[chosen]?.classList.remove("chosen");
     list[index].classList.add("chosen");
@@ -36,8 +42,44 @@ function play(index) {
   chosen = index;
   const row = rows[index];
   const command = row.querySelector("code").cloneNode(true);
-  document.getElementById("chosen").replaceChildren(`To exclude unit ${index + 1}: `, command);
+  const sentence = row.querySelector(".sentence").cloneNode(true);
+  const lines = ["Cut from: ", sentence, document.createElement("br"), `To exclude unit ${index + 1}: `];
+  document.getElementById("chosen").replaceChildren(...lines, command);
   reveal(Number(row.dataset.start));
+}
+
+function stopSource() {
+  if (source?.buffer) source.stop();
+  source = null;
+  document.querySelector(".source.playing")?.classList.remove("playing");
+}
+
+async function playSource(index, button) {
+  choose(index);
+  audio.pause();
+  stopSource();
+  sound ??= new AudioContext();
+  const node = (source = new AudioBufferSourceNode(sound));
+  const { excerpt, start, end } = button.dataset;
+  const bytes = Uint8Array.from(atob(excerpts[excerpt]), (character) => character.charCodeAt(0));
+  const buffer = await sound.decodeAudioData(bytes.buffer);
+  if (node !== source) return; // something else was played meanwhile
+  node.buffer = buffer;
+  node.connect(sound.destination);
+  node.onended = () => node === source && stopSource();
+  node.start(0, Number(start), end - start);
+  button.classList.add("playing");
+}
+
+function save() {
+  savedAddress ??= URL.createObjectURL(new Blob([PAGE], { type: "text/html;charset=utf-8" }));
+  const link = { href: savedAddress, download: "explanation.html" };
+  Object.assign(document.createElement("a"), link).click();
+}
+
+function play(index) {
+  choose(index);
+  const row = rows[index];
   audio.currentTime = Math.max(0, Number(row.dataset.start) - CONTEXT_SECONDS);
   stopAt = Number(row.dataset.end) + CONTEXT_SECONDS;
   audio.play().catch((error) => {
@@ -69,6 +111,8 @@ async function copy(button) {
 }
 
 for (const name of ["play", "timeupdate"]) audio.addEventListener(name, follow);
+audio.addEventListener("play", stopSource);
+document.getElementById("save").addEventListener("click", save);
 audio.addEventListener("pause", () => {
   if (audio.paused) stopAt = Infinity;
 });
@@ -76,6 +120,7 @@ blocks.forEach((block, index) => block.addEventListener("click", () => playFromT
 rows.forEach((row, index) =>
   row.addEventListener("click", ({ target }) => {
     if (target.matches(".copy")) copy(target);
+    else if (target.matches(".source")) playSource(index, target);
     else if (!target.matches("code")) play(index);
   }),
 );
