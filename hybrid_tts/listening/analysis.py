@@ -157,7 +157,11 @@ def analyse_study(folder: Path, screening: Screening | None = None) -> Report:
         "finished": len({clip.listener for clip in answers if clip.screen == last}),
     }
     clips, tables = [clip for clip in answers if clip.sentence >= study.practice], []
-    message = "There are no answers to analyse yet."
+    unheard = Counter(study.systems[clip.system] for clip in clips if clip.answer is None)
+    counts = ", ".join(f"{count} of {name}" for name, count in unheard.items())
+    lost = f"Blanks after a reload are not scored: {counts}." if counts else ""
+    clips = [clip for clip in clips if clip.answer is not None]
+    message = f"There are no answers to analyse yet. {lost}".strip()
     if clips and study.reference is not None:
         reference = study.systems.index(study.reference)
         clips, table = screened(clips, reference, screening or Screening())
@@ -181,4 +185,4 @@ def analyse_study(folder: Path, screening: Screening | None = None) -> Report:
     if len(rated) > 1:
         tables += [ratings.mann_whitney(rated), ratings.wilcoxon(rated)]
         tables += ratings.anova_and_tukey(rated)
-    return Report(study.kind, listeners, tables, boxes=ratings.boxes(rated), scale=scale)
+    return Report(study.kind, listeners, tables, lost, boxes=ratings.boxes(rated), scale=scale)

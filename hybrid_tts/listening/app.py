@@ -50,6 +50,8 @@ def answer_error(study: Study, clips: Sequence[Clip], values: Any) -> str | None
         case "ranking":
             valid = _are_integers(values, 1, len(clips)) and len(set(values)) == len(clips)
             rule = "give each rank once"
+        case "transcription" if first is None:
+            valid, rule = bool(clips[0].played), "play the sentence first"
         case "transcription":
             valid = isinstance(first, str) and len(first) <= MAX_CHARACTERS
             valid = valid and not any(c < " " or "\ud800" <= c <= "\udfff" for c in first)
@@ -176,7 +178,8 @@ def make_app(folder: Path) -> FastAPI:
             raise RequestError("answer the earlier screens first", 409)
         if reason := answer_error(study, rated, body.get("values")):
             raise RequestError(reason, 422)
-        store.answer(rated, body["values"])
+        if not store.answer(rated, body["values"]):
+            raise RequestError("this screen has an answer already, and the first one stands", 410)
         return resume(listener)
 
     @app.get("/api/clips/{token}")

@@ -51,7 +51,8 @@ def boxes(ratings: Ratings) -> list[Box]:
         q1, median, q3 = np.percentile(values, [25, 50, 75]).tolist()
         near = [v for v in values if q1 - 1.5 * (q3 - q1) <= v <= q3 + 1.5 * (q3 - q1)]
         beyond = tuple(sorted(set(values) - set(near)))
-        found.append(Box(name, min(near), q1, median, q3, max(near), fmean(values), beyond))
+        mean = fmean(_listener_means(ratings[name]).values())
+        found.append(Box(name, min(near), q1, median, q3, max(near), mean, beyond))
     return found
 
 
@@ -63,7 +64,7 @@ def summary(ratings: Ratings, title: str) -> Table:
         t = float(stats.t.ppf(0.975, len(means) - 1))
         margin = t * stdev(means) / len(means) ** 0.5 if means[1:] else None
         rows.append(
-            {"system": box.system, "answers": len(ratings[box.system]), "mean": fmean(means)}
+            {"system": box.system, "answers": len(ratings[box.system]), "mean": box.mean}
             | {"margin_95": margin}
             | {"q1": box.q1, "median": box.median, "q3": box.q3}
         )
@@ -98,7 +99,10 @@ def anova_and_tukey(ratings: Ratings) -> list[Table]:
     groups, title = _values(ratings, 2), "One-way ANOVA, over all answers"
     if len(groups) < 2 or all(len(set(values)) == 1 for values in groups.values()):
         note = "Too few answers: this needs two for each system, and some that differ."
-        return [Table("anova", title, [], note), Table("tukey", "Tukey's HSD", [], note)]
+        return [
+            Table("anova", title, [], note),
+            Table("tukey", "Tukey's HSD, over all answers", [], note),
+        ]
     between, within = len(groups) - 1, sum(map(len, groups.values())) - len(groups)
     f, p = map(float, stats.f_oneway(*groups.values()))
     overall = {"f": f, "df_between": between, "df_within": within, "p": p}
@@ -107,4 +111,7 @@ def anova_and_tukey(ratings: Ratings) -> list[Table]:
         gap, p = float(tukey.statistic[right, left]), float(tukey.pvalue[right, left])
         rows.append({"first": first, "second": second, "difference": gap, "p": p})
     note = too_few(rows, len(ratings), "two answers for each system")
-    return [Table("anova", title, [overall]), Table("tukey", "Tukey's HSD", rows, note)]
+    return [
+        Table("anova", title, [overall]),
+        Table("tukey", "Tukey's HSD, over all answers", rows, note),
+    ]

@@ -53,7 +53,7 @@ class Box:
     median: float
     q3: float
     high: float
-    mean: float
+    mean: float  # of the listeners' means
     beyond: tuple[float, ...]
 
 

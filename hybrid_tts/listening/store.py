@@ -19,6 +19,7 @@ from hybrid_tts.listening.study import FORMAT_VERSION, ListeningError, Study, lo
 DATABASE = "answers.sqlite"
 MAX_LISTENERS = 5000
 OPEN_REFERENCE = -1  # the position of MUSHRA's labelled reference, which is not rated
+NOT_HEARD = "[not heard]"
 
 COLUMNS = (
     *("listener", "screen", "position", "practice"),
@@ -46,7 +47,7 @@ class Clip:
     sentence: int
     system: int
     played: int  # recorded only for transcription
-    answer: Any
+    answer: Any  # None if there is none yet, or if a sentence to transcribe was not heard
     answered: str | None  # UTC, ISO 8601
 
 
@@ -126,21 +127,23 @@ class Store:
         with self._transaction(write=True) as database:
             database.execute("UPDATE clips SET played = 1 WHERE token = ?", [clip.token])
 
-    def answer(self, clips: Sequence[Clip], values: Sequence[object]) -> None:
-        """Store a screen's answer. The first one stands."""
+    def answer(self, clips: Sequence[Clip], values: Sequence[object]) -> bool:
+        """Store a screen's answer. False if it has one already, since the first one stands."""
         now = datetime.now(UTC).isoformat(timespec="seconds")
         rows = [(json.dumps(v), now, clip.token) for clip, v in zip(clips, values, strict=True)]
         with self._transaction(write=True) as database:
-            database.executemany(
+            changed = database.executemany(
                 "UPDATE clips SET answer = ?, answered = ? WHERE token = ? AND answer IS NULL", rows
             )
+            return changed.rowcount > 0
 
 
 def export_answers(folder: Path, path: Path) -> int:
     """Write a CSV row for each sample that was judged, and return their number."""
     study, rows = load_study(folder), []
     for clip in Store(folder, study).answers():
-        item, answer = study.sentences[clip.sentence], clip.answer
+        item = study.sentences[clip.sentence]
+        answer: Any = NOT_HEARD if clip.answer is None else clip.answer
         if study.kind == "artefacts":
             phones = item.timings[clip.system].phones
             answer = " ".join(f"{phones[index].phone}:{index + 1}" for index in sorted(answer))

@@ -119,3 +119,8 @@ def test_few_or_equal_answers_give_words_and_no_nan(make_test, kind):
     json.dumps(report.to_dict(), allow_nan=False)
     assert "nan" not in report.to_text().lower().split()
     assert "alpha" in report.to_html()
+
+
+def test_the_plot_and_the_table_give_one_mean():
+    uneven = {"a": [ratings.Rating(0, 1), *[ratings.Rating(1, 5)] * 3]}
+    assert ratings.boxes(uneven)[0].mean == ratings.summary(uneven, "").rows[0]["mean"] == 3

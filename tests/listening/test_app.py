@@ -58,7 +58,8 @@ def test_a_listener_goes_on_after_a_restart_and_the_first_answer_stands(make_tes
     view = client.post(route, json={"screen": 0, "values": [4]}).json()
     client = connect(folder.rename(folder.with_name("moved")))
     assert client.get(route).json() == view
-    assert client.post(route, json={"screen": 0, "values": [1]}).json() == view
+    assert client.post(route, json={"screen": 0, "values": [1]}).status_code == 410
+    assert client.get(route).json() == view
     assert stored(folder.with_name("moved")) == [4]
 
 
@@ -86,7 +87,7 @@ WRONG = {
     "mos": [[0], [6], ["3"]],
     "preference": [[1, 1], [2, 0]],
     "ranking": [[1, 1, 2], [0, 1, 2], [[1], 2, 3]],
-    "transcription": [[1], ["a" * 1001], ["\ud800"], ["a\0"]],
+    "transcription": [[1], [None], ["a" * 1001], ["\ud800"], ["a\0"]],
     "artefacts": [[[12]], [[-1]], [[1, 1]], [[[1]]], [1]],
 }
 
@@ -106,7 +107,7 @@ def test_wrong_answers_are_refused(make_test, connect, kind):
 
     @given(st.just(0) | anything, anything)
     def never_fails(screen, values):
-        assert post(screen, values) in (200, 409, 422)
+        assert post(screen, values) in (200, 409, 410, 422)
 
     never_fails()
 

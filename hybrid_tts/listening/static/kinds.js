@@ -31,9 +31,13 @@ function mushra({ clips, reference }) {
   const rows = clips.map((clip, n) => {
     const slider = element("input", { type: "range", "aria-label": `Score of ${letter(n)}` });
     const shown = element("output", {}, "–");
-    const take = () => (shown.textContent = scores[n] = slider.valueAsNumber);
-    slider.addEventListener("input", take);
-    slider.addEventListener("click", take);
+    const take = () => {
+      shown.textContent = scores[n] = slider.valueAsNumber;
+      slider.classList.add("scored");
+    };
+    // A tap on the thumb moves nothing, and on a touch screen it makes no click either.
+    for (const name of ["input", "click"]) slider.addEventListener(name, take);
+    slider.addEventListener("pointerup", (event) => event.button === 0 && take());
     return row(player(clip, `Play ${letter(n)}`), slider, shown);
   });
   const scale = element("div", { class: "scale" }, ...GRADES.map((g) => element("span", {}, g)));
@@ -72,10 +76,20 @@ function ranking({ clips }) {
 function transcription({ clips: [clip], played }) {
   const aids = { autocomplete: "off", autocorrect: "off", spellcheck: "false" };
   const field = element("input", { type: "text", maxlength: 1000, ...aids });
+  const note = element("p", { role: "status" });
+  let missed = false;
   const useUp = () => {
     control.classList.add("heard");
     control.textContent = "Played";
     control.disabled = true;
+  };
+  // The one playing went to an earlier page, so a blank says nothing of the speech.
+  const miss = () => {
+    useUp();
+    missed = true;
+    note.textContent =
+      "This sentence was played before a reload, or in another tab. " +
+      "Type what you heard of it. If you leave it blank, it is not scored.";
   };
   const control = button("Play once", { class: "play", "data-required": "" }, async () => {
     control.disabled = true;
@@ -83,7 +97,7 @@ function transcription({ clips: [clip], played }) {
       await load(clip);
       await request(`clips/${clip}`, {});
     } catch (error) {
-      if (error.status === 410) useUp();
+      if (error.status === 410) miss();
       else control.disabled = false;
       throw error;
     }
@@ -91,9 +105,9 @@ function transcription({ clips: [clip], played }) {
     field.focus();
     await play(clip, control);
   });
-  if (played) useUp();
-  const read = () => [field.value.replace(/\s+/g, " ").trim()];
-  return { nodes: [row(control), element("label", {}, "What you heard", field)], read };
+  if (played) miss();
+  const read = () => [field.value.replace(/\s+/g, " ").trim() || (missed ? null : "")];
+  return { nodes: [row(control), note, element("label", {}, "What you heard", field)], read };
 }
 
 function artefacts({ clips: [clip], words }) {

@@ -1,21 +1,12 @@
 // The course of a test: welcome, screens, thanks. The address holds the listener, so it can reload.
 
 import { button, element, reporting, request } from "./dom.js";
+import { keepDraft, recall, remember } from "./drafts.js";
 import { KINDS } from "./kinds.js";
 import { forget } from "./player.js";
 
 const paragraph = (text) => element("p", {}, text);
 let build, instructions;
-
-// The listener whose test is unfinished in this browser. Storage may be switched off.
-function unfinished(listener) {
-  try {
-    if (listener !== undefined) localStorage.setItem("listener", listener);
-    return localStorage.getItem("listener");
-  } catch {
-    return null;
-  }
-}
 
 function show(title, ...nodes) {
   forget();
@@ -34,21 +25,45 @@ async function viewOf(listener) {
   }
 }
 
+function showThanks() {
+  show("Thank you", paragraph("You have finished the test, and your answers are saved."));
+}
+
 function showScreen(listener, view) {
-  unfinished(view.clips ? listener : "");
-  if (!view.clips) return show("Thank you", paragraph("All your answers are saved."));
+  remember("listener", listener);
+  if (!view.clips) return showThanks();
   const { nodes, read } = build(view);
   const form = element("form", {}, ...nodes, element("button", { class: "main" }, "Next"));
+  const dropDraft = keepDraft(form, view.clips[0]);
+  let sending = false;
   const submit = async (event) => {
     event.preventDefault();
+    if (sending) return;
     const unheard = form.querySelector("[data-required]:not(.heard)");
     if (unheard) {
       unheard.focus();
       throw new Error("Play every sample first.");
     }
-    const reply = await request(`listeners/${listener}`, { screen: view.screen, values: read() });
-    const next = await reply.json();
-    if (form.isConnected) showScreen(listener, next);
+    const [route, values] = [`listeners/${listener}`, read()];
+    let isLate = false;
+    sending = true;
+    try {
+      const reply = await request(route, { screen: view.screen, values }).catch((error) => {
+        if (error.status !== 410) throw error;
+        isLate = true;
+        return request(route);
+      });
+      const next = await reply.json();
+      if (form.isConnected) showScreen(listener, next);
+    } finally {
+      sending = false;
+    }
+    dropDraft();
+    if (!isLate) return;
+    throw new Error(
+      `Your answers to screen ${view.screen + 1} did not count: it was answered already, ` +
+        "perhaps in another tab. The first answers stand.",
+    );
   };
   form.addEventListener("submit", reporting(submit));
   show(
@@ -59,25 +74,36 @@ function showScreen(listener, view) {
   );
 }
 
+// The welcome's entry in the history keeps the listener, so that Back does not offer a new start.
+function enter(listener) {
+  history.replaceState({ listener }, "");
+  location.hash = listener;
+}
+
 async function showWelcome() {
-  const earlier = unfinished();
-  const canGoOn = Boolean(await viewOf(earlier));
-  const label = canGoOn ? "Start as a new listener" : "Start";
-  const start = button(label, { class: canGoOn ? "" : "main" }, async () => {
+  const own = history.state?.listener;
+  const earlier = own ?? recall("listener");
+  const view = await viewOf(earlier);
+  if (own && view && !view.clips) return showThanks();
+  const label = view ? "Start as a new listener" : "Start";
+  const start = button(label, { class: view ? "" : "main" }, async () => {
     start.disabled = true;
     try {
-      location.hash = (await (await request("listeners", {})).json()).listener;
+      enter((await (await request("listeners", {})).json()).listener);
     } catch (error) {
       start.disabled = false;
       throw error;
     }
   });
+  const before = view?.clips
+    ? button("Go on", { class: "main" }, () => enter(earlier))
+    : paragraph("This test was finished in this browser. Start only if you are someone else.");
   show(
     "Listening test",
     paragraph(instructions),
     paragraph("Use headphones in a quiet place. Each answer is saved, so you can stop and go on."),
-    ...(canGoOn ? [button("Go on", { class: "main" }, () => (location.hash = earlier))] : []),
-    start,
+    ...(view ? [before] : []),
+    ...(own && view ? [] : [start]),
   );
 }
 
