@@ -1,5 +1,7 @@
 """Targets out of a voice, and into it."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import soundfile
@@ -9,6 +11,7 @@ from hybrid_tts.analysis.f0 import track_f0
 from hybrid_tts.cli.main import main
 from hybrid_tts.compose import mode_names
 
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 TEXT = "Seven green lanterns, all broken, hung there.\n\nAre they yours?"
 SSML = '<speak><break time="1s"/>One <mark name="a"/>two.<break time="0.7s"/></speak>'
 TEXTLESS_MODES = ["small_unit", "small_unit_greedy", "parametric", "world"]
@@ -173,3 +176,17 @@ def test_one_voices_targets_drive_another(tiny_speaker):
     arrays = (predicted.times, predicted.f0, predicted.voiced, predicted.magnitude)
     speech = tiny_speaker.render(Targets(*arrays))
     assert speech.duration == pytest.approx(predicted.duration, rel=0.1)
+
+
+def test_a_file_of_format_1_opens_whole():
+    """Predicted by the voice beside it, with a recorded phrase, a rate, a mark and a warning."""
+    path = FIXTURES / "targets_format_1.npz"
+    targets, stored = Targets.load(path), np.load(path)
+    for name in ("times", "f0", "voiced", "magnitude", "sample_rate", "natural"):
+        np.testing.assert_array_equal(getattr(targets, name), stored[name])
+    voice = Voice.load(FIXTURES / "voice_format_3.voice")
+    for mode in ("small_unit", "diphone"):
+        speech = voice.render(targets, mode)
+        assert [word.text for word in speech.words[-3:]] == ["go", "now", "yes"]
+        assert [mark.name for mark in speech.marks] == ["a"] and "日本" in speech.warnings[0]
+    assert voice.render(targets).duration == pytest.approx(targets.duration, rel=0.1)
