@@ -271,8 +271,9 @@ class Voice:
 
     def mode(self, name: ModeName, overrides: Sequence[str]) -> Mode:
         """Internal: the mode, changed as the build asked, and then as the caller asks."""
-        asked = load_mode(str(name or self.inventory.manifest.mode), overrides)
-        return as_built(asked, self.inventory, but=overridden_keys(overrides))
+        option = name or self.inventory.manifest.mode
+        asked = load_mode(option, overrides)
+        return as_built(asked, self.inventory, but=overridden_keys(overrides, option))
 
     def engine(self, mode: ModeName, overrides: Iterable[str], *, natural: bool = False) -> Engine:
         """Internal: the mode, with its tables open."""

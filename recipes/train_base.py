@@ -23,13 +23,14 @@ from hybrid_tts.build.align.base import BASE_ALIGNER_NAME, BaseAligner
 from hybrid_tts.build.align.normalisation import match_speaker, speech_moments
 from hybrid_tts.build.align.training import train_aligner
 from hybrid_tts.build.alignment import drop_mismatched
-from hybrid_tts.build.networks import NETWORK_NAMES, run_trainer, write_examples
+from hybrid_tts.build.networks import run_trainer, write_examples
 from hybrid_tts.build.pooling import training_share
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.runtime.workers import job_count
 from hybrid_tts.build.stages import align_takes, measure_and_analyse
 from hybrid_tts.build.takes import Take, gather_takes, phones_of
+from hybrid_tts.build.training.record import NETWORK_NAMES
 from hybrid_tts.build.training.warm_start import BASE_RATE
 from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import HybridTTSError
@@ -139,7 +140,7 @@ def train_base(sources: Sequence[str], output: Path, overrides: Sequence[str]) -
             numbers += [number] * len(labelled)
         key = (model, [path.name for path in examples])
         networks = {name: cache.path("base", ".onnx", name, key) for name in NETWORK_NAMES}
-        run_trainer(networks, examples, model, None, BASE_RATE, job_count(cache.compute), numbers)
+        run_trainer(networks, examples, model, {}, BASE_RATE, job_count(cache.compute), numbers)
         make_folder(output)
         made = {f"{name}.onnx": path for name, path in networks.items()}
         for name, path in (made | {BASE_ALIGNER_NAME: scratch / BASE_ALIGNER_NAME}).items():

@@ -1,5 +1,6 @@
 """The features and networks stages."""
 
+import json
 import logging
 import math
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.workers import job_count
 from hybrid_tts.build.training.distortion import measure_distortion
 from hybrid_tts.build.training.examples import Examples
+from hybrid_tts.build.training.record import NETWORK_NAMES, Loss, Training, start_checkpoints
 from hybrid_tts.bundled import BASE
 from hybrid_tts.settings.build import ModelSettings
 from hybrid_tts.settings.schema import cache_key
@@ -26,8 +28,7 @@ from hybrid_tts.text.features import FEATURE_VERSION, linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
 
 EXAMPLE_VERSION = 2
-NETWORK_VERSION = 4
-NETWORK_NAMES = ("duration", "acoustic")
+NETWORK_VERSION = 5
 MEASURED_SENTENCES = 100
 
 log = logging.getLogger(__name__)
@@ -38,6 +39,7 @@ class Networks:
     duration: Path
     acoustic: Path
     distortion: dict[str, dict[str, float]]  # by "training" and "validation"
+    training: dict[str, Training]  # by network
 
 
 def _example(
@@ -105,6 +107,14 @@ def _quantised(network: Path, cache: StageCache) -> Path:
     return path
 
 
+def _starts(training: Sequence[Path], model: ModelSettings) -> dict[str, Path]:
+    """The weights that each network is adapted from. Empty if they start from nothing."""
+    if model.start is not None:
+        return start_checkpoints(model.start)
+    adapts = _adapts(training, model)
+    return {name: BASE / f"{name}.onnx" for name in NETWORK_NAMES} if adapts else {}
+
+
 def train_networks(
     examples: Sequence[Path],
     validates: Sequence[bool],
@@ -114,14 +124,27 @@ def train_networks(
 ) -> Networks:
     training = [path for path, held in zip(examples, validates, strict=True) if not held]
     validation = [path for path, held in zip(examples, validates, strict=True) if held]
-    common = (NETWORK_VERSION, model.kind, model.optimiser, model.seed, [p.name for p in training])
-    base, paths = BASE if _adapts(training, model) else None, {}
+    split = [[path.name for path in part] for part in (training, validation)]
+    common = (NETWORK_VERSION, model.kind, model.optimiser, model.seed, split)
+    starts, paths, missing = _starts(training, model), {}, {}
     for name in NETWORK_NAMES:
         shares = (model.warm_start_rate, model.warm_start_length)
-        origin = base and (file_digest(base / f"{name}.onnx"), shares)
-        paths[name] = cache.path("networks", ".onnx", name, common, getattr(model, name), origin)
-    if missing := {name: path for name, path in paths.items() if not path.exists()}:
-        run_trainer(missing, training, model, base, rate, job_count(cache.compute))
+        origin = (file_digest(starts[name]), shares) if starts else None
+        key = (name, common, getattr(model, name), origin)
+        files = [cache.path("networks", suffix, *key) for suffix in (".onnx", ".pt", ".json")]
+        paths[name] = files[0]
+        if not all(file.exists() for file in files):
+            missing[name] = paths[name]
+    if missing:
+        threads = job_count(cache.compute)
+        run_trainer(missing, training, model, starts, rate, threads, (), validation)
+    trained = {
+        name: Training(
+            tuple(Loss(*row) for row in json.loads(path.with_suffix(".json").read_bytes())),
+            path.with_suffix(".pt"),
+        )
+        for name, path in paths.items()
+    }
     if model.kind == "convolutional":  # the paper's networks are kept as published
         paths = {name: _quantised(path, cache) for name, path in paths.items()}
     duration, acoustic = paths["duration"], paths["acoustic"]
@@ -131,4 +154,4 @@ def train_networks(
         for name, part in (("training", training), ("validation", validation))
         if part
     }
-    return Networks(duration, acoustic, distortion)
+    return Networks(duration, acoustic, distortion, trained)

@@ -1,7 +1,7 @@
 """From corpora to a voice, stage by stage."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from hybrid_tts.speak.storage import raw_manifest
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code
 
 Folder = str | PathLike[str]
+_TRAINING_PACKAGES = ("torch", "onnx", "numba", "scipy")
 log = logging.getLogger(__name__)
 
 
@@ -26,8 +27,19 @@ def _paths(folders: Folder | Sequence[Folder]) -> list[Path]:
 def build_settings(recipe: str, overrides: Sequence[str]) -> Settings:
     """The settings of a build, once it is known that its packages are installed."""
     settings = compose_settings(recipe, overrides)
-    require("train", "torch", "onnx", "numba", "scipy")
+    require("train", *_TRAINING_PACKAGES)
     return settings
+
+
+def with_paths(settings: Settings, locate: Callable[[str], Path]) -> Settings:
+    """With each setting that names a folder passed through `locate`."""
+    model, align, compute = settings.model, settings.align, settings.compute
+    return replace(
+        settings,
+        model=replace(model, start=model.start and str(locate(model.start))),
+        align=replace(align, pool=tuple(str(locate(path)) for path in align.pool)),
+        compute=replace(compute, work_dir=compute.work_dir and str(locate(compute.work_dir))),
+    )
 
 
 def build_language(tag: str | None, output: Path | None) -> str:
@@ -35,10 +47,9 @@ def build_language(tag: str | None, output: Path | None) -> str:
     return language_code(tag or str(earlier.get("language", DEFAULT_LANGUAGE)))
 
 
-def _with_credits(voice: VoiceSettings, overrides: Sequence[str], output: Path) -> VoiceSettings:
+def _with_credits(voice: VoiceSettings, given: Collection[str], output: Path) -> VoiceSettings:
     """With the earlier voice's licence and description, where this build states none."""
     earlier, unstated = raw_manifest(output), compose_settings().voice
-    given = overridden_keys(overrides)
     for name in ("licence", "description"):
         is_stated = f"voice.{name}" in given or getattr(voice, name) != getattr(unstated, name)
         if not is_stated and isinstance(earlier.get(name), str):
@@ -65,8 +76,22 @@ def build_voice(
     such as "de" or "en-GB". A rebuild keeps the voice's language, licence and description, unless
     it is given others.
     """
-    code = build_language(language, Path(output))
-    settings, folders = build_settings(recipe, overrides), _paths(corpora)
+    settings, given = compose_settings(recipe, overrides), overridden_keys(overrides)
+    return build_from_settings(corpora, output, settings, given, untranscribed, lexicon, language)
+
+
+def build_from_settings(
+    corpora: Folder | Sequence[Folder],
+    output: Folder,
+    settings: Settings,
+    given: Collection[str],
+    untranscribed: Folder | Sequence[Folder],
+    lexicon: Folder | Mapping[str, Any] | None,
+    language: str | None,
+) -> BuildReport:
+    """`build_voice`, once its settings are composed. `given` are the keys that were overridden."""
+    code, folders = build_language(language, Path(output)), _paths(corpora)
+    require("train", *_TRAINING_PACKAGES)
     from hybrid_tts.build.corpus.download import fetch_corpus
     from hybrid_tts.build.stages import run_stages
 
@@ -76,5 +101,5 @@ def build_voice(
         folders = [fetch_corpus(settings.download)]
     # A voice keeps its settings and is shared, and a mirror's address may be private.
     settings = replace(settings, download=None)
-    settings = replace(settings, voice=_with_credits(settings.voice, overrides, Path(output)))
+    settings = replace(settings, voice=_with_credits(settings.voice, given, Path(output)))
     return run_stages(folders, Path(output), settings, _paths(untranscribed), lexicon, code)

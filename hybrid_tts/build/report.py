@@ -1,12 +1,14 @@
 """What a build tells its caller."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
 
 from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.problems import problem_lines
 from hybrid_tts.build.training.distortion import MEASURES
+from hybrid_tts.build.training.record import Training, write_record
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,15 @@ class BuildReport:
     distortion: Mapping[str, Mapping[str, float]]  # by "training" and "validation"
     stage_seconds: Mapping[str, float]
     untranscribed_minutes: float = 0.0  # a part of `minutes`
+    training: Mapping[str, Training] = field(default_factory=dict, repr=False)  # by network
+
+    def save_training(self, folder: str | PathLike[str]) -> None:
+        """Write losses.csv, losses.svg, and the checkpoints that `model.start` takes.
+
+        A voice with no transcripts has no networks, and nothing is written.
+        """
+        if self.training:
+            write_record(self.training, Path(folder))
 
     def summary(self, verbose: bool = False) -> str:
         """`verbose` adds each stage's time, and lists everything that was left out."""

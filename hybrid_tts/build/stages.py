@@ -39,6 +39,7 @@ from hybrid_tts.build.takes import (
     require_some,
     without_duplicates,
 )
+from hybrid_tts.build.training.record import start_checkpoints
 from hybrid_tts.build.untranscribed import gather_untranscribed
 from hybrid_tts.bundled import BASE
 from hybrid_tts.compose import load_mode
@@ -213,6 +214,8 @@ def recorded_settings(settings: Settings) -> dict[str, Any]:
     kept = to_builtins(settings)
     del kept["compute"]
     kept["align"]["pool"] = [Path(path).expanduser().resolve().name for path in settings.align.pool]
+    if settings.model.start is not None:
+        kept["model"]["start"] = Path(settings.model.start).expanduser().resolve().name
     return kept
 
 
@@ -226,6 +229,8 @@ def run_stages(
 ) -> BuildReport:
     if not corpora and not untranscribed:
         raise CorpusError("no corpus was given; name a folder of recordings")
+    if settings.model.start is not None:
+        start_checkpoints(settings.model.start)  # a wrong path should not wait for the alignment
     loaded, watch = [load_corpus(path, language) for path in corpora], Stopwatch()
     lexicon_now = partial(voice_lexicon, output, [c.lexicon for c in loaded], lexicon, language)
     front_end = FrontEnd(parse_lexicon(lexicon_now(), language), language)
@@ -275,4 +280,5 @@ def run_stages(
         manifest.distortion,
         watch.seconds,
         sum(item.take.seconds for item in extra) / 60,
+        networks.training if networks else {},
     )

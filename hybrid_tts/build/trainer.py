@@ -1,5 +1,7 @@
 """Training a build's networks. Only a child process imports this, as it loads PyTorch."""
 
+import io
+import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -17,19 +19,29 @@ def train(
     outputs: Mapping[str, Path],
     paths: Sequence[Path],
     model: ModelSettings,
-    base: Path | None,
+    starts: Mapping[str, Path],
     rate: int,
     threads: int,
     speakers: Sequence[int] = (),
+    validation: Sequence[Path] = (),
 ) -> None:
+    """Write each network, with its weights (.pt) and its losses (.json) beside it."""
     torch.set_num_threads(threads)
     examples = Examples(paths, model.frame_ms, speakers)
+    held_out = Examples(validation, model.frame_ms)
     for name, path in outputs.items():
         with FileLock(path.with_suffix(".lock")):
-            if not path.exists():  # another build may have trained it meanwhile
-                checkpoint, framed = path.with_suffix(".checkpoint"), name == "acoustic"
-                start = Start(base / f"{name}.onnx", rate) if base else None
-                network = train_network(examples, model, framed, checkpoint, start)
-                with replacing(path) as draft:
-                    draft.write_bytes(network)
-                checkpoint.unlink()
+            weights, losses = path.with_suffix(".pt"), path.with_suffix(".json")
+            if path.exists() and weights.exists() and losses.exists():
+                continue  # another build has trained it meanwhile
+            checkpoint, framed = path.with_suffix(".checkpoint"), name == "acoustic"
+            start = Start(starts[name], rate) if starts else None
+            network = train_network(examples, model, framed, checkpoint, start, held_out)
+            saved = torch.load(checkpoint, map_location="cpu", weights_only=True)
+            buffer = io.BytesIO()  # saved to a path, the archive would hold the file's name
+            torch.save({"network": saved["network"], "losses": saved["losses"]}, buffer)
+            table = json.dumps(saved["losses"]).encode()
+            for file, content in ((weights, buffer.getvalue()), (losses, table), (path, network)):
+                with replacing(file) as draft:
+                    draft.write_bytes(content)
+            checkpoint.unlink()

@@ -1,6 +1,7 @@
 """From a script to a voice: `script`, `check`, `build` and `align`."""
 
 import json
+import re
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -111,6 +112,10 @@ def build(
             metavar="MODEL", help="The model that transcribes; openai/whisper-small by default."
         ),
     ] = None,
+    training_dir: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Keep the losses, their plot and the checkpoints here."),
+    ] = None,
     language: opt.OptionalLanguage = None,
     lexicon: opt.LexiconFile = None,
     overrides: opt.Overrides = None,
@@ -118,7 +123,16 @@ def build(
 ) -> None:
     """Build a voice from recordings. Run it again to resume."""
     from hybrid_tts.build.pipeline import build_language, build_settings, build_voice
+    from hybrid_tts.build.training.record import RECORD_FILES
+    from hybrid_tts.output.guard import check_own_outputs
 
+    for corpus in corpora or ():
+        if re.match(r"\+*[\w.]+=", str(corpus)) and not corpus.exists():
+            raise SettingsError(f"{corpus} is a setting, not a corpus; write --set {corpus}")
+    if training_dir:
+        if output is None or (not corpora and untranscribed):
+            raise SettingsError("this command trains nothing; leave out --training-dir")
+        check_own_outputs([training_dir / name for name in RECORD_FILES])
     language = build_language(language, output)
     if output is None and (transcribe_to is None or untranscribed):
         raise SettingsError("the voice has no folder; name one with --output (-o)")
@@ -147,6 +161,8 @@ def build(
         lexicon=lexicon,
         language=language,
     )
+    if training_dir:
+        report.save_training(training_dir)
     print(report.summary(verbose))
 
 

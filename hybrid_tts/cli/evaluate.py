@@ -144,5 +144,7 @@ def ablate(
     experiment = load_experiment(recipes[0]) if recipes else Experiment(description=" ".join(sweep))
     sentences = choose_sentences(source, first, unpredictable, seed, code)
     judges = Judges(asr, mos, bfloat16, code)
-    print(text_table(run_experiment(experiment, sweep, voices, sentences, judges, out_dir, jobs)))
+    folders = [Path(name).parent for name in (*recipes, voices.recipe) if Path(name).is_file()]
+    results = run_experiment(experiment, sweep, voices, sentences, judges, out_dir, jobs, folders)
+    print(text_table(results))
     print(f"Plots, samples and tests: {out_dir / 'index.html'}")

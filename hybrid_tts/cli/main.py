@@ -34,7 +34,7 @@ COMMANDS = {
     "serve": ("serve", "studio"),
     "listen": ("listen",),
 }
-OUTPUT_FLAGS = {"--output", "--out-dir", "--timings", "--transcribe-to"}
+OUTPUT_FLAGS = {"--output", "--out-dir", "--timings", "--training-dir", "--transcribe-to"}
 USER_MISTAKE = 2
 INTERRUPTED = 130
 CLOSED_PIPE = 1  # as Typer exits when the pipe closes inside a command

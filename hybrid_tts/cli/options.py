@@ -26,7 +26,7 @@ VoiceFolder = Annotated[
     typer.Option("--voice", metavar="VOICE", help="Its folder or file. Default: the starter."),
 ]
 ModeName = Annotated[
-    str | None, typer.Option("--mode", metavar="MODE", help="How units are chosen and joined.")
+    str | None, typer.Option("--mode", metavar="MODE", help="A mode's name, or your own FILE.yaml.")
 ]
 Overrides = Annotated[
     list[str] | None,

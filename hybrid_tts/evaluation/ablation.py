@@ -230,6 +230,7 @@ def run_experiment(
     judges: Judges,
     out_dir: Path,
     jobs: int | None = None,
+    folders: Sequence[Path] = (),
 ) -> list[Result]:
     """Run what `out_dir` does not yet hold, and write the report of all the conditions there."""
     of_compute = [item for item in arguments if re.match(r"\+*compute[.=]", item)]
@@ -239,7 +240,7 @@ def run_experiment(
     if not source.corpora:  # only a build takes compute.* settings
         arguments = [item for item in arguments if item not in of_compute]
     sentences = [replace(s, recording=s.recording and s.recording.absolute()) for s in sentences]
-    conditions = plan_conditions(experiment, arguments, source.default_mode())
+    conditions = plan_conditions(experiment, arguments, source.default_mode(), folders)
     models, out_dir = judges.models(), out_dir.absolute()
     if any(condition.speech != "tts" for condition in conditions):
         recording_of(sentences[0])  # refuses sentences without recordings

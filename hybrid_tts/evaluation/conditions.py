@@ -16,7 +16,8 @@ from hydra.errors import HydraException
 from msgspec import to_builtins
 
 from hybrid_tts.bundled import RECIPES
-from hybrid_tts.compose import load_mode, mode_names
+from hybrid_tts.compose import as_override, load_mode, mode_names, unquoted
+from hybrid_tts.compose.groups import USUAL, find_option, is_file_name
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings import flatten
 from hybrid_tts.settings.schema import from_dict, suggestion
@@ -135,7 +136,9 @@ def _condition(name: str, values: Mapping[str, str], default_mode: str) -> Condi
     if speech not in SPEECH_KINDS:
         raise SettingsError(f"speech cannot be {speech!r}; {suggestion(speech, SPEECH_KINDS)}")
     minutes = _minutes(rest.pop("minutes", "null"))
-    overrides = [f"{key}={value}" for key, value in rest.items()]
+    overrides = [
+        as_override(key, value) if key in USUAL else f"{key}={value}" for key, value in rest.items()
+    ]
     of_mode = tuple(item for item in overrides if item.startswith("mode."))
     load_mode(mode, of_mode)  # a bad value is refused before anything runs
     of_build = tuple(item for item in overrides if item not in of_mode)
@@ -146,6 +149,7 @@ def _condition(name: str, values: Mapping[str, str], default_mode: str) -> Condi
 def _folder_name(label: str, swept: Mapping[str, str], taken: Sequence[Condition]) -> str:
     parts = [label] if label else []
     for key, value in swept.items():
+        value = Path(value).stem if key in USUAL and is_file_name(value) else value
         parts.append(value if key in ("mode", "speech") else f"{key.removeprefix('mode.')}={value}")
     plain = re.sub(r"[^\w.=+-]+", "-", re.sub(r"[\[\]'\"]", "", "_".join(parts)), flags=re.ASCII)
     stem = name = plain[:100].strip(".-") or "default"
@@ -154,6 +158,16 @@ def _folder_name(label: str, swept: Mapping[str, str], taken: Sequence[Condition
         number += 1
         name = f"{stem}_{number}"
     return name
+
+
+def _located(key: str, value: str, folders: Sequence[Path]) -> str:
+    """A group's option as a packaged name, or as a whole path, which any worker can open."""
+    if key not in USUAL:
+        return value
+    name = unquoted(value)
+    if is_file_name(name) and not Path(name).expanduser().is_file():
+        name = next((str(each / name) for each in folders if (each / name).is_file()), name)
+    return str(find_option(key, name, folders))
 
 
 def _own_values(label: str, overrides: Sequence[str], axes: Mapping[str, object]) -> dict[str, str]:
@@ -169,14 +183,18 @@ def _own_values(label: str, overrides: Sequence[str], axes: Mapping[str, object]
 
 
 def plan_conditions(
-    experiment: Experiment, arguments: Sequence[str], default_mode: str
+    experiment: Experiment,
+    arguments: Sequence[str],
+    default_mode: str,
+    folders: Sequence[Path] = (),
 ) -> list[Condition]:
     """Each named condition at each point of the sweep, which `arguments` extend or change.
 
     A condition's own values win over the sweep's. A mode that lacks a swept key runs once for all
-    of that key's values.
+    of that key's values. `folders` may hold the user's own groups, such as `mode/`.
     """
     axes = parse_sweep([*experiment.sweep, *arguments])
+    axes = {key: [_located(key, v, folders) for v in values] for key, values in axes.items()}
     named = [(str(name), own) for name, own in experiment.conditions.items()] or [("", ())]
     if len(named) * math.prod(map(len, axes.values())) > MAX_CONDITIONS:
         raise SettingsError(f"that is over {MAX_CONDITIONS} conditions; sweep fewer values")
@@ -185,6 +203,7 @@ def plan_conditions(
     grid = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     for label, overrides in named:
         own, seen = _own_values(label, overrides, axes), []
+        own = {key: _located(key, value, folders) for key, value in own.items()}
         for point in grid:
             values = _applicable(point | own, default_mode)
             if values.get("speech") != "natural":  # a condition's own keys must all fit its mode

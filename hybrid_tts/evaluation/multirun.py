@@ -3,35 +3,56 @@
 Each job is an experiment of one condition in the job's own folder, so any launcher can run it.
 """
 
-import sys
-from dataclasses import dataclass, field
+import logging
+from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
-import hydra
-from hydra.core.config_store import ConfigStore
+import yaml
 from hydra.core.hydra_config import HydraConfig
-from hydra.utils import to_absolute_path
-from omegaconf import MISSING, DictConfig, OmegaConf
+from msgspec import to_builtins
+from msgspec.structs import replace
+from omegaconf import MISSING
 
-from hybrid_tts.bundled import CONFIGS, RECIPES
-from hybrid_tts.errors import HybridTTSError, SettingsError, require
+from hybrid_tts.build.pipeline import with_paths
+from hybrid_tts.bundled import STARTER
+from hybrid_tts.compose import as_override, compose_settings, load_mode, settings_from_config
+from hybrid_tts.compose.plugins import run_application, typed_path
+from hybrid_tts.errors import SettingsError, require
+from hybrid_tts.output.guard import check_own_outputs
+from hybrid_tts.settings import flatten
+from hybrid_tts.settings.build import Settings
+from hybrid_tts.settings.schema import Group, from_dict
+from hybrid_tts.speak.storage import read_manifest
+from hybrid_tts.system.files import replacing
+
+log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=False)  # Hydra cannot override a frozen node
-class RunOptions:
+class RunOptions(Group, frozen=True):
     """What `ablate` takes as options."""
 
-    sentences: str = MISSING
-    first: int | None = None
-    voice: str | None = None
-    corpus: list[str] = field(default_factory=list)
-    language: str = "en-us"  # of the corpus; a voice knows its own
-    asr: str | None = None
-    mos: bool = True
-    bfloat16: bool = False
+    sentences: str
+    first: int | None
+    voice: str | None
+    corpus: tuple[str, ...]
+    language: str
+    asr: str | None
+    mos: bool
+    bfloat16: bool
 
 
-def _run(options: DictConfig) -> None:
+def _as_arguments(settings: Settings, stated: Collection[str]) -> list[str]:
+    """The overrides that turn the default recipe into `settings`, and those of `stated` keys."""
+    usual = flatten(to_builtins(replace(compose_settings(), mode=load_mode(settings.mode.name))))
+    return [f"mode={settings.mode.name}"] + [
+        as_override(key, value)
+        for key, value in flatten(to_builtins(replace(settings, download=None))).items()
+        if value != usual[key] or key in stated
+    ]
+
+
+def evaluate(config: dict[str, Any]) -> None:
     require("eval", "matplotlib", "scipy")
     from hybrid_tts.evaluation.ablation import run_experiment
     from hybrid_tts.evaluation.conditions import Experiment
@@ -40,43 +61,44 @@ def _run(options: DictConfig) -> None:
     from hybrid_tts.evaluation.voices import VoiceSource
     from hybrid_tts.recognition.judges import Judges
     from hybrid_tts.text.languages import language_code
-    from hybrid_tts.voice import voice_language
 
-    if OmegaConf.is_missing(options, "sentences"):
+    own = {name: config.pop(name, None) for name in ("run", "speech", "minutes")}
+    options = from_dict(RunOptions, own["run"], "run")
+    if options.sentences == MISSING:
         raise SettingsError("there is nothing to speak; give run.sentences=FILE")
     if options.first is not None and options.first < 1:
         raise SettingsError("run.first must be at least 1")
-    job = HydraConfig.get()
-    arguments = [item for item in job.overrides.task if not item.lstrip("+").startswith("run.")]
-    voice = Path(to_absolute_path(options.voice)) if options.voice else None
-    corpora = tuple(Path(to_absolute_path(corpus)) for corpus in options.corpus)
-    language = voice_language(voice) if voice else language_code(options.language)
-    source = VoiceSource(voice, corpora, language=language)
+    job, settings = HydraConfig.get(), with_paths(settings_from_config(config), typed_path)
+    folder, used = Path(job.runtime.output_dir), own | to_builtins(settings)
+    stated = {item.lstrip("+").partition("=")[0] for item in job.overrides.task}
+    voice = typed_path(options.voice) if options.voice else None
+    language = language_code(options.language)
+    if not options.corpus:
+        built = read_manifest(voice or STARTER)
+        language = built.language
+        used |= {name: values for name, values in built.settings.items() if name != "mode"}
+        if built.mode == settings.mode.name:
+            stated |= built.mode_changes.keys()  # or the voice's values would win over the config's
+        if "mode" not in stated and (built.mode != settings.mode.name or built.mode_changes):
+            log.info("speaking in the config's mode, not as the voice was built")
+    arguments = _as_arguments(settings, stated)
+    arguments += [as_override(name, own[name]) for name in ("speech", "minutes")]
+    if own["speech"] == "natural":  # no other setting applies
+        arguments = ["speech=natural"]
+    check_own_outputs([folder / "config.yaml"])
     results = run_experiment(
         Experiment(),
         arguments,
-        source,
-        load_sentences(Path(to_absolute_path(options.sentences)), options.first, language),
+        VoiceSource(voice, tuple(map(typed_path, options.corpus)), language=language),
+        load_sentences(typed_path(options.sentences), options.first, language),
         Judges(options.asr, options.mos, options.bfloat16, language),
-        Path(job.runtime.output_dir),
+        folder,
         jobs=1,
     )
+    with replacing(folder / "config.yaml") as draft:
+        draft.write_text(yaml.safe_dump(used, sort_keys=False, allow_unicode=True), "utf-8")
     print(" ".join(arguments), text_table(results), sep="\n", flush=True)
 
 
-@hydra.main(config_path=str(CONFIGS), config_name="multirun", version_base="1.3")
-def main(config: DictConfig) -> None:
-    try:
-        _run(config.run)
-    except HybridTTSError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
-
-
 if __name__ == "__main__":
-    primary = OmegaConf.merge(
-        OmegaConf.load(RECIPES / "default.yaml"),
-        {"speech": "tts", "minutes": None, "run": OmegaConf.structured(RunOptions)},
-    )
-    ConfigStore.instance().store("multirun", primary)
-    main()
+    run_application("multirun", "multirun", "hybrid_tts.evaluation.multirun:evaluate")

@@ -18,6 +18,7 @@ from hybrid_tts.audio.files import audio_info
 from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.build.lexicons import copy_lines, gather_lexicon
 from hybrid_tts.build.pipeline import build_voice
+from hybrid_tts.build.training.record import start_checkpoints
 from hybrid_tts.bundled import BASE, STARTER
 from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import AudioError, SettingsError
@@ -126,6 +127,7 @@ def _build(source: VoiceSource, condition: Condition, folder: Path, key: str) ->
             language=source.language,
         )
     log.info("%s", report.summary())
+    report.save_training(folder.with_suffix(".training"))
     with replacing(stamp) as draft:
         draft.write_text(key)
 
@@ -141,7 +143,10 @@ def _given_voice(source: VoiceSource, condition: Condition) -> Path:
         if any(cache_key(asked[name]) != cache_key(built.get(name)) for name in names):
             differing.append(override)
     if differing:
-        raise SettingsError(f"{differing[0]} needs a new build; give the recordings with --corpus")
+        raise SettingsError(
+            f"{differing[0]} needs a new build; give the recordings with --corpus, "
+            "or with run.corpus under Hydra"
+        )
     return folder
 
 
@@ -159,10 +164,12 @@ def prepare_voices(
         folder = folders[condition.name] = parent.absolute() / cache_key(
             settings, condition.minutes
         )
-        builds[folder] = (condition, settings["align"].get("pool", ()))
+        builds[folder] = (condition, settings["align"]["pool"], settings["model"]["start"])
     digest = functools.cache(functools.partial(_corpus_digest, language=source.language))
     origin = (source.language, *map(file_digest, sorted(BASE.iterdir())))
-    for folder, (condition, pool) in builds.items():
+    for folder, (condition, pool, start) in builds.items():
         corpora = [*source.corpora, *(Path(name).expanduser() for name in pool)]
-        _build(source, condition, folder, cache_key(code_digest(), origin, *map(digest, corpora)))
+        weights = start and [file_digest(path) for path in start_checkpoints(start).values()]
+        key = cache_key(code_digest(), origin, weights, *map(digest, corpora))
+        _build(source, condition, folder, key)
     return folders

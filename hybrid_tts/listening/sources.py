@@ -9,6 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from hybrid_tts.build.corpus.layouts import AUDIO_SUFFIXES
+from hybrid_tts.compose.groups import is_file_name
+from hybrid_tts.errors import SettingsError
 from hybrid_tts.evaluation.sentences import Sentence, find_audio, load_sentences
 from hybrid_tts.explain.explanation import explain
 from hybrid_tts.listening.study import ListeningError, read_versioned
@@ -108,10 +110,15 @@ def _speak(
     """Make a folder for each mode, with `ID.wav` and its explanation `ID.json`."""
     speaker, folders = Voice.load(voice), []
     wanted: Sequence[str | None] = modes or [None]
-    for mode in dict.fromkeys(speaker.mode(mode, overrides).name for mode in wanted):
-        folders.append(folder := scratch / mode)
+    for mode in {repr(speaker.mode(mode, overrides)): mode for mode in wanted}.values():
+        name = (
+            Path(mode).stem if mode and is_file_name(mode) else speaker.mode(mode, overrides).name
+        )
+        if (folder := scratch / name).exists():
+            raise SettingsError(f"two different modes are named {name}; rename a file")
+        folders.append(folder)
         folder.mkdir()
-        for sentence in track(sentences, f"speaking in {mode}"):
+        for sentence in track(sentences, f"speaking in {name}"):
             explanation = explain(speaker, sentence.text, mode, overrides)
             explanation.speech.save(folder / f"{sentence.id}.wav")
             (folder / f"{sentence.id}.json").write_text(json.dumps(explanation.to_dict()))

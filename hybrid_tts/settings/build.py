@@ -45,15 +45,27 @@ class AlignSettings(Group, frozen=True):
     refuse_suspect: bool
 
 
+LearningRate = Annotated[float, between(1e-6, 1)]
+Epochs = Annotated[int, between(1, 1000)]
+Steps = Annotated[int, between(0, 1_000_000)]
+
+
+class Schedule(Group, frozen=True):
+    learning_rate: LearningRate
+    epochs: Epochs
+    min_steps: Steps
+
+
 class NetworkSettings(Group, frozen=True):
     phone_layers: Annotated[int, between(0, 12)]
     layers: Annotated[int, between(1, 16)]
     width: Annotated[int, between(8, 4096)]
     dropout: Annotated[float, between(0, 0.9)]
-    learning_rate: Annotated[float, between(1e-6, 1)]
+    learning_rate: LearningRate | None
     batch_size: Annotated[int, between(1, 100_000)]
-    epochs: Annotated[int, between(1, 1000)]
-    min_steps: Annotated[int, between(0, 1_000_000)]
+    epochs: Epochs | None
+    min_steps: Steps | None
+    auto: Schedule  # where the three above are None
 
 
 class ModelSettings(Group, frozen=True):
@@ -68,6 +80,7 @@ class ModelSettings(Group, frozen=True):
     seed: Annotated[int, between(0, 2**31)]
     warm_start_rate: Annotated[float, between(0.001, 10)]
     warm_start_length: Annotated[float, between(0.001, 10)]
+    start: str | None
 
 
 class ComputeSettings(Group, frozen=True):

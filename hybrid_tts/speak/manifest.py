@@ -109,6 +109,8 @@ def parse_manifest(content: bytes, path: Path) -> Manifest:
     stated = data.pop("checksum", None)
     if (version > 1 or stated) and stated != checksum(data):  # format 1 has none
         raise damaged(path, f"{MANIFEST_NAME} does not match its checksum")
+    if str(data.get("mode")).lower().endswith((".yaml", ".yml")):  # a voice reads nothing outside
+        raise damaged(path, f"in {MANIFEST_NAME}, mode names a file")
     try:
         return from_dict(Manifest, data)
     except SettingsError as error:

@@ -106,7 +106,7 @@ def test_a_killed_build_resumes(tiny_corpus, voice_copy, user_cache):
     assert contents(voice_copy) == old
 
     build_voice(tiny_corpus, voice_copy, recipe="quick", overrides=overrides)
-    assert stages_run(user_cache, before) == ["networks"] * 2  # trained, and then quantised
+    assert stages_run(user_cache, before) == ["networks"] * 4  # .pt, losses, ONNX, and quantised
     assert not checkpoints[0].exists()
     replaced = old.keys() - contents(voice_copy).keys()
     assert [name.split("-")[0] for name in replaced] == ["acoustic"]

@@ -105,6 +105,7 @@ def test_ablate_builds_once_for_each_build_setting(command, tiny_corpus, tiny_vo
     arguments += ("--sentences", tiny_corpus, "--first", 2, "--out-dir", "o", *NO_JUDGES)
     assert command(*arguments).err.count("building the voice") == 2
     voices = [read_manifest(path.parent) for path in tmp_path.glob("o/voices/*/voice.json")]
+    assert len([*tmp_path.glob("o/voices/*.training/losses.csv")]) == len(voices)
     little, whole = sorted(voice.sources[0].seconds for voice in voices)
     assert little == pytest.approx(60, abs=8)
     assert whole == read_manifest(tiny_voice).sources[0].seconds

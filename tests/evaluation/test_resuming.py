@@ -40,7 +40,7 @@ def test_a_corpuss_lexicon_reaches_the_build_and_causes_another(tmp_path, monkey
         folder.mkdir(parents=True, exist_ok=True)
         (folder / "voice.json").touch()
         (folder / "lexicon.txt").touch(exist_ok=False)  # the earlier build's must be gone
-        return SimpleNamespace(summary=str)
+        return SimpleNamespace(summary=str, save_training=str)
 
     monkeypatch.setattr(voices, "build_voice", build_voice)
     corpus.mkdir()

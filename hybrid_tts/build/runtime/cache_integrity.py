@@ -36,6 +36,7 @@ def _audio(path: Path) -> bool:
 _CHECKS: dict[str, Callable[[Path], bool]] = {
     ".npz": _archive,
     ".checkpoint": _archive,
+    ".pt": _archive,
     ".gz": _gzip,
     ".json": lambda path: isinstance(json.loads(path.read_bytes()), list | dict),
     ".onnx": _network,

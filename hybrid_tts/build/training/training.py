@@ -1,10 +1,11 @@
 """Training one network, resumably, and exporting it to ONNX."""
 
+import functools
 import io
 import logging
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -22,9 +23,15 @@ from hybrid_tts.build.training.examples import (
     wanted_rows,
 )
 from hybrid_tts.build.training.networks import InNaturalUnits, Network
-from hybrid_tts.build.training.warm_start import Start, adaptation_rate, fit_output, load_base
+from hybrid_tts.build.training.warm_start import (
+    Start,
+    adaptation_rate,
+    fit_output,
+    load_base,
+    load_checkpoint,
+)
 from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.settings.build import ModelSettings
+from hybrid_tts.settings.build import ModelSettings, NetworkSettings
 from hybrid_tts.speak.networks import LOG_F0, MAGNITUDE, VOICING
 from hybrid_tts.system.files import replacing
 from hybrid_tts.system.progress import track
@@ -76,6 +83,7 @@ def _loss(output: Tensor, wanted: Tensor, weight: Tensor, framed: bool) -> Tenso
     return (rows * weight).sum() / weight.sum()
 
 
+@functools.cache
 def _has_quick_bfloat16(device: torch.device) -> bool:
     if device.type == "cuda":
         return torch.cuda.is_bf16_supported()
@@ -139,12 +147,47 @@ def _step(optimiser: torch.optim.Optimizer, weights: Tensor, unseen: Tensor, fac
     weights[:, unseen] = torch.lerp(before, weights[:, unseen], factor)
 
 
+def epoch_count(settings: NetworkSettings, steps_per_epoch: int, length: float) -> int:
+    """`length` scales only what the user has left to `auto`."""
+    epochs, min_steps, auto = settings.epochs, settings.min_steps, settings.auto
+    if min_steps is not None:
+        return math.ceil(max(epochs or length * auto.epochs, min_steps / steps_per_epoch))
+    return epochs or math.ceil(length * max(auto.epochs, auto.min_steps / steps_per_epoch))
+
+
+def _batch_loss(network: Network, batch: Batch, mean: np.ndarray, scale: np.ndarray) -> Tensor:
+    device = network.embed.weight.device
+    with torch.autocast(device.type, torch.bfloat16, enabled=_has_quick_bfloat16(device)):
+        output = network(*_inputs(batch, device))
+    if len(mean) > 1:
+        output = output.view(-1, *mean.shape)[np.arange(len(output)), batch.speaker]
+    wanted = _standardised(batch, mean, scale).to(device)
+    weight = torch.from_numpy(batch.weight).to(device)
+    return _loss(output.float(), wanted, weight, framed=network.place is not None)
+
+
+@torch.no_grad()
+def _validation_loss(
+    network: Network, batches: Iterable[Batch], mean: np.ndarray, scale: np.ndarray
+) -> float:
+    network.eval()
+    parts = [(_batch_loss(network, b, mean, scale).item(), b.weight.sum()) for b in batches]
+    network.train()
+    losses, rows = zip(*parts, strict=True)
+    return float(np.average(losses, weights=rows))
+
+
 def train_network(
-    examples: Examples, model: ModelSettings, framed: bool, checkpoint: Path, start: Start | None
+    examples: Examples,
+    model: ModelSettings,
+    framed: bool,
+    checkpoint: Path,
+    start: Start | None,
+    validation: Examples | None = None,
 ) -> bytes:
     """Train the acoustic network (`framed`) or the duration network, and return it as ONNX.
 
-    Every epoch is saved to `checkpoint`, and training goes on from there if that exists.
+    Every epoch is saved to `checkpoint` with the losses, and training goes on from there if it can.
     Otherwise it adapts `start`, or begins from nothing. Several speakers each get an output layer,
     and the export has their mean.
     """
@@ -155,13 +198,20 @@ def train_network(
     inputs = examples[0].linguistic.shape[1]
     network = Network(inputs, mean.size, settings, model.kind, framed)
     name = "acoustic" if framed else "duration"
-    rate, length, unseen = settings.learning_rate, 1.0, torch.zeros(inputs, dtype=torch.bool)
-    if start is not None and load_base(network, start):
-        rate *= adaptation_rate(model.warm_start_rate, examples.minutes())
-        length, unseen = model.warm_start_length, ~network.embed.weight.any(dim=0)
+    share, length, unseen = 1.0, 1.0, torch.zeros(inputs, dtype=torch.bool)
+    if start is not None and start.path.suffix == ".pt":
+        load_checkpoint(network, start.path)
+    elif start is not None and load_base(network, start):
+        unseen = ~network.embed.weight.any(dim=0)
         fit_output(network.eval(), _hidden_rows(network, examples, framed, mean, scale))
     elif start is not None:
         log.info("the base has other layers, so the %s network starts from nothing", name)
+        start = None
+    if start is not None:
+        share = adaptation_rate(model.warm_start_rate, examples.minutes())
+        length = model.warm_start_length
+    rate = settings.learning_rate or settings.auto.learning_rate * share
+    unseen_rate = settings.learning_rate or settings.auto.learning_rate
     network.to(device).train()
     optimiser: torch.optim.Optimizer
     if model.optimiser == "sgd":
@@ -170,18 +220,16 @@ def train_network(
         optimiser = torch.optim.AdamW(
             network.parameters(), betas=(0.9, 0.98), weight_decay=0.1, fused=True
         )
-    first_epoch = 0
+    losses: list[tuple[float, float | None]] = []
     if checkpoint.exists():
         saved = torch.load(checkpoint, map_location=device, weights_only=True)
         network.load_state_dict(saved["network"])
         optimiser.load_state_dict(saved["optimiser"])
-        first_epoch = saved["epochs"]
+        losses = saved["losses"]
 
     batches = row_batches if model.kind == "feed_forward" else sentence_batches
-    steps_per_epoch = math.ceil(rows / settings.batch_size)
-    epochs = math.ceil(length * max(settings.epochs, settings.min_steps / steps_per_epoch))
-    half_precision = _has_quick_bfloat16(device)
-    for epoch in track(range(first_epoch, epochs), f"training the {name} network"):
+    epochs = epoch_count(settings, math.ceil(rows / settings.batch_size), length)
+    for epoch in track(range(len(losses), epochs), f"training the {name} network"):
         random = np.random.default_rng([model.seed, epoch])
         torch.manual_seed(int(random.integers(2**31)))
         seen, total = epoch * rows, 0.0
@@ -189,12 +237,7 @@ def train_network(
             factor = _rate_factor(model.optimiser, seen / (epochs * rows))
             optimiser.param_groups[0]["lr"] = rate * factor
             seen += int(batch.weight.sum())
-            with torch.autocast(device.type, torch.bfloat16, enabled=half_precision):
-                output = network(*_inputs(batch, device))
-            if len(mean) > 1:
-                output = output.view(-1, *mean.shape)[np.arange(len(output)), batch.speaker]
-            wanted = _standardised(batch, mean, scale).to(device)
-            loss = _loss(output.float(), wanted, torch.from_numpy(batch.weight).to(device), framed)
+            loss = _batch_loss(network, batch, mean, scale)
             if not math.isfinite(value := loss.item()):
                 checkpoint.unlink(missing_ok=True)
                 raise HybridTTSError(
@@ -205,15 +248,21 @@ def train_network(
             optimiser.zero_grad()
             loss.backward()
             torch.nn.utils.clip_grad_norm_(network.parameters(), 20.0, foreach=True)
-            _step(optimiser, network.embed.weight, unseen, settings.learning_rate / rate)
+            _step(optimiser, network.embed.weight, unseen, unseen_rate / rate)
+        held = None
+        if validation:
+            held_out = sentence_batches(
+                validation, FITTED_BATCH_ROWS, framed, np.random.default_rng(0)
+            )
+            held = _validation_loss(network, held_out, mean, scale)
+        losses.append((total / rows, held))
         level = logging.INFO if (epoch + 1) * 4 // epochs > epoch * 4 // epochs else logging.DEBUG
-        log.log(
-            level, "%s network, epoch %d of %d: loss %.3f", name, epoch + 1, epochs, total / rows
-        )
+        shown = f"{total / rows:.3f}" + ("" if held is None else f", validation {held:.3f}")
+        log.log(level, "%s network, epoch %d of %d: loss %s", name, epoch + 1, epochs, shown)
         with replacing(checkpoint) as draft, draft.open("wb") as file:
             state = {"network": network.state_dict(), "optimiser": optimiser.state_dict()}
             buffer = io.BytesIO()
-            torch.save({**state, "epochs": epoch + 1}, buffer)
+            torch.save({**state, "losses": losses}, buffer)
             file.write(buffer.getbuffer())
     if not all(weights.isfinite().all() for weights in network.parameters()):
         checkpoint.unlink(missing_ok=True)

@@ -11,6 +11,7 @@ from onnx import numpy_helper
 from torch import Tensor
 
 from hybrid_tts.build.training.networks import Network
+from hybrid_tts.errors import SettingsError
 from hybrid_tts.speak.networks import MAGNITUDE, VOICING
 from hybrid_tts.speak.streams import MAGNITUDE_SIZE, band_centres
 
@@ -22,7 +23,7 @@ SHORT_MINUTES = 12
 
 @dataclass(frozen=True)
 class Start:
-    path: Path  # an exported network
+    path: Path  # one of the base's exported networks, or an earlier run's .pt
     rate: int  # of the voice that is being trained
 
 
@@ -56,6 +57,22 @@ def load_base(network: Network, start: Start) -> bool:
         given = _in_bands_of(start.rate, stored[name]) if is_spectrum else stored[name]
         values[: len(given)] = given  # a network that also predicts phase has more outputs
     return True
+
+
+def load_checkpoint(network: Network, path: Path) -> None:
+    """Copy an earlier run's weights into `network`. Nothing in the file is run."""
+    try:
+        stored = torch.load(path, map_location="cpu", weights_only=True)["network"]
+        shapes = {name: values.shape for name, values in stored.items()}
+    except Exception as error:  # unpickling has many kinds of error
+        raise SettingsError(
+            f"{path} is not a checkpoint of weights alone; give model.start a run's own folder"
+        ) from error
+    if shapes != {name: values.shape for name, values in network.state_dict().items()}:
+        raise SettingsError(
+            f"{path} has other layers than this network; use the model settings of its run"
+        )
+    network.load_state_dict(stored)
 
 
 @torch.no_grad()

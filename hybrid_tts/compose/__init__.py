@@ -12,6 +12,18 @@ from typing import Any
 import yaml
 
 from hybrid_tts.bundled import CONFIGS, RECIPES
+from hybrid_tts.compose.groups import (
+    USUAL,
+    Option,
+    find_option,
+    is_file_name,
+    merged,
+    option_names,
+    option_values,
+    packaged,
+    stated_values,
+    yaml_names,
+)
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings import flatten, mode_from_dict
 from hybrid_tts.settings.build import Settings, settings_from_dict
@@ -23,44 +35,41 @@ _HYDRA_LOCK = threading.Lock()  # a process has one global Hydra
 
 
 def mode_names() -> list[str]:
-    return _yaml_names(CONFIGS / "mode")
+    return option_names("mode")
 
 
 def compose_settings(recipe: str = "default", overrides: Sequence[str] = ()) -> Settings:
     """The settings of a bundled recipe, or of a YAML file that may build on one."""
     path = _recipe_path(str(recipe))
-    data = _compose(path, [_checked(override) for override in _dotted(overrides)])
-    if isinstance(mode := data.get("mode"), dict) and mode.get("name") in mode_names():
-        data["mode"] = _merged(_packaged_mode(mode["name"]), mode)
-    return settings_from_dict(data)
+    data = _compose(path, [_checked(override, [path.parent]) for override in _dotted(overrides)])
+    return settings_from_config(data)
 
 
-def _packaged_mode(name: str) -> dict[str, Any]:
-    data: dict[str, Any] = yaml.safe_load((CONFIGS / "mode" / f"{name}.yaml").read_bytes())
-    return data
+def settings_from_config(data: dict[str, Any]) -> Settings:
+    """From what Hydra composed. A recipe's own groups take what they lack from the packaged."""
+    complete = dict(data)
+    for group, usual in USUAL.items():
+        if isinstance(values := data.get(group), dict):
+            name = str(values.get("name", usual)) if group == "mode" else usual
+            complete[group] = merged(packaged(group, str(find_option(group, name))), values)
+    return settings_from_dict(complete)
 
 
-def _merged(base: Any, changed: Any) -> Any:
-    """A user's own file need not hold the settings that it leaves as they are."""
-    if not (isinstance(base, dict) and isinstance(changed, dict)):
-        return changed
-    return base | {key: _merged(base.get(key), value) for key, value in changed.items()}
+def load_mode(name: Option, overrides: Sequence[str] = ()) -> Mode:
+    """A mode by its name or file, after overrides such as `mode.alpha=0.3` or `mode=NAME`."""
+    option, changes = _chosen_mode(name, overrides)
+    data = option_values("mode", option)
+    # Importing Hydra takes longer than speaking a sentence.
+    return mode_from_dict(merged(data, _mode_changes(changes)) if changes else data)
 
 
-def load_mode(name: str, overrides: Sequence[str] = ()) -> Mode:
-    """A mode, after overrides such as `mode.alpha=0.3` or `mode=NAME`."""
-    return _load_mode(name, _dotted(overrides))
-
-
-@functools.lru_cache(maxsize=128)
-def _load_mode(name: str, overrides: tuple[str, ...]) -> Mode:
-    _require_known("mode", name, mode_names())
-    changes = []
-    for override in overrides:
+def _chosen_mode(name: Option, overrides: Sequence[str]) -> tuple[str | Path, tuple[str, ...]]:
+    option, changes = find_option("mode", name), []
+    for override in _dotted(overrides):
         checked = _checked(override)
-        _, key, value = _split(override)
-        if key == "mode" and value in mode_names():
-            name = value
+        prefix, key, value = _split(override)
+        if key == "mode" and prefix != "~":
+            option = find_option("mode", unquoted(value))
         elif key.partition(".")[0] == "mode":
             changes.append(checked)
         else:
@@ -68,15 +77,41 @@ def _load_mode(name: str, overrides: tuple[str, ...]) -> Mode:
                 f"{key} is a build-time setting; give it to `hybrid-tts build`, "
                 "since only mode.* settings apply when speaking"
             )
-    if changes:
-        data = _compose(None, [f"+mode={name}", *changes]).get("mode", {})
-    else:  # importing Hydra takes longer than speaking a sentence
-        data = _packaged_mode(name)
-    return mode_from_dict(data)
+    return option, tuple(changes)
 
 
-def overridden_keys(overrides: Sequence[str]) -> set[str]:
-    return {_split(override)[1] for override in _dotted(overrides)}
+@functools.lru_cache(maxsize=128)
+def _mode_changes(overrides: tuple[str, ...]) -> Any:
+    return _compose(None, list(overrides)).get("mode", {})
+
+
+def overridden_keys(overrides: Sequence[str], mode: Option | None = None) -> set[str]:
+    """The keys that the overrides give; and with `mode`, those that a mode's file states."""
+    keys = {_split(override)[1] for override in _dotted(overrides)}
+    if mode is not None:
+        keys.update(flatten(stated_values("mode", _chosen_mode(mode, overrides)[0]), "mode."))
+    return keys
+
+
+def as_override(key: str, value: Any) -> str:
+    """`key=value` in Hydra's grammar, for text, a number, a truth value, None or a list."""
+    return f"{key}={_written(value)}"
+
+
+def _written(value: Any) -> str:
+    from hydra.core.override_parser.types import Quote, QuotedString
+
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(_written, value))}]"
+    if not isinstance(value, str):
+        return json.dumps(value)
+    is_word = re.fullmatch(r"(?!(?i:true|false|null|inf|nan)$)[a-zA-Z][\w.]*", value, re.ASCII)
+    return value if is_word else QuotedString(value, Quote.single).with_quotes()
+
+
+def unquoted(value: str) -> str:
+    """A group's option, as an override gives it."""
+    return value[1:-1] if len(value) > 1 and value[0] == value[-1] in "'\"" else value
 
 
 def _dotted(overrides: Sequence[str]) -> tuple[str, ...]:
@@ -105,10 +140,6 @@ def _quoted_text(value: Any) -> str:
     return str(getattr(value, "text", value))
 
 
-def _yaml_names(folder: Path) -> list[str]:
-    return sorted(path.stem for path in folder.glob("*.yaml"))
-
-
 def _require_known(kind: str, name: str, known: Sequence[str]) -> None:
     if name not in known:
         raise SettingsError(f"unknown {kind} {name!r}; {suggestion(name, known)}")
@@ -117,7 +148,7 @@ def _require_known(kind: str, name: str, known: Sequence[str]) -> None:
 def _recipe_path(recipe: str) -> Path:
     path = Path(recipe)
     if path.name == recipe and path.suffix not in (".yaml", ".yml"):
-        _require_known("recipe", recipe, _yaml_names(RECIPES))
+        _require_known("recipe", recipe, yaml_names(RECIPES))
         return RECIPES / f"{recipe}.yaml"
     if not path.is_file():
         raise SettingsError(f"there is no recipe at {path}; check the path")
@@ -133,7 +164,7 @@ def _split(override: str) -> tuple[str, str, str]:
     return match["prefix"], match["key"], match["value"] or ""
 
 
-def _checked(override: str) -> str:
+def _checked(override: str, folders: Sequence[Path] = ()) -> str:
     """The override as Hydra should get it, once its section and any group option are known."""
     prefix, key, value = _split(override)
     sections = Settings.__struct_fields__
@@ -142,9 +173,10 @@ def _checked(override: str) -> str:
     _require_known("setting", key.partition(".")[0], sections)
     if prefix == "~":
         return override
-    if key in sections and (CONFIGS / key).is_dir():
-        _require_known(key, value, _yaml_names(CONFIGS / key))
-        return override
+    if key in USUAL:
+        name = unquoted(value)
+        option = find_option(key, name, folders)
+        return prefix + as_override(key, str(option)) if is_file_name(name) else override
     # Forced, so that the schema judges the key: it suggests a spelling, where Hydra would
     # suggest adding the typo as a new key.
     return f"++{key}={value}"
@@ -156,11 +188,13 @@ def _own_hydra(folder: Path) -> Iterator[None]:
     import hydra
     from hydra.core.global_hydra import GlobalHydra
 
+    from hybrid_tts.compose.plugins import completing_files
+
     with _HYDRA_LOCK:
         theirs, base = GlobalHydra.instance().hydra, hydra.version.getbase()
         GlobalHydra.instance().clear()
         try:
-            with hydra.initialize_config_dir(str(folder), version_base="1.3"):
+            with completing_files(), hydra.initialize_config_dir(str(folder), version_base="1.3"):
                 yield
         finally:
             if theirs:
@@ -185,13 +219,15 @@ def _compose(recipe: Path | None, overrides: list[str]) -> dict[str, Any]:
             data: Any = OmegaConf.to_container(config, resolve=bool(recipe), throw_on_missing=True)
     except MissingConfigException as error:
         group, _, option = (error.missing_cfg_file or "").rpartition("/")
-        known = _yaml_names(CONFIGS / group if group else RECIPES)
+        known = yaml_names(CONFIGS / group if group else RECIPES)
         if known:
             _require_known(group or "recipe", option, known)
         raise SettingsError(f"cannot compose {source}: {_summary(error)}") from error
     except RecursionError as error:
         raise SettingsError(f"{source} includes itself; give the file another name") from error
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
+        if isinstance(error.__cause__, SettingsError):
+            raise error.__cause__ from None
         raise SettingsError(f"cannot compose {source}: {_summary(error)}") from error
     return data
 

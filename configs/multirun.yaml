@@ -1,0 +1,2 @@
+# Where hybrid_tts.evaluation.multirun starts, without --config-name.
+defaults: [default, _self_]
