@@ -52,7 +52,7 @@ def cluster(folder, count):
 
 
 def on(address):
-    return ComputeSettings(None, 1, "dask", address)
+    return ComputeSettings(None, 1, "dask", address, 5)
 
 
 def voice_files(folder):
@@ -119,4 +119,4 @@ def test_an_unusable_cluster_is_refused(tmp_path, monkeypatch):
     with pytest.raises(SettingsError, match="needs a scheduler"):
         check_compute(on(None))
     with pytest.raises(SettingsError, match="add compute=dask"):
-        check_compute(ComputeSettings(None, 1, "local", address))
+        check_compute(ComputeSettings(None, 1, "local", address, 5))

@@ -69,7 +69,7 @@ def test_sound_work_is_kept_and_the_rest_removed(kind, work, monkeypatch):
     path = next(p for p in (work / kind).iterdir() if p.suffix in (".npz", ".onnx", ".gz"))
     key, dot, suffix = path.name.partition(".")
     monkeypatch.setattr("hybrid_tts.build.runtime.stage_cache.cache_key", lambda: key)
-    cache, whole = StageCache(ComputeSettings(str(work), 1)), path.read_bytes()
+    cache, whole = StageCache(ComputeSettings(str(work), 1, "local", None, 5)), path.read_bytes()
     assert cache.path(kind, dot + suffix).exists()
     path.with_suffix(".checkpoint").write_bytes(b"PK")
     for damaged in (b"", whole[: len(whole) // 2], bytes(len(whole))):

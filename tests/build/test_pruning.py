@@ -36,7 +36,7 @@ def test_what_a_running_build_has_used_stays(tmp_path, monkeypatch):
 
 
 def test_a_build_keeps_the_old_work_that_it_used(tmp_path):
-    compute = ComputeSettings(str(tmp_path), 1, cache_gb=0)
+    compute = ComputeSettings(str(tmp_path), 1, "local", None, cache_gb=0)
     used = result(tmp_path, 0, 99, StageCache(compute).path("analysis", ".bin", "key").name)
     unused = result(tmp_path, 1, 1)
     with StageCache.opened(compute) as cache:

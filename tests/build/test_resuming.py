@@ -127,7 +127,9 @@ def test_unusable_folders_are_refused(tiny_corpus, tmp_path):
 
 def test_the_f0_range_does_not_depend_on_what_the_cache_has_seen(tiny_corpus, tmp_path):
     takes, settings = gather_takes(tiny_corpus)[0], compose_settings("quick").analysis
-    cold, warm = (StageCache(ComputeSettings(str(tmp_path / name), 1)) for name in "ab")
+    cold, warm = (
+        StageCache(ComputeSettings(str(tmp_path / name), 1, "local", None, 5)) for name in "ab"
+    )
     takes = survey_takes(takes, warm)[0]
     for first in range(3):
         find_speaker(takes[first : first + 1], settings, warm)
