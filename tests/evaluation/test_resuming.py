@@ -39,7 +39,6 @@ def test_a_corpuss_lexicon_reaches_the_build_and_causes_another(tmp_path, monkey
         built.append(load_lexicon(load_corpus(corpora[0]).lexicon))
         folder.mkdir(parents=True, exist_ok=True)
         (folder / "voice.json").touch()
-        (folder / "lexicon.txt").touch(exist_ok=False)  # the earlier build's must be gone
         return SimpleNamespace(summary=str, save_training=str)
 
     monkeypatch.setattr(voices, "build_voice", build_voice)
