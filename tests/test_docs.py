@@ -16,6 +16,7 @@ import threading
 import zipfile
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+from unittest import mock
 
 import pytest
 import soundfile
@@ -26,6 +27,7 @@ from hybrid_tts import Voice
 from hybrid_tts.cli import main as command_line
 from hybrid_tts.server.app import make_app
 from hybrid_tts.server.service import Service
+from hybrid_tts.settings.modes import MODES
 from hybrid_tts.web.running import address_of, bind, http_server, serve
 
 ROOT = Path(__file__).parents[1]
@@ -185,7 +187,8 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("HYBRID_TTS_DATA", str(tmp_path / ".data"))
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    return tmp_path
+    with mock.patch.dict(MODES):  # an example may register a mode
+        yield tmp_path
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -117,6 +117,13 @@ def test_a_registered_mode_needs_no_packaged_file(write, monkeypatch):
     assert load_mode(path, ["mode.voiced_hz=600"]) == Whisper("whisper", 1, 600)
 
 
+def test_a_registered_mode_takes_its_values_from_one_that_it_is_like(monkeypatch):
+    greedy = "small_unit_greedy"
+    monkeypatch.setitem(MODES, "mine", MODES[greedy]._replace(like=greedy))
+    mode = load_mode("mine", ["mode.m=3"])
+    assert (mode.name, mode.m, mode.alpha) == ("mine", 3, load_mode(greedy).alpha)
+
+
 def test_ablate_sweeps_files_and_the_groups_beside_a_recipe(write):
     write("conf/mode/long.yaml", "name: small_unit_greedy\nm: 12")
     write("my short.yaml", "name: small_unit_greedy\nm: 2")

@@ -77,13 +77,17 @@ def _packaged_file(path: Path) -> Values:
 
 
 def packaged(group: str, name: str) -> Values:
-    """A mode that outside code has registered has no file, and takes its class's defaults."""
+    """A mode that outside code has registered has no file. It takes its class's defaults, and
+    the rest from the mode that it is like."""
     if (path := CONFIGS / group / f"{name}.yaml").is_file():
         return _packaged_file(path)
     fields = msgspec.structs.fields(MODES[name].settings)
     stated = {f.name: f.default for f in fields if f.default is not msgspec.NODEFAULT}
     made = {f.name: f.default_factory() for f in fields if callable(f.default_factory)}
-    return {**msgspec.json.decode(msgspec.json.encode(stated | made)), "name": name}
+    own = msgspec.json.decode(msgspec.json.encode(stated | made))
+    like = MODES[name].like
+    inherited = packaged(group, str(find_option(group, like))) if like else {}
+    return {**inherited, **own, "name": name}
 
 
 def read_file(path: Path) -> Values:

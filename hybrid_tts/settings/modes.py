@@ -186,6 +186,7 @@ class Registration(NamedTuple):
     # The search or the vocoder, called with the inventory, the settings and whether targets are
     # natural. A "module:name" is imported only then: most need more than the core.
     maker: str | Callable[..., Any]
+    like: str | None = None  # for one with no file in configs/mode/: the mode whose values it takes
 
 
 _PHONETIC = "hybrid_tts.modes.phonetic"
