@@ -21,7 +21,7 @@ from hybrid_tts.speak.manifest import checksum
 from hybrid_tts.text.scripts import shipped_script
 
 TEXT = "Der Zug fährt um 7:45 Uhr von Gleis 3."
-QUICK = {"recipe": "quick", "overrides": ["compute.jobs=1"]}
+QUICK = {"recipe": "quick", "overrides": ["compute.jobs=1", "align.refuse_suspect=false"]}
 
 
 @pytest.fixture(scope="module")
