@@ -17,14 +17,17 @@ from hybrid_tts.prepare.lexicons import Lexicon, load_lexicon
 from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.settings.modes import Mode
 from hybrid_tts.speak import selection, synthesizer
+from hybrid_tts.speak.banked import Played, outside_messages, with_messages
 from hybrid_tts.speak.delivery import Delivery
 from hybrid_tts.speak.engine import Engine, as_built, fit_mode, make_engine
 from hybrid_tts.speak.kernels import library
+from hybrid_tts.speak.messages import MessageBank
 from hybrid_tts.speak.storage import read_manifest
 from hybrid_tts.speech import Speech, join_speech
 from hybrid_tts.system.threads import OncePerKey, one_blas_thread, with_one_blas_thread
 from hybrid_tts.targets import Targets, from_parts, to_parts, warnings_of
 from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.passages import complete_length
 from hybrid_tts.text.utterance import Utterance
 from hybrid_tts.text.warnings import collecting
 
@@ -54,6 +57,7 @@ class Options(TypedDict, total=False):
     paragraph_pause: float | None
     lexicon: Lexicon | None  # a file, or words and their phones
     ssml: bool
+    tone: str | None  # of a banked message
     overrides: Iterable[str]
 
 
@@ -145,6 +149,7 @@ class Voice:
             comma_pause, sentence_pause, paragraph_pause: Seconds, from 0 to 10.
             lexicon: A file of pronunciations, or a mapping from words to their phones.
             ssml: Whether the text is SSML.
+            tone: Which to play, where a message is banked in several tones.
             overrides: Changes to the mode's settings.
         """
         return join_speech(list(self.stream(_whole(text), mode, **options)))
@@ -163,14 +168,15 @@ class Voice:
         self, text: str, *, lexicon: Lexicon | None = None, ssml: bool = False
     ) -> list[Pronunciation]:
         """The words that `text` is read as, in order, each with its phones."""
-        sentences = self._reader(lexicon, ssml)(_whole(text))
+        sentences = self._sentences(lexicon, ssml)(_whole(text))
         return [Pronunciation(w.text, w.phones, *w.span) for each in sentences for w in each.words]
 
     def predict(self, text: str, mode: ModeName = None, **options: Unpack[Options]) -> Targets:
         """The targets that `synthesize` would search for, given the same arguments.
 
         They cover all the sentences of `text`. Some modes widen the predicted melody, or fit
-        recorded phrases in, so they depend on `mode`.
+        recorded phrases in, so they depend on `mode`. Banked messages have no targets, and their
+        words are predicted like any others.
         """
         return self._predict(_whole(text), mode, **options)
 
@@ -235,6 +241,7 @@ class Voice:
             "sample_rate": manifest.sample_rate,
             "recordings": len(inventory.recordings),
             "minutes": round(len(inventory.audio) / manifest.sample_rate / 60, 1),
+            "messages": len(inventory.message_bank().messages),
             "frames": len(inventory.frames),
             "phone_set": inventory.phone_set.name,
             "mode": manifest.mode,
@@ -252,22 +259,38 @@ class Voice:
         *,
         lexicon: Lexicon | None = None,
         ssml: bool = False,
+        tone: str | None = None,
         overrides: Iterable[str] = (),
         **controls: Any,
     ) -> Narration:
         """Internal: each chunk of `stream`, with its sentence's targets."""
         delivery, settings = Delivery(**controls), self.mode(mode, _listed(overrides))
         with collecting() as warnings:
-            read = self._reader(lexicon, ssml)
+            read = self.reader(settings, lexicon, ssml, tone)
         if ssml or isinstance(text, str | bytes) or not isinstance(text, Iterable):
             whole = _whole(text)
             utterances = read(whole)
         else:
-            whole, language = None, self.front_end.language
-            utterances = synthesizer.arriving_sentences(text, read, language, delivery)
+            whole = None
+            utterances = synthesizer.arriving_sentences(text, read, self.complete_length, delivery)
         engine = partial(self._engine, settings, False)
         spoken = synthesizer.narrate(self.inventory, whole, utterances, engine, delivery, warnings)
         return ((targets, Speech(**vars(chunk))) for targets, chunk in with_one_blas_thread(spoken))
+
+    def reader(
+        self, mode: Mode, lexicon: Lexicon | None, ssml: bool, tone: str | None
+    ) -> Callable[[str], Iterator[Utterance | Played]]:
+        """Internal: what turns a text into sentences to make and messages to play."""
+        if tone and not mode.recorded:
+            raise SettingsError("a tone chooses a message; drop it, or mode.recorded=false")
+        bank = self.inventory.message_bank() if mode.recorded else MessageBank((), 1)
+        bank.check_tone(tone)
+        return partial(with_messages, bank, self._sentences(lexicon, ssml), tone=tone, ssml=ssml)
+
+    def complete_length(self, text: str, *, is_idle: bool = False) -> int:
+        """Internal: how much of a text that is still arriving can be spoken now."""
+        length = complete_length(text, self.front_end.language, is_idle=is_idle)
+        return length if is_idle else outside_messages(self.inventory.message_bank(), text, length)
 
     def mode(self, name: ModeName, overrides: Sequence[str]) -> Mode:
         """Internal: the mode, changed as the build asked, and then as the caller asks."""
@@ -284,7 +307,9 @@ class Voice:
         make = partial(make_engine, self.inventory, mode, natural_targets=natural)
         return self._engines.get((repr(mode), natural), make)
 
-    def _reader(self, lexicon: Lexicon | None, ssml: bool) -> Callable[[str], Iterator[Utterance]]:
+    def _sentences(
+        self, lexicon: Lexicon | None, ssml: bool
+    ) -> Callable[[str], Iterator[Utterance]]:
         words = None if lexicon is None else load_lexicon(lexicon, self.language)
         return partial(self.front_end.sentences, ssml=ssml, lexicon=words)
 
@@ -295,13 +320,16 @@ class Voice:
         *,
         lexicon: Lexicon | None = None,
         ssml: bool = False,
+        tone: str | None = None,
         overrides: Iterable[str] = (),
         **controls: Any,
     ) -> Targets:
+        if tone:
+            raise SettingsError("a tone chooses a banked message, which has no targets; drop it")
         inventory, delivery = self.inventory, Delivery(**controls)
         fitted = partial(fit_mode, self.mode(mode, _listed(overrides)), inventory)
         with one_blas_thread(), collecting() as warnings:
-            utterances = self._reader(lexicon, ssml)(text)
+            utterances = self._sentences(lexicon, ssml)(text)
             parts = list(synthesizer.predicted_sentences(inventory, utterances, fitted, delivery))
         return from_parts(parts, inventory, natural=False, warnings=warnings)
 

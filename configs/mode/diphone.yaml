@@ -1,5 +1,6 @@
 # After Festival's Multisyn.
 name: diphone
+recorded: true  # play banked messages
 target_weight: 1  # only the ratio of these two matters
 join_weight: 1
 acoustic_share: 0.5  # of the target cost: 0 is all linguistic, 1 all acoustic

@@ -1,5 +1,6 @@
 # Valentini-Botinhao, Watts, Espic and King (2018), section 2.4.
 name: halfphone
+recorded: true  # play banked messages
 alpha: 0.35  # weight of the join; the target has 1 - alpha
 gamma: 50  # candidates for each halfphone
 matched: true  # describe units by predicted features; false uses the natural ones

@@ -1,5 +1,6 @@
 # Lambert, Breen, Eggleton, Cox and Milner.
 name: nonuniform
+recorded: true  # play banked messages
 alpha: 0.5  # weight of the join; the target has 1 - alpha
 candidates: 50  # the most of one kind for one target
 linguistic_weights:  # scaled to sum to one

@@ -1,7 +1,7 @@
 # The default: a beam search over small units, with their envelopes corrected.
 # FAISS makes its index, once. Speaking searches that index with our own kernel, and loads no FAISS.
 name: small_unit
-recorded: true  # speak a recorded sentence or long phrase as it was recorded
+recorded: true  # play banked messages, and speak a recorded sentence or long phrase as it was
 m: 6  # frames a step; a unit runs on for as many steps as it fits
 alpha: 0.21  # weight of the join; the target has 1 - alpha
 target_weights: {f0: 20, magnitude: 1, voicing: 3}  # factors on log F0, nepers and 0 or 1

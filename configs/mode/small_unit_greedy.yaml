@@ -1,6 +1,7 @@
 # Valentini-Botinhao, Watts, Espic and King (2018), section 2.2.
 # FAISS makes its index, and searches it at every step.
 name: small_unit_greedy
+recorded: true  # play banked messages
 m: 6  # frames a unit
 alpha: 0.2  # weight of the join; the target has 1 - alpha
 matched: true  # describe units by predicted features; false uses the natural ones

@@ -21,6 +21,7 @@ class BuildReport:
     stage_seconds: Mapping[str, float]
     untranscribed_minutes: float = 0.0  # a part of `minutes`
     training: Mapping[str, Training] = field(default_factory=dict, repr=False)  # by network
+    messages: int = 0  # in the voice's bank
 
     def save_training(self, folder: str | PathLike[str]) -> None:
         """Write losses.csv, losses.svg, and the checkpoints that `model.start` takes.
@@ -42,6 +43,8 @@ class BuildReport:
             ]
         if self.untranscribed_minutes:
             lines += [f"{self.untranscribed_minutes:.1f} of those minutes have no transcript."]
+        if self.messages:
+            lines += [f"It holds {self.messages} banked message{'s' * (self.messages > 1)}."]
         if self.left_out:
             lines += ["", f"Left out ({len(self.left_out)}):"]
             lines += problem_lines(self.left_out, verbose)

@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 from msgspec import to_builtins
 
+from hybrid_tts.analysis.conditioning import SPEECH_LEVEL
 from hybrid_tts.analysis.reaper import load_reaper
 from hybrid_tts.build.alignment import Labelled, drop_mismatched, label_takes
 from hybrid_tts.build.analysis import Analysed, analyse_takes
@@ -18,6 +19,7 @@ from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.build.corpus.types import Corpus, Problem
 from hybrid_tts.build.draft import drafting, pack_files
 from hybrid_tts.build.lexicons import store_lexicon, voice_lexicon
+from hybrid_tts.build.messages import bank_messages, check_messages, earlier_sources
 from hybrid_tts.build.networks import Networks, held_out, train_networks, write_examples
 from hybrid_tts.build.pooling import gather_pool
 from hybrid_tts.build.report import BuildReport
@@ -157,7 +159,9 @@ def _gather(
         raise SettingsError(
             f"the mode {settings.mode.name} needs transcripts; add a corpus, or use mode=small_unit"
         )
-    extra, unusable = gather_untranscribed(untranscribed, len(corpora), takes, cache)
+    extra, unusable = gather_untranscribed(
+        untranscribed, len(corpora), takes, cache, front_end.language.code
+    )
     require_enough(takes or extra, unusable)
     rate = commonest_rate(takes or extra, settings.analysis)
     if settings.voice.audio == "opus" and rate not in OPUS_RATES:
@@ -234,7 +238,9 @@ def run_stages(
     loaded, watch = [load_corpus(path, language) for path in corpora], Stopwatch()
     lexicon_now = partial(voice_lexicon, output, [c.lexicon for c in loaded], lexicon, language)
     front_end = FrontEnd(parse_lexicon(lexicon_now(), language), language)
+    check_messages(banking := [*corpora, *untranscribed], language)
     with StageCache.opened(settings.compute) as cache, drafting(output) as draft:
+        replaced = earlier_sources(output, banking)
         used = yaml.safe_dump(to_builtins(settings), sort_keys=False, default_flow_style=None)
         log.debug("settings:\n%s", used)
         with watch.stage("corpus"):
@@ -265,6 +271,7 @@ def run_stages(
                 phone_set=phone_set.to_dict(),
                 language=language,
                 phonemiser=front_end.language.phonemiser,
+                gain=round(SPEECH_LEVEL / 10 ** (made.common.sound.level_db / 20), 3),
             )
             write_manifest(draft, manifest)
         with watch.stage("index"):
@@ -272,6 +279,7 @@ def run_stages(
         lexicon_text = lexicon_now()  # read again, since its owner may have edited it meanwhile
         publish(draft, output, manifest)
         store_lexicon(output, lexicon_text, language)
+        messages = bank_messages(output, banking, language, replaced)
     return BuildReport(
         output,
         len(takes),
@@ -281,4 +289,5 @@ def run_stages(
         watch.seconds,
         sum(item.take.seconds for item in extra) / 60,
         networks.training if networks else {},
+        messages,
     )

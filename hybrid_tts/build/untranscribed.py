@@ -57,14 +57,18 @@ def _cut(take: Take, cache: StageCache) -> tuple[list[Take], list[Problem]]:
 
 
 def gather_untranscribed(
-    folders: Sequence[Path], first_source: int, used: Sequence[Take], cache: StageCache
+    folders: Sequence[Path],
+    first_source: int,
+    used: Sequence[Take],
+    cache: StageCache,
+    language: str,
 ) -> tuple[list[Take], list[Problem]]:
     """Takes with no words. None repeats the audio or the id of another, or of one in `used`."""
     owners, names = {take.digest: take.id for take in used}, {take.id for take in used}
     takes: list[Take] = []
     problems: list[Problem] = []
     for source, folder in enumerate(folders, first_source):
-        corpus = list_audio(folder)
+        corpus = list_audio(folder, language)
         problems += corpus.problems
         for recording in track(corpus.recordings, f"reading {folder.resolve().name}"):
             name, whole = recording.id, read_take(recording, source, MAX_FILE_SECONDS)

@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -122,6 +123,8 @@ def build(
     verbose: opt.Verbose = False,
 ) -> None:
     """Build a voice from recordings. Run it again to resume."""
+    from hybrid_tts.build.corpus.layouts import message_table
+    from hybrid_tts.build.messages import bank_messages, check_messages
     from hybrid_tts.build.pipeline import build_language, build_settings, build_voice
     from hybrid_tts.build.training.record import RECORD_FILES
     from hybrid_tts.output.guard import check_own_outputs
@@ -138,6 +141,7 @@ def build(
         raise SettingsError("the voice has no folder; name one with --output (-o)")
     if transcribe and output and not transcribe_to:
         transcribe_to = Path(f"{output.resolve()}-corpus")
+    banking: list[Path] = []  # the messages beside audio that is transcribed elsewhere
     if transcribe_to:
         from hybrid_tts.recognition import transcription
 
@@ -146,6 +150,8 @@ def build(
             if transcribe_to.resolve().is_relative_to(output.resolve()):
                 raise SettingsError("a voice's folder cannot hold a corpus; change --transcribe-to")
         transcription.transcribe(corpora or [], transcribe_to, asr or "whisper", language)
+        banking = [each for each in corpora or () if each.is_dir() and message_table(each)]
+        check_messages(banking, language)
         corpora = [transcribe_to]
     elif asr:
         raise SettingsError("--asr chooses the model for --transcribe; add that, or leave it out")
@@ -161,6 +167,8 @@ def build(
         lexicon=lexicon,
         language=language,
     )
+    if banking:
+        report = replace(report, messages=bank_messages(output, banking, language))
     if training_dir:
         report.save_training(training_dir)
     print(report.summary(verbose))

@@ -30,6 +30,7 @@ COMMANDS = {
     "text": ("text", "languages"),
     "build": ("script", "check", "build", "align"),
     "voices": ("info", "explain", "exclude", "pack"),
+    "messages": ("messages",),
     "evaluate": ("evaluate", "ablate"),
     "serve": ("serve", "studio"),
     "listen": ("listen",),

@@ -67,6 +67,9 @@ Chapters = Annotated[
 ListChapters = Annotated[
     bool, typer.Option("--list-chapters", help="Print the file's chapters, and stop.")
 ]
+Tone = Annotated[
+    str | None, typer.Option("--tone", metavar="NAME", help="Play the banked message of this tone.")
+]
 Ssml = Annotated[bool, typer.Option("--ssml", help="Read the text as SSML.")]
 
 

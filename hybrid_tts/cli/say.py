@@ -33,6 +33,7 @@ def say(
     paragraph_pause: opt.ParagraphPause = None,
     lexicon: opt.LexiconFile = None,
     ssml: opt.Ssml = False,
+    tone: opt.Tone = None,
     timings: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write timings: .json, .srt, .vtt or .TextGrid."),
@@ -88,6 +89,7 @@ def say(
         paragraph_pause=paragraph_pause,
         lexicon=None if lexicon is None else load_lexicon(lexicon, language),
         ssml=ssml,
+        tone=tone,
         overrides=tuple(overrides or ()),
     )
     narrator = Narrator(voice, mode, options, sample_rate)
@@ -97,7 +99,8 @@ def say(
         return say_batch(narrator, batch, out_dir, jobs)
     destination.check()
     if not (is_book or chapters or list_chapters or is_document(text, file, ssml=ssml)):
-        return say_text(narrator, read_passages(text, file, language, whole=ssml), destination)
+        passages = read_passages(text, file, language, narrator.complete_length, whole=ssml)
+        return say_text(narrator, passages, destination)
     from hybrid_tts.documents.document import chapter_listing, with_chapters
 
     document = read_as_document(text, file, language)

@@ -3,8 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -59,17 +58,19 @@ def read_as_document(text: str | None, file: Path | None, language: str) -> "Doc
 
 
 def read_passages(
-    text: str | None, file: Path | None, language: str, *, whole: bool
+    text: str | None,
+    file: Path | None,
+    language: str,
+    complete_length: Callable[..., int],
+    *,
+    whole: bool,
 ) -> str | Iterable[str]:
     """The text; or its passages as they arrive, if it is still being written."""
     if whole or not _uses_standard_input(text, file):
         return read_text(text, file, language)
     if sys.stdin.seekable() and not sys.stdin.isatty():
         return read_text(text, file, language)
-    from hybrid_tts.text.languages import load_language
-    from hybrid_tts.text.passages import complete_length
     from hybrid_tts.textio.decoding import arriving_passages
 
     _prompt()
-    complete = partial(complete_length, language=load_language(language))
-    return arriving_passages(sys.stdin.fileno(), complete, language)
+    return arriving_passages(sys.stdin.fileno(), complete_length, language)

@@ -70,6 +70,7 @@ def explain(
     paragraph_pause: opt.ParagraphPause = None,
     lexicon: opt.LexiconFile = None,
     ssml: opt.Ssml = False,
+    tone: opt.Tone = None,
 ) -> None:
     """Show how text is spoken: every unit, join and cost, on one page."""
     from hybrid_tts.explain.explanation import explain as explain_text
@@ -95,6 +96,7 @@ def explain(
         paragraph_pause=paragraph_pause,
         lexicon=lexicon,
         ssml=ssml,
+        tone=tone,
     )
     if str(output) == "-":
         typer.echo(explanation.to_html().encode(), nl=False)

@@ -1,7 +1,6 @@
 """What is measured for each sentence, how sentences add up, and the tables that show it."""
 
-import csv
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, astuple, dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid_tts.evaluation.sentences import Sentence
-from hybrid_tts.system.files import replacing
+from hybrid_tts.textio.tables import write_csv
 
 RESAMPLES = 2000
 
@@ -129,21 +128,6 @@ def text_table(results: Sequence[Result]) -> str:
         blocks.append("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
     count = len(results[0].samples)
     return "\n\n".join([*blocks, f"Sentences: {count}. Brackets hold 95% confidence intervals."])
-
-
-def _csv_cell(value: object) -> object:
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    # A spreadsheet would run such text as a formula.
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return f"'{value}"
-    return value
-
-
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """With a byte-order mark, by which spreadsheets know UTF-8."""
-    with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows(map(_csv_cell, row) for row in (header, *rows))
 
 
 def write_summary_csv(path: Path, results: Sequence[Result], settings: Sequence[str]) -> None:

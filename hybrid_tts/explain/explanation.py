@@ -38,6 +38,7 @@ class Explanation:
     realised_f0: np.ndarray  # likewise
     thresholds: Mapping[str, float]
     sources: Sources
+    messages: tuple[Unit, ...]  # played whole, and so not among the speech's units
 
     def to_dict(self) -> dict[str, Any]:
         """All but the audio and its spectrogram, as JSON-ready data."""
@@ -55,6 +56,10 @@ class Explanation:
             "words": [{**asdict(w), "phones": list(map(asdict, w.phones))} for w in speech.words],
             "joins": [unit.start for unit in speech.units if unit.joined],
             "units": list(map(self._describe, speech.units)),
+            "messages": [
+                {"id": unit.recording, "start": unit.start, "end": unit.end}
+                for unit in self.messages
+            ],
             "f0": {
                 "step": F0_STEP_SECONDS,
                 "predicted": _hertz(self.predicted_f0),
@@ -156,6 +161,8 @@ def explain(
                 f"seconds {remedy}"
             )
     speech, speaker = join_speech(pieces), inventory.manifest.speaker
+    messages = tuple(unit for unit in speech.units if not unit.frames)
+    speech = replace(speech, units=tuple(unit for unit in speech.units if unit.frames))
     realised = track_f0(speech.audio, rate, floor=speaker.f0_floor, ceiling=speaker.f0_ceiling)
     return Explanation(
         text,
@@ -167,4 +174,5 @@ def explain(
         realised,
         voice.engine(mode, overrides).outlier_thresholds if speech.units else {},
         find_sources(inventory, speech.units),
+        messages,
     )

@@ -13,8 +13,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from hybrid_tts.evaluation.results import write_csv
 from hybrid_tts.listening.study import FORMAT_VERSION, ListeningError, Study, load_study, schedule
+from hybrid_tts.textio.tables import write_csv
 
 DATABASE = "answers.sqlite"
 MAX_LISTENERS = 5000

@@ -40,7 +40,8 @@ def _sound_key(narrator: Narrator) -> str:
     """Stands for all that shapes the sound, but for the text."""
     voice, asked = narrator.voice, (narrator.prepare(), narrator.options, narrator.sample_rate)
     stored = (voice.inventory.manifest.files, voice.inventory.exclusions(), voice.lexicon)
-    return cache_key(metadata.version("hybrid-tts"), stored, *asked)
+    messages = voice.inventory.message_bank().messages
+    return cache_key(metadata.version("hybrid-tts"), stored, messages, *asked)
 
 
 def _speak_part(narrator: Narrator, path: Path, text: str, pause: float) -> None:

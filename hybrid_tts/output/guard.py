@@ -10,6 +10,7 @@ from pathlib import Path
 
 from hybrid_tts.build.corpus.types import (
     AUDIO_SUFFIXES,
+    MESSAGE_TABLE,
     TABLE_SUFFIXES,
     TEXT_SUFFIXES,
     USUAL_FOLDERS,
@@ -18,13 +19,22 @@ from hybrid_tts.build.corpus.types import (
 from hybrid_tts.errors import CorpusError, OutputError
 from hybrid_tts.speak.exclusions import EXCLUSIONS_NAME
 from hybrid_tts.speak.manifest import MANIFEST_NAME, VOICE_FILE
+from hybrid_tts.speak.messages import MESSAGES_FOLDER, MESSAGES_NAME
 from hybrid_tts.speak.storage import TABLES_NAME, is_packed_voice
 from hybrid_tts.system.files import is_signed
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
 
 _LEVELS = 3  # of folders above a recording, in which its transcript table is looked for
-_VOICE_PARTS = (MANIFEST_NAME, EXCLUSIONS_NAME, LEXICON_NAME, TABLES_NAME)
+_VOICE_PARTS = (
+    MANIFEST_NAME,
+    EXCLUSIONS_NAME,
+    LEXICON_NAME,
+    TABLES_NAME,
+    MESSAGES_NAME,
+    MESSAGES_FOLDER,
+)
+_TABLE_NAMES = (*USUAL_LISTINGS, MESSAGE_TABLE)
 
 
 def _identity(path: Path | int) -> tuple[int, int] | None:
@@ -75,7 +85,7 @@ def _listed(table: Path, files: Iterable[Path]) -> set[Path]:
     try:
         rows = read_listing(table, audio.name_match, DEFAULT_LANGUAGE)
     except CorpusError:  # if it is a corpus's table at all, it may list any of them
-        return set(audio) if table.name in USUAL_LISTINGS else set()
+        return set(audio) if table.name in _TABLE_NAMES else set()
     found = (audio.find(row[0]) for row in rows if isinstance(row, tuple))
     return {files[0] for files in found if len(files) == 1}
 
@@ -86,7 +96,7 @@ def _spoiled_corpora(folder: Path, outputs: list[Path]) -> Iterator[Path]:
     if any(_namesakes(path, TEXT_SUFFIXES) for path in rivals):
         yield folder
     for root in [folder, *folder.parents][:_LEVELS]:
-        for table in filter(os.path.isfile, (root / name for name in USUAL_LISTINGS)):
+        for table in filter(os.path.isfile, (root / name for name in _TABLE_NAMES)):
             from hybrid_tts.build.corpus.layouts import walk
 
             files = list(walk(root))
@@ -103,7 +113,7 @@ def _spoiled_corpora(folder: Path, outputs: list[Path]) -> Iterator[Path]:
 def _is_corpus_text(path: Path) -> bool:
     """Whether it is a corpus's table, transcript or lexicon, or would be taken for one."""
     name, suffix = path.name.lower(), path.suffix.lower()
-    has_usual_name = name in (*USUAL_LISTINGS, LEXICON_NAME)
+    has_usual_name = name in (*_TABLE_NAMES, LEXICON_NAME)
     is_theirs = os.path.isfile(path) and not is_signed(path)
     if not (has_usual_name or (is_theirs and suffix in (*TABLE_SUFFIXES, *TEXT_SUFFIXES))):
         return False

@@ -41,6 +41,9 @@ class Narrator:
     def voice(self) -> Voice:
         return _loaded(self.path)
 
+    def complete_length(self, text: str, *, is_idle: bool) -> int:
+        return self.voice.complete_length(text, is_idle=is_idle)
+
     def prepare(self) -> Mode:
         """Make any missing table and refuse bad settings, once and before any child starts."""
         return self.voice.engine(self.mode, self.options.get("overrides", ())).mode

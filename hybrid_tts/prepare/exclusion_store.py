@@ -2,8 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from msgspec import to_builtins
@@ -18,9 +18,7 @@ from hybrid_tts.speak.exclusions import (
     parse_exclusions,
 )
 from hybrid_tts.speak.storage import Storage
-from hybrid_tts.system.files import make_folder, write_durably
-
-LOCK_SECONDS = 30
+from hybrid_tts.system.files import locked, write_durably
 
 
 def _data_folder() -> Path:
@@ -38,20 +36,6 @@ def _read(path: Path) -> list[Exclusion]:
 def write_exclusions(path: Path, exclusions: Sequence[Exclusion]) -> None:
     stored = {"format_version": EXCLUSIONS_VERSION, "excluded": to_builtins(sorted(exclusions))}
     write_durably(path, (json.dumps(stored, indent=1) + "\n").encode())
-
-
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    from filelock import FileLock, Timeout
-
-    make_folder(path.parent)
-    try:
-        with FileLock(path.with_name(f".{path.stem}.lock"), timeout=LOCK_SECONDS):
-            yield
-    except Timeout as error:
-        raise OutputError(f"another program is changing {path}; try again later") from error
-    except OSError as error:
-        raise OutputError(f"cannot lock {path}: {error.strerror}; check its folder") from error
 
 
 class ExclusionStore:
@@ -81,7 +65,7 @@ class ExclusionStore:
     def _keep(self, paths: list[Path], exclusions: set[Exclusion]) -> None:
         for path in paths:
             if not exclusions.issubset(_read(path)):
-                with _locked(path):
+                with locked(path):
                     write_exclusions(path, [*exclusions.union(_read(path))])
 
     def read(self) -> list[Exclusion]:
@@ -111,6 +95,6 @@ class ExclusionStore:
             )
         for path in {*self._writable, *self._personal}:
             if any(map(span.contains, _read(path))):
-                with _locked(path):
+                with locked(path):
                     write_exclusions(path, [e for e in _read(path) if not span.contains(e)])
         return removed

@@ -1,6 +1,8 @@
 """Writing a voice as one zip file."""
 
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
@@ -8,17 +10,19 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from msgspec.structs import replace
 
 from hybrid_tts.audio.writer import audio_file
-from hybrid_tts.errors import OutputError
+from hybrid_tts.errors import OutputError, VoiceError
 from hybrid_tts.prepare.exclusion_store import write_exclusions
 from hybrid_tts.prepare.prepared import PreparedInventory, write_own_tables
 from hybrid_tts.prepare.writer import OPUS_RATES, rename_by_digest, write_manifest
 from hybrid_tts.speak.exclusions import EXCLUSIONS_NAME
 from hybrid_tts.speak.inventory import Inventory
-from hybrid_tts.speak.manifest import FORMAT_VERSION, StoredFile
-from hybrid_tts.speak.storage import is_packed_voice
-from hybrid_tts.system.files import make_folder, replacing, require_writable
+from hybrid_tts.speak.manifest import FORMAT_VERSION, MANIFEST_NAME, StoredFile
+from hybrid_tts.speak.messages import MESSAGES_FOLDER, MESSAGES_NAME, read_messages
+from hybrid_tts.speak.storage import MAX_UNPACKED_BYTES, is_packed_voice
+from hybrid_tts.system.files import locked, make_folder, replacing, require_writable
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
+from hybrid_tts.zips import UnsafeZip, open_zip
 
 BLOCK_SAMPLES = 1 << 21
 PRIVACY_NOTE = (
@@ -51,10 +55,42 @@ def _gather(voice: PreparedInventory, folder: Path, *, small: bool) -> None:
         (folder / LEXICON_NAME).write_bytes(lexicon.encode())
     if exclusions := voice.exclusions():  # with the user's own, for a read-only voice
         write_exclusions(folder / EXCLUSIONS_NAME, exclusions)
+    if messages := read_messages(voice.storage):
+        (folder / MESSAGES_NAME).write_bytes(voice.storage.text_file(MESSAGES_NAME) or b"")
+        (folder / MESSAGES_FOLDER).mkdir()
+        for file in {message.file for message in messages}:
+            content = voice.storage.read(file, f"{MESSAGES_FOLDER}/")
+            (folder / MESSAGES_FOLDER / file.name).write_bytes(content)
+
+
+def _write_zip(folder: Path, path: Path) -> None:
+    with ZipFile(path, "w") as archive:
+        for source in sorted(filter(Path.is_file, folder.rglob("[!.]*"))):
+            member = ZipInfo(source.relative_to(folder).as_posix())  # with no time in it
+            member.compress_type, member.file_size = ZIP_DEFLATED, source.stat().st_size
+            member.external_attr = 0o644 << 16
+            with source.open("rb") as file, archive.open(member, "w") as target:
+                shutil.copyfileobj(file, target)
+
+
+@contextmanager
+def unpacked(voice: Path) -> Iterator[Path]:
+    """The folder of a voice that is known to open. A packed one is packed again afterwards."""
+    if not voice.is_file():
+        yield voice
+        return
+    with locked(voice), TemporaryDirectory() as scratch, replacing(voice, None) as draft:
+        try:
+            with open_zip(voice, MAX_UNPACKED_BYTES) as archive:
+                archive.extractall(scratch)
+        except UnsafeZip as error:
+            raise VoiceError(f"the voice file {voice} {error}; copy it again") from error
+        yield next(Path(scratch).rglob(MANIFEST_NAME)).parent
+        _write_zip(Path(scratch), draft)
 
 
 def pack_voice(path: Path, output: Path, *, small: bool = False) -> None:
-    """Lossless unless `small`."""
+    """Lossless unless `small`. Messages always are."""
     voice = PreparedInventory(path)
     if output.is_dir():
         raise OutputError(f"{output} is a folder; name a file, such as mine.voice")
@@ -64,10 +100,4 @@ def pack_voice(path: Path, output: Path, *, small: bool = False) -> None:
     require_writable(output)
     with TemporaryDirectory() as scratch, replacing(output) as draft:
         _gather(voice, Path(scratch), small=small)
-        with ZipFile(draft, "w") as archive:
-            for source in sorted(filter(Path.is_file, Path(scratch).rglob("*"))):
-                member = ZipInfo(source.relative_to(scratch).as_posix())  # with no time in it
-                member.compress_type, member.file_size = ZIP_DEFLATED, source.stat().st_size
-                member.external_attr = 0o644 << 16
-                with source.open("rb") as file, archive.open(member, "w") as target:
-                    shutil.copyfileobj(file, target)
+        _write_zip(Path(scratch), draft)

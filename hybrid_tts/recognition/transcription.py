@@ -9,7 +9,7 @@ from filelock import FileLock, Timeout
 
 from hybrid_tts.audio.writer import wav_bytes
 from hybrid_tts.build.corpus.cutting import cut_recording
-from hybrid_tts.build.corpus.layouts import AUDIO_SUFFIXES, walk
+from hybrid_tts.build.corpus.layouts import AUDIO_SUFFIXES, walk, without_messages
 from hybrid_tts.errors import AudioError, CorpusError, OutputError, SettingsError
 from hybrid_tts.recognition.judges import Judges, judge
 from hybrid_tts.system.files import file_digest, make_folder, unwritable, write_durably
@@ -24,7 +24,7 @@ _NOT_SPEECH = re.compile(r"\[[^\]]*\]|^\s*[(*][^)*]*[)*]\s*$|[|♪]")
 log = logging.getLogger(__name__)
 
 
-def _find_audio(sources: Sequence[Path], corpus: Path) -> list[Path]:
+def _find_audio(sources: Sequence[Path], corpus: Path, language: str) -> list[Path]:
     found = []
     for source in sources:
         if not source.exists():
@@ -33,6 +33,7 @@ def _find_audio(sources: Sequence[Path], corpus: Path) -> list[Path]:
             found.append(source)
             continue
         audio = [path for path in walk(source) if path.suffix.lower() in AUDIO_SUFFIXES]
+        audio = without_messages(source, audio, language)
         inside = sorted(p for p in audio if not p.resolve().is_relative_to(corpus.resolve()))
         if not inside:
             raise CorpusError(f"{source} has no audio to transcribe; give WAV, FLAC, MP3 or M4A")
@@ -108,7 +109,7 @@ def transcribe(
         raise SettingsError("transcribing needs a recogniser; name a model such as whisper")
     if not sources:
         raise CorpusError("there is nothing to transcribe; name a recording or a folder of them")
-    recordings = _find_audio(sources, corpus)
+    recordings = _find_audio(sources, corpus, judges.language)
     try:
         if corpus.is_dir() and not (corpus / _DONE).is_dir() and any(corpus.glob("[!.]*")):
             raise OutputError(f"{corpus} holds other files; give --transcribe-to a new folder")

@@ -4,7 +4,9 @@ import logging
 from collections.abc import Iterable
 
 from hybrid_tts.errors import SettingsError, TextError
+from hybrid_tts.speak.banked import Played
 from hybrid_tts.speak.delivery import Delivery
+from hybrid_tts.speak.playback import speed_of
 from hybrid_tts.text.utterance import Utterance
 from hybrid_tts.web.messages import RequestError
 
@@ -40,17 +42,22 @@ def check_length(text: str) -> None:
         )
 
 
-def check_duration(utterances: Iterable[Utterance], delivery: Delivery) -> None:
+def check_duration(items: Iterable[Utterance | Played], delivery: Delivery) -> None:
     """Estimate the speech's length, since digits and SSML breaks make short text long."""
     seconds, limit = 0.0, MAX_SECONDS * max(1, 0.5 / delivery.rate)
     comma = delivery.comma_pause or _COMMA_SECONDS
-    for utterance in utterances:
+    longest_message = 0.0  # which is played however long it is
+    for item in items:
+        if isinstance(item, Played):
+            seconds += (length := item.message.seconds / speed_of(item, delivery))
+            longest_message = max(longest_message, length)
+        utterance = item.utterance if isinstance(item, Played) else item
         seconds += utterance.opening_seconds + delivery.gap_after(utterance)
-        for word in utterance.words:
+        for word in () if isinstance(item, Played) else utterance.words:
             seconds += len(word.phones) * _PHONE_SECONDS / (delivery.rate * word.prosody.rate)
         for word in utterance.words[:-1]:
             seconds += word.pause_seconds or word.pause * comma / delivery.rate
-        if seconds > limit:
+        if seconds > limit + longest_message:
             raise RequestError(
                 f"the text would take longer than the limit of {limit:.0f} seconds to say; "
                 "send it in parts"

@@ -13,6 +13,7 @@ from pydantic import Field
 from hybrid_tts.audio.writer import encode_stream
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.speak.delivery import RANGES
+from hybrid_tts.speak.messages import tone_key
 from hybrid_tts.speech import Speech
 from hybrid_tts.web.messages import Body, RequestError, json_reply, read_json
 
@@ -36,6 +37,7 @@ class _SpeechBody(Body):
     input: str = Field(min_length=1)
     model: str | None = None
     voice: str | _CustomVoice | None = None
+    instructions: str | None = None
     response_format: str | None = None
     speed: float | None = Field(None, ge=RANGES["rate"][0], le=RANGES["rate"][1])
     stream_format: Literal["audio", "sse"] | None = None
@@ -77,7 +79,10 @@ def openai_routes(service: Service) -> APIRouter:
             )
         voice = body.voice.id if isinstance(body.voice, _CustomVoice) else body.voice
         mode = _mode(service, body.model)
-        asked = SpeechRequest(text=body.input, voice=voice, mode=mode, rate=body.speed or 1.0)
+        # Instructions are free text, and count only where they name one of the bank's tones.
+        tone = service.voice(voice).inventory.message_bank().tones.get(tone_key(body.instructions))
+        rate = body.speed or 1.0
+        asked = SpeechRequest(text=body.input, voice=voice, mode=mode, rate=rate, tone=tone)
         is_sse = body.stream_format == "sse"
 
         def encode(chunks: Iterator[Speech]) -> Iterator[bytes]:

@@ -48,10 +48,11 @@ class SpeechRequest(Delivery, frozen=True, kw_only=True, forbid_unknown_fields=T
     voice: str | None = None
     mode: str | None = None
     ssml: bool = False
+    tone: str | None = None
 
     def options(self) -> dict[str, Any]:
         """For `Voice.stream`."""
-        return {name: getattr(self, name) for name in (*Delivery.__struct_fields__, "ssml")}
+        return {name: getattr(self, name) for name in (*Delivery.__struct_fields__, "ssml", "tone")}
 
 
 def load_voices(folders: Sequence[Path]) -> dict[str, Voice]:
@@ -153,8 +154,8 @@ class Service:
             raise RequestError(f"unknown mode {request.mode!r:.60}; use {known}", field="mode")
         if request.text.strip():
             with suppress(NoWordsError):  # the voice answers such text with silence
-                sentences = voice.front_end.sentences(request.text, ssml=request.ssml)
-                limits.check_duration(sentences, request)
+                read = voice.reader(voice.mode(request.mode, ()), None, request.ssml, request.tone)
+                limits.check_duration(read(request.text), request)
         return voice
 
     async def _load(self, voice: Voice, mode: str | None, explains: bool) -> None:

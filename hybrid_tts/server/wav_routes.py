@@ -41,6 +41,7 @@ async def _wav_reply(service: Service, request: SpeechRequest) -> Response:
 class _SynthesizeBody(Body):
     text: str = Field(min_length=1)
     voice: str | None = None
+    tone: str | None = None
     length_scale: float | None = Field(None, ge=1 / RANGES["rate"][1], le=1 / RANGES["rate"][0])
 
 
@@ -63,7 +64,8 @@ def has_text_query(request: Request) -> bool:
 
 async def _speak(service: Service, body: _SynthesizeBody) -> Response:
     rate = 1 / (body.length_scale or 1)
-    return await _wav_reply(service, SpeechRequest(text=body.text, voice=body.voice, rate=rate))
+    asked = SpeechRequest(text=body.text, voice=body.voice, rate=rate, tone=body.tone)
+    return await _wav_reply(service, asked)
 
 
 async def speak_query(service: Service, request: Request, text: str = "") -> Response:

@@ -25,7 +25,6 @@ from hybrid_tts.server import limits
 from hybrid_tts.server.limits import as_request_error
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.speak.delivery import Delivery
-from hybrid_tts.text.passages import complete_length
 from hybrid_tts.web.messages import RequestError
 
 _WIDTH, _CHANNELS = 2, 1
@@ -145,8 +144,8 @@ class _Connection:
         limits.check_length(request.text)
         cut = 0
         if not request.ssml:  # markup can be read only whole
-            language = self._service.voice(request.voice).front_end.language
-            cut = await self._service.run(partial(complete_length, request.text, language))
+            voice = self._service.voice(request.voice)
+            cut = await self._service.run(partial(voice.complete_length, request.text))
         self._unspoken = replace(request, text=request.text[cut:])
         if request.text[:cut].strip():
             await self._speak(replace(request, text=request.text[:cut]))

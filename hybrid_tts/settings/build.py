@@ -109,4 +109,5 @@ class Settings(Group, frozen=True):
 
 def settings_from_dict(data: Mapping[str, Any]) -> Settings:
     mode = mode_from_dict(data.get("mode"))  # its name decides its type
-    return replace(from_dict(Settings, {**data, "mode": {"name": mode.name}}), mode=mode)
+    common = {name: getattr(mode, name) for name in Mode.__struct_fields__}
+    return replace(from_dict(Settings, {**data, "mode": common}), mode=mode)

@@ -73,6 +73,7 @@ class BeamJoinWeights(BeamTargetWeights, frozen=True):
 
 class Mode(Group, frozen=True):
     name: str
+    recorded: bool
     needs_text: ClassVar[bool] = False
 
     def prediction(self) -> Prediction:
@@ -103,7 +104,6 @@ class BeamMode(SelectionMode, frozen=True):
     join_penalty: Annotated[float, between(0, 1000)]
     candidates: Annotated[int, between(1, 1024)]
     beam: Annotated[int, between(1, 1024)]
-    recorded: bool
     transitions: Annotated[float, between(0, 3)] | None
 
     def prediction(self) -> Prediction:

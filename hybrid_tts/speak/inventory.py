@@ -6,6 +6,7 @@ import re
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from ctypes import Structure
 from functools import cached_property
 from pathlib import Path
@@ -21,6 +22,7 @@ from hybrid_tts.speak.kernels import library
 from hybrid_tts.speak.labels import Label, StoredRecording, parse_labels
 from hybrid_tts.speak.magphase import PitchMarks
 from hybrid_tts.speak.manifest import damaged
+from hybrid_tts.speak.messages import MessageBank, listing_state, read_messages
 from hybrid_tts.speak.networks import Predictor
 from hybrid_tts.speak.storage import Arrays, Storage
 from hybrid_tts.text.annotated import Phones
@@ -57,6 +59,7 @@ class Inventory:
         self.manifest = self.storage.manifest()
         self.sample_rate, files = self.manifest.sample_rate, self.manifest.files
         self._tables: dict[tuple[str, str], Arrays] = {}
+        self._bank_state, self._bank = listing_state(path), self._read_bank()
         # Read now, since a rebuild removes them.
         self.contents = {f: self.storage.read(f) for f in files.present() if f != files.audio}
         try:
@@ -109,6 +112,16 @@ class Inventory:
     def lexicon(self) -> dict[str, Phones]:
         text, name = self.lexicon_text(), str(self.path / LEXICON_NAME)
         return parse_lexicon(text, self.manifest.language, name) if text else {}
+
+    def _read_bank(self) -> MessageBank:
+        return MessageBank(read_messages(self.storage), self.manifest.gain)
+
+    def message_bank(self) -> MessageBank:
+        """As it is now, so that a program that is running speaks no message that was removed."""
+        if (state := listing_state(self.path)) not in (self._bank_state, None):
+            with suppress(VoiceError):  # it may be half copied, and is tried again next time
+                self._bank, self._bank_state = self._read_bank(), state
+        return self._bank
 
     def exclusions(self) -> list[Exclusion]:
         content = self.storage.text_file(EXCLUSIONS_NAME)

@@ -78,6 +78,7 @@ class Manifest(Group, frozen=True, kw_only=True):
     phone_set: dict[str, Any]
     language: str = DEFAULT_LANGUAGE
     phonemiser: str = ""  # what read the transcripts; a record, since any version will do
+    gain: Annotated[float, between(0, 10_000)] = 1.0  # that levelled the usual take
 
 
 def checksum(data: Mapping[str, Any]) -> str:

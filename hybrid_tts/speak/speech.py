@@ -32,7 +32,7 @@ class Unit:
     """A piece of a recording, from `source_start` to `source_end` seconds of its file.
 
     It is heard from `start` to `end`. Of its `costs`, "target" and "join" are totals, and
-    "join.f0" and the like are their parts.
+    "join.f0" and the like are their parts. A banked message is one unit, of 0 frames.
     """
 
     recording: str

@@ -8,13 +8,14 @@ import numpy as np
 
 from hybrid_tts.errors import TextError
 from hybrid_tts.settings.modes import Mode
+from hybrid_tts.speak.banked import Played
 from hybrid_tts.speak.delivery import EDGE_SECONDS, Delivery
 from hybrid_tts.speak.engine import Engine
 from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.playback import Playback, playback
 from hybrid_tts.speak.selection import Targets
 from hybrid_tts.speak.speech import Chunk, Mark
 from hybrid_tts.speak.targets import predicted_targets
-from hybrid_tts.text.language import Language
 from hybrid_tts.text.passages import whole_passages
 from hybrid_tts.text.utterance import NoWordsError, Utterance
 from hybrid_tts.text.warnings import collecting, warn
@@ -22,7 +23,7 @@ from hybrid_tts.text.warnings import collecting, warn
 WORDLESS_SECONDS = 0.2
 
 Narration = Iterator[tuple[Targets | None, Chunk]]
-Part = Targets | float  # a sentence, or seconds of silence
+Part = Targets | Playback | float  # a sentence, a message, or seconds of silence
 
 
 def _warn_of_no_words(text: str) -> None:
@@ -48,25 +49,30 @@ def _with_marks(chunks: Iterable[Chunk], utterance: Utterance | None) -> Iterato
 
 def predicted_sentences(
     inventory: Inventory,
-    utterances: Iterable[Utterance],
+    utterances: Iterable[Utterance | Played],
     get_mode: Callable[[], Mode],
     delivery: Delivery,
 ) -> Iterator[Part]:
     usual_opening, usual_closing = (seconds / delivery.rate for seconds in EDGE_SECONDS)
     opening, pending_silence, has_final_break = usual_opening, 0.0, False
-    for utterance in utterances:
-        mode = get_mode()
-        yield pending_silence + utterance.opening_seconds
+    for item in utterances:
+        utterance = item.utterance if isinstance(item, Played) else item
         # The sentences' own quiet edges are part of the gap, and shrink to fit a short one.
         gap = delivery.gap_after(utterance)
         share = min(1.0, gap / (usual_opening + usual_closing))
         edges = (opening, usual_closing * share)
-        targets = predicted_targets(inventory, utterance, mode, delivery, edges)
-        # A recorded sentence may have less silence at its edges than was asked for.
-        assert targets.state_ends is not None
-        ends = targets.state_ends[:, -1]
-        missing = np.maximum(np.subtract(edges, (ends[0], ends[-1] - ends[-2])).round(3), 0)
-        yield from (float(missing[0]), targets, float(missing[1]))
+        if isinstance(item, Played):  # its edges are those that it was recorded with
+            yield pending_silence + utterance.opening_seconds
+            yield playback(inventory, item, delivery)
+        else:
+            mode = get_mode()
+            yield pending_silence + utterance.opening_seconds
+            targets = predicted_targets(inventory, utterance, mode, delivery, edges)
+            # A recorded sentence may have less silence at its edges than was asked for.
+            assert targets.state_ends is not None
+            ends = targets.state_ends[:, -1]
+            missing = np.maximum(np.subtract(edges, (ends[0], ends[-1] - ends[-2])).round(3), 0)
+            yield from (float(missing[0]), targets, float(missing[1]))
         opening = usual_opening * share
         pending_silence = max(0.0, gap - edges[1] - opening)
         has_final_break = utterance.words[-1].pause_seconds is not None
@@ -81,6 +87,10 @@ def spoken(parts: Iterable[Part], get_engine: Callable[[], Engine], rate: int) -
             for chunk in _with_marks(get_engine().speak(part, sent / rate), part.utterance):
                 sent += len(chunk.audio)
                 yield part, chunk
+        elif isinstance(part, Playback):
+            for chunk in _with_marks([part.chunk(rate, sent / rate)], part.played.utterance):
+                sent += len(chunk.audio)
+                yield None, chunk
         elif count := round(part * rate):
             yield None, Chunk(np.zeros(count, np.float32), rate, start=sent / rate)
             sent += count
@@ -120,12 +130,12 @@ def _or_silence(
 def narrate(
     inventory: Inventory,
     text: str | None,
-    utterances: Iterable[Utterance],
+    utterances: Iterable[Utterance | Played],
     get_engine: Callable[[], Engine],
     delivery: Delivery,
     warnings: Iterable[str] = (),
 ) -> Narration:
-    """Each chunk of speech, with the targets of its sentence; None for silence between them.
+    """Each chunk of speech, with the targets of its sentence; None for silence and messages.
 
     `text` is None if it is still arriving. `warnings` are those that have arisen already.
     The engine is asked for late, so that bad text is refused before any table is made.
@@ -138,13 +148,13 @@ def narrate(
 
 def arriving_sentences(
     pieces: Iterable[str],
-    read: Callable[[str], Iterable[Utterance]],
-    language: Language,
+    read: Callable[[str], Iterable[Utterance | Played]],
+    complete_length: Callable[[str], int],
     delivery: Delivery,
-) -> Iterator[Utterance]:
+) -> Iterator[Utterance | Played]:
     """The sentences of a text that comes in pieces of any size, each as soon as it is whole."""
     offset, spacing, last, is_blank = 0, "", None, True
-    for passage in whole_passages(pieces, language):
+    for passage in whole_passages(pieces, complete_length):
         start, offset = offset, offset + len(passage)
         spacing += passage[: len(passage) - len(passage.lstrip())]
         if not passage.strip():
@@ -154,14 +164,16 @@ def arriving_sentences(
             owed = delivery.gap_after(replace(last, ends_paragraph=True)) - delivery.gap_after(last)
         spacing_after = passage[len(passage.rstrip()) :]
         try:
-            for last, following in pairwise(chain(read(passage), [None])):
-                assert last is not None
+            for item, following in pairwise(chain(read(passage), [None])):
+                assert item is not None
+                last = item.utterance if isinstance(item, Played) else item
                 if following is None:  # a passage's end is read as a paragraph's
                     last = replace(last, ends_paragraph=spacing_after.count("\n") > 1)
                 words = (
                     replace(w, span=(w.span[0] + start, w.span[1] + start)) for w in last.words
                 )
-                yield replace(last, words=tuple(words), opening_seconds=max(owed, 0.0))
+                moved = replace(last, words=tuple(words), opening_seconds=max(owed, 0.0))
+                yield Played(item.message, moved) if isinstance(item, Played) else moved
                 owed = 0.0
             spacing = spacing_after
         except NoWordsError:

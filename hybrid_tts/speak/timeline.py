@@ -9,6 +9,7 @@ from hybrid_tts.speak.delivery import RANGES
 from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.magphase import MAX_PERIOD_SECONDS, UNVOICED_PERIOD_SECONDS
 from hybrid_tts.speak.networks import Trajectory, streams_of
+from hybrid_tts.speak.playback import Playback
 from hybrid_tts.speak.render.shaping import pitch_shifts
 from hybrid_tts.speak.selection import RecordedSpan, Shaping, Targets
 from hybrid_tts.speak.streams import Streams
@@ -74,6 +75,7 @@ def flattened(
     seconds of silence after the last."""
     sentences, streams, times, clock, silent = [], [], [], 0.0, 0
     for part in parts:
+        assert not isinstance(part, Playback)  # targets are predicted without the message bank
         if not isinstance(part, Targets):
             silent += round(part * rate)
             continue

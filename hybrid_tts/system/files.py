@@ -16,7 +16,7 @@ from typing import Any
 
 from hybrid_tts.errors import OutputError
 
-ABANDONED_SECONDS = 24 * 3600
+ABANDONED_SECONDS, LOCK_SECONDS = 24 * 3600, 30
 _PARTIAL = re.compile(r"\.partial-[0-9a-f]{8}-\d+-")
 
 
@@ -163,6 +163,21 @@ def make_folder(path: Path) -> None:
         raise OutputError(
             f"cannot create the folder {path}: {error.strerror}; choose a writable place"
         ) from error
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep other programs from changing `path` meanwhile."""
+    from filelock import FileLock, Timeout
+
+    make_folder(path.parent)
+    try:
+        with FileLock(path.with_name(f".{path.stem}.lock"), timeout=LOCK_SECONDS):
+            yield
+    except Timeout as error:
+        raise OutputError(f"another program is changing {path}; try again later") from error
+    except OSError as error:
+        raise OutputError(f"cannot lock {path}: {error.strerror}; check its folder") from error
 
 
 def file_digest(path: Path) -> str:

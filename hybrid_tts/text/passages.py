@@ -70,14 +70,14 @@ def complete_length(text: str, language: Language, *, is_idle: bool = False) -> 
     return length
 
 
-def whole_passages(pieces: Iterable[str], language: Language) -> Iterator[str]:
-    """The same text, cut only where what follows cannot change how it is read."""
+def whole_passages(pieces: Iterable[str], length_of: Callable[[str], int]) -> Iterator[str]:
+    """The same text, cut only where `length_of`, such as `complete_length`, allows."""
     waiting = ""
     for piece in pieces:
         if not isinstance(piece, str):
             raise TextError(f"text must be a str or pieces of str, not {type(piece).__name__}")
         waiting += piece
-        if length := complete_length(waiting, language):
+        if length := length_of(waiting):
             yield waiting[:length]
             waiting = waiting[length:]
     yield waiting

@@ -12,6 +12,7 @@ from itertools import chain, islice, takewhile, tee
 from pathlib import Path
 
 from hybrid_tts.errors import TextError
+from hybrid_tts.system.files import replacing
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.textio.decoding import read_text_file, visible
 
@@ -192,24 +193,30 @@ def _without_second_column(rows: list[Row], path: str | Path) -> list[Row]:
     return [Row(r.line, r.written[:3:2]) if r.line in repeats else r for r in rows]
 
 
-def _fields(path: str | Path, language: str) -> Iterator[tuple[int, str, str]]:
-    """Each row's line number, id and text."""
+def table_rows(path: str | Path, language: str) -> tuple[str, Row | None, list[Row]]:
+    """The separator, any header that names an id and a text, and the rows below it."""
     content = visible(read_text_file(path, language=language))
     numbered = enumerate(content.split("\n"), start=1)
     lines = {number: line for number, line in numbered if not _NOT_A_ROW.match(line.strip())}
-    separator = "|" if any("|" in line for line in lines.values()) else "\t"
-    id_column, text_column, text_is_last, header_line = 0, 1, True, 0
-    if found := _header(list(lines.items())):
-        separator, header = found
+    unheaded = "|" if any("|" in line for line in lines.values()) else "\t"
+    separator, header = _header(list(lines.items())) or (unheaded, None)
+    rows = split_rows(content, separator, _ROW_OF_CSV.match if separator in ",;" else None)
+    first = header.line + 1 if header else 0
+    return separator, header, [row for row in rows if row.line in lines and row.line >= first]
+
+
+def _fields(path: str | Path, language: str) -> Iterator[tuple[int, str, str]]:
+    """Each row's line number, id and text."""
+    separator, header, rows = table_rows(path, language)
+    id_column, text_column, text_is_last = 0, 1, True
+    if header:
         log.info("%s: line %d is a header, so speech starts below it.", path, header.line)
         id_column, text_column = (
             min(header.headed(heading), key=lambda c: bool(_SECOND_CHOICE.search(header.cell(c))))
             for heading in (ID_HEADING, TEXT_HEADING)
         )
-        text_is_last, header_line = not any(header.cells[text_column + 1 :]), header.line
-    rows = split_rows(content, separator, _ROW_OF_CSV.match if separator in ",;" else None)
-    rows = [row for row in rows if row.line in lines and row.line > header_line]
-    if not found:
+        text_is_last = not any(header.cells[text_column + 1 :])
+    else:
         rows = _without_second_column(rows, path)
     has_warned = False
     for row in rows:
@@ -226,7 +233,7 @@ def _fields(path: str | Path, language: str) -> Iterator[tuple[int, str, str]]:
         yield row.line, row.cell(id_column), unquoted(joined(parts, separator)).strip()
 
 
-def _is_file_name(name: str) -> bool:
+def is_file_name(name: str) -> bool:
     try:
         return not _UNSAFE_ID.search(name) and len(os.fsencode(name)) <= _MAX_ID_BYTES
     except UnicodeEncodeError:  # in an ASCII locale
@@ -244,7 +251,7 @@ def read_batch(path: str | Path, language: str = DEFAULT_LANGUAGE) -> list[tuple
                 f"{where}: expected an id, a bar and some text; write it as id|text, "
                 "or name the columns in a header such as id,text."
             )
-        if not _is_file_name(name):
+        if not is_file_name(name):
             raise TextError(
                 f"{where}: the id {name[:40]!r} is not a plain file name; "
                 "use a short one of letters, digits, - and _."
@@ -259,10 +266,30 @@ def read_batch(path: str | Path, language: str = DEFAULT_LANGUAGE) -> list[tuple
     return items
 
 
-def format_id_list(items: Iterable[tuple[str, str]]) -> str:
-    """A text is quoted only if it holds a bar or a line break."""
-    lines = []
-    for name, text in items:
-        cell = '"' + text.replace('"', '""') + '"' if "|" in text or "\n" in text else text
-        lines.append(f"{name}|{cell}\n")
-    return "".join(lines)
+def format_id_list(rows: Iterable[Sequence[str]]) -> str:
+    """Lines of `id|text`, with any further cells. One is quoted if it holds a bar or a line end."""
+
+    def written(cell: str) -> str:
+        return '"' + cell.replace('"', '""') + '"' if "|" in cell or "\n" in cell else cell
+
+    return "".join("|".join(map(written, row)) + "\n" for row in rows)
+
+
+def _csv_cell(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    # A spreadsheet would run such text as a formula.
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return value
+
+
+def write_csv(
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], signature: str = ""
+) -> None:
+    """With a byte-order mark, by which spreadsheets know UTF-8."""
+    with (
+        replacing(path, signature) as draft,
+        draft.open("w", encoding="utf-8-sig", newline="") as file,
+    ):
+        csv.writer(file).writerows(map(_csv_cell, row) for row in (header, *rows))

@@ -9,9 +9,11 @@ from itertools import takewhile
 from operator import eq
 from pathlib import Path
 
+from hybrid_tts.build.corpus.messages import read_message_lines
 from hybrid_tts.build.corpus.transcripts import read_listing
 from hybrid_tts.build.corpus.types import (
     AUDIO_SUFFIXES,
+    MESSAGE_TABLE,
     TABLE_SUFFIXES,
     TEXT_SUFFIXES,
     USUAL_FOLDERS,
@@ -162,12 +164,18 @@ def survey_corpus(path: Path | str, language: str = DEFAULT_LANGUAGE) -> Corpus:
         if not table and not path.is_dir():
             fault = "is not a folder or a table" if path.exists() else "does not exist"
             raise CorpusError(f"the corpus {path} {fault}; {_REMEDY}")
-        root = table.absolute().parent if table else path
-        if table and root.name == "etc":
-            root = root.parent
-        files = list(walk(root))
-        lexicon = _lexicon(root, files)
-        found = _pair(root, [file for file in files if file != lexicon], table, language)
+        files = list(walk(root := corpus_root(path)))
+        lexicon, messages = _lexicon(root, files), message_table(root)
+        others = [file for file in files if file not in (lexicon, messages)]
+        is_listing = table is not None and table.name.lower() == MESSAGE_TABLE
+        banked = set() if is_listing else _banked_ids(root, language)
+        found = (
+            item
+            for item in _pair(root, others, table, language)
+            if not (
+                isinstance(item, Problem) and item.kind == "no_transcript" and item.id in banked
+            )
+        )
         corpus = _corpus(root, found, lexicon)
     except OSError as error:
         raise unreadable(error) from error
@@ -176,13 +184,55 @@ def survey_corpus(path: Path | str, language: str = DEFAULT_LANGUAGE) -> Corpus:
     return corpus
 
 
-def list_audio(folder: Path | str) -> Corpus:
-    """Every audio file in and below a folder, with empty text."""
+def corpus_root(path: Path) -> Path:
+    """The folder of a corpus that is given as a folder or as its table."""
+    if not path.is_file():
+        return path
+    folder = path.absolute().parent
+    return folder.parent if folder.name == "etc" else folder
+
+
+def message_table(root: Path) -> Path | None:
+    return next((p for p in sorted(root.glob("*")) if p.name.lower() == MESSAGE_TABLE), None)
+
+
+def list_messages(root: Path, language: str = DEFAULT_LANGUAGE) -> list[tuple[Recording, str]]:
+    """Each row of the corpus's messages.csv with its tone, the oldest first."""
+    if (table := message_table(root)) is None:
+        return []
+    audio, found = AudioFiles(root, by_stem(walk(root), AUDIO_SUFFIXES).values()), []
+    for row in read_message_lines(table, language):
+        # A take may have the same name as a message in a folder of its own.
+        files = audio.find(row.name if split_name(row.name)[0] else f"messages/{row.name}")
+        if len(files) != 1:
+            fault = f"could be {files[0]} or {files[1]}" if files else "has no audio file"
+            raise CorpusError(
+                f"{table}, line {row.line}: the message {row.name!r:.60} {fault}; "
+                "correct its name, or remove the row"
+            )
+        found.append((Recording(composed(files[0].stem), files[0], row.text), row.tone))
+    return found
+
+
+def _banked_ids(root: Path, language: str) -> set[str]:
+    """Both of the ids that a layout may give each message's audio."""
+    banked = [recording for recording, _ in list_messages(root, language)]
+    return {name for each in banked for name in (each.id, long_id(root, each.path))}
+
+
+def without_messages(root: Path, files: Iterable[Path], language: str) -> list[Path]:
+    """A message is no material for new speech, in any of the formats that it is saved in."""
+    banked = {recording.path.with_suffix("") for recording, _ in list_messages(root, language)}
+    return [file for file in files if file.with_suffix("") not in banked]
+
+
+def list_audio(folder: Path | str, language: str = DEFAULT_LANGUAGE) -> Corpus:
+    """Every audio file in and below a folder but its messages, with empty text."""
     root, remedy = Path(folder), "give a folder of WAV, FLAC, Ogg or MP3 files"
     if not os.path.isdir(root):
         raise CorpusError(f"{root} is not a folder; {remedy}")
-    files = by_stem(walk(root), AUDIO_SUFFIXES).values()
-    if not files:
+    files = without_messages(root, by_stem(walk(root), AUDIO_SUFFIXES).values(), language)
+    if not files and not message_table(root):
         raise CorpusError(f"{root} holds no audio; {remedy}")
     return _corpus(root, (Recording(long_id(root, file), file, "") for file in files))
 

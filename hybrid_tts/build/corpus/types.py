@@ -14,6 +14,7 @@ TEXT_SUFFIXES = (".txt", ".lab")
 TABLE_SUFFIXES = (".csv", ".tsv", ".psv", ".tab", ".txt", ".data")
 USUAL_FOLDERS = (("wav",), ("wavs",), ())
 USUAL_LISTINGS = ("etc/txt.done.data", "txt.done.data", "metadata.csv")
+MESSAGE_TABLE = "messages.csv"
 
 
 @dataclass(frozen=True)
