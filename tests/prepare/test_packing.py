@@ -127,7 +127,7 @@ def test_damage_is_refused_or_harmless(packed, tiny_inventory, place, is_cut):
 
 def test_it_never_overwrites_the_voice(voice_copy, capsys):
     assert main(["pack", str(voice_copy), "-o", str(voice_copy / "voice.json")]) == 2
-    assert "own files" in capsys.readouterr().err
+    assert "part of the voice" in capsys.readouterr().err
 
 
 def test_exclusions_outlast_renaming_and_packing_a_rebuilt_voice(packed, tmp_path):
