@@ -24,6 +24,7 @@ SAMPLE_TYPES = {"int16": "<i2", "float32": "<f4"}
 SOUND = re.compile(r"\[[^\[\]]{1,100}\](?!\()")  # and not a Markdown link
 _MAX_PEAK = 0.9  # with room for what a lower sample rate adds
 _ACCENT = re.compile("[\u0300-\u036f\ufe0e\ufe0f]")
+_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(ord("!"), ord("~") + 1)}
 _STROKED = str.maketrans("øłđı", "oldi")
 _APOSTROPHE = re.compile("[’‘ʼ`´]")
 # Marks that change a number.
@@ -103,7 +104,8 @@ def _is_meaningful(letter: str) -> bool:
 
 
 def wording(text: str) -> Wording:
-    text = " ".join(_APOSTROPHE.sub("'", unicodedata.normalize("NFD", text.casefold())).split())
+    text = unicodedata.normalize("NFD", text.casefold().translate(_FULL_WIDTH))
+    text = " ".join(_APOSTROPHE.sub("'", text).split())
     bare = _ACCENT.sub("", text).translate(_STROKED).replace("\u2212", "-")
     kept = {match.start() for match in _IN_NUMBER.finditer(bare)}
     for sound in SOUND.finditer(bare):  # with its brackets, so that the plain word is not it
@@ -120,14 +122,14 @@ def wording(text: str) -> Wording:
             breaks.add(len(letters))
             if letter == " ":
                 spaces.add(len(letters))
-    tail = text[len(text.rstrip("?？؟!！.…'\"”») ")) :]
+    tail = text[len(text.rstrip("?؟!.…'\"”») ")) :]
     return Wording(
         "".join(letters) or bare.replace(" ", ""),  # an emoji alone is its own word
         frozenset(spaces - {0, len(letters)}),
         frozenset(breaks),
         "".join(filter(_is_meaningful, text.replace("\ufe0f", ""))),
         text if text.endswith("..") else text.rstrip(".,;:。 "),
-        "?" if re.search("[?？؟]", tail) else "!" if re.search("[!！]", tail) else "",
+        "?" if re.search("[?؟]", tail) else "!" if "!" in tail else "",
     )
 
 

@@ -49,6 +49,7 @@ def test_the_table_as_people_save_it(corpus, content, encoding):
     ("content", "cause"),
     [
         ("id|text|tone\nm1|Hi.|\nm9|Lost.|\n", "line 3: the message 'm9' has no audio file"),
+        ("", "is empty"),
         ("id|text|tone\nm1||\n", "line 2: a message needs"),
         ("id,text,tone\nm1,Hello, dear\n", "put it in quotes"),
     ],

@@ -21,6 +21,8 @@ class MessageLine(Struct, frozen=True):
 
 def _lines(table: Path, language: str) -> Iterator[MessageLine]:
     separator, header, rows = table_rows(table, language)
+    if not (header or rows):  # as a failed export leaves it; the bank must not be emptied for that
+        raise CorpusError(f"{table} is empty; write id|text|tone in it, or delete it")
     names, texts, tones, width = 0, 1, [2], 3
     if header:
         names, texts = header.headed(ID_HEADING)[0], header.headed(TEXT_HEADING)[0]
@@ -34,7 +36,8 @@ def _lines(table: Path, language: str) -> Iterator[MessageLine]:
             )
         # As in `m1,Hello, dear`, where "dear" would pass for a tone.
         spaced = [cell.startswith(" ") and bool(cell.strip()) for cell in row.written]
-        is_split = separator in ",;" and any(spaced[texts + 1 :]) and not spaced[texts]
+        is_open = separator in ",;" and row.written[texts][-1].isalnum()
+        is_split = is_open and any(spaced[texts + 1 :]) and not spaced[texts]
         if is_split or any(row.cells[width:]):
             raise CorpusError(f"{where}: the text seems to hold a {separator!r}; put it in quotes")
         tone = row.cell(tones[0]) if tones else ""
