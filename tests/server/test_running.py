@@ -20,8 +20,7 @@ def test_it_serves_until_a_signal(tiny_voice, monkeypatch, number):
     command += ["--port", "0", "--wyoming-port", "0"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
-            warning, wyoming, http = (server.stderr.readline() for _ in range(3))
-            assert "Wyoming has no key" in warning
+            wyoming, http = (server.stderr.readline() for _ in range(2))
             assert httpx.get(http.split()[-1] + "/voices", trust_env=False).status_code == 401
             with socket.create_connection(("127.0.0.1", int(wyoming.rpartition(":")[2]))):
                 server.send_signal(number)
