@@ -4,7 +4,7 @@ import re
 import zlib
 from pathlib import Path
 
-from hybrid_tts.text.english.lexicon import listed_words, listing
+from hybrid_tts.text.english.lexicon import listed_words, packed_listing
 from hybrid_tts.text.english.notation import IPA_TO_ARPABET
 from recipes.make_lexicon import query_gruut
 
@@ -41,7 +41,7 @@ def split_words() -> tuple[set[str], list[str]]:
     for word in filter(re.compile("[a-z][a-z']+").fullmatch, listed_words()):
         if zlib.crc32(stem(word).encode()) % HELD_OUT_SHARE:
             training.add(word)
-        elif word.isalpha() and listing(word).main:
+        elif word.isalpha() and packed_listing(word).main:
             held_out.append(word)
     return training, held_out
 

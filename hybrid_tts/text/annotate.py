@@ -40,7 +40,7 @@ def _masked(text: str, overrides: list[Override]) -> MappedText:
 
 
 def _in_place_of(placeholder: Token, override: Override, language: Language) -> Iterator[Token]:
-    *tokens, last = (replace(token, span=placeholder.span) for token in override.tokens)
+    *tokens, last = (replace(token, span=placeholder.span, typed="") for token in override.tokens)
     yield from tokens
     if clitic := placeholder.text.removeprefix(PLACEHOLDER):
         phones = language.look_up(placeholder.text, [{PLACEHOLDER: last.phones}]) or last.phones
@@ -50,6 +50,7 @@ def _in_place_of(placeholder: Token, override: Override, language: Language) -> 
         punctuation=placeholder.punctuation,
         pause=placeholder.pause,
         paragraph=placeholder.paragraph,
+        is_unmarked=placeholder.is_unmarked,
     )
 
 
@@ -101,6 +102,7 @@ def _followed_by(token: Token, events: list[Event], *, is_last: bool) -> Token:
         punctuation=punctuation,
         pause=pause,
         paragraph="p" in ends,
+        is_unmarked=token.is_unmarked or (bool(ends) and not token.punctuation),
         pause_seconds=seconds,
         marks_after=_marks(events[:closing]),
     )

@@ -20,6 +20,8 @@ class Token(Struct, frozen=True):
     punctuation: str = ""
     pause: bool = False
     paragraph: bool = False  # the last word of a paragraph
+    typed: str = ""  # the letters that it was read from, if they are a word that stands alone
+    is_unmarked: bool = False  # it ends a sentence for which the writer gave no mark
     phones: Phones = ()  # this field and those below come from markup or a user's lexicon
     prosody: Prosody = field(default=Prosody())
     pause_seconds: float | None = None

@@ -41,7 +41,7 @@ class FrontEnd:
         language = self.language
         annotated = read_ssml(text, language.read_element) if ssml else self._plain(text)
         warn_if_foreign(annotated.mapped.text, language)
-        for sentence in self._sentences(annotated, lexicon):
+        for sentence in map(language.as_meant, self._sentences(annotated, lexicon)):
             for tokens in phrase(sentence, language):
                 yield Utterance(
                     tuple(self._words(tokens, with_alternatives=False)),
@@ -52,8 +52,14 @@ class FrontEnd:
                 )
 
     def transcript(self, text: str) -> Utterance:
-        """All that one recording says, with other pronunciations for the aligner to try."""
-        sentences = list(self._sentences(self._plain(text), None))
+        """All that one recording says, with other pronunciations for the aligner to try.
+
+        A sentence with its closing mark is taken as written, and one without as it is spoken.
+        """
+        sentences = [
+            self.language.as_meant(each) if each[-1].is_unmarked else each
+            for each in self._sentences(self._plain(text), None)
+        ]
         words = (word for each in sentences for word in self._words(each, with_alternatives=True))
         return Utterance(tuple(words), rises=self.language.rises(sentences[-1]))
 

@@ -39,6 +39,9 @@ class Language(Hashable, Protocol):
     def read_element(self, element: Element, written: str) -> str | tuple[Token, ...]:
         """An SSML <say-as> or <phoneme>, as text to normalise or as finished tokens."""
 
+    def as_meant(self, sentence: list[Token]) -> list[Token]:
+        """With what a hurried typist left out, such as apostrophes and a question mark."""
+
     def break_score(self, tokens: Sequence[Token], cut: int) -> float:
         """How well a breath fits before `tokens[cut]`; positive where it is plausible."""
 

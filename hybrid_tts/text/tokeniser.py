@@ -13,6 +13,10 @@ from hybrid_tts.text.warnings import warn
 
 _VISIBLE = re.compile(r"\S")
 _MAX_NAMED = 40
+# Not a part of "ill-judged", "u/s" or "id_card".
+_LONE_WORD = re.compile(r"(?<![\w/=^])(?<!\w-)[A-Za-z']++(?![\w/=^]|-\w)")
+_LEADS_ON = re.compile(r"\s*[,;:—–-]+\s*")
+_HEADING_MARK = re.compile(r"#\s+\Z")
 
 
 class _LeftOut:
@@ -49,7 +53,9 @@ class Tokeniser(Struct, frozen=True):
                 for position in range(start, end):
                     left_out.add(text, position)
 
-    def _paragraph(self, plain: MappedText, left_out: _LeftOut) -> Iterator[Token]:
+    def _paragraph(
+        self, plain: MappedText, left_out: _LeftOut, *, is_heading: bool
+    ) -> Iterator[Token]:
         text = plain.text
         readings = self._readings(text, left_out)
         reading = next(readings, None)
@@ -57,8 +63,11 @@ class Tokeniser(Struct, frozen=True):
             words, start, end = reading
             reading = next(readings, None)
             closing = self.punctuation(text, end, reading[1] if reading else len(text))
+            is_unmarked = False
             if reading is None and closing in ("", ","):
-                closing = "."
+                closing, is_unmarked = ".", not (is_heading or _LEADS_ON.fullmatch(text, end))
+            lone = _LONE_WORD.match(text, start)
+            typed = lone[0] if lone and lone.end() == end else ""
             span, source = plain.source_span((start, end)), text[start:end]
             for index, word in enumerate(words, 1):
                 if word == PAUSE_WORD:
@@ -70,7 +79,15 @@ class Tokeniser(Struct, frozen=True):
                 spoken = word.lower()
                 written = source if len(words) == 1 and source.lower() == spoken else spoken
                 yield Token(
-                    spoken, span, written, word.isupper(), mark, bool(mark), is_last and not reading
+                    spoken,
+                    span,
+                    written,
+                    word.isupper(),
+                    mark,
+                    pause=bool(mark),
+                    paragraph=is_last and not reading,
+                    typed=typed,
+                    is_unmarked=is_last and is_unmarked,
                 )
 
     def tokens(self, text: str, *, warns: bool = True) -> Iterator[Token]:
@@ -78,7 +95,9 @@ class Tokeniser(Struct, frozen=True):
         left_out = _LeftOut()
         held = None
         for paragraph in paragraphs(text):
-            for token in self._paragraph(self.clean(text, paragraph), left_out):
+            plain = self.clean(text, paragraph)
+            is_heading = _HEADING_MARK.search(text, max(paragraph[0] - 8, 0), paragraph[0])
+            for token in self._paragraph(plain, left_out, is_heading=bool(is_heading)):
                 if held:
                     yield held
                 held = token

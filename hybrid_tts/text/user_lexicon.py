@@ -45,7 +45,8 @@ def _pronunciation(written: str, language: Language) -> Phones:
         raise ValueError("there is no pronunciation")
     is_spelled = all(len(name) == 1 for name in written.split())
     front_end = FrontEnd(language=language.code)
-    words = front_end.transcript(written if is_spelled else written.lower()).words
+    # With a closing mark, "im" is a syllable and not "I'm".
+    words = front_end.transcript(f"{written if is_spelled else written.lower()};").words
     phones = tuple(phone for word in words for phone in word.phones)
     if len(phones) > MAX_PHONES:
         raise ValueError(f"a word needs 1 to {MAX_PHONES} phones")

@@ -14,6 +14,8 @@ from hybrid_tts.text.english.parts_of_speech import word_class
 from hybrid_tts.text.english.pronounce import entries_of, is_listed
 from hybrid_tts.text.english.rules.dates import MONTHS
 from hybrid_tts.text.english.say_as import element_reading
+from hybrid_tts.text.english.shorthand import expanded
+from hybrid_tts.text.english.unmarked_questions import with_question_mark
 from hybrid_tts.text.language import Lexicons, Pronunciation, first_entry
 from hybrid_tts.text.markup.element import Element
 from hybrid_tts.text.offsets import MappedText
@@ -41,6 +43,9 @@ class English:
 
     def read_element(self, element: Element, written: str) -> str | tuple[Token, ...]:
         return element_reading(element, written, self._notation, day_first=self._day_first)
+
+    def as_meant(self, sentence: list[Token]) -> list[Token]:
+        return with_question_mark(expanded(sentence))
 
     def break_score(self, tokens: Sequence[Token], cut: int) -> float:
         return prosody.break_score(tokens, cut)

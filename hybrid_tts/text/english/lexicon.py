@@ -61,7 +61,15 @@ def _lexicon() -> PackedLexicon:
 
 @lru_cache(maxsize=8192)
 def listing(word: str) -> Listing:
-    """Of a lower-case word; empty if it is unknown."""
+    """Of a lower-case word; empty if it is unknown. data/care.txt wins over the packed lexicon."""
+    packed = packed_listing(word)
+    if word not in table("care"):
+        return packed
+    american, *british = (Entry(tuple(phones.split())) for phones in table("care")[word])
+    return Listing((american,), british=tuple(british) or packed.british)
+
+
+def packed_listing(word: str) -> Listing:
     lexicon = _lexicon()
     if not (row := lexicon.block(lexicon.block_of(word)).get(word)):
         return Listing()

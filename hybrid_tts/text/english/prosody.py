@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.parts_of_speech import tag_parts_of_speech, word_class
+from hybrid_tts.text.english.typed_words import is_lead_in
 
 _BREAK_SCORES = {
     word: score
@@ -131,7 +132,8 @@ def _clauses(sentence: Sequence[Token]) -> Iterator[list[Token]]:
 
 def _without_lead_in(clause: list[Token]) -> list[Token]:
     for index, token in enumerate(clause):
-        if token.text not in _LEAD_INS and word_class(token.text) not in ("conj", "prep"):
+        leads_in = token.text in _LEAD_INS or is_lead_in(token.text)
+        if not leads_in and word_class(token.text) not in ("conj", "prep"):
             return clause[index:]
     return []
 

@@ -63,6 +63,9 @@ class EspeakLanguage:
             for token in letters
         )
 
+    def as_meant(self, sentence: list[Token]) -> list[Token]:
+        return sentence
+
     def break_score(self, tokens: Sequence[Token], cut: int) -> float:
         before, after = tokens[cut - 1].text, tokens[cut].text
         if len(before) <= 3:  # most such words lean on the next

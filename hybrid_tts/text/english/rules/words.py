@@ -25,6 +25,13 @@ def _word(match: Match) -> Reading:
     touches_digit = before(match, 1).isdigit() or after(match, 1).isdigit()
     if touches_digit and (len(word) < 3 or not re.search("[aeiouy]", word)):
         return spell(word)
+    if before(match, 1) == "-":  # a syllable of a respelling
+        return [word]
+    if _kind(word.upper()) == "initials":
+        return spell(word)
+    stem = word.removesuffix("s").removesuffix("'")
+    if len(stem) > 2 and _kind(stem.upper()) == "initials" and not is_word(word):
+        return [*spell(stem[:-1]), stem[-1] + "'s"]
     return [word]
 
 
