@@ -57,7 +57,7 @@ def _add_cover(container: Any, cover: bytes) -> Any:
             if not template.width:
                 raise ValueError("no picture")
             packet.stream = container.add_stream_from_template(template)
-            packet.stream.disposition = Disposition.attached_pic
+            packet.stream.disposition = Disposition.attached_pic.value
             return packet
     except (LookupError, ValueError, StopIteration, av.FFmpegError):
         log.warning("The cover is not a JPEG or PNG picture, and is left out.")

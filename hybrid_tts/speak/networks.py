@@ -105,16 +105,14 @@ def frame_positions(durations: np.ndarray, frame_ms: int) -> tuple[np.ndarray, n
 
 
 def _open(model: bytes) -> Any:
+    if b"location" in model:  # the key under which ONNX names weights in another file
+        raise VoiceError("the voice's network cannot be loaded, as it names other files")
     onnxruntime.disable_telemetry_events()  # for a program that imported it before this package
     options = onnxruntime.SessionOptions()
     # Sentences are too short to gain from threads, and one thread gives repeatable sums.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.log_severity_level = 4
     options.enable_mem_pattern = False
-    # An empty folder name would let a stranger's model name weight files of its own choosing.
-    options.add_session_config_entry(
-        "session.model_external_initializers_file_folder_path", "\x01no external data"
-    )
     try:
         return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
     except Exception as error:  # ONNX Runtime's errors share no narrower base
