@@ -63,6 +63,9 @@ class Language(Hashable, Protocol):
     def is_respelling(self, written: str) -> bool:
         """Whether a lexicon's pronunciation is ordinary words rather than phones."""
 
+    def read_syllables(self, written: str) -> Phones:
+        """The phones of a respelling such as "tuh-MAH-toh"; none for anything else."""
+
     def write_phones(self, phones: Phones) -> str:
         """As a lexicon holds them."""
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from hybrid_tts.errors import TextError
@@ -39,15 +39,16 @@ def _remedy(language: Language) -> str:
 
 
 def _pronunciation(written: str, language: Language) -> Phones:
-    if written.startswith(("/", "[[")) or not language.is_respelling(written):
-        return language.read_phones(written.strip("[]"))
-    if not re.search(r"[^\W_]", written):
-        raise ValueError("there is no pronunciation")
-    is_spelled = all(len(name) == 1 for name in written.split())
-    front_end = FrontEnd(language=language.code)
-    # With a closing mark, "im" is a syllable and not "I'm".
-    words = front_end.transcript(f"{written if is_spelled else written.lower()};").words
-    phones = tuple(phone for word in words for phone in word.phones)
+    if not (phones := language.read_syllables(written)):
+        if written.startswith(("/", "[[")) or not language.is_respelling(written):
+            return language.read_phones(written.strip("[]"))
+        if not re.search(r"[^\W_]", written):
+            raise ValueError("there is no pronunciation")
+        is_spelled = all(len(name) == 1 for name in written.split())
+        front_end = FrontEnd(language=language.code)
+        # With a closing mark, "im" is a syllable and not "I'm".
+        words = front_end.transcript(f"{written if is_spelled else written.lower()};").words
+        phones = tuple(phone for word in words for phone in word.phones)
     if len(phones) > MAX_PHONES:
         raise ValueError(f"a word needs 1 to {MAX_PHONES} phones")
     return phones
@@ -220,18 +221,38 @@ def entry_lines(text: str, entries: Mapping[str, str], code: str = DEFAULT_LANGU
     return lines
 
 
+def _keyed_rows(text: str, language: Language) -> Iterator[tuple[str, _Row]]:
+    for row in _rows(text, LEXICON_NAME, language)[0]:
+        word, where = _VARIANT.sub("", row.word), f"{LEXICON_NAME}, line {row.number}"
+        yield _entry(word, row.pronunciation, where, language)[0], row
+
+
+def written_entries(text: str, code: str = DEFAULT_LANGUAGE) -> dict[str, tuple[str, str]]:
+    """By key, the word and the pronunciation that count, as they were typed."""
+    entries: dict[str, tuple[str, str]] = {}
+    for key, row in _keyed_rows(text, load_language(code)):
+        if not (key in entries and _VARIANT.search(row.word)):
+            entries[key] = _VARIANT.sub("", row.word), row.pronunciation
+    return entries
+
+
+def without_entry(text: str, key: str, code: str = DEFAULT_LANGUAGE) -> str:
+    """`text` with each line for that key made a comment."""
+    lines = re.split("(?<=\n)|(?<=\r)(?!\n)", text)
+    for own, row in _keyed_rows(text, load_language(code)):
+        if own == key:
+            lines[row.number - 1] = "# " + lines[row.number - 1]
+    return "".join(lines)
+
+
 def with_entry(text: str, word: str, pronunciation: str, code: str = DEFAULT_LANGUAGE) -> str:
     """`text` with the entry at its end. An earlier line for that word becomes a comment."""
-    language, lines = load_language(code), re.split("(?<=\n)|(?<=\r)(?!\n)", text)
+    language = load_language(code)
     key, phones = _entry(word, pronunciation, f"The lexicon's {word!r:.40}", language)
-    for row in _rows(text, LEXICON_NAME, language)[0]:
-        earlier, where = _VARIANT.sub("", row.word), f"{LEXICON_NAME}, line {row.number}"
-        if _entry(earlier, row.pronunciation, where, language)[0] == key:
-            lines[row.number - 1] = "# " + lines[row.number - 1]
     is_plain = re.fullmatch(r"[\w '’./ˈˌː-]+", pronunciation)  # nothing that parts columns
     written = pronunciation.strip() if is_plain else language.write_phones(phones)
     added = entry_lines(text, {" ".join(word.split()): written}, code)
-    return with_lines("".join(lines), added)
+    return with_lines(without_entry(text, key, code), added)
 
 
 def with_lines(text: str, lines: Sequence[str]) -> str:

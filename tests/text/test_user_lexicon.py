@@ -4,8 +4,9 @@ from hypothesis import strategies as st
 
 from hybrid_tts.build.lexicons import copy_lines
 from hybrid_tts.errors import TextError
-from hybrid_tts.prepare.lexicons import add_entry, load_lexicon
+from hybrid_tts.prepare.lexicons import editable_text, load_lexicon, save_text
 from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.user_lexicon import parse_lexicon, with_entry
 
 FRONT_END = FrontEnd()
 KEY = ("k", "iy1")
@@ -123,7 +124,55 @@ def test_adding_entries_keeps_all_that_was_typed(tmp_path, text, caplog):
     (path := tmp_path / "lexicon.txt").write_bytes(text.encode())
     before, added = load_lexicon(path), {"New York": "new yawk", "kiwi": "k ay1", "C#": "/ˈeɪ/"}
     for word, pronunciation in added.items():
-        add_entry(path, word, pronunciation, "en-us")
+        save_text(path, with_entry(editable_text(path, "en-us"), word, pronunciation))
     assert load_lexicon(path) == before | load_lexicon(added) and not caplog.records
     now = path.read_bytes().decode()
     assert now.replace("# k", "k").startswith(text) and "new yawk" in now
+
+
+@pytest.mark.parametrize(
+    ("written", "phones"),
+    [
+        ("tuh-MAH-toh", "t ah0 m aa1 t ow0"),
+        ("tuh MAH toh", "t ah0 m aa1 t ow0"),
+        ("tuh-mah-toh", "t ah0 m aa1 t ow0"),
+        ("tuh-MAH'-toh", "t ah0 m aa1 t ow0"),
+        ("shi-VAWN", "sh ih0 v ao1 n"),
+        ("shiVAWN", "sh ih0 v ao1 n"),
+        ("KEE-va", "k iy1 v ah0"),
+        ("NEE-uv", "n iy1 ah0 v"),
+        ("A-mee", "ey1 m iy0"),
+        ("ZHAHN", "zh aa1 n"),
+        ("BEL-luh", "b eh1 l ah0"),
+        ("MAY-bl", "m ey1 b ah0 l"),
+        ("LOVE-lee", "l ah1 v l iy0"),
+        ("her-MY-oh-nee", "hh er0 m ay1 ow0 n iy0"),
+        ("WUUS-tər", "w uh1 s t er0"),
+        ("prə-NUN-see-AY-shən", "p r ah0 n ah2 n s iy0 ey1 sh ah0 n"),
+        ("san ho-ZAY", "s ae1 n hh ow0 z ey1"),
+    ],
+)
+def test_respellings_as_people_write_them(written, phones):
+    assert parse_lexicon(f"name  {written}") == {"name": tuple(phones.split())}
+
+
+def test_a_respelling_has_the_voices_accent():
+    assert parse_lexicon("name  BOB-uh-ter", "en-gb")["name"] == tuple(
+        ["b", "oh1", "b", "ax0", "t", "ax0"]
+    )
+
+
+@pytest.mark.parametrize("written", ["sequel", "see plus plus", "ice-cream", "x-ray", "new YORK"])
+def test_a_respelling_of_ordinary_words_is_read_as_those(written):
+    assert load_lexicon({"name": written})["name"] == sum(said(written.lower(), {}), ())
+
+
+@given(
+    st.lists(st.from_regex("[a-zə]{1,6}|[A-Z]{1,6}", fullmatch=True), min_size=2, max_size=4),
+    st.sampled_from(["en-us", "en-gb"]),
+)
+def test_any_syllables_give_phones_of_the_language(pieces, code):
+    language = FrontEnd(language=code).language
+    if phones := language.read_syllables("-".join(pieces)):
+        assert all(map(language.is_phone, phones))
+        assert any(phone.endswith("1") for phone in phones)

@@ -16,6 +16,7 @@ from hybrid_tts.text.english.morphology import add_ending, stems
 from hybrid_tts.text.english.normalise import BRITISH
 from hybrid_tts.text.english.notation import Notation
 from hybrid_tts.text.english.pronounce import entries_of
+from hybrid_tts.text.english.respelling import read_respelling
 from hybrid_tts.text.language import Pronunciation
 
 _IPA = {
@@ -119,6 +120,9 @@ class British(English):
             Pronunciation(first, said.pos, tuple(dict.fromkeys(p for p in rest if p != first)))
             for said, (first, *rest) in zip(american, forms, strict=True)
         ]
+
+    def read_syllables(self, written: str) -> Phones:
+        return by_rule("", read_respelling(written, self.is_known, "oh"))
 
     def is_known(self, word: str) -> bool:
         return super().is_known(word) or bool(_listed(word))

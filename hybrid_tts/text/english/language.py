@@ -12,6 +12,7 @@ from hybrid_tts.text.english.normalise import AMERICAN, without_markup
 from hybrid_tts.text.english.notation import Notation, has_vowel
 from hybrid_tts.text.english.parts_of_speech import word_class
 from hybrid_tts.text.english.pronounce import entries_of, is_listed
+from hybrid_tts.text.english.respelling import read_respelling
 from hybrid_tts.text.english.rules.dates import MONTHS
 from hybrid_tts.text.english.say_as import element_reading
 from hybrid_tts.text.english.shorthand import expanded
@@ -25,7 +26,7 @@ from hybrid_tts.text.utterance import Utterance
 
 class English:
     code, name = "en-us", "English (United States)"
-    notations = "ARPAbet phones, /IPA/ or a respelling"
+    notations = "ARPAbet phones, /IPA/ or a respelling such as tuh-MAH-toh"
     months: Collection[str] = MONTHS
     _tokeniser, _notation, _day_first = AMERICAN, Notation("", {}), False
 
@@ -93,6 +94,9 @@ class English:
         if odd := re.search(r"[^A-Za-z0-9À-ÿ'’.\s-]|[æðø]", written):
             raise ValueError(f"{odd[0]!r} has no place in a respelling")
         return True
+
+    def read_syllables(self, written: str) -> Phones:
+        return read_respelling(written, self.is_known, "aa")
 
     def write_phones(self, phones: Phones) -> str:
         return " ".join(phones) if has_vowel(phones) else f"[[{' '.join(phones)}]]"

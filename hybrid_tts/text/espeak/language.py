@@ -108,6 +108,9 @@ class EspeakLanguage:
     def is_respelling(self, written: str) -> bool:
         return not ipa.has_ipa_letters(written)
 
+    def read_syllables(self, written: str) -> Phones:
+        return ()
+
     def write_phones(self, phones: Phones) -> str:
         return ipa.write_ipa(phones)
 
