@@ -9,7 +9,7 @@ from typing import Any
 from hybrid_tts.system.files import write_durably
 from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
-from hybrid_tts.text.user_lexicon import checked_lexicon, parse_lexicon, with_entry
+from hybrid_tts.text.user_lexicon import checked_lexicon, parse_lexicon
 from hybrid_tts.text.warnings import warn
 from hybrid_tts.textio.decoding import read_text_file, visible
 
@@ -42,7 +42,3 @@ def save_text(path: Path, text: str) -> None:
     """As UTF-8, with a byte-order mark if the file had one, as a spreadsheet then needs it."""
     has_mark = path.is_file() and path.read_bytes().startswith((codecs.BOM_UTF8, codecs.BOM_UTF16))
     write_durably(path, text.encode("utf-8-sig" if has_mark else "utf-8"))
-
-
-def add_entry(path: Path, word: str, pronunciation: str, code: str) -> None:
-    save_text(path, with_entry(editable_text(path, code), word, pronunciation, code))

@@ -76,7 +76,7 @@ def _advanced(state: BuildState, description: str, done: int, total: int | None)
 
 
 class Builder:
-    """One build at a time. `on_built` is called when the new voice is in place."""
+    """One build at a time. `on_built` is called when the new voice is in `output`."""
 
     def __init__(self, output: Path, on_built: Callable[[], None]) -> None:
         self.state = BuildState()

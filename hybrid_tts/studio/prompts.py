@@ -17,11 +17,15 @@ AHEAD = 2
 HELPFUL = 5
 
 
+def shipped_prompts(language: str) -> list[str]:
+    script = shipped_script(language)
+    return script.read_text("utf-8").splitlines() if script else []
+
+
 class Prompter:
     def __init__(self, language: str) -> None:
         self._front_end = FrontEnd(language=language)
-        script = shipped_script(language)
-        self._shipped = script.read_text("utf-8").splitlines() if script else []
+        self._shipped = shipped_prompts(language)
         self._prompt = lru_cache(maxsize=None)(self._make_prompt)
         self._words = lru_cache(maxsize=None)(words_of)
 
@@ -34,7 +38,7 @@ class Prompter:
         return list(filter(None, map(self._prompt, texts)))
 
     def _unread(self, recorded: Sequence[str], notes: Notes) -> list[Prompt]:
-        done = {self._words(text) for text in (*recorded, *notes.skipped)}
+        done = {self._words(text) for text in (*recorded, *notes.skipped, *notes.corrected)}
         texts = dict.fromkeys((*notes.wanted, *self._shipped, *notes.added))
         return self._prompts([text for text in texts if self._words(text) not in done])
 

@@ -8,11 +8,13 @@ from fastapi import APIRouter, Request, Response
 from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 
+from hybrid_tts.audio.files import read_audio
+from hybrid_tts.audio.writer import wav_bytes
 from hybrid_tts.errors import MissingExtraError
 from hybrid_tts.speak.exclusions import Exclusion
-from hybrid_tts.studio import uploads
+from hybrid_tts.studio import banking, uploads
 from hybrid_tts.studio.checks import room_advice
-from hybrid_tts.studio.folder import TAKE_ID
+from hybrid_tts.studio.message_table import MESSAGE_ID, TAKE_ID
 from hybrid_tts.studio.session import Studio
 from hybrid_tts.text.languages import built_in_names, language_names
 from hybrid_tts.web.messages import Body, json_reply, naming_the_field, read_json
@@ -28,6 +30,25 @@ class _Upload(Body):
     replaces: str | None = None
 
 
+class _Title(Body):
+    text: str
+    tone: str = ""
+
+
+class _MessageUpload(_Title):
+    id: Annotated[str, Field(pattern=f"^{MESSAGE_ID}$")]
+    replaces: str | None = None
+
+
+class _Retitling(_Title):
+    id: str
+
+
+class _Use(Body):
+    id: str
+    is_take: bool
+
+
 class _Text(Body):
     text: Short
 
@@ -38,6 +59,7 @@ class _LongText(Body):
 
 class _Spoken(Body):
     text: Annotated[str, Field(min_length=1, max_length=MAX_SPOKEN_CHARACTERS)]
+    tone: str | None = None
 
 
 class _Take(Body):
@@ -69,6 +91,7 @@ def _languages() -> dict[str, Any]:
 
 def studio_routes(studio: Studio) -> APIRouter:
     router = APIRouter(prefix="/api")
+    folder, lexicon = studio.folder, studio.pronunciations
 
     async def changing(work: Callable[[], object]) -> Response:
         await run_in_threadpool(work)
@@ -84,7 +107,15 @@ def studio_routes(studio: Studio) -> APIRouter:
         studio.voice.exclude(Exclusion(body.recording, body.start, body.end), restore=body.restore)
 
     def pronounce(body: _Pronunciation) -> None:
-        studio.voice.pronounce(body.word, body.pronunciation, studio.language)
+        lexicon.save(body.word, body.pronunciation, studio.language)
+
+    def retitle(body: _Retitling) -> None:
+        folder.retitle_message(body.id, *banking.checked(body.text, body.tone))
+
+    def question(path: str, shape: type[Body], answer: Callable[[Any], object]) -> None:
+        @router.post(path)
+        async def route(request: Request) -> Response:
+            return json_reply(await run_in_threadpool(answer, await read_json(request, shape)))
 
     action("/language", _Text, lambda body: studio.choose_language(body.text))
     action("/skip", _Text, lambda body: studio.skip(body.text))
@@ -95,7 +126,23 @@ def studio_routes(studio: Studio) -> APIRouter:
     action("/cancel", Body, lambda _: studio.builder.cancel())
     action("/helpful", _Text, lambda body: studio.ask_for(body.text))
     action("/pronounce", _Pronunciation, pronounce)
+    action("/unpronounce", _Text, lambda body: lexicon.remove(body.text, studio.language))
+    action("/undo-pronunciation", Body, lambda _: lexicon.undo(studio.language))
     action("/exclude", _Span, exclude)
+    action("/unskip", Body, lambda _: studio.unskip())
+    action("/messages/plan", _LongText, lambda body: banking.plan(folder, body.text))
+    action("/messages/retitle", _Retitling, retitle)
+    action("/messages/remove", _Take, lambda body: folder.remove_message(body.id))
+    action("/messages/restore", _Take, lambda body: folder.restore_message(body.id))
+    action("/messages/use", _Use, lambda body: studio.use_message(body.id, is_take=body.is_take))
+    question("/takes/check", _Title, lambda body: studio.speakable(body.text))
+    question("/messages/check", _Title, lambda body: banking.checked(body.text, body.tone))
+    question("/speak", _Spoken, lambda body: studio.voice.speak(body.text, body.tone or None))
+    question("/preview", _Pronunciation, lambda b: studio.voice.preview(b.word, b.pronunciation))
+
+    @router.get("/pronunciations")
+    def pronunciations(sought: str = "") -> Response:
+        return json_reply(lexicon.listed(sought, studio.language))
 
     @router.get("/state")
     def state() -> Response:
@@ -130,10 +177,23 @@ def studio_routes(studio: Studio) -> APIRouter:
 
         return json_reply({"advice": await run_in_threadpool(judge, await request.body())})
 
-    @router.post("/speak")
-    async def speak(request: Request) -> Response:
-        body = await read_json(request, _Spoken)
-        return json_reply(await run_in_threadpool(studio.voice.speak, body.text))
+    @router.post("/messages")
+    async def add_message(request: Request) -> Response:
+        with naming_the_field():
+            new = _MessageUpload.model_validate(dict(request.query_params))
+        audio = await request.body()
+        return await changing(
+            lambda: banking.add_message(folder, new.id, new.text, new.tone, audio, new.replaces)
+        )
+
+    @router.get("/messages/audio")
+    def message_audio(id: str) -> Response:
+        # Browsers cannot play all that phones record.
+        return Response(wav_bytes(*read_audio(folder.message(id).path)), media_type="audio/wav")
+
+    @router.get("/messages/download")
+    def download_messages() -> Response:
+        return Response(banking.exported(folder), media_type="application/zip")
 
     @router.get("/download")
     def download(small: bool = False) -> Response:

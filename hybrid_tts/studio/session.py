@@ -1,23 +1,29 @@
 """One folder's studio: all that the page can ask for."""
 
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from hybrid_tts.audio.files import audio_info
 from hybrid_tts.build.check.reading import compile_search
 from hybrid_tts.build.corpus.script.candidates import filter_sentences, find_sentences
-from hybrid_tts.build.takes import MAX_TRANSCRIPT_CHARACTERS
-from hybrid_tts.errors import HybridTTSError, SettingsError, TextError
+from hybrid_tts.build.corpus.types import Recording
+from hybrid_tts.build.takes import MAX_TAKE_SECONDS, MAX_TRANSCRIPT_CHARACTERS
+from hybrid_tts.errors import HybridTTSError, SettingsError
 from hybrid_tts.prepare.packing import PRIVACY_NOTE
 from hybrid_tts.studio import uploads
+from hybrid_tts.studio.banking import messages_state
 from hybrid_tts.studio.building import Builder
 from hybrid_tts.studio.built_voice import BuiltVoice
 from hybrid_tts.studio.checks import WARNINGS, Checks
 from hybrid_tts.studio.folder import StudioFolder
+from hybrid_tts.studio.migration import migrate
 from hybrid_tts.studio.prompts import Prompter
+from hybrid_tts.studio.pronunciations import Pronunciations
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.identification import require_language
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code, load_language, locale_name
@@ -33,12 +39,13 @@ class Studio:
     def __init__(self, root: Path, language: str | None) -> None:
         self.folder = StudioFolder(root, language or DEFAULT_LANGUAGE)
         self.checks = Checks(self.folder.hidden / "takes")
-        self.voice = BuiltVoice(self.folder.hidden / "voice", root)
-        self.builder = Builder(self.voice.folder, lambda: self.voice.refresh(self.language))
+        self.pronunciations = Pronunciations(root)
+        self.voice = BuiltVoice(self.folder)
+        self.builder = Builder(self.voice.staging, self.voice.adopt)
         self._lock = threading.RLock()
         self.choose_language(language or self.folder.notes.language or DEFAULT_LANGUAGE)
-        with suppress(TextError):  # the page names a bad line when it next reads the lexicon
-            self.voice.refresh(self.language)
+        migrate(self.folder, self._seconds, MIN_BUILD_SECONDS)
+        self._follow()
 
     @property
     def language(self) -> str:
@@ -53,16 +60,27 @@ class Studio:
                 )
             if code != own:
                 require_language(self._texts(), load_language(code))
-                self.folder.note(language=code, skipped=(), wanted=(), added=())
+                self.folder.note(language=code, skipped=(), wanted=(), added=(), corrected=())
             self._prompter = Prompter(code)
 
     def _texts(self) -> list[str]:
         return [take.text for take in self.folder.takes()]
 
     def _front_end(self) -> FrontEnd:
-        return FrontEnd(self.voice.entries(self.language), self.language)
+        return FrontEnd(self.pronunciations.read(self.language)[0], self.language)
 
-    def _speakable(self, text: str) -> str:
+    def _seconds(self, takes: Sequence[Recording]) -> float:
+        return sum(self.checks.known(take).seconds for take in takes)
+
+    def _follow(self) -> str:
+        """Why the voice could not follow the folder, if so. What was recorded is safe anyway."""
+        try:
+            self.voice.follow()
+        except (HybridTTSError, OSError) as error:
+            return f"The voice cannot be used until it is brought up to date: {error}"
+        return ""
+
+    def speakable(self, text: str) -> str:
         text = " ".join(text.split())
         if len(text) > MAX_TRANSCRIPT_CHARACTERS:
             raise RequestError(f"the text is past the limit of {MAX_TRANSCRIPT_CHARACTERS} letters")
@@ -83,6 +101,8 @@ class Studio:
 
     def state(self) -> dict[str, Any]:
         takes, notes = self.folder.takes(), self.folder.notes
+        faults = [self.pronunciations.read(self.language)[1], self._follow()]
+        banked = {row.path for row in self.folder.messages().values()}
         checks, texts = list(map(self.checks.known, takes)), [take.text for take in takes]
         seconds = sum(check.seconds for check in checks)
         return {
@@ -91,9 +111,18 @@ class Studio:
             "locale": locale_name(self.language).replace("_", "-"),
             "notations": load_language(self.language).notations,
             "takes": [
-                {"id": take.id, "text": take.text, "warnings": [WARNINGS[f] for f in check.faults]}
+                {
+                    "id": take.id,
+                    "text": take.text,
+                    "warnings": [WARNINGS[f] for f in check.faults],
+                    "is_message": take.path in banked,
+                }
                 for take, check in zip(takes, checks, strict=True)
             ],
+            **messages_state(self.folder),
+            "faults": list(filter(None, faults)),
+            "behind": self.voice.behind(),
+            "can_unskip": bool(notes.skipped),
             "seconds": seconds,
             "coverage": self._prompter.coverage(texts, notes),
             "prompts": self._prompter.upcoming(texts, notes),
@@ -107,7 +136,7 @@ class Studio:
         }
 
     def add_take(self, name: str, text: str, audio: bytes, replaces: str | None) -> None:
-        take = self.folder.add(name, self._speakable(text), uploads.as_wav(audio), replaces)
+        take = self.folder.add(name, self.speakable(text), uploads.as_wav(audio), replaces)
         self.checks.check(take, self._front_end())
 
     def add_untranscribed(self, name: str, audio: bytes) -> None:
@@ -118,13 +147,34 @@ class Studio:
 
     def correct(self, name: str, text: str) -> None:
         earlier = self.folder.take(name).text
-        take = self.folder.correct(name, self._speakable(text))
-        self.skip(earlier)  # or the prompt would come back
+        take = self.folder.correct(name, self.speakable(text))
+        with self._lock:  # or the prompt would come back
+            self.folder.note(
+                corrected=tuple(dict.fromkeys((*self.folder.notes.corrected, earlier)))
+            )
         self.checks.check(take, self._front_end())
+
+    def use_message(self, key: str, *, is_take: bool) -> None:
+        """Choose whether new speech is made from a message too."""
+        row = self.folder.message(key)
+        if not is_take:
+            self.folder.unlist_takes({row.path})
+        elif audio_info(row.path)[0] > MAX_TAKE_SECONDS:
+            raise RequestError(f"a take lasts at most {MAX_TAKE_SECONDS} s; leave it a message")
+        else:
+            self.folder.list_take(take := Recording(row.id, row.path, self.speakable(row.text)))
+            self.checks.check(take, self._front_end())
 
     def skip(self, text: str) -> None:
         with self._lock:
             self.folder.note(skipped=tuple(dict.fromkeys((*self.folder.notes.skipped, text))))
+
+    def unskip(self) -> None:
+        """The prompt that was skipped last is the next to read."""
+        with self._lock:
+            skipped, wanted = self.folder.notes.skipped, self.folder.notes.wanted
+            wanted = tuple(dict.fromkeys((*skipped[-1:], *wanted)))
+            self.folder.note(skipped=skipped[:-1], wanted=wanted)
 
     def add_text(self, text: str) -> None:
         language = load_language(self.language)
@@ -145,10 +195,12 @@ class Studio:
         """Put first the prompts that would help a word most."""
         with self._lock:
             if not (helpful := self._prompter.helpful(word, self._texts(), self.folder.notes)):
-                raise RequestError("no unread prompt has its sounds; record it as a phrase instead")
+                raise RequestError("no unread prompt has its sounds; bank it as a message")
             self.folder.note(wanted=tuple(helpful))
 
     def build(self) -> None:
-        if sum(self.checks.known(take).seconds for take in self.folder.takes()) < MIN_BUILD_SECONDS:
+        if self._seconds(self.folder.takes()) < MIN_BUILD_SECONDS:
             raise RequestError("a voice needs about two minutes; read some more", 409)
-        self.builder.start(self.folder.snapshot, self.language)
+        if fault := self.pronunciations.read(self.language)[1]:
+            raise RequestError(fault, 409)
+        self.builder.start(self.voice.stage, self.language)

@@ -5,9 +5,9 @@ from pathlib import Path
 _DATA = Path(__file__).parent / "data"
 
 
-def shipped_script(language: str) -> Path | None:
-    """One sentence a line, for any region of the language."""
-    path = _DATA / f"script-{language.partition('-')[0]}.txt"
+def shipped_script(language: str, kind: str = "script") -> Path | None:
+    """One sentence a line, for any region of the language. The other `kind` is "messages"."""
+    path = _DATA / f"{kind}-{language.partition('-')[0]}.txt"
     return path if path.is_file() else None
 
 

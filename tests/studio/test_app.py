@@ -5,49 +5,15 @@ import json
 import os
 import shutil
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
-from fastapi.testclient import TestClient
 
-from hybrid_tts.audio.writer import wav_bytes
 from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.studio import guard, session
-from hybrid_tts.studio.app import make_app
-from hybrid_tts.studio.session import Studio
-
-ADDRESS = "127.0.0.1:5001"
-AUDIO = {"Content-Type": "application/octet-stream"}
-
-
-class Page:
-    def __init__(self, folder, language=None, key=None):
-        self.folder, self.studio = folder, Studio(folder, language)
-        self.client = TestClient(make_app(self.studio, ADDRESS, key), base_url=f"http://{ADDRESS}")
-
-    def post(self, path, **body):
-        return self.client.post(f"/api/{path}", json=body)
-
-    def send(self, number, text, content, **fields):
-        fields |= {"id": f"take-20260101-{number:06}", "text": text}
-        content = content if isinstance(content, bytes) else wav_bytes(content, 16000)
-        return self.client.post("/api/takes", params=fields, content=content, headers=AUDIO)
-
-    def state(self):
-        return self.client.get("/api/state").json()
-
-    def stored(self):
-        corpus = load_corpus(self.folder)
-        assert not corpus.problems
-        return [(take.id[-1], take.text) for take in corpus.recordings]
-
-
-@pytest.fixture
-def page(tmp_path):
-    return Page(tmp_path / "mine")
+from tests.studio.conftest import AUDIO, Page
 
 
 @pytest.fixture(scope="module")
@@ -215,25 +181,50 @@ def test_a_build_needs_enough_and_can_be_cancelled(page, takes, monkeypatch):
     assert (state["build"]["status"], state["has_voice"]) == ("cancelled", False)
 
 
-def test_a_folder_of_format_1_opens_whole(tmp_path):
-    """Never change the fixture: it stands for folders that people have recorded."""
-    fixture = Path(__file__).parents[1] / "fixtures" / "studio_folder_1"
-    page = Page(shutil.copytree(fixture, tmp_path / "old"))
-    assert [take["text"] for take in page.state()["takes"]] == [
-        "The baby giggled and threw her spoon again.",
-        "I love you.",
-        "Good night, Siobhan.",
-        "The kettle is on the kitchen table.",
-    ]
-    notes = page.studio.folder.notes
-    assert (notes.skipped, notes.added) == (("Ouch!",), ("The kettle is on the kitchen table.",))
-    assert page.studio.voice.entries("en-us") == {"siobhan": ("sh", "ih1", "v", "ao1", "n")}
-    for path in fixture.rglob("*.wav"):
-        assert (page.folder / path.relative_to(fixture)).read_bytes() == path.read_bytes()
-
-
 def test_saving_pronunciations_keeps_a_typed_lexicon(page):
     (path := page.folder / "lexicon.txt").write_text(typed := "# Family\nSiobhan  shiv awn\n")
     for word in ("kiwi", "Zoe"):
         assert page.post("pronounce", word=word, pronunciation="key").is_success
     assert path.read_text() == typed + "kiwi  key\nZoe  key\n"
+
+
+def test_a_skip_can_be_undone(page):
+    first = page.state()["prompts"][0]
+    assert page.post("skip", text=first).json()["can_unskip"]
+    state = Page(page.folder).post("unskip").json()
+    assert state["prompts"][0] == first and not state["can_unskip"]
+
+
+def test_a_typo_in_the_lexicon_is_named_and_loses_no_take(page, takes):
+    (page.folder / "lexicon.txt").write_text("kiwi  k iy7\n")
+    (fault,) = page.send(1, *takes[0]).json()["faults"]
+    assert "line 1" in fault and len(page.stored()) == 1
+    (page.folder / "lexicon.txt").write_text("kiwi  k iy1\n")
+    assert not page.state()["faults"]
+
+
+def test_a_text_is_checked_before_recording(page):
+    assert page.post("takes/check", text="...").status_code == 400
+    assert page.post("messages/check", text=" ").status_code == 400
+    assert page.post("takes/check", text="Hi.").is_success
+    assert page.post("messages/check", text="❤️").is_success
+
+
+def test_pronunciations_are_listed_changed_removed_and_undone(page):
+    def listed(**query):
+        entries = page.client.get("/api/pronunciations", params=query).json()["entries"]
+        return [(each["word"], each["pronunciation"]) for each in entries]
+
+    (path := page.folder / "lexicon.txt").write_text(typed := "Zoë  /ˈzoʊi/  # a niece\n", "utf-8")
+    heard = page.post("preview", word="Niamh", pronunciation="NEE-uv").json()
+    assert heard["phones"] == "n iy1 ah0 v" and path.read_text("utf-8") == typed
+    for pronunciation in ("NEE-uv", "NEEV"):
+        page.post("pronounce", word="Niamh", pronunciation=pronunciation)
+    assert listed() == [("Niamh", "NEEV"), ("Zoë", "/ˈzoʊi/")] and len(listed(sought="zo")) == 1
+    page.post("unpronounce", text="zoë")
+    assert listed() == [("Niamh", "NEEV")]
+    assert all(page.post("undo-pronunciation").is_success for _ in range(3))
+    assert path.read_text("utf-8") == typed
+    page.post("pronounce", word="kiwi", pronunciation="key")
+    path.write_text(typed := "figs  figz\n")
+    assert page.post("undo-pronunciation").status_code == 409 and path.read_text() == typed

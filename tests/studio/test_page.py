@@ -5,19 +5,27 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
 import soundfile
+import uvicorn
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from scipy.signal import correlate
 
+from hybrid_tts import Voice
 from hybrid_tts.audio.files import read_audio
 from hybrid_tts.build.corpus.layouts import load_corpus
 from hybrid_tts.cli.main import main
+from hybrid_tts.output.messages import stored_bank
+from hybrid_tts.studio.app import make_app
+from hybrid_tts.studio.building import BuildState
+from hybrid_tts.studio.session import Studio
 
 RATE = 48000
 PATIENCE_MS = 240_000
@@ -62,6 +70,16 @@ class Reader:
         self.feed(samples, "2. Read")
         self.page.keyboard.press("Space")
         expect(self.page.locator(".messages")).to_contain_text(status)
+
+    def bank(self, text, tone, samples):
+        self.page.locator("#message-text").evaluate("(e, text) => e.value = text", text)
+        self.page.locator("#message-tone").evaluate("(e, text) => e.value = text", tone)
+        self.feed(samples, "3. Messages")
+        self.press("Record the message")
+        expect(self.page.locator("#record-message")).to_have_text("Stop")
+        self.page.wait_for_timeout(1000 * len(samples) / RATE + 1000)  # as the file plays
+        self.press("Stop")
+        expect(self.page.locator("#status")).to_have_text("Saved.")
 
     def look(self, name):
         """No serious fault by axe-core, and nothing past the edge of a narrow screen."""
@@ -140,20 +158,21 @@ def test_from_nothing_to_a_voice(launch_browser, takes, tmp_path):
             clipped.get_by_role("button", name="Record again").press("Enter")
             expect(page.locator("#take-list")).not_to_contain_text("too loud")
 
-            phrase = f"{takes[4].text} <img src=x>"
-            page.get_by_label("What you will say").evaluate("(e, text) => e.value = text", phrase)
-            reader.feed(audio[4], "3. Phrases")
-            reader.press("Record the phrase")
-            expect(page.locator(".take .text").first).to_have_text(phrase)
+            reader.press("3. Messages")
+            page.get_by_label("Keep them as").select_option("takes")
             files = [
-                path for take in takes[6:] for path in (take.path, take.path.with_suffix(".txt"))
+                path
+                for take in takes[4:5] + takes[6:]
+                for path in (take.path, take.path.with_suffix(".txt"))
             ]
             page.locator("#file-input").set_input_files(files[:4])
-            reader.look("phrases")
+            reader.look("files")
             page.locator("#file-input").set_input_files(files[4:])
-            expect(page.locator("#file-list input").last).to_have_value(takes[-1].text)
+            expect(page.locator("#file-list [name=text]").last).to_have_value(takes[-1].text)
             reader.press("Add the files")
-            expect(status).to_contain_text("Takes added: 44")
+            expect(status).to_contain_text("Takes added: 45")
+
+            reader.bank("I love you. <img src=x>", "", audio[4])
 
             reader.press("4. Build")
             reader.press("Build my voice")
@@ -161,12 +180,16 @@ def test_from_nothing_to_a_voice(launch_browser, takes, tmp_path):
             reader.look("build")
             reader.read(audio[2])  # recording goes on
             reader.press("5. Try")
+            expect(page.locator("#try .behind")).to_contain_text(
+                "1 take added", timeout=PATIENCE_MS
+            )
             page.get_by_label("Text to say").fill("My tomato is ready.")
             reader.press("Speak")
             page.get_by_role("button", name="tomato").press("Enter")
-            page.get_by_label("how it should sound").fill("t ah0 m aa1 t ow0")
+            page.locator("#mend").get_by_label("how it should sound").fill("tuh-MAH-toh")
             page.keyboard.press("Enter")
-            expect(page.locator("#notations")).to_contain_text("m aa1 t")
+            reader.press("Save the pronunciation")
+            expect(page.locator("#said-as")).to_contain_text("m aa1 t")
             reader.press("Exclude its worst piece")
             expect(status).to_contain_text("excluded")
             reader.look("try")
@@ -183,6 +206,7 @@ def test_from_nothing_to_a_voice(launch_browser, takes, tmp_path):
         "aa1" in (tmp_path / "a.json").read_text()
         and read_audio(tmp_path / "a.wav")[0].std() > 0.01
     )
+    assert [each.text for each in stored_bank(voice).messages] == ["I love you. <img src=x>"]
 
 
 def test_a_browser_without_track_processors_records_too(launch_browser, takes, tmp_path):
@@ -220,3 +244,162 @@ def test_a_refused_or_unplugged_microphone_is_named(launch_browser, tmp_path):
             )
             reader.page.evaluate("stream.getTracks()[0].dispatchEvent(new Event('ended'))")
             expect(reader.page.get_by_role("alert")).to_contain_text("unplugged")
+
+
+@pytest.fixture
+def session(built_folder):
+    return Studio(built_folder, None)
+
+
+@pytest.fixture
+def reader(launch_browser, session, tmp_path):
+    """At a studio that has a voice already. It is served from a thread, to start at once."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        address = f"127.0.0.1:{listener.getsockname()[1]}"
+        config = uvicorn.Config(make_app(session, address), lifespan="off", log_config=None)
+        server = uvicorn.Server(config)
+        (thread := threading.Thread(target=server.run, args=([listener],))).start()
+        try:
+            with reading(launch_browser, tmp_path / "microphone.wav") as reader:
+                reader.page.goto(f"http://{address}/")
+                expect(reader.page.locator("#read")).to_be_visible()
+                yield reader
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+def hum(pitch, level=0.3):
+    return level * np.sin(2 * np.pi * pitch * np.arange(RATE // 2) / RATE) * np.hanning(RATE // 2)
+
+
+def test_a_message_a_second_tone_and_a_sound_are_heard_from_the_download(reader, tmp_path):
+    page, pause = reader.page, np.zeros(3 * RATE)
+    # A pause that would end a take, and then a whisper that would be trimmed from one.
+    said = [np.concatenate([hum(200), pause, hum(300, 0.004)]), hum(450, 0.1), hum(700)]
+    reader.press("3. Messages")
+    reader.press("I love you. (teasing)")
+    expect(page.get_by_label("Tone, if you like")).to_have_value("teasing")
+    titles = [("I love you.", ""), ("I love you.", "teasing"), ("[laughs]", "")]
+    for title, samples in zip(titles, said, strict=True):
+        reader.bank(*title, samples)
+    expect(page.locator("#suggestions .is-banked")).to_have_count(2)
+    reader.press("Remove")
+    expect(page.locator(".banked")).to_have_count(2)
+    reader.press("Bring back")
+    expect(page.locator(".banked")).to_have_count(3)
+    reader.look("messages")
+    reader.press("6. Keep")
+    for button, name in (("Download my voice", "voice"), ("Download my messages", "zip")):
+        with page.expect_download() as download:
+            reader.press(button)
+        download.value.save_as(tmp_path / name)
+    assert "I love you (teasing).wav" in ZipFile(tmp_path / "zip").namelist()
+
+    voice, gains = Voice.load(tmp_path / "voice"), []
+    asked = [("i love you", None), ("i love you", "teasing"), ("Oh [laughs] you.", None)]
+    for (text, tone), samples in zip(asked, said, strict=True):
+        heard = voice.synthesize(text, tone=tone).audio
+        sent = samples[:: RATE // voice.sample_rate]
+        gains.append(correlate(heard, sent).max() / (sent @ sent))
+        if samples is said[0]:
+            last = voice.sample_rate // 2
+            whisper, whole = heard[-last - 2000 :], sent[-last:]
+            gains.append(correlate(whisper, whole).max() / (whole @ whole))
+            assert 3.8 < len(heard) / voice.sample_rate < 4.4
+    np.testing.assert_allclose(gains, voice.inventory.message_bank().gain, rtol=0.1)
+
+
+def test_a_refused_take_is_kept_and_a_bad_text_is_not_recorded(reader, session, takes):
+    page, refusal = reader.page, {"error": {"message": "that will not do; " * 200}}
+    page.route("**/api/takes?*", lambda route: route.fulfill(status=400, json=refusal), times=1)
+    reader.read(read_audio(takes[0].path, RATE)[0], "not saved")
+    expect(page.locator("#unsaved")).to_contain_text("will not do")
+    page.get_by_label("Its text").fill("So it is kept.")
+    reader.press("Try saving again")
+    expect(page.locator("#unsaved")).to_be_hidden()
+    assert session.folder.takes()[-1].text == "So it is kept."
+
+    reader.press("3. Messages")
+    page.get_by_label("What you will say").fill(" ")
+    reader.press("Record the message")
+    expect(page.get_by_role("alert")).to_contain_text("has no text")
+    expect(page.locator("#record-message")).to_have_text("Record the message")
+
+    page.set_viewport_size({"width": 320, "height": 560})
+    page.route("**/api/messages/check", lambda route: route.fulfill(status=400, json=refusal))
+    reader.press("Record the message")
+    expect(page.get_by_role("alert")).to_contain_text("will not do")
+    assert page.locator(".messages").bounding_box()["height"] <= 560 / 4
+    reader.press("Close the error")
+    expect(page.locator("#error")).to_be_empty()
+
+
+def test_waiting_files_stay_until_each_is_added_or_removed(reader, session, tmp_path):
+    page, rows, sent = reader.page, reader.page.locator("#file-list li"), []
+    for name in "abc":
+        soundfile.write(tmp_path / f"{name}.wav", hum(200)[::6], 8000)
+    (tmp_path / "d.wav").write_text("not audio")
+    page.on("request", lambda request: request.method == "POST" and sent.append(request.url))
+    reader.press("3. Messages")
+    page.locator("#file-input").set_input_files([tmp_path / f"{name}.wav" for name in "abcd"])
+    page.get_by_label("Text of d.wav").fill("Typed with effort.")
+    page.get_by_label("Text of a.wav").fill("It's me.")
+    page.keyboard.press("Enter")
+    expect(rows).to_have_count(3)
+    rows.first.get_by_role("button", name="Remove").click()
+    page.get_by_label("Keep them as").select_option("takes")
+    page.get_by_label("Text of c.wav").press("Enter")
+    expect(rows.first).to_contain_text("choose to have it transcribed")
+    assert len(sent) == 1
+    reader.press("Add the files")
+    expect(rows.last).to_contain_text("cannot read")
+    expect(page.get_by_label("Text of d.wav")).to_have_value("Typed with effort.")
+    assert len(sent) == 2 and [row.text for row in session.folder.messages().values()] == [
+        "It's me."
+    ]
+
+
+def test_skip_back_and_a_failed_poll(reader, session):
+    page, first = reader.page, reader.page.locator("#prompt").text_content()
+    reader.press("Skip")
+    expect(page.locator("#prompt")).not_to_have_text(first)
+    reader.press("Undo the last skip")
+    expect(page.locator("#prompt")).to_have_text(first)
+    reader.press("4. Build")
+    reader.press("5. Try")
+    page.go_back()
+    expect(page.locator("#build")).to_be_visible()
+
+    session.builder.state = BuildState("running", "Starting")
+    page.route("**/api/build", lambda route: route.abort(), times=1)
+    with page.expect_event("requestfailed", lambda request: request.url.endswith("/api/build")):
+        page.reload()
+    session.builder.state = BuildState("done", progress=1)
+    expect(page.locator("#status")).to_contain_text("ready to try")
+
+
+def test_improving_stays_on_its_word_and_is_heard_before_it_is_saved(reader, session):
+    page, mend = reader.page, reader.page.locator("#mend")
+    reader.press("5. Try")
+    page.get_by_label("Text to say").fill("My NHS tomato is 你好 ready.")
+    reader.press("Speak")
+    expect(page.locator("#speech-warnings")).to_contain_text("你")
+    page.locator("#words").get_by_role("button", name="h", exact=True).click()
+    page.get_by_label("Text to say").fill("Something else by now.")
+    expect(mend).to_contain_text("applies everywhere")
+    expect(mend.get_by_role("button", name="Save the pronunciation")).to_be_hidden()
+    mend.get_by_label("how it should sound").fill("NISH-uh")
+    with page.expect_response("**/api/preview") as preview:
+        page.keyboard.press("Enter")
+    assert preview.value.json()["audio"] and not session.pronunciations.path.exists()
+    reader.press("Save the pronunciation")
+    expect(page.locator("#said-as")).to_contain_text("n ih1 sh ah0")
+    expect(page.locator("#mend-title")).to_have_text("Improve “NHS”")
+    expect(page.locator("#entry-list")).to_contain_text("NHS: NISH-uh")
+    page.locator("#words").get_by_role("button", name="tomato").click()
+    reader.look("improve")
+    reader.press("Undo the last change")
+    expect(page.locator("#words button")).to_have_count(7)
+    expect(page.locator("#mend-title")).to_have_text("Improve “tomato”")
+    expect(page.locator("#entry-list")).to_be_empty()

@@ -157,9 +157,7 @@ def test_respellings_as_people_write_them(written, phones):
 
 
 def test_a_respelling_has_the_voices_accent():
-    assert parse_lexicon("name  BOB-uh-ter", "en-gb")["name"] == tuple(
-        ["b", "oh1", "b", "ax0", "t", "ax0"]
-    )
+    assert " ".join(parse_lexicon("name  BOB-uh-ter", "en-gb")["name"]) == "b oh1 b ax0 t ax0"
 
 
 @pytest.mark.parametrize("written", ["sequel", "see plus plus", "ice-cream", "x-ray", "new YORK"])

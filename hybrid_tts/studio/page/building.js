@@ -1,9 +1,8 @@
 // Starting a build, and following it from any step.
 
-import { call } from "./api.js";
 import { duration } from "./reading.js";
 import { isOccupied } from "./recording.js";
-import { byId, complain, fillList, on, onState, say, state, update } from "./shell.js";
+import { all, ask, byId, complain, fillList, on, onState, say, state, update } from "./shell.js";
 
 const POLL_MS = 500;
 let isFollowing = false;
@@ -13,22 +12,39 @@ function showProgress({ step, progress }) {
   byId("build-progress").value = progress;
 }
 
+// What the server says of the build, or null if it does not answer.
+async function poll() {
+  try {
+    const build = await ask("build");
+    // The end is not announced during a take, which would record a screen reader.
+    if (build.status === "running" || isOccupied()) return { ...build, isOver: false };
+    await update("state");
+    return { ...build, isOver: true };
+  } catch {
+    return null;
+  }
+}
+
 async function follow() {
   isFollowing = true;
-  try {
-    let build = state.build;
-    // The end is not announced during a take, which would record a screen reader.
-    while (build.status === "running" || isOccupied()) {
-      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-      build = await (await call("api/build")).json();
-      if (build.status === "running") showProgress(build);
-    }
-    await update("state");
-    if (build.status === "failed") throw new Error(`The build failed: ${build.error}`);
-    say(build.status === "done" ? "Your voice is ready to try." : "The build was cancelled.");
-  } finally {
-    isFollowing = false;
-  }
+  let build;
+  do {
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    build = await poll();
+    if (!build) byId("build-step").textContent = "The studio does not answer. Trying again…";
+    else if (build.status === "running") showProgress(build);
+  } while (!build?.isOver || state.build.status === "running");
+  isFollowing = false;
+  if (build.status === "failed") throw new Error(`The build failed: ${build.error}`);
+  if (build.status === "idle") throw new Error("The studio was restarted during the build. Build again.");
+  say(build.status === "done" ? "Your voice is ready to try." : "The build was cancelled.");
+}
+
+function behindNote() {
+  const counts = Object.entries(state.behind).map(([how, n]) => `${n} take${n === 1 ? "" : "s"} ${how}`);
+  if (!counts.length) return "";
+  const gone = state.behind.removed ? " What you removed is already gone from its speech and its download." : "";
+  return `Your voice is behind your recordings: ${counts.join(", ")} since it was built.${gone} Build again to catch up.`;
 }
 
 onState(() => {
@@ -43,6 +59,7 @@ onState(() => {
   const texts = new Map(state.takes.map(({ id, text }) => [id, text]));
   const leftOut = state.build.left_out.filter(([id]) => texts.has(id));
   fillList(byId("left-out"), leftOut.map(([id, reason]) => `Left out “${texts.get(id)}”: ${reason}.`));
+  for (const note of all(".behind")) note.textContent = behindNote();
   if (isRunning) showProgress(state.build);
   if (isRunning && !isFollowing) follow().catch(complain);
 });

@@ -1,6 +1,6 @@
-// The microphone, without the browser's processing, and takes that end at silence.
+// The microphone, without the browser's processing, takes that end at silence, and messages that do not.
 
-import { BLOCK_SECONDS, findSpeech, roomLevel } from "./endpoints.js";
+import { BLOCK_SECONDS, findSound, findSpeech, roomLevel } from "./endpoints.js";
 import { listenTo } from "./samples.js";
 
 const blocks = (seconds) => Math.round(seconds / BLOCK_SECONDS);
@@ -10,6 +10,8 @@ const MARGIN = blocks(0.5); // kept on each side of the speech, for its faint ed
 const REMEMBERED = blocks(6);
 const MAX_WAIT = blocks(15);
 const MAX_TAKE = blocks(110);
+const MAX_MESSAGE_SAMPLES = 48000 * 900; // within the limit of an upload
+const CLICK = blocks(0.2); // of the key or the mouse, on either side of the press
 const STALL_MS = 4000;
 const SECONDS_PER_LETTER = 0.035; // quicker than anyone reads
 
@@ -46,6 +48,14 @@ function wav(parts, rate) {
     }
   }
   return new Blob([view], { type: "audio/wav" });
+}
+
+// All of a message but the clicks that start and end it, and those only if no sound is near them.
+function withoutClicks({ parts, levels, pressedAt, stoppedAt = Infinity }) {
+  const sound = findSound(levels);
+  if (!sound) return parts;
+  const first = Math.max(Math.min(pressedAt + CLICK, sound.first - MARGIN), 0);
+  return parts.slice(first, Math.max(stoppedAt - CLICK, sound.last + MARGIN));
 }
 
 export class Microphone {
@@ -100,13 +110,14 @@ export class Microphone {
   }
 
   #lose() {
+    if (this.#take?.isWhole && this.#take.parts.length) this.#end(wav(this.#take.parts, this.#rate));
     const [error, wasRecording] = [new Error(UNPLUGGED), this.isRecording];
     this.close(error);
     if (!wasRecording) this.onLost(error);
   }
 
-  // Resolves to a WAV file, or to null if the take was dropped.
-  async record(text, pauseSeconds) {
+  // Resolves to a WAV file, or to null if the take was dropped. One that `isWhole` ends only at `stop`.
+  async record(text, pauseSeconds, isWhole) {
     await this.open();
     return new Promise((resolve, reject) => {
       const parts = this.#recent.slice();
@@ -115,7 +126,9 @@ export class Microphone {
         levels: parts.map(level),
         pause: blocks(pauseSeconds),
         shortest: blocks(text.length * SECONDS_PER_LETTER),
-        stopAt: MAX_TAKE,
+        isWhole,
+        pressedAt: parts.length,
+        stopAt: isWhole ? Infinity : MAX_TAKE,
         timer: setTimeout(() => this.#lose(), STALL_MS),
         resolve,
         reject,
@@ -124,7 +137,10 @@ export class Microphone {
   }
 
   stop() {
-    if (this.#take) this.#take.stopAt = Math.min(this.#take.stopAt, this.#take.parts.length + AFTER_KEY);
+    const take = this.#take;
+    if (!take) return;
+    take.stoppedAt ??= take.parts.length;
+    take.stopAt = Math.min(take.stopAt, take.parts.length + AFTER_KEY);
   }
 
   drop() {
@@ -151,6 +167,12 @@ export class Microphone {
     take.parts.push(block);
     take.levels.push(loudness);
     const count = take.parts.length;
+    if (take.isWhole) {
+      if (count < take.stopAt && count * block.length < MAX_MESSAGE_SAMPLES) return;
+      if (take.levels.some(Boolean)) this.#end(wav(withoutClicks(take), this.#rate));
+      else this.#end(null, new Error("No sound was heard. Check that the microphone is not muted."));
+      return;
+    }
     take.noise = Math.min(count > BEFORE_KEY ? (take.noise ?? 1) : 1, roomLevel(this.#levels));
     const speech = findSpeech(take.levels, take.noise);
     if (!speech) {

@@ -1,6 +1,6 @@
 // The prompt, and how far the reading has come.
 
-import { microphone, recordTake } from "./recording.js";
+import { microphone, record } from "./recording.js";
 import { byId, on, onState, say, state, step, update } from "./shell.js";
 
 export function duration(seconds) {
@@ -11,6 +11,7 @@ onState(() => {
   const [prompt] = state.prompts;
   if (!microphone.isRecording) byId("prompt").textContent = prompt ?? "There is nothing more to read.";
   for (const id of ["record", "skip"]) byId(id).ariaDisabled = !prompt;
+  byId("unskip").hidden = !state.can_unskip;
   if (!prompt) byId("more-text").open = true;
   const count = `${state.takes.length} take${state.takes.length === 1 ? "" : "s"}`;
   const covered = `${Math.round(100 * state.coverage)}% of sounds`;
@@ -28,12 +29,19 @@ function announcePrompt() {
 }
 
 on("record", "click", async () => {
-  if (await recordTake(byId("record"), byId("prompt").textContent)) announcePrompt();
+  if (await record(byId("record"), "takes", { text: byId("prompt").textContent })) announcePrompt();
 });
 on("skip", "click", async () => {
   microphone.drop();
   await update("skip", { text: byId("prompt").textContent });
   say("Skipped.");
+  announcePrompt();
+  byId("record").focus();
+});
+on("unskip", "click", async () => {
+  microphone.drop();
+  await update("unskip", {});
+  say("That prompt is back.");
   announcePrompt();
   byId("record").focus();
 });

@@ -1,11 +1,10 @@
 // The list of takes, and the waveform.
 
 import { call } from "./api.js";
-import { recordTake } from "./recording.js";
-import { acting, byId, fillList, on, onState, say, state, step, update } from "./shell.js";
+import { checkAndRecord } from "./recording.js";
+import { acting, arrange, byId, copyOf, describeButtons, fillList, on, onState, play, say, state, step, update } from "./shell.js";
 
 const LATEST = 3;
-const player = new Audio();
 const rows = new Map(); // kept between renderings, so that focus and typing survive them
 let showsAll = false;
 let isDrawn = false;
@@ -29,24 +28,19 @@ async function fetchTake(id) {
 }
 
 function backToRecording() {
-  byId(step === "read" ? "record" : "phrase-text").focus();
+  byId(step === "read" ? "record" : "message-text").focus();
 }
 
-function makeRow(id, number) {
-  const row = byId("take").content.firstElementChild.cloneNode(true);
-  const part = (selector) => row.querySelector(selector);
+function makeRow(id) {
+  const { root, part, press, submit } = copyOf("take");
   const [text, form, input] = [part(".text"), part("form"), part("input")];
-  const press = (selector, work) => part(selector).addEventListener("click", acting(work));
-  text.id = `take-text-${number}`;
-  for (const button of row.querySelectorAll("button")) button.setAttribute("aria-describedby", text.id);
+  describeButtons(root, text);
   press(".play", async () => {
     const file = await fetchTake(id);
-    URL.revokeObjectURL(player.src);
-    player.src = URL.createObjectURL(file);
-    await Promise.all([player.play(), draw(file)]);
+    await Promise.all([play(file), draw(file)]);
   });
   press(".redo", async () => {
-    if (await recordTake(part(".redo"), text.textContent, id)) backToRecording();
+    if (await checkAndRecord(part(".redo"), "takes", { text: text.textContent, replaces: id })) backToRecording();
   });
   press(".edit", () => {
     form.hidden = !form.hidden;
@@ -55,34 +49,29 @@ function makeRow(id, number) {
   });
   press(".remove", async () => {
     await update("remove", { id });
-    say("Removed. Its audio is kept in the folder .studio/removed.");
+    say("Removed, from your voice too. Its audio is kept in the folder .studio/removed.");
     backToRecording();
   });
-  form.addEventListener(
-    "submit",
-    acting(async () => {
-      await update("correct", { id, text: input.value });
-      form.hidden = true;
-      say("The text is corrected.");
-      backToRecording();
-    }),
-  );
-  return row;
+  submit(async () => {
+    await update("correct", { id, text: input.value });
+    form.hidden = true;
+    say("The text is corrected.");
+    backToRecording();
+  });
+  return root;
 }
 
 function showTakes() {
-  byId("takes").hidden = !state.takes.length || !["read", "phrases"].includes(step);
-  const newest = state.takes.toReversed();
+  const newest = state.takes.filter((take) => !take.is_message).reverse();
+  byId("takes").hidden = !newest.length || !(step === "read" || (step === "messages" && byId("file-kind").value === "takes"));
   const listed = newest.filter((take, index) => showsAll || index < LATEST || take.warnings.length);
   const wanted = listed.map(({ id, text, warnings }) => {
-    if (!rows.has(id)) rows.set(id, makeRow(id, rows.size));
+    if (!rows.has(id)) rows.set(id, makeRow(id));
     rows.get(id).querySelector(".text").textContent = text;
     fillList(rows.get(id).querySelector(".warnings"), warnings);
     return rows.get(id);
   });
-  const list = byId("take-list");
-  for (const row of [...list.children]) if (!wanted.includes(row)) row.remove();
-  wanted.forEach((row, index) => list.children[index] === row || list.insertBefore(row, list.children[index]));
+  arrange(byId("take-list"), wanted);
   byId("all-takes").hidden = !showsAll && listed.length === newest.length;
   byId("all-takes").textContent = showsAll ? "Show fewer" : `Show all ${newest.length}`;
   if (!isDrawn && newest.length) {
@@ -97,4 +86,4 @@ on("all-takes", "click", () => {
   showTakes();
 });
 document.addEventListener("saved", ({ detail }) => draw(detail));
-document.addEventListener("recording", () => player.pause());
+on("file-kind", "change", showTakes);

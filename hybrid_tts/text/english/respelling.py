@@ -105,7 +105,7 @@ def _word(pieces: list[str], is_known: Callable[[str], bool]) -> list[str]:
     ]
     if len(stressed) in (0, len(pieces)):
         stressed = [min(range(len(pieces)), key=lambda index: _is_weak(spelt[index]))]
-    phones = []
+    phones: list[str] = []
     for index, letters in enumerate(spelt):
         is_last = index == len(pieces) - 1
         own = _by_rule(letters, index in stressed, is_last)
