@@ -1,0 +1,168 @@
+// Says phrases in turn, holding them until there is a voice.
+
+import { $, shorten } from "./dom.js";
+import { announce, dismiss, notify } from "./notice.js";
+import { chimes, play, wake } from "./player.js";
+import { change, profile } from "./store.js";
+
+const HISTORY_LENGTH = 1000;
+
+// Events: "voice" when it changes, "queue" when what waits changes, "unsaid" with typed text that
+// was not heard, and "failure" with the voice's error.
+export const speaker = Object.assign(new EventTarget(), { voice: null, last: null });
+
+const queue = [];
+let current = null;
+let ringing = null;
+let voiceStatus = "";
+
+const emit = (name, detail) => speaker.dispatchEvent(new CustomEvent(name, { detail }));
+
+export const isEnglish = () => /^en(\b|g)/i.test(speaker.voice?.info.language ?? "en");
+
+export const isRecording = ({ text, tone }) => recordings.has(`${tone}\n${text}`);
+export const messages = () => [...recordings.values()];
+let recordings = new Map();
+
+export function useVoice(voice, status) {
+  voiceStatus = status;
+  if (voice !== speaker.voice) {
+    current?.stopper.abort();
+    speaker.voice = voice;
+    // While a voice loads, the buttons of the last one stay where they are.
+    if (voice) {
+      const banked = voice.info.messages.map(({ text, tone }) => ({ text, tone: tone ?? "" }));
+      recordings = new Map(banked.map((message) => [`${message.tone}\n${message.text}`, message]));
+      announce(status);
+    }
+    emit("voice");
+  }
+  advance();
+}
+
+// Text that was typed, and that nobody has heard yet.
+export const unheard = () =>
+  [current, ...queue].filter((turn) => turn?.typed && !turn.heard).map((turn) => turn.text);
+
+// `typed` text goes back to the box if it is not heard. A `trial` is not remembered, and can bring
+// its own `lexicon`. Resolves to whether all of it was said.
+export function say({ text, tone = "" }, { typed = false, trial = false, lexicon } = {}) {
+  wake(speaker.voice?.info.sampleRate);
+  dismiss("speech");
+  dismiss("done");
+  // Pressing again while a voice loads is impatience, and no wish to say it twice.
+  if (!speaker.voice && !trial && queue.at(-1)?.text === text) return Promise.resolve(false);
+  return new Promise((resolve) => {
+    queue.push({ text, tone, typed, trial, lexicon, resolve, stopper: new AbortController() });
+    advance();
+  });
+}
+
+export function stop() {
+  ringing?.abort();
+  abandon([current, ...queue.splice(0)].filter((turn) => turn && !turn.heard));
+  current?.stopper.abort();
+  advance();
+}
+
+export async function callForAttention() {
+  ringing?.abort();
+  const mine = (ringing = new AbortController());
+  showStatus();
+  await play(chimes(), mine.signal).catch((error) => notify("speech", error.message));
+  if (ringing === mine) ringing = null;
+  showStatus();
+}
+
+export function forgetLast() {
+  speaker.last = null;
+  showStatus();
+}
+
+function abandon(turns) {
+  const texts = turns.filter((turn) => turn.typed).map((turn) => turn.text);
+  for (const turn of turns) {
+    turn.typed = false;
+    turn.resolve(false);
+  }
+  if (texts.length) emit("unsaid", texts.join(" "));
+}
+
+function advance() {
+  if (!current && speaker.voice && queue.length) {
+    current = queue.shift();
+    speak(current).finally(() => {
+      current = null;
+      advance();
+    });
+  }
+  showStatus();
+  emit("queue");
+}
+
+async function speak(turn) {
+  const { signal } = turn.stopper;
+  const warnings = new Set();
+  const { voice } = speaker;
+
+  async function* chunks() {
+    const { rate, pitch, volume } = profile.settings;
+    const saved = profile.pronunciations.map(({ word, saidAs }) => [word, saidAs]);
+    const options = { rate, pitch, volume, signal };
+    if (turn.lexicon || saved.length) options.lexicon = turn.lexicon ?? Object.fromEntries(saved);
+    // A tone that the voice lacks would be an error.
+    if (turn.tone && isRecording(turn)) options.tone = turn.tone;
+    for await (const chunk of voice.stream(turn.text, options)) {
+      const known = warnings.size;
+      for (const warning of chunk.warnings ?? []) warnings.add(warning);
+      if (warnings.size > known) notify("speech", [...warnings].map(asSentence).join(" "));
+      yield chunk;
+    }
+  }
+
+  try {
+    await play(chunks(), signal, () => remember(turn));
+    if (!turn.heard && !signal.aborted) {
+      throw new Error([...warnings, "There was nothing in it to say."].map(asSentence).join(" "));
+    }
+    if (!turn.heard) abandon([turn]);
+    turn.resolve(!signal.aborted);
+  } catch (error) {
+    if (signal.aborted) return abandon(turn.heard ? [] : [turn]);
+    // What follows would make no sense alone, so it goes back too.
+    abandon([turn, ...queue.splice(0)]);
+    const outcome = turn.heard ? "Not all of this was said" : "Not said";
+    notify("speech", `${outcome}: “${shorten(turn.text, 30)}” ${asSentence(error.message)}`);
+    emit("failure", error);
+  } finally {
+    turn.resolve(false);
+  }
+}
+
+const asSentence = (text) =>
+  text.replace(/^./, (first) => first.toUpperCase()).replace(/[^.?!]$/, "$&.");
+
+function remember(turn) {
+  turn.heard = true;
+  emit("queue");
+  if (turn.trial) return;
+  const said = { text: turn.text, tone: turn.tone };
+  speaker.last = said;
+  if (!profile.settings.keepHistory) return;
+  const differs = ({ text, tone }) => text !== said.text || tone !== said.tone;
+  change({
+    // Another tab may have turned the history off meanwhile.
+    history: (old, { settings }) =>
+      settings.keepHistory ? [said, ...old.filter(differs)].slice(0, HISTORY_LENGTH) : old,
+  });
+}
+
+function showStatus() {
+  let status = voiceStatus;
+  if (ringing) status = "Calling for attention…";
+  else if (current) status = `Saying: ${current.text}`;
+  else if (queue.length) status = `${voiceStatus} Waiting to say: ${queue[0].text}`;
+  else if (speaker.voice && speaker.last) status = `Said: ${speaker.last.text}`;
+  $("status").textContent = shorten(status, 200);
+  document.body.toggleAttribute("data-speaking", Boolean(ringing || current));
+}
