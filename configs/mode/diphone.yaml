@@ -1,4 +1,4 @@
-# After Festival's Multisyn.
+# Whole diphones, chosen by context and sound. After Festival's Multisyn.
 name: diphone
 recorded: true  # play banked messages
 target_weight: 1  # only the ratio of these two matters

@@ -1,3 +1,4 @@
+# Halves of phones, chosen by their predicted sound.
 # Valentini-Botinhao, Watts, Espic and King (2018), section 2.4.
 name: halfphone
 recorded: true  # play banked messages

@@ -1,3 +1,4 @@
+# Runs of phones of any length, chosen by context.
 # Lambert, Breen, Eggleton, Cox and Milner.
 name: nonuniform
 recorded: true  # play banked messages

@@ -1,3 +1,4 @@
+# A vocoder, which uses no recorded units.
 # MagPhase synthesis, the baseline of Valentini-Botinhao, Watts, Espic and King (2018).
 name: parametric
 recorded: true  # play banked messages

@@ -1,3 +1,4 @@
+# The paper's greedy search over small units, as published.
 # Valentini-Botinhao, Watts, Espic and King (2018), section 2.2.
 # FAISS makes its index, and searches it at every step.
 name: small_unit_greedy

@@ -33,9 +33,17 @@ COMMANDS = {
     "messages": ("messages",),
     "evaluate": ("evaluate", "ablate"),
     "serve": ("serve", "studio"),
+    "talk": ("talk",),
     "listen": ("listen",),
 }
-OUTPUT_FLAGS = {"--output", "--out-dir", "--timings", "--training-dir", "--transcribe-to"}
+OUTPUT_FLAGS = {
+    "--output",
+    "--out-dir",
+    "--timings",
+    "--training-dir",
+    "--transcribe-to",
+    "--export",
+}
 USER_MISTAKE = 2
 INTERRUPTED = 130
 CLOSED_PIPE = 1  # as Typer exits when the pipe closes inside a command

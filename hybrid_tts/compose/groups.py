@@ -90,6 +90,12 @@ def packaged(group: str, name: str) -> Values:
     return {**inherited, **own, "name": name}
 
 
+def mode_description(name: str) -> str:
+    """The first line of its file, or nothing for a mode that outside code has registered."""
+    path = CONFIGS / "mode" / f"{name}.yaml"
+    return path.read_text("utf-8").partition("\n")[0].lstrip("# ") if path.is_file() else ""
+
+
 def read_file(path: Path) -> Values:
     """What a user's file holds, as it stands."""
     from omegaconf import OmegaConf  # it reads 1e-3 as a number, as Hydra does

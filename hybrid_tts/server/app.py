@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from contextlib import nullcontext
 
-from fastapi import FastAPI, Request, Response
+from fastapi import APIRouter, FastAPI, Request, Response
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
@@ -17,14 +17,23 @@ from hybrid_tts.errors import HybridTTSError, SettingsError
 from hybrid_tts.server import limits
 from hybrid_tts.server.limits import as_request_error
 from hybrid_tts.server.openai_routes import openai_routes
-from hybrid_tts.server.page_routes import page_routes
+from hybrid_tts.server.page_routes import page_routes, talk_routes
 from hybrid_tts.server.service import Service
 from hybrid_tts.server.wav_routes import (
     has_text_query,
     marytts_routes,
     piper_routes,
 )
-from hybrid_tts.web.messages import RequestError, check_key, error_reply, json_reply, read_body
+from hybrid_tts.web.messages import (
+    RequestError,
+    check_host,
+    check_key,
+    check_origin,
+    error_reply,
+    json_reply,
+    read_body,
+)
+from hybrid_tts.web.talking import talk_page
 
 _ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://([a-z0-9_.-]+|\[[0-9a-f:]+\])(:[0-9]+)?")
 _DEFAULT_PORTS = {"http": ":80", "https": ":443"}
@@ -41,15 +50,18 @@ def _is_speech(scope: Scope) -> bool:
 def _is_page_or_health(scope: Scope) -> bool:
     path = scope["path"]
     return scope["method"] in ("GET", "HEAD") and (
-        path in ("/", "/health") or path.startswith("/page/")
+        path in ("/", "/health", "/talk") or path.startswith(("/page/", "/talk/"))
     )
 
 
 class Guard:
-    """Checks the key and the limits, and cancels a request whose client has left."""
+    """Checks the key and the limits, and cancels a request whose client has left.
 
-    def __init__(self, app: ASGIApp, service: Service, key: str | None) -> None:
-        self._app, self._service, self._key = app, service, key
+    A private server answers its own page and no other site's.
+    """
+
+    def __init__(self, app: ASGIApp, service: Service, key: str | None, is_private: bool) -> None:
+        self._app, self._service, self._key, self._is_private = app, service, key, is_private
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -57,6 +69,10 @@ class Guard:
         headers = Headers(scope=scope)
         is_speech = _is_speech(scope)
         try:
+            if self._is_private:
+                check_host(headers)
+                if scope["path"].startswith("/api/"):
+                    check_origin(headers)
             if self._key is not None and (is_speech or not _is_page_or_health(scope)):
                 check_key(headers, self._key)
             body = await read_body(headers, receive, limits.MAX_BODY_BYTES, limits.STALL_SECONDS)
@@ -112,20 +128,27 @@ async def _error_handler(request: Request, error: Exception) -> Response:
     return error_reply(str(refused), refused.status, refused.field)
 
 
+def guarded_app(
+    service: Service, key: str | None, routers: Sequence[APIRouter], *, is_private: bool = False
+) -> FastAPI:
+    # FastAPI's own documentation pages load scripts from elsewhere.
+    app = FastAPI(openapi_url=None, redirect_slashes=False)
+    app.add_middleware(Guard, service=service, key=key, is_private=is_private)
+    for kind in (HTTPException, HybridTTSError):
+        app.add_exception_handler(kind, _error_handler)
+    for router in routers:
+        app.include_router(router)
+    return app
+
+
 def make_app(
     service: Service,
     key: str | None = None,
     *,
     cors_origins: Sequence[str] = (),
 ) -> ASGIApp:
-    # FastAPI's own documentation pages load scripts from elsewhere.
-    app = FastAPI(openapi_url=None, redirect_slashes=False)
-    app.add_middleware(Guard, service=service, key=key)
-    for kind in (HTTPException, HybridTTSError):
-        app.add_exception_handler(kind, _error_handler)
-    for routes in (openai_routes, piper_routes, marytts_routes):
-        app.include_router(routes(service))
-    app.include_router(page_routes(service))
+    kinds = (openai_routes, piper_routes, marytts_routes, page_routes, talk_routes)
+    app = guarded_app(service, key, [*(routes(service) for routes in kinds), talk_page("/talk")])
 
     @app.api_route("/health", methods=["GET", "HEAD"])
     async def health() -> Response:

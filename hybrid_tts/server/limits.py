@@ -14,6 +14,7 @@ log = logging.getLogger(__name__)
 
 MAX_BODY_BYTES = 128 * 1024  # room for the longest text with every character escaped
 MAX_CHARACTERS = 4096
+MAX_PRONUNCIATIONS = 2000
 MAX_SECONDS = 900  # of speech; more below half speed, so that the longest text still fits
 MAX_REQUESTS = 32  # being spoken or waiting their turn
 MAX_WYOMING_CONNECTIONS = 64

@@ -1,4 +1,4 @@
-"""The web page's files, and the calls that it makes."""
+"""The comparing page's files, and the calls that it and the page for conversation make."""
 
 import base64
 import hashlib
@@ -9,16 +9,18 @@ from pathlib import Path
 
 import msgspec
 from fastapi import APIRouter, Request, Response
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, StreamingResponse
 
 from hybrid_tts.audio.writer import wav_bytes
 from hybrid_tts.bundled import STARTER
+from hybrid_tts.compose.groups import mode_description
 from hybrid_tts.explain import explanation as explaining
 from hybrid_tts.server.limits import MAX_CHARACTERS
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.server.wav_routes import has_text_query, speak_query
 from hybrid_tts.text.scripts import sample_sentence
 from hybrid_tts.web.messages import RequestError, asset_reply, json_reply, page_headers
+from hybrid_tts.web.talking import API, LINES, as_lines, describe
 
 PAGE = Path(__file__).with_name("page")
 _EXPLANATION_SCRIPT = Path(explaining.__file__).with_name("templates") / "explain.js"
@@ -85,6 +87,7 @@ def page_routes(service: Service) -> APIRouter:
                 "voices": listed,
                 "default": service.default,
                 "modes": service.modes,
+                "about_modes": {name: mode_description(name) for name in service.modes},
                 "max_characters": MAX_CHARACTERS,
             }
         )
@@ -94,12 +97,28 @@ def page_routes(service: Service) -> APIRouter:
         speech = await service.synthesize(await _read_request(request))
         audio = base64.b64encode(wav_bytes(speech.audio, speech.sample_rate)).decode()
         words = [{name: getattr(word, name) for name in _WORD_FIELDS} for word in speech.words]
-        return json_reply({"audio": audio, "duration": speech.duration, "words": words})
+        heard = {"audio": audio, "duration": speech.duration, "warnings": speech.warnings}
+        return json_reply(heard | {"words": words})
 
     @router.post("/api/explain")
     async def explain(request: Request) -> Response:
         asked = await _read_request(request)
         await service.prepare(asked, explains=True)
         return HTMLResponse(await service.run(partial(_explanation, service, asked)))
+
+    return router
+
+
+def talk_routes(service: Service) -> APIRouter:
+    router = APIRouter(prefix=API)
+
+    @router.get("/voices")
+    async def voices() -> Response:
+        return json_reply(await service.run(lambda: [describe(*v) for v in service.voices.items()]))
+
+    @router.post("/speak")
+    async def speak(request: Request) -> Response:
+        lines = await service.speak(await _read_request(request), as_lines)
+        return StreamingResponse(lines, media_type=LINES)
 
     return router

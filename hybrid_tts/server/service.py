@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
-from msgspec import Meta
+from msgspec import Meta, field
 
 from hybrid_tts.compose import mode_names
 from hybrid_tts.errors import VoiceError
@@ -49,10 +49,16 @@ class SpeechRequest(Delivery, frozen=True, kw_only=True, forbid_unknown_fields=T
     mode: str | None = None
     ssml: bool = False
     tone: str | None = None
+    lexicon: Annotated[dict[str, str], Meta(max_length=limits.MAX_PRONUNCIATIONS)] = field(
+        default_factory=dict
+    )
 
     def options(self) -> dict[str, Any]:
         """For `Voice.stream`."""
-        return {name: getattr(self, name) for name in (*Delivery.__struct_fields__, "ssml", "tone")}
+        return {
+            name: getattr(self, name)
+            for name in (*Delivery.__struct_fields__, "ssml", "tone", "lexicon")
+        }
 
 
 def load_voices(folders: Sequence[Path]) -> dict[str, Voice]:
@@ -154,7 +160,8 @@ class Service:
             raise RequestError(f"unknown mode {request.mode!r:.60}; use {known}", field="mode")
         if request.text.strip():
             with suppress(NoWordsError):  # the voice answers such text with silence
-                read = voice.reader(voice.mode(request.mode, ()), None, request.ssml, request.tone)
+                mode = voice.mode(request.mode, ())
+                read = voice.reader(mode, request.lexicon, request.ssml, request.tone)
                 limits.check_duration(read(request.text), request)
         return voice
 

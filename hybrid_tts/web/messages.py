@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlsplit
 
 from fastapi import Request, Response
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -27,6 +27,9 @@ _TYPES = {
     ".css": "text/css",
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
+    ".png": "image/png",
+    ".txt": "text/plain",
+    ".webmanifest": "application/manifest+json",
 }
 
 
@@ -43,6 +46,27 @@ def check_key(headers: Headers, key: str) -> None:
     digests = (hashlib.sha256(each.encode()).digest() for each in (given.strip(), key))
     if not (hmac.compare_digest(*digests) and scheme.lower() == "bearer"):
         raise RequestError("the API key is missing or wrong; send Authorization: Bearer KEY", 401)
+
+
+def _host_name(host: str) -> str | None:
+    try:
+        return urlsplit(f"//{host}").hostname
+    except ValueError:
+        return None
+
+
+def check_host(headers: Headers, address: str = "localhost") -> None:
+    """A site can point its own name at this computer, and would then count as this origin."""
+    names = ("localhost", "127.0.0.1", "::1", _host_name(address))
+    if _host_name(headers.get("host", "")) not in names:
+        raise RequestError("this server answers only at its own address; use localhost", 403)
+
+
+def check_origin(headers: Headers) -> None:
+    origin, site = headers.get("origin"), headers.get("sec-fetch-site", "none")
+    is_own = origin is None or origin.partition("://")[2] == headers.get("host")
+    if not is_own or site not in ("same-origin", "none"):
+        raise RequestError("this server answers only its own page", 403)
 
 
 async def read_body(headers: Headers, receive: Receive, max_bytes: int, seconds: float) -> bytes:

@@ -205,7 +205,7 @@ def test_every_key_changes_the_selection(tiny_inventory, targets, name):
     other = {"matched": False, "gamma": 2, "candidates": 1, "beam": 0, "observation_beam": 0}
     other |= {"alpha": 0.95, "acoustic_share": 1}
     for key in flatten(to_builtins(load_mode(name))):
-        if key.partition(".")[0] not in ("name", "render", "limits", "backend"):
+        if key.partition(".")[0] not in ("name", "recorded", "render", "limits", "backend"):
             changed = search(tiny_inventory, name, **{key: other.get(key, 100)})
             assert select(changed, targets).starts.tolist() != usual, key
 
@@ -219,7 +219,7 @@ def test_outliers_of_duration_and_fit_are_not_typical():
 
 @pytest.mark.parametrize("name", MODES)
 def test_copy_synthesis_is_refused(tiny_inventory, name):
-    with pytest.raises(SettingsError, match="resynth needs a small-unit or vocoder mode"):
+    with pytest.raises(SettingsError, match="use a small-unit or vocoder mode"):
         make_search(tiny_inventory, load_mode(name), natural_targets=True)
 
 

@@ -15,14 +15,14 @@ SLOW_MODES = ["diphone", "halfphone", "nonuniform"]
 
 def replace_loading(monkeypatch, voice, load):
     """Call `load` in place of making a named mode's tables."""
-    engine = voice.engine
+    engine = voice._engine
 
-    def replaced(mode, overrides):
-        if mode:
+    def replaced(mode, natural):
+        if mode.name in SLOW_MODES:
             load()
-        return engine(None, overrides)
+        return engine(voice.mode(None, ()), natural)
 
-    monkeypatch.setattr(voice, "engine", replaced)
+    monkeypatch.setattr(voice, "_engine", replaced)
 
 
 @pytest.mark.parametrize("route", ["/api/speak", "/api/explain"])

@@ -219,6 +219,31 @@ def test_words_light_up_in_the_users_own_text(page):
     assert [word for word in words if word in ("Pay", "$25", "today")] == ["Pay", "$25", "today"]
 
 
+def test_the_sample_is_spoken_but_is_not_in_the_way(page):
+    page.locator("#text").click()
+    page.keyboard.press("Control+Enter")
+    expect(page.locator(".transcript")).to_contain_text("Type a sentence here")
+    page.keyboard.type("Hi")
+    expect(page.locator("#text")).to_have_value("Hi")
+
+
+def test_words_that_were_left_out_are_shown(page):
+    page.locator("#text").fill("Hello 日本.")
+    page.keyboard.press("Control+Enter")
+    expect(page.locator(".warnings")).to_contain_text("Left out")
+    expect(page.get_by_role("status")).to_contain_text("Not all was spoken")
+
+
+def test_a_change_withdraws_the_download_and_describes_the_mode(page):
+    speak(page, "Morning.")
+    page.get_by_label("Mode", exact=True).select_option("halfphone")
+    expect(page.locator("#about-mode")).to_contain_text("Halves of phones")
+    expect(page.locator(".download")).to_be_hidden()
+    page.get_by_role("button", name="Make it again").click()
+    expect(page.locator(".download")).to_have_attribute("download", "tiny-halfphone.wav")
+    expect(page.locator(".download")).to_be_visible()
+
+
 def test_two_modes_stand_side_by_side_and_play_in_turn(page):
     page.evaluate(RECORD_LIT_WORDS)
     page.get_by_label("Compare with").select_option("halfphone")

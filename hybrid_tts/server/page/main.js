@@ -4,6 +4,7 @@ import { KeyNeeded, call, useKey } from "./api.js";
 import { Result } from "./result.js";
 
 const SLOW_MS = 2000;
+const SAMPLE = "Type a sentence here, and watch each of its words light up as it is spoken.";
 
 const byId = (id) => document.getElementById(id);
 
@@ -11,7 +12,6 @@ let catalogue = null;
 let results = [];
 let running = null;
 let retry = null;
-let sample = null;
 
 function showBusy(busy) {
   if (!busy && document.activeElement === byId("cancel")) byId("speak").focus();
@@ -67,13 +67,10 @@ async function loadCatalogue(signal, report) {
   return "";
 }
 
-// Until the user writes, the text is a sentence in the voice's language.
+// An empty box speaks its placeholder, a sentence in the voice's language.
 function offerSample() {
   const voice = catalogue.voices.find(({ name }) => name === byId("voice").value);
-  const english = byId("text").defaultValue;
-  if (byId("text").value === (sample ?? english)) {
-    byId("text").value = sample = voice.locale.startsWith("en") ? english : voice.sample;
-  }
+  byId("text").placeholder = voice.locale.startsWith("en") ? SAMPLE : voice.sample;
   showSettings();
 }
 
@@ -100,16 +97,25 @@ function showSettings() {
   const facts = [`This voice speaks ${language} at ${voice.sample_rate / 1000} kHz`, voice.description];
   byId("text").lang = voice.locale;
   byId("about-voice").textContent = facts.filter(Boolean).join(" · ");
+  for (const id of ["mode", "other-mode"]) {
+    const about = catalogue.about_modes[byId(id).value];
+    byId(`about-${id}`).textContent = about ? `${byId(id).value}: ${about}` : "";
+  }
+  const asked = readForm().map((request) => JSON.stringify(request));
+  for (const result of results) result.showIfCurrent(asked.includes(JSON.stringify(result.request)));
+}
+
+function checkText() {
+  const isBlank = !(byId("text").value || byId("text").placeholder).trim();
+  if (!isBlank && excessCharacters() <= 0) return;
+  byId("text").focus();
+  const tooLong = `The text is too long. Shorten it to ${catalogue.max_characters} characters.`;
+  throw new Error(isBlank ? "Type some text first." : tooLong);
 }
 
 // A request for each chosen mode.
 function readForm() {
-  const text = byId("text").value;
-  if (!text.trim() || excessCharacters() > 0) {
-    byId("text").focus();
-    const tooLong = `The text is too long. Shorten it to ${catalogue.max_characters} characters.`;
-    throw new Error(text.trim() ? tooLong : "Type some text first.");
-  }
+  const text = byId("text").value || byId("text").placeholder;
   const modes = new Set([byId("mode").value, byId("other-mode").value].filter(Boolean));
   return Array.from(modes, (mode) => ({
     text,
@@ -123,6 +129,7 @@ function readForm() {
 
 async function speak(signal, report) {
   if (!catalogue) await loadCatalogue(signal, report);
+  checkText();
   const requests = readForm();
   const speeches = [];
   for (const request of requests) {
@@ -134,7 +141,10 @@ async function speak(signal, report) {
   results = requests.map((request, index) => new Result(request, speeches[index], explain));
   for (const { card } of results) card.querySelector(".transcript").lang = byId("text").lang;
   byId("results").append(...results.map((result) => result.card));
+  showSettings(); // the form may have changed meanwhile
   playInTurn(...results);
+  const [warning] = speeches.flatMap((speech) => speech.warnings);
+  if (warning) return `Not all was spoken as written. ${warning}`;
   return `Ready: ${requests.map((request) => request.mode).join(", then ")}.`;
 }
 
@@ -157,6 +167,7 @@ function pauseOthers({ target }) {
 }
 
 byId("results").addEventListener("play", pauseOthers, { capture: true });
+byId("results").addEventListener("click", ({ target }) => target.matches(".again") && run(speak));
 byId("request").addEventListener("input", showSettings);
 byId("voice").addEventListener("change", offerSample);
 byId("cancel").addEventListener("click", () => running?.abort());

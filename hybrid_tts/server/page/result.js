@@ -12,6 +12,8 @@ export class Result {
     this.card.setAttribute("aria-label", request.mode);
     this.#part("h2").textContent = request.mode;
     this.#part(".details").textContent = `${request.voice} · ${speech.duration.toFixed(1)} s`;
+    this.#part(".warnings").textContent = speech.warnings.join(" ");
+    this.#part(".warnings").hidden = !speech.warnings.length;
 
     const bytes = Uint8Array.from(atob(speech.audio), (character) => character.charCodeAt(0));
     this.audio = this.#part("audio");
@@ -21,6 +23,12 @@ export class Result {
     this.#part(".download").download = `${request.voice}-${request.mode}.wav`;
     this.#part(".explain").addEventListener("click", () => onExplain(this));
     this.#followAudio(showTranscript(this.#part(".transcript"), request.text, speech.words));
+  }
+
+  // Speech from before a change to the form can still be heard, but is not offered to be saved.
+  showIfCurrent(isCurrent) {
+    this.#part(".download").hidden = !isCurrent;
+    this.#part(".again").hidden = isCurrent;
   }
 
   play() {
