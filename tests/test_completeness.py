@@ -53,4 +53,4 @@ def test_a_skip_fails_only_when_asked_and_not_listed(run_suite, options):
     }
     assert run_suite({name: f"import pytest\n{body}\n" for name, body in bodies.items()})[0] == 0
     code, output = run_suite({}, "--no-skips", "--continue-on-collection-errors", *options)
-    assert code == 1 and "2 failed, 1 skipped, 2 errors" in output
+    assert code == 1 and "2 failed, 1 skipped" in output and " 2 errors in " in output

@@ -112,9 +112,9 @@ def test_a_registered_mode_needs_no_packaged_file(write, monkeypatch):
 
     monkeypatch.setitem(MODES, "whisper", MODES["world"]._replace(settings=Whisper))
     assert "whisper" in mode_names()
-    assert compose_settings("quick", ["mode=whisper"]).mode == Whisper("whisper")
+    assert compose_settings("quick", ["mode=whisper"]).mode == Whisper("whisper", True)
     path = write("mine.yaml", "name: whisper\npostfilter: 1")
-    assert load_mode(path, ["mode.voiced_hz=600"]) == Whisper("whisper", 1, 600)
+    assert load_mode(path, ["mode.voiced_hz=600"]) == Whisper("whisper", True, 1, 600)
 
 
 def test_a_registered_mode_takes_its_values_from_one_that_it_is_like(monkeypatch):

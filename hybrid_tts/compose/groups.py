@@ -86,7 +86,7 @@ def packaged(group: str, name: str) -> Values:
     made = {f.name: f.default_factory() for f in fields if callable(f.default_factory)}
     own = msgspec.json.decode(msgspec.json.encode(stated | made))
     like = MODES[name].like
-    inherited = packaged(group, str(find_option(group, like))) if like else {}
+    inherited = packaged(group, str(find_option(group, like))) if like else {"recorded": True}
     return {**inherited, **own, "name": name}
 
 

@@ -19,11 +19,12 @@ from hybrid_tts.settings import flatten
 
 TEXT = "Seven green lanterns, all broken, hung by the door. Who left them there?"
 PUBLISHED = "small_unit_greedy"
-# `exhaustive` is meant to change nothing, and has its test beside the search.
+# `exhaustive` is meant to change nothing, and has its test beside the search. `recorded` has its
+# own among the messages.
 SETTINGS = {
     key: value
     for key, value in flatten(to_builtins(load_mode(PUBLISHED)), "mode.").items()
-    if key not in ("mode.name", "mode.exhaustive")
+    if key not in ("mode.name", "mode.exhaustive", "mode.recorded")
 }
 
 
