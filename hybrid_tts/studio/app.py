@@ -11,12 +11,13 @@ from starlette.types import ASGIApp
 
 from hybrid_tts.errors import HybridTTSError, OutputError
 from hybrid_tts.studio.guard import Guard
-from hybrid_tts.studio.routes import studio_routes
+from hybrid_tts.studio.routes import studio_routes, talk_routes
 from hybrid_tts.studio.session import Studio
 from hybrid_tts.system.files import make_folder, unwritable
 from hybrid_tts.text.languages import language_code
 from hybrid_tts.web.messages import RequestError, asset_reply, error_reply
 from hybrid_tts.web.running import address_of, bind, is_loopback, serve_until_signal
+from hybrid_tts.web.talking import talk_page
 
 PAGE = Path(__file__).with_name("page")
 
@@ -34,7 +35,8 @@ def make_app(studio: Studio, address: str, key: str | None = None) -> ASGIApp:
     app = FastAPI(openapi_url=None, redirect_slashes=False)
     for kind in (HybridTTSError, OSError):
         app.add_exception_handler(kind, _error_handler)
-    app.include_router(studio_routes(studio))
+    for router in (studio_routes(studio), talk_routes(studio), talk_page("/talk")):
+        app.include_router(router)
 
     @app.get("/page/{name}")
     def file(name: str) -> Response:

@@ -18,6 +18,7 @@ from hybrid_tts.studio.message_table import MESSAGE_ID, TAKE_ID
 from hybrid_tts.studio.session import Studio
 from hybrid_tts.text.languages import built_in_names, language_names
 from hybrid_tts.web.messages import Body, json_reply, naming_the_field, read_json
+from hybrid_tts.web.talking import API, LINES, as_lines, describe
 
 MAX_SPOKEN_CHARACTERS = 1000
 
@@ -60,6 +61,13 @@ class _LongText(Body):
 class _Spoken(Body):
     text: Annotated[str, Field(min_length=1, max_length=MAX_SPOKEN_CHARACTERS)]
     tone: str | None = None
+
+
+class _Said(_Spoken):
+    rate: float = 1
+    pitch: float = 0
+    volume: float = 1
+    lexicon: dict[str, str] | None = None
 
 
 class _Take(Body):
@@ -198,5 +206,25 @@ def studio_routes(studio: Studio) -> APIRouter:
     @router.get("/download")
     def download(small: bool = False) -> Response:
         return Response(studio.voice.packed(small=small), media_type="application/zip")
+
+    return router
+
+
+def talk_routes(studio: Studio) -> APIRouter:
+    """For the page for conversation, so that the last step needs no other command."""
+    router = APIRouter(prefix=API)
+
+    @router.get("/voices")
+    def voices() -> Response:
+        return json_reply([describe(studio.folder.root.name, studio.voice.loaded())])
+
+    @router.post("/speak")
+    async def speak(request: Request) -> Response:
+        options = (await read_json(request, _Said)).model_dump()
+
+        def lines() -> bytes:  # the text is short, so nothing is gained by streaming
+            return b"".join(as_lines(studio.voice.loaded().stream(options.pop("text"), **options)))
+
+        return Response(await run_in_threadpool(lines), media_type=LINES)
 
     return router

@@ -86,10 +86,10 @@ def page(browser, address):
         yield page
 
 
-def speak(page, text):
+def speak(page, text, status="Ready"):
     page.get_by_label("Text", exact=True).fill(text)
     page.keyboard.press("Control+Enter")
-    expect(page.get_by_role("status")).to_contain_text("Ready")
+    expect(page.get_by_role("status")).to_contain_text(status)
 
 
 def tab_to(page, selector):
@@ -210,7 +210,7 @@ def test_an_explanation_holds_no_full_path(voice_copy, tmp_path):
 def test_words_light_up_in_the_users_own_text(page):
     text = "😀😀 Pay <b>now</b>\n$25 today."
     page.evaluate(RECORD_LIT_WORDS)
-    speak(page, text)
+    speak(page, text, "Not all")
     wait_for_the_end(page)
     assert page.locator(".transcript").text_content() == text
     assert page.locator(".transcript b").count() == 0
