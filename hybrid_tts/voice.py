@@ -17,11 +17,10 @@ from hybrid_tts.prepare.lexicons import Lexicon, load_lexicon
 from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.settings.modes import Mode
 from hybrid_tts.speak import selection, synthesizer
-from hybrid_tts.speak.banked import Played, outside_messages, with_messages
+from hybrid_tts.speak.banked import Played, outside_messages, reader
 from hybrid_tts.speak.delivery import Delivery
 from hybrid_tts.speak.engine import Engine, as_built, fit_mode, make_engine
 from hybrid_tts.speak.kernels import library
-from hybrid_tts.speak.messages import MessageBank
 from hybrid_tts.speak.storage import read_manifest
 from hybrid_tts.speech import Speech, join_speech
 from hybrid_tts.system.threads import OncePerKey, one_blas_thread, with_one_blas_thread
@@ -281,11 +280,7 @@ class Voice:
         self, mode: Mode, lexicon: Lexicon | None, ssml: bool, tone: str | None
     ) -> Callable[[str], Iterator[Utterance | Played]]:
         """Internal: what turns a text into sentences to make and messages to play."""
-        if tone and not mode.recorded:
-            raise SettingsError("a tone chooses a message; drop it, or mode.recorded=false")
-        bank = self.inventory.message_bank() if mode.recorded else MessageBank((), 1)
-        bank.check_tone(tone)
-        return partial(with_messages, bank, self._sentences(lexicon, ssml), tone=tone, ssml=ssml)
+        return reader(self.inventory, mode, self._sentences(lexicon, ssml), tone=tone, ssml=ssml)
 
     def complete_length(self, text: str, *, is_idle: bool = False) -> int:
         """Internal: how much of a text that is still arriving can be spoken now."""

@@ -14,6 +14,7 @@ from hybrid_tts.errors import OutputError, VoiceError
 from hybrid_tts.prepare.exclusion_store import write_exclusions
 from hybrid_tts.prepare.prepared import PreparedInventory, write_own_tables
 from hybrid_tts.prepare.writer import OPUS_RATES, rename_by_digest, write_manifest
+from hybrid_tts.settings.modes import CORE_MODE
 from hybrid_tts.speak.exclusions import EXCLUSIONS_NAME
 from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.manifest import FORMAT_VERSION, MANIFEST_NAME, StoredFile
@@ -50,7 +51,8 @@ def _gather(voice: PreparedInventory, folder: Path, *, small: bool) -> None:
         with (folder / file.name).open("wb") as copy:
             copy.writelines(voice.storage.blocks(file))
     write_manifest(folder, replace(voice.manifest, format_version=FORMAT_VERSION, files=files))
-    write_own_tables(folder if compresses else voice.path, folder)
+    for_browsers = [CORE_MODE] if files.labels else []
+    write_own_tables(folder if compresses else voice.path, folder, for_browsers)
     if lexicon := voice.lexicon_text():
         (folder / LEXICON_NAME).write_bytes(lexicon.encode())
     if exclusions := voice.exclusions():  # with the user's own, for a read-only voice

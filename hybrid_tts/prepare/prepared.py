@@ -1,6 +1,6 @@
 """A voice of any format, with whatever table is asked of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -91,11 +91,12 @@ class PreparedInventory(Inventory):
         return self.exclusion_store.read()
 
 
-def write_own_tables(path: Path, folder: Path) -> None:
-    """Put in `folder` the tables that the voice at `path` needs to speak in its own mode."""
+def write_own_tables(path: Path, folder: Path, also: Collection[str] = ()) -> None:
+    """Put in `folder` the tables of the voice at `path`, for its own mode and `also` these."""
     voice = PreparedInventory(path)
-    mode = as_built(load_mode(voice.manifest.mode), voice)
-    make_engine(voice, mode, natural_targets=voice.manifest.files.labels is None)
+    for name in dict.fromkeys([voice.manifest.mode, *also]):
+        mode = as_built(load_mode(name), voice)
+        make_engine(voice, mode, natural_targets=voice.manifest.files.labels is None)
     for entry, arrays in voice._opened.items():
         if arrays.get("samples") is not voice.audio:
             write_table(folder / TABLES_NAME / entry, [arrays])

@@ -189,6 +189,7 @@ class Registration(NamedTuple):
     like: str | None = None  # for one with no file in configs/mode/: the mode whose values it takes
 
 
+CORE_MODE = "small_unit"  # the one that needs only the core, and so runs in a browser
 _PHONETIC = "hybrid_tts.modes.phonetic"
 MODES = {
     "small_unit": Registration(BeamMode, "hybrid_tts.speak.beam:BeamSearch"),

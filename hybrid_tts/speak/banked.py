@@ -5,10 +5,14 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import zip_longest
 
 from msgspec import Struct
 
+from hybrid_tts.errors import SettingsError
+from hybrid_tts.settings.modes import Mode
+from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.messages import SOUND, Message, MessageBank, tone_key, wording
 from hybrid_tts.text.offsets import Span
 from hybrid_tts.text.utterance import NoWordsError, Utterance, Word
@@ -230,6 +234,22 @@ def with_messages(
         yield item
     if lacks_tone:
         warn("No message with the tone %r was played, so the tone changed nothing.", tone)
+
+
+def reader(
+    inventory: Inventory,
+    mode: Mode,
+    read: Callable[[str], Iterable[Utterance]],
+    *,
+    tone: str | None,
+    ssml: bool,
+) -> Callable[[str], Iterator[Utterance | Played]]:
+    """What turns a text into sentences to make and the voice's messages to play."""
+    if tone and not mode.recorded:
+        raise SettingsError("a tone chooses a message; drop it, or mode.recorded=false")
+    bank = inventory.message_bank() if mode.recorded else MessageBank((), 1)
+    bank.check_tone(tone)
+    return partial(with_messages, bank, read, tone=tone, ssml=ssml)
 
 
 def _runs_across(bank: MessageBank, text: str, start: int, cut: int) -> bool:

@@ -23,7 +23,7 @@ from hybrid_tts.speak.labels import Label, StoredRecording, parse_labels
 from hybrid_tts.speak.magphase import PitchMarks
 from hybrid_tts.speak.manifest import damaged
 from hybrid_tts.speak.messages import MessageBank, listing_state, read_messages
-from hybrid_tts.speak.networks import Predictor
+from hybrid_tts.speak.networks import NetworkOpener, Predictor, open_network
 from hybrid_tts.speak.storage import Arrays, Storage
 from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.features import linguistic_features
@@ -54,8 +54,8 @@ class Frames(Struct, frozen=True):
 class Inventory:
     """It reads what the voice carries, and makes nothing. prepare/ supplies what is missing."""
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.storage = path, Storage(path)
+    def __init__(self, path: Path, opener: NetworkOpener = open_network) -> None:
+        self.path, self.storage, self._opener = path, Storage(path), opener
         self.manifest = self.storage.manifest()
         self.sample_rate, files = self.manifest.sample_rate, self.manifest.files
         self._tables: dict[tuple[str, str], Arrays] = {}
@@ -224,6 +224,6 @@ class Inventory:
             )
         try:
             models = self.contents[files.duration], self.contents[files.acoustic]
-            return Predictor(*models, self.manifest.frame_ms)
+            return Predictor(*models, self.manifest.frame_ms, self._opener)
         except HybridTTSError as error:
             raise damaged(self.path, "its networks cannot be loaded") from error

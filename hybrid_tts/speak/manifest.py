@@ -19,6 +19,10 @@ MANIFEST_NAME = "voice.json"
 VOICE_FILE = re.compile(r"(audio|marks|recordings|labels|duration|acoustic)-[0-9a-f]{12}\.[a-z.]+")
 
 
+class NewerVoice(VoiceError):
+    """One that a later release wrote."""
+
+
 def damaged(path: Path, cause: str) -> VoiceError:
     return VoiceError(f"the voice at {path} is damaged: {cause}; build or copy it again")
 
@@ -97,13 +101,13 @@ def parse_manifest(content: bytes, path: Path) -> Manifest:
     if type(version) is not int or version < 1:
         raise damaged(path, f"{MANIFEST_NAME} states no format version")
     if version > FORMAT_VERSION:
-        raise VoiceError(
+        raise NewerVoice(
             f"the voice at {path} has format {version}, newer than the format "
             f"{FORMAT_VERSION} that this release reads; upgrade hybrid-tts"
         )
     features = data.get("feature_version")
     if type(features) is int and features not in FEATURE_VERSIONS:
-        raise VoiceError(
+        raise NewerVoice(
             f"the voice at {path} has feature version {features}, which this release does not "
             "know; upgrade hybrid-tts"
         )

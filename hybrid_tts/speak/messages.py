@@ -12,9 +12,9 @@ import msgspec
 import numpy as np
 from msgspec import Struct
 
-from hybrid_tts.errors import SettingsError, VoiceError
+from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings.schema import Group, between, suggestion
-from hybrid_tts.speak.manifest import StoredFile, damaged
+from hybrid_tts.speak.manifest import NewerVoice, StoredFile, damaged
 from hybrid_tts.speak.storage import Storage
 
 MESSAGES_NAME, MESSAGES_FOLDER, MESSAGES_VERSION = "messages.json", "messages", 1
@@ -62,7 +62,7 @@ def read_messages(storage: Storage) -> list[Message]:
         return []
     try:
         if msgspec.json.decode(content, type=_Version).format_version > MESSAGES_VERSION:
-            raise VoiceError(
+            raise NewerVoice(
                 f"the messages of the voice at {storage.path} are from a newer release; "
                 "upgrade hybrid-tts"
             )

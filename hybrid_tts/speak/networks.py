@@ -1,9 +1,8 @@
 """Acoustic streams at a fixed frame rate, and their conversion to and from pitch marks."""
 
-from typing import Any
+from collections.abc import Callable, Mapping
 
 import numpy as np
-import onnxruntime
 from msgspec import Struct
 
 from hybrid_tts.errors import VoiceError
@@ -16,6 +15,9 @@ LOG_F0, VOICING = 0, 1
 MAGNITUDE, REAL, IMAGINARY = slice(2, 62), slice(62, 107), slice(107, 152)
 
 POSITION_FEATURES = 12
+
+Network = Callable[[Mapping[str, np.ndarray]], np.ndarray]  # from named inputs to the first output
+NetworkOpener = Callable[[bytes], Network]
 
 
 def _rows_at(values: np.ndarray, positions: np.ndarray) -> np.ndarray:
@@ -104,9 +106,9 @@ def frame_positions(durations: np.ndarray, frame_ms: int) -> tuple[np.ndarray, n
     return phone.astype(np.int64), features
 
 
-def _open(model: bytes) -> Any:
-    if b"location" in model:  # the key under which ONNX names weights in another file
-        raise VoiceError("the voice's network cannot be loaded, as it names other files")
+def open_network(model: bytes) -> Network:
+    import onnxruntime  # a browser has none, and brings its own opener
+
     onnxruntime.disable_telemetry_events()  # for a program that imported it before this package
     options = onnxruntime.SessionOptions()
     # Sentences are too short to gain from threads, and one thread gives repeatable sums.
@@ -114,23 +116,32 @@ def _open(model: bytes) -> Any:
     options.log_severity_level = 4
     options.enable_mem_pattern = False
     try:
-        return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+        session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
     except Exception as error:  # ONNX Runtime's errors share no narrower base
         raise VoiceError("the voice's network cannot be loaded; build or copy it again") from error
+    return lambda inputs: session.run(None, inputs)[0]
 
 
 class Predictor:
-    def __init__(self, duration_model: bytes, acoustic_model: bytes, frame_ms: int) -> None:
-        self._duration = _open(duration_model)
-        self._acoustic = _open(acoustic_model)
+    def __init__(
+        self,
+        duration_model: bytes,
+        acoustic_model: bytes,
+        frame_ms: int,
+        opener: NetworkOpener = open_network,
+    ) -> None:
+        # The key under which ONNX names weights in another file.
+        if b"location" in duration_model or b"location" in acoustic_model:
+            raise VoiceError("the voice's network cannot be loaded, as it names other files")
+        self._duration, self._acoustic = opener(duration_model), opener(acoustic_model)
         self._frame_ms = frame_ms
 
     def durations(self, linguistic: np.ndarray) -> np.ndarray:
         """State durations (P, 5), in fractional frames of 5 ms, from features (P, D)."""
-        return np.maximum(self._duration.run(None, {"linguistic": linguistic})[0], 1.0)
+        return np.maximum(self._duration({"linguistic": linguistic}), 1.0)
 
     def acoustics(self, linguistic: np.ndarray, durations: np.ndarray) -> Trajectory:
         """The streams for features (P, D) spoken with state durations (P, 5)."""
         phone, position = frame_positions(durations, self._frame_ms)
         inputs = {"linguistic": linguistic, "phone": phone, "position": position}
-        return Trajectory(self._acoustic.run(None, inputs)[0], self._frame_ms)
+        return Trajectory(self._acoustic(inputs), self._frame_ms)

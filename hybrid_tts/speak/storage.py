@@ -106,6 +106,18 @@ class Storage:
     def read(self, file: StoredFile, folder: str = "") -> bytes:
         return b"".join(self.blocks(file, folder))
 
+    def fill(self, name: str, buffer: memoryview) -> bool:
+        """Read a file that only the zip's own checksum covers. False if there is none."""
+        with self._opened(name) as stream:
+            if stream is None:
+                return False
+            for start in range(0, len(buffer), BLOCK_BYTES):
+                part = buffer[start : start + BLOCK_BYTES]
+                if len(block := stream.read(len(part))) < len(part):
+                    raise damaged(self.path, f"{name} is too short")
+                part[:] = block
+        return True
+
     def manifest(self) -> Manifest:
         if (content := self.text_file(MANIFEST_NAME)) is None:
             raise VoiceError(

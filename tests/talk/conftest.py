@@ -1,4 +1,4 @@
-"""The page for talking, on a static site whose engine is a quick double."""
+"""An exported site, and the page on a static site whose engine is a quick double."""
 
 import hashlib
 import json
@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import hybrid_tts
+from hybrid_tts.talk.site import export_site
 
 PACKAGE = Path(hybrid_tts.__file__).parent
 PHONE = {"width": 375, "height": 667}
@@ -166,3 +167,19 @@ def tab(new_tab):
     tab = new_tab()
     tab.open_voice()
     return tab
+
+
+@pytest.fixture(scope="session")
+def export_cache(request):
+    """It outlasts the session, and its workers share it, so the runtime is fetched once."""
+    return request.config.cache.mkdir("talk")
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory, export_cache):
+    """The folder of an exported site. Copy it before changing it."""
+    folder = tmp_path_factory.mktemp("site")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HYBRID_TTS_CACHE", str(export_cache))
+        export_site(folder)
+    return folder

@@ -23,10 +23,14 @@ _DTYPES = {"float": "float32", "double": "float64", "Complex": "complex64", "Fla
 class _ArrayOf:
     """An argument type, as numpy.ctypeslib.ndpointer is, but several times quicker to pass."""
 
-    def __init__(self, dtype: str) -> None:
+    def __init__(self, dtype: str, is_const: bool) -> None:
         self._dtype = np.dtype(dtype)
+        # In a browser, NumPy's own integers have 32 bits.
+        self._widens = is_const and self._dtype == np.int64 != np.dtype(np.intp)
 
     def checked(self, array: np.ndarray) -> np.ndarray:
+        if self._widens and array.dtype == np.intp:
+            return array.astype(np.int64, order="C")
         if array.dtype != self._dtype or not array.flags.c_contiguous:
             raise TypeError(f"a kernel needs a contiguous array of {self._dtype}")
         return array
@@ -39,7 +43,7 @@ class _ArrayOf:
                 return ctypes.byref(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
         except (TypeError, ValueError):  # it is read-only, empty or not contiguous
             pass
-        return ctypes.c_void_p(self.checked(array).ctypes.data)
+        return self.checked(array).ctypes.data_as(ctypes.c_void_p)  # which keeps the array alive
 
 
 def _declared(declarations: list[str]) -> dict[str, Any]:
@@ -53,7 +57,8 @@ def _declared(declarations: list[str]) -> dict[str, Any]:
             elif kind in _STRUCTS:
                 types[name] = ctypes.POINTER(_STRUCTS[kind][0])
             else:
-                types[name] = _ArrayOf(_DTYPES.get(kind) or kind.removesuffix("_t"))
+                dtype = _DTYPES.get(kind) or kind.removesuffix("_t")
+                types[name] = _ArrayOf(dtype, is_const="const" in declaration.split())
     return types
 
 
@@ -74,13 +79,9 @@ _STRUCTS |= {name: _struct(name) for name in ("Averaging", "Index", "Search", "T
 def struct(name: str, **fields: Any) -> ctypes.Structure:
     """Arguments that many calls share, checked once."""
     structure, types = _STRUCTS[name]
-    made = structure(
-        *(
-            kind.checked(fields[field]).ctypes.data if isinstance(kind, _ArrayOf) else fields[field]
-            for field, kind in types.items()
-        )
-    )
-    made.arrays = fields  # which must live as long as their addresses
+    arrays = {n: kind.checked(fields[n]) for n, kind in types.items() if isinstance(kind, _ArrayOf)}
+    made = structure(*(arrays[n].ctypes.data if n in arrays else fields[n] for n in types))
+    made.arrays = fields | arrays  # which must live as long as their addresses
     return made
 
 

@@ -19,7 +19,7 @@ def cross_fades(
     inventory: Inventory, frames: np.ndarray, lags: np.ndarray, reach: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Partners, their lags and mix (F,): around a join, each side runs on into the other."""
-    partners, mix = frames.copy(), np.zeros(len(frames), np.float32)
+    partners, mix = frames.astype(np.int64), np.zeros(len(frames), np.float32)
     partner_lags = np.zeros(len(frames), np.int64)
     if kernels := library.compiled():
         voice = inventory.kernel_struct

@@ -31,7 +31,7 @@ def plan_frames(
     voice: Inventory, selection: Selection, targets: Targets, settings: RenderSettings
 ) -> Plan:
     inventory, rate = voice.frames, voice.sample_rate
-    units = np.arange(len(selection)).repeat(selection.lengths)
+    units = np.arange(len(selection)).repeat(selection.lengths.astype(np.intp))
     within = np.arange(len(units)) - (selection.lengths.cumsum() - selection.lengths)[units]
     frames = selection.starts[units] + within
     stretch = selection.target_lengths / selection.lengths
