@@ -12,11 +12,18 @@ const ABBREVIATION = /(^|[\s(.])(mrs?|ms|dr|prof|st|mt|vs|etc|approx|(?!i\b)\p{L
 const box = $("text");
 let cleared = "";
 let draft = "";
+let chosen = null;
 
 export function setText(text, caret = text.length) {
   box.value = text;
   box.setSelectionRange(caret, caret);
   box.dispatchEvent(new Event("input"));
+}
+
+// The phrase keeps its tone unless its text is then changed.
+export function setPhrase(phrase) {
+  chosen = phrase;
+  setText(phrase.text);
 }
 
 export function addText(text) {
@@ -28,7 +35,8 @@ export function speakText() {
   if (!text) return announce("Type something first.");
   box.value = "";
   cleared = "";
-  say({ text }, { typed: true });
+  say(chosen?.text === text ? chosen : { text }, { typed: true });
+  chosen = null;
   setText("");
 }
 

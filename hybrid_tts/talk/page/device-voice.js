@@ -3,7 +3,7 @@
 import { $, ask, button, chooseFile, onFile, refill } from "./dom.js";
 import { askToPersist } from "./installation.js";
 import { dismiss, notify } from "./notice.js";
-import { speaker, useVoice } from "./speaker.js";
+import { speaker, useMessages, useVoice } from "./speaker.js";
 import * as store from "./store.js";
 
 const LOADING_LOCK = "hybrid-tts-talk:loading";
@@ -121,6 +121,7 @@ async function remove() {
   await inTurn(async () => {
     await store.forgetVoice();
     if (inUse === own) unload("No voice is open.");
+    if (!inUse) useMessages([]);
     own = null;
   });
 }

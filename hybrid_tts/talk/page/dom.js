@@ -12,6 +12,8 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
+export const isShown = (control) => control.getClientRects().length > 0;
+
 export function button(label, onclick, properties = {}) {
   return element("button", { type: "button", onclick, ...properties }, ...[label].flat());
 }

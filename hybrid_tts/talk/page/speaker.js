@@ -3,7 +3,7 @@
 import { $, shorten } from "./dom.js";
 import { announce, dismiss, notify } from "./notice.js";
 import { chimes, play, wake } from "./player.js";
-import { change, profile } from "./store.js";
+import { change, profile, readNote, writeNote } from "./store.js";
 
 const HISTORY_LENGTH = 1000;
 
@@ -20,22 +20,30 @@ const emit = (name, detail) => speaker.dispatchEvent(new CustomEvent(name, { det
 
 export const isEnglish = () => /^en(\b|g)/i.test(speaker.voice?.info.language ?? "en");
 
-export const isRecording = ({ text, tone }) => recordings.has(`${tone}\n${text}`);
+export const keyOf = ({ text, tone }) => `${tone}\n${text}`;
+const byKey = (banked) => new Map(banked.map((message) => [keyOf(message), message]));
+
+// The last voice's messages are noted, so that their buttons are in place while it loads.
+let recordings = byKey(JSON.parse(readNote("messages")) ?? []);
+
+export const isRecording = (phrase) => recordings.has(keyOf(phrase));
 export const messages = () => [...recordings.values()];
-let recordings = new Map();
+
+export function useMessages(banked) {
+  recordings = byKey(banked.map(({ text, tone }) => ({ text, tone: tone ?? "" })));
+  writeNote("messages", JSON.stringify(messages()));
+  emit("voice");
+}
 
 export function useVoice(voice, status) {
   voiceStatus = status;
   if (voice !== speaker.voice) {
     current?.stopper.abort();
     speaker.voice = voice;
-    // While a voice loads, the buttons of the last one stay where they are.
     if (voice) {
-      const banked = voice.info.messages.map(({ text, tone }) => ({ text, tone: tone ?? "" }));
-      recordings = new Map(banked.map((message) => [`${message.tone}\n${message.text}`, message]));
+      useMessages(voice.info.messages);
       announce(status);
     }
-    emit("voice");
   }
   advance();
 }
@@ -43,6 +51,8 @@ export function useVoice(voice, status) {
 // Text that was typed, and that nobody has heard yet.
 export const unheard = () =>
   [current, ...queue].filter((turn) => turn?.typed && !turn.heard).map((turn) => turn.text);
+
+export const latestText = () => (queue.at(-1) ?? current ?? speaker.last)?.text ?? "";
 
 // `typed` text goes back to the box if it is not heard. A `trial` is not remembered, and can bring
 // its own `lexicon`. Resolves to whether all of it was said.
@@ -100,22 +110,45 @@ function advance() {
   emit("queue");
 }
 
+async function* stream(voice, turn, warn) {
+  const { rate, pitch, volume } = profile.settings;
+  const options = { rate, pitch, volume, lexicon: turn.lexicon, signal: turn.stopper.signal };
+  // A tone that the voice lacks would be an error.
+  if (turn.tone && isRecording(turn)) options.tone = turn.tone;
+  const saved = profile.pronunciations.map(({ word, saidAs }) => [word, saidAs]);
+  if (turn.lexicon || !saved.length) return yield* voice.stream(turn.text, options);
+
+  // A pronunciation that was made for another voice must not silence this one.
+  const lexicon = Object.fromEntries(saved);
+  let begun = false;
+  try {
+    for await (const chunk of voice.stream(turn.text, { ...options, lexicon })) {
+      begun = true;
+      yield chunk;
+    }
+  } catch (error) {
+    if (begun || !["text", "settings"].includes(error.code)) throw error;
+    for await (const chunk of voice.stream(turn.text, options)) {
+      warn(["Your pronunciations were not used. Mend them in Settings.", error.message]);
+      yield chunk;
+    }
+  }
+}
+
 async function speak(turn) {
   const { signal } = turn.stopper;
   const warnings = new Set();
   const { voice } = speaker;
 
+  function warn(more) {
+    const known = warnings.size;
+    for (const warning of more) warnings.add(warning);
+    if (warnings.size > known) notify("speech", [...warnings].map(asSentence).join(" "));
+  }
+
   async function* chunks() {
-    const { rate, pitch, volume } = profile.settings;
-    const saved = profile.pronunciations.map(({ word, saidAs }) => [word, saidAs]);
-    const options = { rate, pitch, volume, signal };
-    if (turn.lexicon || saved.length) options.lexicon = turn.lexicon ?? Object.fromEntries(saved);
-    // A tone that the voice lacks would be an error.
-    if (turn.tone && isRecording(turn)) options.tone = turn.tone;
-    for await (const chunk of voice.stream(turn.text, options)) {
-      const known = warnings.size;
-      for (const warning of chunk.warnings ?? []) warnings.add(warning);
-      if (warnings.size > known) notify("speech", [...warnings].map(asSentence).join(" "));
+    for await (const chunk of stream(voice, turn, warn)) {
+      warn(chunk.warnings);
       yield chunk;
     }
   }
