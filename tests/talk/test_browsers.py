@@ -133,7 +133,7 @@ def test_it_speaks_after_the_server_has_gone(site, packed, start):
             browser.find_element("id", "voice-file").send_keys(str(packed))
             wait_for(browser, "/mine/.test(document.body.dataset.voice)")
 
-        browser.refresh()
+        browser.get(browser.current_url)  # Firefox's `refresh` would bypass the service worker
         wait_for(browser, "/mine/.test(document.body.dataset.voice)")
         browser.execute_script(RECORD_SOUND)
         browser.find_element("id", "text").click()
