@@ -51,16 +51,22 @@ def _check(archive: ZipFile, packed_bytes: int, max_bytes: int) -> None:
 
 
 @contextmanager
+def refusing_damage() -> Iterator[None]:
+    try:
+        yield
+    except (BadZipFile, EOFError, zlib.error, NotImplementedError, UnicodeDecodeError) as error:
+        raise UnsafeZip("is damaged, or is not a zip file") from error
+
+
+@contextmanager
 def open_zip(path: Path, max_bytes: int) -> Iterator[ZipFile]:
     """Checked against the limits. Damage found inside the block raises UnsafeZip too.
 
     ZipFile never reads past a member's stated size, so the stated sizes are the real limit.
     """
-    try:
+    with refusing_damage():
         if _listing_size(path) > _MAX_LISTING:
             raise UnsafeZip(f"holds more than the limit of {MAX_MEMBERS:,} files")
         with ZipFile(path) as archive:
             _check(archive, path.stat().st_size, max_bytes)
             yield archive
-    except (BadZipFile, EOFError, zlib.error, NotImplementedError, UnicodeDecodeError) as error:
-        raise UnsafeZip("is damaged, or is not a zip file") from error

@@ -54,8 +54,10 @@ class Frames(Struct, frozen=True):
 class Inventory:
     """It reads what the voice carries, and makes nothing. prepare/ supplies what is missing."""
 
-    def __init__(self, path: Path, opener: NetworkOpener = open_network) -> None:
-        self.path, self.storage, self._opener = path, Storage(path), opener
+    def __init__(
+        self, path: Path, storage: Storage | None = None, opener: NetworkOpener = open_network
+    ) -> None:
+        self.path, self.storage, self._opener = path, storage or Storage(path), opener
         self.manifest = self.storage.manifest()
         self.sample_rate, files = self.manifest.sample_rate, self.manifest.files
         self._tables: dict[tuple[str, str], Arrays] = {}

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import IO, Any
+from zipfile import ZipFile, ZipInfo
 
 import numpy as np
 
@@ -23,6 +24,7 @@ MAX_TEXT_BYTES = 16 << 20
 BLOCK_BYTES = 1 << 20
 
 Arrays = dict[str, np.ndarray]
+Members = dict[str, ZipInfo]  # by their paths from the voice's folder
 
 
 def parse_table(contents: bytes, read: Callable[[StoredFile], Any]) -> Arrays:
@@ -43,15 +45,21 @@ class Storage:
     def __init__(self, path: Path) -> None:
         self.path, self.is_packed = path, os.path.isfile(path)
 
-    def _member(self, stack: ExitStack, name: str) -> IO[bytes] | None:
+    def _archive(self, stack: ExitStack) -> tuple[ZipFile, Members]:
         """The voice may lie in a folder of the zip, as when a user zips it by hand."""
         archive = stack.enter_context(open_zip(self.path, MAX_UNPACKED_BYTES))
         members = {PurePosixPath(m.filename): m for m in archive.infolist() if not m.is_dir()}
         roots = [member.parent for member in members if member.name == MANIFEST_NAME]
         if len(roots) != 1:
             raise UnsafeZip(f"holds {len(roots) or 'no'} {MANIFEST_NAME}, where a voice has one")
-        member = members.get(roots[0] / name)
-        return stack.enter_context(archive.open(member)) if member else None
+        depth = len(root := roots[0].parts)
+        return archive, {
+            "/".join(p.parts[depth:]): m for p, m in members.items() if p.parts[:depth] == root
+        }
+
+    def _member(self, stack: ExitStack, name: str) -> IO[bytes] | None:
+        archive, members = self._archive(stack)
+        return stack.enter_context(archive.open(members[name])) if name in members else None
 
     def _file(self, stack: ExitStack, name: str) -> IO[bytes] | None:
         if (
@@ -105,18 +113,6 @@ class Storage:
 
     def read(self, file: StoredFile, folder: str = "") -> bytes:
         return b"".join(self.blocks(file, folder))
-
-    def fill(self, name: str, buffer: memoryview) -> bool:
-        """Read a file that only the zip's own checksum covers. False if there is none."""
-        with self._opened(name) as stream:
-            if stream is None:
-                return False
-            for start in range(0, len(buffer), BLOCK_BYTES):
-                part = buffer[start : start + BLOCK_BYTES]
-                if len(block := stream.read(len(part))) < len(part):
-                    raise damaged(self.path, f"{name} is too short")
-                part[:] = block
-        return True
 
     def manifest(self) -> Manifest:
         if (content := self.text_file(MANIFEST_NAME)) is None:

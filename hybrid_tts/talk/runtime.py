@@ -49,7 +49,7 @@ NUMPY = Pin("numpy", "2.6.0", "25d2d483a1f15de63ea4a840f2ba0995bcf6e752a51394d67
 MSGSPEC = Pin(
     "msgspec", "0.23.0", "1836f50ad87e7c56600b648a1b75c3bbcce62835cb1f489435fc5fee8d068831"
 )
-WHEELS = (NUMPY, MSGSPEC)
+NPM_PACKAGES, WHEELS = (PYODIDE, ONNX_RUNTIME, OPUS), (NUMPY, MSGSPEC)
 
 _PLATFORM = ["--platform", "pyemscripten_2026_0_wasm32", "--python-version", "3.14"]
 _COMPILER = Path(__file__).with_name("compile.mjs")
@@ -226,9 +226,9 @@ def _make_runtime() -> Files:
         "pyodide-lock.json": json.dumps(lock).encode(),
         "python_stdlib.zip": _zipped(as_bytecode(library)),
         "packages.bin": bundle(as_bytecode(packages)),
-        # Shared memory is reserved up to its maximum, and a phone may refuse 4 GB. This is 256 MB.
+        # Shared memory is reserved up to its maximum, and a phone may refuse 4 GB. This is 512 MB.
         "onnxruntime.js": _edited(
-            onnx["ort-wasm-simd-threaded.mjs"], b"maximum:65536", b"maximum:4096"
+            onnx["ort-wasm-simd-threaded.mjs"], b"maximum:65536", b"maximum:8192"
         ),
         "onnxruntime.bin": _gzipped(onnx["ort-wasm-simd-threaded.wasm"]),
         "opus-decoder.js": b"const exports = {}, module = {}, require = () => globalThis.Worker;\n"

@@ -30,9 +30,9 @@ from hybrid_tts.talk.licences import licences_page
 from hybrid_tts.talk.runtime import Files, cached, digest, files_in
 from hybrid_tts.zips import leads_outside
 
-STARTER_SECONDS = 480
+STARTER_SECONDS = 360
 LISTING, SERVICE_WORKER, STARTER_NAME = "site.json", "service-worker.js", "starter.voice"
-_SIGNATURE = "site"
+_SIGNATURE, _PLACEHOLDER = "site", b"SITE_VERSION"
 _HERE = Path(__file__).parent
 _PACKAGE = _HERE.parent
 _CORE = ("__init__.py", "bundled.py", "errors.py", "zips.py", "settings/", "speak/", "text/")
@@ -89,6 +89,10 @@ def _starter() -> Files:
     return cached("starter", digest((STARTER / MANIFEST_NAME).read_bytes(), *makers), _cut_starter)
 
 
+def _version(hashes: dict[str, str], service_worker: bytes) -> str:
+    return digest(json.dumps(hashes).encode(), service_worker)
+
+
 def _site() -> Files:
     files = {k: v for k, v in files_in(_HERE / "page").items() if not Path(k).name.startswith(".")}
     files |= {name: (_PACKAGE / "web/page" / name).read_bytes() for name in ("api.js", "icon.svg")}
@@ -97,13 +101,13 @@ def _site() -> Files:
     files |= {f"engine/runtime/{k}": v for k, v in runtime.runtime_files().items()}
     files |= {f"engine/{k}": v for k, v in _core().items()}
     files |= _starter() | {"licences.html": licences_page().encode()}
-    service_worker = files.pop(SERVICE_WORKER, None)
+    service_worker = files.pop(SERVICE_WORKER)
     hashes = {name: hashlib.sha256(files[name]).hexdigest() for name in sorted(files)}
-    version = digest(json.dumps(hashes).encode(), service_worker or b"")
+    version = _version(hashes, service_worker)
     listing = {"version": version, "starter": STARTER_NAME, "files": hashes}
     files[LISTING] = json.dumps(listing, indent=1).encode()
-    if service_worker:  # last, so that a browser sees the update only once it is whole
-        files[SERVICE_WORKER] = service_worker.replace(b"SITE_VERSION", version.encode())
+    # Last, so that a browser sees the update only once it is whole.
+    files[SERVICE_WORKER] = service_worker.replace(_PLACEHOLDER, version.encode())
     return files
 
 
@@ -115,7 +119,8 @@ def _earlier_files(folder: Path) -> set[str]:
                 there = (n for n in hashes if not leads_outside(n) and os.path.isfile(folder / n))
                 found = {name for name in there if file_digest(folder / name) == hashes[name]}
                 with suppress(OSError):
-                    if version.encode() in (folder / SERVICE_WORKER).read_bytes():
+                    worker = (folder / SERVICE_WORKER).read_bytes()
+                    if _version(hashes, worker.replace(version.encode(), _PLACEHOLDER)) == version:
                         found.add(SERVICE_WORKER)
                 return {*found, LISTING}
     return set()

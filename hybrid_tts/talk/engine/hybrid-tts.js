@@ -9,6 +9,9 @@
 const STOPPED =
   "The speech engine could not run. Connect to the network and reload the page, " +
   "or update this browser.";
+const NO_WORKER =
+  "The speech engine could not start. Serve hybrid-tts.js and its engine folder " +
+  "over HTTP or HTTPS, from the page's own origin.";
 
 function failure({ code, message, cause }) {
   return Object.assign(new Error(message, { cause }), { code });
@@ -70,6 +73,7 @@ class Voice {
     if (typeof text !== "string") {
       throw failure({ code: "text", message: "The text must be a string." });
     }
+    if (options.lexicon instanceof Map) options.lexicon = Object.fromEntries(options.lexicon);
     const given = Object.entries(options).filter(([, value]) => value != null);
     const request = JSON.stringify([text, Object.fromEntries(given)]);
     const key = ++this.#streams;
@@ -116,9 +120,14 @@ class Voice {
 /** Open a packed voice from a Blob or a File. `onProgress` gets {step, fraction}. */
 export async function loadVoice(blob, { onProgress } = {}) {
   if (!(blob instanceof Blob)) {
-    throw failure({ code: "damaged", message: "Give loadVoice a packed voice as a Blob or a File." });
+    throw failure({ code: "damaged", message: "Give loadVoice a packed voice, as a Blob." });
   }
-  const engine = new Engine(onProgress);
+  let engine;
+  try {
+    engine = new Engine(onProgress);
+  } catch (cause) {
+    throw failure({ code: "engine", message: NO_WORKER, cause });
+  }
   try {
     return new Voice(engine, await engine.call("open", [blob]));
   } catch (error) {

@@ -13,7 +13,8 @@ export async function openNetworks(wasmBinary) {
   const ort = await createModule({ wasmBinary, numThreads: 1, locateFile: (name) => name });
   ort._OrtInit(1, FATAL_ONLY);
   // With no arena and no memory pattern, each run gives back what it took.
-  const options = ort._OrtCreateSessionOptions(ALL_OPTIMISATIONS, 0, 0, 0, 0, 0, 0, FATAL_ONLY, 0, 0);
+  const settings = [ALL_OPTIMISATIONS, false, false, 0, false, 0, 0, FATAL_ONLY, 0, 0];
+  const options = ort._OrtCreateSessionOptions(...settings);
   const word = (address, index = 0) => ort.HEAPU32[(address >>> 2) + index];
   let undo = [];
 
@@ -73,7 +74,7 @@ export async function openNetworks(wasmBinary) {
       const [counts, metadata] = [words([0, 0]), words([0, 0])];
       if (!session || ort._OrtGetInputOutputCount(session, counts, counts + 4)) return null;
       // The outputs are numbered after the inputs.
-      if (ort._OrtGetInputOutputMetadata(session, word(counts), metadata, metadata + 4)) return null;
+      check(!ort._OrtGetInputOutputMetadata(session, word(counts), metadata, metadata + 4));
       const outputName = word(metadata);
       return (inputs) => freeingAfter(() => run(session, outputName, inputs.toJs()));
     });

@@ -6,6 +6,7 @@ import { loadPyodide } from "./runtime/pyodide.js";
 import createPyodideModule from "./runtime/pyodide.asm.js";
 
 const PACKAGES = "/lib/packages";
+const IDLE_MS = 100;
 const VOICE_PATH = "/packed.voice";
 // A voice is held about twice over, in a space of 4 GB at most. Safari does not tell its memory.
 const MAX_VOICE_BYTES = Math.min(navigator.deviceMemory ?? 4, 8) * 2 ** 27;
@@ -76,6 +77,17 @@ function plain(proxy) {
   }
 }
 
+// People take a moment to type, so the rest of the warming up need not hold back the opening.
+function whileIdle(steps) {
+  setTimeout(() => {
+    try {
+      if (streams.size || !steps.next().done) whileIdle(steps);
+    } catch {
+      // The same fault is reported when a text of the person's meets it.
+    }
+  }, IDLE_MS);
+}
+
 const methods = {
   async open(blob) {
     if (blob.size > MAX_VOICE_BYTES) throw TOO_LARGE;
@@ -83,7 +95,9 @@ const methods = {
     let file, open, decode, bundles;
     [python, file, open, decode, ...bundles] = await Promise.all([
       startPython(),
-      blob.arrayBuffer().catch((error) => Promise.reject(error instanceof RangeError ? error : UNREADABLE)),
+      blob.arrayBuffer().catch((error) => {
+        throw error instanceof RangeError ? TOO_LARGE : UNREADABLE;
+      }),
       inflated(fetch(address("runtime/onnxruntime.bin"))).then(openNetworks),
       opusDecoder((share) => report("Unpacking the recordings", 0.6 + 0.3 * share)),
       inflated(fetch(address("runtime/packages.bin"))),
@@ -96,7 +110,9 @@ const methods = {
     python.FS.writeFile(VOICE_PATH, new Uint8Array(file), { canOwn: true });
     speaker = host.Speaker(VOICE_PATH, { open, decode }, MAX_VOICE_BYTES);
     report("Opening the voice", 0.9);
-    speaker.warm_up();
+    const steps = speaker.warm_up();
+    steps.next();
+    whileIdle(steps);
     report("Ready", 1);
     return plain(speaker.info());
   },
@@ -124,8 +140,8 @@ const methods = {
 function explained(error) {
   if (error === TOO_LARGE || error === UNREADABLE) return error;
   if (host && error instanceof python.ffi.PythonError) {
-    const { code, ...rest } = plain(host.last_error());
-    return code === TOO_LARGE.code ? TOO_LARGE : { code, ...rest };
+    const found = plain(host.last_error());
+    return found.code === TOO_LARGE.code ? { ...found, ...TOO_LARGE } : found;
   }
   const lacksMemory = /memory|allocat/i.test(error?.message);
   return { ...(lacksMemory ? TOO_LARGE : FAILED), cause: String(error), isFatal: true };
