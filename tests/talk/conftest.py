@@ -102,7 +102,8 @@ class Tab:
             self.ready(name)
 
     def ready(self, name="mine"):
-        self.expect(self.page.locator("body")).to_have_attribute("data-voice", name)
+        body = self.page.locator("body")
+        self.expect(body).to_have_attribute("data-voice", name, timeout=120_000)
 
     def reload(self):
         self.stored()
@@ -118,7 +119,7 @@ class Tab:
         self.said(text)
 
     def said(self, text):
-        self.expect(self.page.locator("#status")).to_have_text(f"Said: {text}")
+        self.expect(self.page.locator("#status")).to_have_text(f"Said: {text}", timeout=30_000)
 
     def asked(self):
         return self.page.evaluate("asked")

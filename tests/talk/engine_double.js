@@ -7,8 +7,12 @@ window.asked = [];
 window.chunksMade = 0;
 
 export async function loadVoice(blob, { onProgress }) {
-  const described = await blob.text().then(JSON.parse).catch(() => null);
+  const described = await blob
+    .text()
+    .then(JSON.parse)
+    .catch(() => null);
   if (!described) throw coded("This file is damaged. Copy it again.", "damaged");
+  window.opened = described;
   onProgress({ step: "Opening the voice", fraction: 0.5 });
   if (described.held) await new Promise((resolve) => (window.release = resolve));
   return {
@@ -27,6 +31,7 @@ export async function loadVoice(blob, { onProgress }) {
         yield { audio: new Float32Array(seconds * sampleRate), sampleRate, words: [], warnings };
       }
     },
+    unpacked: async () => new Blob([JSON.stringify({ ...described, unpacked: true })]),
     close() {},
   };
 }

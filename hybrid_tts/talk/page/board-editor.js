@@ -75,7 +75,9 @@ export function editPhrase(home, existing, leave) {
     const words = field.value === unchanged ? {} : { id: model.newId(), text, tone: "" };
     const [saved, at] = [{ ...phrase, ...words, label }, place()];
     const target = group;
-    model.editGroups((all) => model.withPhrase(model.withoutPhrase(all, phrase.id), target, saved, at));
+    model.editGroups((all) =>
+      model.withPhrase(model.withoutPhrase(all, phrase.id), target, saved, at),
+    );
     return group.id;
   }
 
@@ -88,7 +90,11 @@ export function editPhrase(home, existing, leave) {
   }
 
   const stays = !existing || (recorded && home.id === model.RECORDINGS);
-  const title = !existing ? "New phrase" : recorded ? "Change a recording's button" : "Change a phrase";
+  const title = !existing
+    ? "New phrase"
+    : recorded
+      ? "Change a recording's button"
+      : "Change a phrase";
   openForm("phrase", title, { save, remove: stays ? null : remove, back: home.id, leave });
 }
 

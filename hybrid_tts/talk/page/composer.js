@@ -7,7 +7,8 @@ import { profile, readNote, writeNote } from "./store.js";
 
 // A full stop ends a sentence only once a space follows it, as it may be a decimal point.
 const SENTENCE_END = /([.!?…؟।]["'”’»)]*\s|[。！？])$/u;
-const ABBREVIATION = /(^|[\s(.])(mrs?|ms|dr|prof|st|mt|vs|etc|approx|(?!i\b)\p{L}|\S+\.\p{L})\.\s$/iu;
+const ABBREVIATION =
+  /(^|[\s(.])(mrs?|ms|dr|prof|st|mt|vs|etc|approx|(?!i\b)\p{L}|\S+\.\p{L})\.\s$/iu;
 
 const box = $("text");
 let cleared = "";
@@ -79,7 +80,8 @@ export function startComposer() {
   });
   // Android's keyboards do not name their keys.
   box.addEventListener("beforeinput", (event) => {
-    if (event.inputType !== "insertLineBreak" || shifted || event.isComposing) return;
+    if (!/^insert(LineBreak|Paragraph)$/.test(event.inputType) || shifted || event.isComposing)
+      return;
     event.preventDefault();
     speakText();
   });
@@ -96,8 +98,11 @@ export function startComposer() {
   keepCaret($("actions"));
   $("speak").onclick = speakText;
   $("stop").onclick = stop;
-  $("repeat").onclick = () =>
-    speaker.last ? say(speaker.last) : announce("Nothing has been said yet.");
+  $("repeat").onclick = () => {
+    const last = speaker.last ?? profile.history[0];
+    if (last) say(last);
+    else announce("Nothing has been said yet.");
+  };
   $("clear").onclick = clearOrUndo;
 
   speaker.addEventListener("queue", saveDraft);

@@ -29,7 +29,10 @@ export function numberSetting(name, label, [less, more], format) {
     const value = Math.min(most, Math.max(least, profile.settings[name] + by));
     changeSettings({ [name]: Math.round(value * 100) / 100 });
   };
-  const [row, output] = stepper(label, [["−", less, move(-step)], ["+", more, move(step)]]);
+  const [row, output] = stepper(label, [
+    ["−", less, move(-step)],
+    ["+", more, move(step)],
+  ]);
   watch(["settings"], () => {
     const text = format(profile.settings[name]);
     // A screen reader speaks every write.
@@ -49,7 +52,10 @@ export function switchSetting(name, label, hint, { isOn, set } = {}) {
   set ??= (value) => changeSettings({ [name]: value });
   const state = element("b", { "aria-hidden": true });
   const text = element("span", {}, label, element("small", {}, hint));
-  const control = button([text, state], () => set(!isOn()), { className: "switch", role: "switch" });
+  const control = button([text, state], () => set(!isOn()), {
+    className: "switch",
+    role: "switch",
+  });
   watch(["settings"], () => {
     control.setAttribute("aria-checked", isOn());
     state.textContent = isOn() ? "On" : "Off";

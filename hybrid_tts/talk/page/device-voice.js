@@ -22,12 +22,12 @@ function inTurn(job) {
   return done.finally(showChoices);
 }
 
-const keptVoice = (name) => ({ kind: "own", name, read: store.readVoice });
+const keptVoice = (name) => ({ kind: "own", name, read: () => store.readVoice("voice") });
 
 // The note outlives the tab only if loading kills it. The lock tells other tabs that it lives.
 async function watchingForCrash({ kind, name }, job) {
-  const note = () => store.writeNote("loading", JSON.stringify({ kind, name }));
-  const clear = () => store.writeNote("loading", null);
+  const note = () => store.writeNote(`loading-${kind}`, name);
+  const clear = () => store.writeNote(`loading-${kind}`, null);
   const watched = () => {
     note();
     addEventListener("pagehide", clear);
@@ -42,10 +42,16 @@ async function watchingForCrash({ kind, name }, job) {
   return navigator.locks?.request(LOADING_LOCK, { mode: "shared" }, start).catch(start) ?? start();
 }
 
-async function lastCrash() {
+// Says so, and resolves to true, if the page died while it loaded a voice of this kind.
+async function reportCrash(kind, actions) {
   const locks = await navigator.locks?.query().catch(() => null);
-  if (locks?.held.some(({ name }) => name === LOADING_LOCK)) return null;
-  return JSON.parse(store.readNote("loading"));
+  const name = store.readNote(`loading-${kind}`);
+  if (name === null || locks?.held.some((lock) => lock.name === LOADING_LOCK)) return false;
+  const message =
+    `The page closed while “${name}” was loading, so it may be too large for this device. ` +
+    "Close other apps, or build a voice from fewer recordings.";
+  notify("voice", message, { actions });
+  return true;
 }
 
 function unload(status) {
@@ -86,11 +92,30 @@ function adopt(source, voice) {
 async function use(source) {
   const voice = await load(source);
   if (voice) adopt(source, voice);
+  // The starter's copy only saves time, so nothing is said if it cannot be kept.
+  if (source === starter) await copyStarter(voice).catch(() => {});
+}
+
+async function copyStarter(voice) {
+  if (!voice) return store.forgetVoice("starter");
+  if ((await store.keptName("starter")) === starter.version) return;
+  await store.keepVoice("starter", starter.version, await voice.unpacked());
+}
+
+// The unpacked voice opens sooner, but takes more room than the file.
+async function keep(name, voice, file) {
+  try {
+    await store.keepVoice("voice", name, await voice.unpacked());
+  } catch {
+    await store.keepVoice("voice", name, file);
+  }
+  store.writeNote("loading-own", null);
 }
 
 function choose(source) {
   dismiss("voice");
   store.writeNote("voice", source.kind);
+  askToPersist();
   return inTurn(() => use(source));
 }
 
@@ -103,7 +128,7 @@ async function openFile(file) {
   const voice = await load(source);
   if (!voice) return before && use(before);
   try {
-    await watchingForCrash(source, () => store.keepVoice(name, file));
+    await watchingForCrash(source, () => keep(name, voice, file));
     own = keptVoice(name);
     store.writeNote("voice", "own");
     askToPersist();
@@ -119,7 +144,7 @@ async function remove() {
   const question = `Remove “${own.name}” from this device? You will need its file to use it again.`;
   if (!(await ask(question, "Remove"))) return;
   await inTurn(async () => {
-    await store.forgetVoice();
+    await store.forgetVoice("voice");
     if (inUse === own) unload("No voice is open.");
     if (!inUse) useMessages([]);
     own = null;
@@ -142,37 +167,30 @@ function showChoices() {
 
 async function resume() {
   // Refused storage has been reported with the profile.
-  const name = await store.keptVoiceName().catch(() => undefined);
+  const name = await store.keptName("voice").catch(() => undefined);
   if (name !== undefined) own = keptVoice(name);
   const source = store.readNote("voice") === "starter" ? starter : own;
-  const crash = await lastCrash();
   useVoice(null, "No voice is open.");
-  if (crash) {
-    const again = crash.kind === source?.kind;
-    notify(
-      "voice",
-      `The page closed while “${crash.name}” was loading, so it may be too large for this device. ` +
-        "Close other apps, or make a smaller file with “hybrid-tts pack --small”.",
-      { actions: again ? { "Try again": () => choose(source) } : {} },
-    );
-    if (again) return;
-    store.writeNote("loading", null);
-  }
-  if (source) await use(source);
+  if (await reportCrash("new")) store.writeNote("loading-new", null);
+  if (!source || (await reportCrash(source.kind, { "Try again": () => choose(source) }))) return;
+  await use(source);
 }
 
 export function startDeviceVoice(site) {
   const read = async () => {
+    const copied = await store.keptName("starter").catch(() => null);
+    if (copied === site.version) return store.readVoice("starter");
     const response = await fetch(site.starter).catch(() => null);
     if (!response?.ok) throw new Error("It could not be fetched. Connect to the network.");
     return response.blob();
   };
-  starter = { kind: "starter", name: "starter", read };
+  starter = { kind: "starter", name: "starter", version: site.version, read };
   $("welcome-open").onclick = () => chooseFile($("voice-file"));
   $("welcome-starter").onclick = () => choose(starter);
   speaker.addEventListener("failure", ({ detail }) => {
     const source = inUse;
-    if (detail.code === "engine" && source) inTurn(() => use(source));
+    // The worker may be gone.
+    if (["engine", "too-large"].includes(detail.code) && source) inTurn(() => use(source));
   });
   const resumed = inTurn(resume);
   onFile($("voice-file"), (file) => inTurn(() => openFile(file)));

@@ -53,7 +53,9 @@ function tick() {
     [dwelt, away] = [dwelt + TICK_MS, 0];
     const share = dwelt / (1000 * profile.settings.dwellSeconds);
     target.style.setProperty("--dwelt", `${100 * share}%`);
-    if (share >= 1) press(target);
+    if (share < 1) return;
+    spend(control);
+    press(control);
   }
 }
 
@@ -73,13 +75,12 @@ export function startDwell() {
     pointer = pointerType === "touch" ? null : { x, y };
   });
   document.documentElement.addEventListener("pointerleave", () => (pointer = null));
-  const pressed = (event) => {
+  // A real click is not repeated by the dwell that follows it.
+  const clicked = (event) => {
     const control = event.target.closest(TARGETS);
-    if (control && isUnder(control)) spend(control);
+    if (control && event.isTrusted) spend(control);
   };
-  const isUnder = (control) =>
-    pointer && control.contains(document.elementFromPoint(pointer.x, pointer.y));
-  addEventListener("click", pressed, { capture: true });
+  addEventListener("click", clicked, { capture: true });
   $("scroll-up").onclick = () => scroll(-1);
   $("scroll-down").onclick = () => scroll(1);
   $("rest").onclick = () => rest(!resting);

@@ -82,7 +82,11 @@ export function editGroups(edit) {
 export const inGroup = (groups, id, edit) =>
   groups.map((group) => (group.id === id ? { ...group, phrases: edit(group.phrases) } : group));
 
-export const inserted = (list, place, item) => [...list.slice(0, place), item, ...list.slice(place)];
+export const inserted = (list, place, item) => [
+  ...list.slice(0, place),
+  item,
+  ...list.slice(place),
+];
 
 export const withoutPhrase = (groups, id) =>
   groups.map((group) =>

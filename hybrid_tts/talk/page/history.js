@@ -2,8 +2,8 @@
 
 import { face, savePhrase } from "./board.js";
 import { switchSetting } from "./controls.js";
-import { $, ask, button, refill, element, shorten } from "./dom.js";
-import { forgetLast, say } from "./speaker.js";
+import { $, ask, button, element, refill, shorten } from "./dom.js";
+import { forgetLast, keyOf, say } from "./speaker.js";
 import { change, profile, watch } from "./store.js";
 
 const PAGE_LENGTH = 20;
@@ -29,7 +29,12 @@ function row(said) {
   const [content, className] = face(said, shorten(said.text, 200));
   const name = `Save “${shorten(said.text, 40)}” as a phrase`;
   const save = button("Save", () => savePhrase(said), { "aria-label": name });
-  return element("div", {}, button(content, () => say(said), { className, dir: "auto" }), save);
+  return element(
+    "div",
+    {},
+    button(content, () => say(said), { className, dir: "auto" }),
+    save,
+  );
 }
 
 export function startHistory() {
@@ -53,7 +58,13 @@ export function startHistory() {
     const rows = history.slice(0, length).map(row);
     refill($("said"), history.length > length ? [...rows, button("Show more", showMore)] : rows);
   }
-  watch(["history", "settings"], draw);
+  // Saying a row again moves it to the top, but not from under the finger that pressed it.
+  let drawn = null;
+  watch(["history", "settings"], () => {
+    const contents = [profile.settings.keepHistory, ...profile.history.map(keyOf).sort()].join();
+    if (contents !== drawn) draw();
+    drawn = contents;
+  });
   document.addEventListener("panel", () => {
     length = PAGE_LENGTH;
     draw();

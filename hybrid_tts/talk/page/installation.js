@@ -15,7 +15,7 @@ function showPersistence(granted) {
     ? "The browser has agreed to keep your voice and phrases."
     : "The browser may clear your voice and phrases if space runs low or the page goes unused. " +
       "To prevent that, install the page: choose “Add to Home Screen” or “Install” in the " +
-      "browser's menu. Keep a backup too.";
+      "browser's menu. On an iPad or iPhone, open your voice and a backup again in the new app.";
 }
 
 function showOffline(ready, note) {

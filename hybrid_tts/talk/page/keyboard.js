@@ -9,7 +9,12 @@ export const FIELDS = "textarea, input:not([type=file], [readonly])";
 
 const LATIN = ["qwertyuiop", "asdfghjkl'", "zxcvbnm?"];
 const CYRILLIC = ["йцукенгшщзх", "фывапролджэ", "ячсмитьбю"];
-const LETTERS = { ru: CYRILLIC, bg: CYRILLIC, uk: CYRILLIC, el: ["ςερτυθιοπ", "ασδφγηξκλ", "ζχψωβνμ;"] };
+const LETTERS = {
+  ru: CYRILLIC,
+  bg: CYRILLIC,
+  uk: CYRILLIC,
+  el: ["ςερτυθιοπ", "ασδφγηξκλ", "ζχψωβνμ;"],
+};
 const SIGNS = ["1234567890", "-/:;()£$€@", '!?"[]%&+_='];
 const ACCENTS = new Map([
   [LATIN, "áàâäãåæçéèêëíîïñóôöõøœßúùûü¿¡"],
@@ -39,7 +44,8 @@ function useField(next) {
 
 function replace(text, start, end, inputType) {
   field.setRangeText(text, start, end, "end");
-  if (field.selectionEnd === field.value.length) field.scrollTo(field.scrollWidth, field.scrollHeight);
+  if (field.selectionEnd === field.value.length)
+    field.scrollTo(field.scrollWidth, field.scrollHeight);
   field.dispatchEvent(new InputEvent("input", { inputType, data: text, bubbles: true }));
 }
 
@@ -85,7 +91,9 @@ function draw() {
   };
   const rows = pages()[page].map((signs) => [...signs].map(key));
   rows.at(-1).unshift(button("⇧", shift, { "aria-label": "Shift", "aria-pressed": shifted }));
-  rows.at(-1).push(button("⌫", () => erase(/.$/su), { "aria-label": "Backspace", "data-repeats": "" }));
+  rows
+    .at(-1)
+    .push(button("⌫", () => erase(/.$/su), { "aria-label": "Backspace", "data-repeats": "" }));
   rows.push([
     button(PAGE_NAMES[next], turn, { className: "wide" }),
     key(","),
@@ -94,7 +102,10 @@ function draw() {
     button("⌫ word", () => erase(/\S*\s*$/), { className: "wide", "aria-label": "Delete a word" }),
     button("Enter", enter, { className: "wide primary" }),
   ]);
-  refill($("keyboard"), rows.map((keys) => element("div", {}, ...keys)));
+  refill(
+    $("keyboard"),
+    rows.map((keys) => element("div", {}, ...keys)),
+  );
 }
 
 export function showKeyboard(shown) {

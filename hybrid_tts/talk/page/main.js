@@ -10,11 +10,10 @@ import { startInstallation } from "./installation.js";
 import { startKeyboard } from "./keyboard.js";
 import { startLargeText } from "./large-text.js";
 import { notify } from "./notice.js";
-import { wake } from "./player.js";
 import { startPronunciations } from "./pronunciations.js";
 import { startScanning } from "./scanning.js";
 import { startSettings } from "./settings.js";
-import { callForAttention } from "./speaker.js";
+import { callForAttention, wakeSound } from "./speaker.js";
 import { synchronise } from "./store.js";
 import { startSuggestions } from "./suggestions.js";
 import { startTransfer } from "./transfer.js";
@@ -36,7 +35,9 @@ function fitToView() {
 }
 
 async function startVoice() {
-  const site = await fetch("site.json").then((response) => response.json()).catch(() => null);
+  const site = await fetch("site.json")
+    .then((response) => response.json())
+    .catch(() => null);
   if (!site) {
     const actions = { "Try again": startVoice };
     notify("voice", "Part of this page did not load. Check the connection.", { actions });
@@ -62,7 +63,7 @@ addEventListener("focusout", ({ target }) => target.matches("input") && setTimeo
 fitToView();
 
 // Any press lets later sound play, such as sound that dwell asks for.
-for (const type of ["click", "keydown"]) addEventListener(type, () => wake());
+for (const type of ["click", "keydown"]) addEventListener(type, wakeSound);
 for (const tab of document.querySelectorAll("[data-panel]")) {
   tab.onclick = () => showPanel(tab.dataset.panel);
 }

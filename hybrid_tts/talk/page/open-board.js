@@ -64,7 +64,9 @@ function inOrder(board) {
   const buttons = board.buttons.filter((button) => button && typeof button === "object");
   const byId = new Map(buttons.map((button) => [textOf(button.id), button]));
   byId.delete("");
-  const placed = listOf(board.grid?.order).flat().map((id) => byId.get(textOf(id)));
+  const placed = listOf(board.grid?.order)
+    .flat()
+    .map((id) => byId.get(textOf(id)));
   return [...new Set([...placed.filter(Boolean), ...buttons])];
 }
 

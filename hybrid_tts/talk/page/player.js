@@ -16,6 +16,14 @@ const pause = () => new Promise((resolve) => setTimeout(resolve, POLL_MS));
 
 // Call this during a tap or a key press: iOS starts sound at no other time.
 export function wake(sampleRate) {
+  try {
+    open(sampleRate);
+  } catch {
+    // `play` meets the same error, and reports it.
+  }
+}
+
+function open(sampleRate) {
   // Otherwise the ring switch of an iPhone mutes the page.
   if (navigator.audioSession) navigator.audioSession.type = "playback";
   // At the voice's own rate, chunks are not resampled one by one, which would click.
@@ -33,7 +41,7 @@ function discard(old) {
 
 // Play an iterable of {audio, sampleRate}. Resolves when all was heard, or `signal` stops it.
 export async function play(chunks, signal, onHeard = () => {}) {
-  wake();
+  open();
   const output = context;
   const sources = new Set();
   const silence = () => sources.forEach((source) => source.stop());
@@ -96,7 +104,10 @@ export async function play(chunks, signal, onHeard = () => {}) {
 export function chimes() {
   const sampleRate = 24000;
   const audio = new Float32Array(1.2 * sampleRate);
-  for (const [onset, hertz] of [[0, 988], [0.35, 784]]) {
+  for (const [onset, hertz] of [
+    [0, 988],
+    [0.35, 784],
+  ]) {
     const first = Math.round(onset * sampleRate);
     for (let at = first; at < audio.length; at++) {
       const seconds = (at - first) / sampleRate;

@@ -5,6 +5,9 @@ import { dismiss, notify } from "./notice.js";
 import { say, speaker } from "./speaker.js";
 import { change, profile, watch } from "./store.js";
 
+// Case does not count, except that an abbreviation such as "US" is not "us".
+const keyOf = (word) => (word === word.toUpperCase() ? word : word.toLowerCase());
+
 // Resolves to the entry in the form if it was heard. Otherwise the reason is shown.
 async function audition() {
   const [word, saidAs] = [$("word").value.trim(), $("said-as").value.trim()];
@@ -19,7 +22,12 @@ async function save(event) {
   event.preventDefault();
   const entry = await audition();
   if (!entry) return;
-  change({ pronunciations: (old) => [...old.filter(({ word }) => word !== entry.word), entry] });
+  change({
+    pronunciations: (old) => [
+      ...old.filter(({ word }) => keyOf(word) !== keyOf(entry.word)),
+      entry,
+    ],
+  });
   if ($("word").value.trim() === entry.word) $("pronunciation-form").reset();
   notify("done", `Saved how to say “${entry.word}”.`, { done: true });
 }

@@ -3,7 +3,7 @@
 
 import { $, isShown } from "./dom.js";
 import { FIELDS, TARGETS, press } from "./keyboard.js";
-import { wake } from "./player.js";
+import { wakeSound } from "./speaker.js";
 import { profile, watch } from "./store.js";
 
 // More rows than this are first scanned in blocks.
@@ -12,6 +12,8 @@ const MAX_ROWS = 7;
 const FIRST_STEP = 1.5;
 // A second press this soon is the switch bouncing.
 const BOUNCE_MS = 120;
+// The scan waits this long after a helper touches the page, as it would scroll from under them.
+const HELPER_MS = 5000;
 
 // The levels that have been entered, each {choices, at}. A choice is a list of controls.
 let levels = [];
@@ -21,6 +23,7 @@ let timer = null;
 let lastPress = -Infinity;
 
 const isOn = () => profile.settings.access === "scan";
+const inPanel = (holder) => $("panels").contains(holder);
 
 function controlsIn(holder) {
   const controls = holder.matches(TARGETS) ? [holder] : [...holder.querySelectorAll(TARGETS)];
@@ -94,17 +97,15 @@ function continueAfter(control, home) {
   levels = [];
   if (typing && isShown($("keyboard"))) enter($("keyboard"));
   else if (home === $("groups")) area = $("board");
-  else if (control.matches("[data-panel]") || $("panels").contains(home)) {
-    area = areas().includes(home) && $("panels").contains(home) ? home : firstInPanel();
-  } else area = null;
+  else if (inPanel(home) && areas().includes(home)) area = home;
+  else if (inPanel(home) || control.matches("[data-panel]")) area = areas().find(inPanel);
+  else area = null;
 }
-
-const firstInPanel = () => areas().find((one) => $("panels").contains(one));
 
 function pick() {
   if (performance.now() - lastPress < BOUNCE_MS) return;
   lastPress = performance.now();
-  wake();
+  wakeSound();
   const controls = marked.filter(isShown);
   if (controls.length === 1) {
     const home = controls[0].closest("[data-scan]");
@@ -135,6 +136,12 @@ export function startScanning() {
   intercept("keyup", isKey);
   intercept("click", isScreen, pick);
   intercept("mousedown", isScreen);
+  const waitForHelper = () => {
+    if (!isOn() || isScreen()) return;
+    clearTimeout(timer);
+    timer = setTimeout(step, HELPER_MS);
+  };
+  for (const type of ["pointerdown", "wheel"]) addEventListener(type, waitForHelper);
   let wasOn = false;
   watch(["settings"], () => {
     document.body.classList.toggle("one-switch", isOn() && isScreen());

@@ -52,9 +52,12 @@ async function fill() {
 }
 
 async function tell(error) {
-  const message = { version: VERSION, error: error && { name: error.name, message: error.message } };
+  const message = {
+    version: VERSION,
+    error: error && { name: error.name, message: error.message },
+  };
   for (const page of await self.clients.matchAll({ includeUncontrolled: true })) {
-    page.postMessage(message);
+    if (page.url.startsWith(scope)) page.postMessage(message);
   }
 }
 
@@ -72,7 +75,9 @@ async function answer(request) {
 }
 
 async function takeCharge() {
-  for (const name of await caches.keys()) {
+  // A still newer version may be filling its cache, and will clear up in its turn.
+  const { installing, waiting } = self.registration;
+  for (const name of installing || waiting ? [] : await caches.keys()) {
     if (name.startsWith(PREFIX) && name !== CACHE) await caches.delete(name);
   }
   await self.clients.claim();

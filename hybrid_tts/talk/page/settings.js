@@ -9,7 +9,8 @@ const percent = (value) => `${Math.round(100 * value)}%`;
 const seconds = (value) => `${value.toFixed(1)} s`;
 const semitones = (value) => (value ? `${value > 0 ? "+" : "−"}${Math.abs(value)}` : "Usual");
 
-const hasContrast = () => profile.settings.contrast ?? matchMedia("(prefers-contrast: more)").matches;
+const hasContrast = () =>
+  profile.settings.contrast ?? matchMedia("(prefers-contrast: more)").matches;
 
 // Digits can be read in every language.
 const listen = () => say({ text: speaker.last?.text ?? "1, 2, 3, 4." }, { trial: true });
@@ -22,7 +23,11 @@ function accessSettings() {
   const scan = [
     element("p", { className: "quiet" }, "Space or Enter picks the marked group, row or button."),
     numberSetting("scanSeconds", "Time for each step", ["Faster scan", "Slower scan"], seconds),
-    switchSetting("screenSwitch", "The screen is a switch too", "Any tap or click picks what is marked."),
+    switchSetting(
+      "screenSwitch",
+      "The screen is a switch too",
+      "Any tap or click picks what is marked.",
+    ),
   ];
   const keyboard = switchSetting("keyboard", "On-screen keyboard", "In place of the device's own.");
   const letters = element("input", { dir: "auto", autocomplete: "off", spellcheck: false });
@@ -38,7 +43,11 @@ function accessSettings() {
     if (letters.value !== settings.extraKeys) letters.value = settings.extraKeys;
     document.documentElement.toggleAttribute("data-contrast", hasContrast());
   });
-  const ways = [["direct", "Touch or keys"], ["dwell", "Dwell"], ["scan", "One switch"]];
+  const ways = [
+    ["direct", "Touch or keys"],
+    ["dwell", "Dwell"],
+    ["scan", "One switch"],
+  ];
   return [
     switchSetting("contrast", "High contrast", "White and yellow on black.", { isOn: hasContrast }),
     choiceSetting("access", "Choose buttons by", ways),

@@ -18,6 +18,8 @@ let voiceStatus = "";
 
 const emit = (name, detail) => speaker.dispatchEvent(new CustomEvent(name, { detail }));
 
+export const wakeSound = () => wake(speaker.voice?.info.sampleRate);
+
 export const isEnglish = () => /^en(\b|g)/i.test(speaker.voice?.info.language ?? "en");
 
 export const keyOf = ({ text, tone }) => `${tone}\n${text}`;
@@ -57,9 +59,10 @@ export const latestText = () => (queue.at(-1) ?? current ?? speaker.last)?.text 
 // `typed` text goes back to the box if it is not heard. A `trial` is not remembered, and can bring
 // its own `lexicon`. Resolves to whether all of it was said.
 export function say({ text, tone = "" }, { typed = false, trial = false, lexicon } = {}) {
-  wake(speaker.voice?.info.sampleRate);
+  wakeSound();
   dismiss("speech");
   dismiss("done");
+  if (!speaker.voice) announce("This will be said once a voice is ready.");
   // Pressing again while a voice loads is impatience, and no wish to say it twice.
   if (!speaker.voice && !trial && queue.at(-1)?.text === text) return Promise.resolve(false);
   return new Promise((resolve) => {

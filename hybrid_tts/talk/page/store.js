@@ -1,6 +1,7 @@
-// What the device keeps. Layout 1 of the IndexedDB database has two stores:
-//   records  each part of the profile under its name, and "voice": {name} of the kept file
-//   voice    the file's bytes in numbered ArrayBuffers, as some browsers cannot keep a Blob
+// What the device keeps. Layout 1 of the IndexedDB database has three stores:
+//   records  each part of the profile under its name, and a {name} under "voice" and "starter"
+//   voice    the person's voice, in numbered ArrayBuffers, as some browsers cannot keep a Blob
+//   starter  likewise, a copy of the starter that opens sooner
 // Notes, which must be written at once, are in Web Storage.
 
 import { dismiss, notify } from "./notice.js";
@@ -20,6 +21,7 @@ const otherTabs = new BroadcastChannel(NAME);
 const unsaved = [];
 let saving = Promise.resolve();
 let connection = null;
+let hasWarned = false;
 
 const result = (request) =>
   new Promise((resolve, reject) => {
@@ -30,8 +32,7 @@ const result = (request) =>
 async function connect() {
   const request = indexedDB.open(NAME, LAYOUT);
   request.onupgradeneeded = () => {
-    request.result.createObjectStore("records");
-    request.result.createObjectStore("voice");
+    for (const name of ["records", "voice", "starter"]) request.result.createObjectStore(name);
   };
   const database = await result(request);
   database.onversionchange = () => database.close();
@@ -80,7 +81,9 @@ async function exchange() {
   const mode = changes.length ? "readwrite" : "readonly";
   const stored = await transact(["records"], mode, async (records) => {
     const values = await Promise.all(PARTS.map((part) => result(records.get(part))));
-    const before = Object.fromEntries(PARTS.map((part, at) => [part, values[at] ?? DEFAULTS[part]]));
+    const before = Object.fromEntries(
+      PARTS.map((part, at) => [part, values[at] ?? DEFAULTS[part]]),
+    );
     before.settings = { ...DEFAULTS.settings, ...before.settings };
     const after = applied(changes, before);
     for (const part of PARTS) if (after[part] !== before[part]) records.put(after[part], part);
@@ -96,9 +99,13 @@ export function synchronise() {
   saving = saving.then(exchange).then(
     () => {
       dismiss("storage");
+      hasWarned = false;
       return true;
     },
     (error) => {
+      // Each phrase adds to the history, and must not bring the warning back.
+      if (hasWarned && Object.keys(unsaved.at(-1) ?? {}).join() === "history") return false;
+      hasWarned = true;
       const remedy = storageRemedy(error);
       notify("storage", `Changes last only until this page closes, so save a backup. ${remedy}`);
       return false;
@@ -131,29 +138,30 @@ export function watch(parts, watcher) {
   watcher();
 }
 
-export const keptVoiceName = () =>
-  transact(["records"], "readonly", async (records) => (await result(records.get("voice")))?.name);
+// A `slot` is "voice" or "starter".
+export const keptName = (slot) =>
+  transact(["records"], "readonly", async (records) => (await result(records.get(slot)))?.name);
 
-export const readVoice = () =>
-  transact(["voice"], "readonly", async (voice) => new Blob(await result(voice.getAll())));
+export const readVoice = (slot) =>
+  transact([slot], "readonly", async (voice) => new Blob(await result(voice.getAll())));
 
 // One transaction, so that a failure leaves the earlier voice whole.
-export async function keepVoice(name, file) {
+export async function keepVoice(slot, name, file) {
   const pieces = [];
   for (let start = 0; start < file.size; start += PIECE_BYTES) {
     pieces.push(await file.slice(start, start + PIECE_BYTES).arrayBuffer());
   }
-  await transact(["records", "voice"], "readwrite", async (records, voice) => {
+  await transact(["records", slot], "readwrite", async (records, voice) => {
     voice.clear();
     pieces.forEach((piece, index) => voice.put(piece, index));
-    records.put({ name }, "voice");
+    records.put({ name }, slot);
   });
 }
 
-export const forgetVoice = () =>
-  transact(["records", "voice"], "readwrite", async (records, voice) => {
+export const forgetVoice = (slot) =>
+  transact(["records", slot], "readwrite", async (records, voice) => {
     voice.clear();
-    records.delete("voice");
+    records.delete(slot);
   });
 
 // A browser that refuses notes refuses the database too, which is reported.

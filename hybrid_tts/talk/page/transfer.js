@@ -55,7 +55,10 @@ function offerImport(opener, input, use) {
   opener.onclick = () => chooseFile(input);
   onFile(input, (file) => {
     dismiss("file");
-    return use(file).catch((error) => notify("file", `“${file.name}” was not used. ${error.message}`));
+    dismiss("done");
+    return use(file).catch((error) =>
+      notify("file", `“${file.name}” was not used. ${error.message}`),
+    );
   });
 }
 
@@ -67,7 +70,8 @@ export function startTransfer() {
     save(`talk-backup-${new Date().toLocaleDateString("sv")}.json`, writeBackup(profile));
   };
   const asText = "Recordings are in it as text.";
-  $("export-obz").onclick = () => save("talk-boards.obz", writeObz(shownGroups(), locale()), asText);
+  $("export-obz").onclick = () =>
+    save("talk-boards.obz", writeObz(shownGroups(), locale()), asText);
   $("export-obf").onclick = () => {
     const group = openGroup();
     const links = group.phrases.filter(({ link }) => link).length;

@@ -38,7 +38,10 @@ async function list(blob) {
     const name = new TextDecoder().decode(new Uint8Array(view.buffer, at + 46, u16(at + 28)));
     const [crc, packed, size, offset] = [16, 20, 24, 42].map((field) => u32(at + field));
     const entry = { method: u16(at + 10), crc, packed, size, offset };
-    files.set(name.replaceAll("\\", "/"), { size, read: () => extract(blob, entry).catch(damaged) });
+    files.set(name.replaceAll("\\", "/"), {
+      size,
+      read: () => extract(blob, entry).catch(damaged),
+    });
   }
   return files;
 }
@@ -91,6 +94,14 @@ export function writeZip(files) {
     offset += 30 + name.length + data.length;
   }
   const total = [2, Object.keys(files).length];
-  const end = pack([4, END], [4, 0], total, total, [4, new Blob(listing).size], [4, offset], [2, 0]);
+  const end = pack(
+    [4, END],
+    [4, 0],
+    total,
+    total,
+    [4, new Blob(listing).size],
+    [4, offset],
+    [2, 0],
+  );
   return new Blob([...entries, ...listing, end], { type: "application/octet-stream" });
 }
