@@ -11,6 +11,8 @@ PIP := -m pip --disable-pip-version-check
 INSTALL := $(PIP) install --prefer-binary -c $(LOCK)
 # Their newest releases have no wheel for macOS 13 on one processor or both.
 UNPINNED_ON_MACOS := av|faiss-cpu|llvmlite|numba|numpy|onnxruntime|torch|torchaudio|zeroconf
+# What .ci/windows installs, beyond the extras.
+FOR_WINDOWS := colorama hatchling uv ziglang
 
 .PHONY: demo test test-lowest lint wheel-check lock
 
@@ -46,7 +48,7 @@ wheel-check:
 lock:
 	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
 	$(PYTHON) -m venv "$$scratch"; \
-	"$$scratch/bin/python" $(PIP) install -e ".[dev,reaper]" $(TORCH); \
+	"$$scratch/bin/python" $(PIP) install -e ".[dev,reaper]" $(TORCH) $(FOR_WINDOWS); \
 	"$$scratch/bin/python" $(PIP) freeze --exclude-editable > "$$scratch/pins"; \
 	{ echo '# Constraints for development and CI. Regenerate with `make lock`.'; \
 	  sed -n '/==/{s/+.*//;p;}' "$$scratch/pins" | \

@@ -53,7 +53,7 @@ def _sources(*starts: str) -> Files:
 def _core() -> Files:
     """Laid out as a wheel is, so that the core finds its data."""
     files = {k: v for k, v in _sources(*_CORE, *_HOST).items() if "/espeak/" not in k}
-    kernels = library_path(KERNELS).relative_to(_PACKAGE.parent).as_posix()
+    kernels = library_path(KERNELS, "emscripten").relative_to(_PACKAGE.parent).as_posix()
     files[kernels] = (_HERE / "engine/kernels.wasm").read_bytes()
     for name, content in files_in(ENGLISH_MODELS).items():
         files[f"hybrid_tts/_bundled/checkpoints/english/{name}"] = content
