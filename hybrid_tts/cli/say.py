@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hybrid_tts.cli import options as opt
-from hybrid_tts.cli.text_input import is_document, read_as_document, read_passages
+from hybrid_tts.cli.text_input import is_document, read_as_document, read_passages, read_text
 from hybrid_tts.errors import UsageError, require
 
 
@@ -33,6 +33,12 @@ def say(
     paragraph_pause: opt.ParagraphPause = None,
     lexicon: opt.LexiconFile = None,
     ssml: opt.Ssml = False,
+    screen_reader: Annotated[
+        bool,
+        typer.Option(
+            "--screen-reader", help="Name a lone mark or letter, and take blank text as a silence."
+        ),
+    ] = False,
     tone: opt.Tone = None,
     timings: Annotated[
         Path | None,
@@ -78,8 +84,19 @@ def say(
         raise UsageError("--batch reads its own text and names its own files; drop TEXT, -f and -o")
     if batch is not None and timings is not None:
         raise UsageError("--timings describes one audio file; drop it, or speak without --batch")
+    if screen_reader and (ssml or file or batch or timings or is_book):
+        raise UsageError(
+            "--screen-reader speaks one plain text; drop --ssml, -f, --batch and --timings, "
+            "and write no book"
+        )
 
     language = voice_language(voice)
+    if screen_reader:
+        from hybrid_tts.text.markup.ssml import lone_character
+
+        text = read_text(text, None, language)
+        named = lone_character(text)
+        text, ssml = named or (text if text.strip() else "..."), named is not None
     options = Options(
         rate=rate,
         pitch=pitch,

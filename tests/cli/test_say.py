@@ -196,3 +196,13 @@ def test_a_pipe_is_spoken_as_it_arrives(spoken):
     assert len(samples(io.BytesIO(audio))) / soundfile.info("spoken.wav").samplerate == (
         pytest.approx(timings["duration"], abs=1e-3)
     )
+
+
+def test_only_a_screen_reader_has_a_lone_mark_named(run):
+    def said(*arguments, **more):
+        return samples(io.BytesIO(run("say", *arguments, "-o", "-", **more).raw))
+
+    np.testing.assert_array_equal(said("--screen-reader", stdin=b","), said("comma"))
+    for silence in (said(","), said("...", "--screen-reader"), said("--screen-reader", stdin=b" ")):
+        assert len(silence) and not silence.any()
+    assert run("say", ",", "--screen-reader", "--ssml").code == 2

@@ -46,7 +46,7 @@ def say():
         def say(text, *flags):
             (home / "played").write_bytes(b"")
             subprocess.run(["spd-say", "-w", *flags, "--", text], env=env, check=True, timeout=30)
-            return (home / "played").read_text("utf-8"), (home / "flags").read_text().split()[3:]
+            return (home / "played").read_text("utf-8"), (home / "flags").read_text().split()[4:]
 
         command = ["speech-dispatcher", "-s", "-t", "0", "-C", name, "-L", name]
         command += ["-c", "unix_socket", "-S", f"{home}/socket", "-P", f"{home}/pid"]
@@ -65,6 +65,17 @@ def test_text_arrives_as_it_was_written(say, language):
     assert say(text, "-l", language)[0].strip() == text
 
 
+@pytest.mark.parametrize("language", ["pl", "uk-UA", "pt-BR", "zh-CN", "el", "yue"])
+def test_any_language_arrives_intact(say, language):
+    text = "Zażółć gęślą, привіт, γειά, 你好"
+    assert say(text, "-l", language)[0].strip() == text
+
+
+@pytest.mark.parametrize("mark", ",?|'<&\\ж")
+def test_a_typed_character_arrives_alone(say, mark):
+    assert say(mark, "-l", "en", "-c")[0] == mark
+
+
 @pytest.mark.parametrize(
     ("level", "flags"),
     [
@@ -78,7 +89,7 @@ def test_controls_span_the_range_of_say(say, level, flags):
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
-@pytest.mark.parametrize("text", ["", " \u00a0\n", "* * *", "It's a café."])
+@pytest.mark.parametrize("text", ["", " \u00a0\n", "...", ",", "It's a café."])
 def test_the_command_succeeds_on_any_piece(tiny_voice, tmp_path, text):
     """The command as Speech Dispatcher fills it in and runs it, with the real `say`."""
     quoted = re.search(r'GenericExecuteSynth \\\n"(.*)"', MODULE.read_text("utf-8"))[1]
@@ -89,4 +100,4 @@ def test_the_command_succeeds_on_any_piece(tiny_voice, tmp_path, text):
     command = command.replace("$DATA", text.replace("'", "'\\''"))
     subprocess.run(["bash", "-o", "pipefail", "-c", command], cwd=tmp_path, check=True)
     samples, _ = soundfile.read(tmp_path / "played.wav")
-    assert len(samples) and samples.any() == ("café" in text)
+    assert len(samples) and samples.any() == ("café" in text or text == ",")

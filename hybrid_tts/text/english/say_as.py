@@ -6,7 +6,7 @@ import unicodedata
 from hybrid_tts.text.annotated import Token, token_with_phones
 from hybrid_tts.text.english import numbers
 from hybrid_tts.text.english.lexicon import table
-from hybrid_tts.text.english.normalise import normalise
+from hybrid_tts.text.english.normalise import AMERICAN, normalise
 from hybrid_tts.text.english.notation import Notation
 from hybrid_tts.text.english.rules.dates import MONTHS
 from hybrid_tts.text.markup.element import SPELLED, Element, x_sampa_to_ipa
@@ -18,20 +18,34 @@ _SIGNS = {
     ".": "dot", "-": "dash", "_": "underscore", "/": "slash", "\\": "backslash", ",": "comma",
     ":": "colon", ";": "semicolon", "!": "exclamation mark", "?": "question mark", "#": "hash",
     "*": "star", "'": "apostrophe", '"': "quote", "$": "dollar", "(": "open bracket",
-    ")": "close bracket",
+    ")": "close bracket", "[": "open square bracket", "]": "close square bracket",
+    "{": "open brace", "}": "close brace", "<": "less than", ">": "greater than", "=": "equals",
+    "^": "caret", "`": "back tick", "|": "vertical bar", "~": "tilde", "’": "apostrophe",
+    "‘": "open quote", "“": "open quote", "”": "close quote", "£": "pound", "€": "euro",
 }  # fmt: skip
 _NUMBER = re.compile(r"([-−+]?)(\d[\d,]*(?:\.\d+)?|\.\d+)(?:st|nd|rd|th|\.)?")
 _FRACTION = re.compile(r"([-−])? ?(?:(\d{1,9})(?: ?\+ ?|[ -]++))?(\d{1,9}) ?[/⁄] ?(\d{1,9})")
 _TIME = re.compile(r"(\d\d?)(?:[:.h]?([0-5]\d))?(?::([0-5]\d))? ?(?:([ap])\.? ?m?\.?)?")
 
 
+def _name(character: str) -> str:
+    """Text that names a character: ours, the normaliser's reading, or else Unicode's name."""
+    if character in _SIGNS or not character.isprintable() or character.isspace():
+        return _SIGNS.get(character, "")
+    is_read = not character.isalpha() and any(AMERICAN.tokens(character, warns=False))
+    name = unicodedata.name(character, "").lower()
+    return character if is_read else re.sub(r"latin |(small|capital) letter |variation.*", "", name)
+
+
 def _spell(text: str) -> tuple[Token, ...]:
-    tokens = []
-    for character in unicodedata.normalize("NFKD", text).lower():
+    """An accent is named only on a letter that stands alone."""
+    tokens, is_alone = [], len(text.strip()) == 1
+    keeps_form = is_alone and not text.strip().isalnum()  # "…" is not three dots
+    for character in (text if keeps_form else unicodedata.normalize("NFKD", text)).lower():
         if "a" <= character <= "z":
             tokens.append(Token(character, (0, 0), character.upper(), is_letter=True))
-        elif not unicodedata.combining(character):
-            names = normalise(_SIGNS.get(character, character))
+        elif is_alone or not unicodedata.combining(character):
+            names = normalise(_name(character).removeprefix("combining "))
             tokens += [Token(name.text, (0, 0), name.text) for name in names]
     return tuple(tokens)
 

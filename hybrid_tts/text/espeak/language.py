@@ -1,5 +1,6 @@
 """Any language of eSpeak NG, behind the front-end protocol."""
 
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from msgspec.structs import replace
@@ -9,7 +10,7 @@ from hybrid_tts.text.annotated import Phones, Token, token_with_phones
 from hybrid_tts.text.espeak import library
 from hybrid_tts.text.espeak.readings import load_reader
 from hybrid_tts.text.espeak.tokens import make_tokeniser
-from hybrid_tts.text.espeak.words import alone, in_phrase
+from hybrid_tts.text.espeak.words import alone, character_name, in_phrase
 from hybrid_tts.text.language import Lexicons, Pronunciation, first_entry
 from hybrid_tts.text.markup.element import SPELLED, Element, x_sampa_to_ipa
 from hybrid_tts.text.markup.html import html_edits
@@ -57,11 +58,17 @@ class EspeakLanguage:
             return (token_with_phones(written, phones),)
         if element.kind not in SPELLED:
             return self._reader.say_as(element.kind, element.keyword("format"), written)
-        letters = (token for letter in written for token in self.read_tokens(letter.upper()))
-        return tuple(
-            replace(token_with_phones(token.text, alone(token.written, self.code)), is_letter=True)
-            for token in letters
-        )
+        characters = unicodedata.normalize("NFC", written)
+        tokens = (token for character in characters for token in self._spell(character))
+        return tuple(replace(token, is_letter=True) for token in tokens)
+
+    def _spell(self, character: str) -> Iterator[Token]:
+        is_named = character.isprintable() and not (character.isspace() or character.isdigit())
+        if is_named and (phones := character_name(character, self.code)):
+            yield token_with_phones(character.lower(), phones)
+        else:
+            for token in self.read_tokens(character.upper()):
+                yield token_with_phones(token.text, alone(token.written, self.code))
 
     def as_meant(self, sentence: list[Token]) -> list[Token]:
         return sentence

@@ -1,5 +1,6 @@
 """The phones of each word of a phrase. eSpeak NG merges and splits words, and this undoes that."""
 
+import unicodedata
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 from functools import lru_cache
@@ -11,6 +12,7 @@ from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.espeak.library import phonemes
 from hybrid_tts.text.ipa import from_symbols
 
+_SPELLING = "\x0118Y {} \x01Y"  # the embedded commands that turn spelling on and off
 _BETWEEN_HAN = regex.compile(r"(?<=\p{Han}) (?=\p{Han})")
 
 
@@ -21,6 +23,17 @@ def _spoken(text: str, code: str) -> list[Phones]:
 @lru_cache(maxsize=16384)
 def alone(word: str, code: str) -> Phones:
     return tuple(phone for phones in _spoken(word, code) for phone in phones)
+
+
+def character_name(character: str, code: str) -> Phones:
+    """In English where the language has no name for it; none where eSpeak NG has none at all."""
+    plain = "-" if unicodedata.category(character) == "Pd" else character
+    for form in (character, unicodedata.normalize("NFKC", plain)):
+        # A mark would end the clause unread, so eSpeak NG takes Latin-1 in the private use area.
+        hidden = " ".join(chr(0xE000 + ord(c)) if ord(c) < 256 else c for c in form.lower())
+        if phones := alone(_SPELLING.format(hidden), code):
+            return phones
+    return ()
 
 
 def share_out(spoken: Sequence[Phones], singles: Sequence[Phones]) -> list[Phones]:

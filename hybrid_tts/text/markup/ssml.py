@@ -5,6 +5,7 @@ where a DTD is allowed, so no entity can be declared.
 """
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from xml.parsers import expat
@@ -262,6 +263,14 @@ class _Reader:
             self._text.substitute(PLACEHOLDER.title(), span)
             self._placeholder_end = self._text.length
             self._annotated.overrides.append(Override((start, self._text.length), tokens))
+
+
+def lone_character(text: str) -> str | None:
+    """SSML that names the text's one visible character; None if it has more, or none."""
+    character = unicodedata.normalize("NFC", text.strip()).rstrip("\ufe0e\ufe0f")  # emoji styles
+    if len(character) != 1 or not character.isprintable():
+        return None
+    return f'<say-as interpret-as="characters">&#{ord(character)};</say-as>'
 
 
 def read_ssml(markup: str, read_element: ElementReader) -> AnnotatedText:
