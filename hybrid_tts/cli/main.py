@@ -32,7 +32,7 @@ COMMANDS = {
     "voices": ("info", "explain", "exclude", "pack"),
     "messages": ("messages",),
     "evaluate": ("evaluate", "ablate"),
-    "serve": ("serve", "studio"),
+    "serve": ("serve", "optikey", "studio"),
     "talk": ("talk",),
     "listen": ("listen",),
 }

@@ -1,5 +1,6 @@
-"""The commands that serve pages until Ctrl-C: `serve` and `studio`."""
+"""`serve` and `studio`, which run until Ctrl-C, and `optikey`, which writes a launcher."""
 
+import logging
 import os
 from pathlib import Path
 from typing import Annotated
@@ -12,17 +13,21 @@ from hybrid_tts.system.threads import start_libraries_with_one_thread
 
 KEY_VARIABLE = "HYBRID_TTS_API_KEY"
 
+log = logging.getLogger(__name__)
+
+Voices = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--voice",
+        metavar="DIR",
+        help="A voice's folder or file. May be repeated; the first is the default. "
+        "Default: the starter voice.",
+    ),
+]
+
 
 def serve(
-    voices: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--voice",
-            metavar="DIR",
-            help="A voice's folder or file. May be repeated; the first is the default. "
-            "Default: the starter voice.",
-        ),
-    ] = None,
+    voices: Voices = None,
     host: opt.Host = "127.0.0.1",
     port: opt.Port = 5000,
     wyoming_port: Annotated[
@@ -54,7 +59,7 @@ def serve(
         bool, typer.Option("--zeroconf", help="Announce the Wyoming port to Home Assistant.")
     ] = False,
 ) -> None:
-    """Serve voices to a browser and to OpenAI, Piper, MaryTTS and Wyoming clients."""
+    """Serve voices to a browser and OpenAI, Piper, MaryTTS, AsTeRICS and Wyoming clients."""
     require("serve", "av", "fastapi", "uvicorn", "wyoming")
     # An empty variable is most likely a secret that failed to load, and typer would drop it.
     key = os.environ.get(KEY_VARIABLE) if api_key is None else api_key
@@ -72,6 +77,19 @@ def serve(
         wyoming_clients=wyoming_allow or (),
     )
     run(voices or [], access)
+
+
+def optikey(out_dir: opt.OutFolder, voices: Voices = None) -> None:
+    """Write the launcher that OptiKey takes for MaryTTS's, and print its path."""
+    require("serve", "av", "fastapi", "uvicorn", "wyoming")
+
+    from hybrid_tts.server.optikey import write_launcher
+    from hybrid_tts.server.service import load_voices
+
+    load_voices(voices or [])  # a mistake shows now, and not in a window that OptiKey hides
+    print(write_launcher(out_dir, voices or []))
+    if os.name != "nt":
+        log.warning("The launcher holds this computer's paths; write it where OptiKey runs.")
 
 
 def studio(

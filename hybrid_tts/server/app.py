@@ -14,16 +14,14 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from hybrid_tts.errors import HybridTTSError, SettingsError
+from hybrid_tts.server import asterics_routes as asterics
 from hybrid_tts.server import limits
 from hybrid_tts.server.limits import as_request_error
+from hybrid_tts.server.marytts_routes import marytts_routes
 from hybrid_tts.server.openai_routes import openai_routes
 from hybrid_tts.server.page_routes import page_routes, talk_routes
+from hybrid_tts.server.piper_routes import has_text_query, piper_routes
 from hybrid_tts.server.service import Service
-from hybrid_tts.server.wav_routes import (
-    has_text_query,
-    marytts_routes,
-    piper_routes,
-)
 from hybrid_tts.web.messages import (
     RequestError,
     check_host,
@@ -37,20 +35,23 @@ from hybrid_tts.web.talking import talk_page
 
 _ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://([a-z0-9_.-]+|\[[0-9a-f:]+\])(:[0-9]+)?")
 _DEFAULT_PORTS = {"http": ":80", "https": ":443"}
+# Open WebUI asks for the names of voices and models without its key.
+_OPEN_PATHS = ("/", "/health", "/talk", "/v1/audio/voices", "/v1/audio/models")
+_PRIVATE_NETWORK = "access-control-request-private-network"
 
 log = logging.getLogger(__name__)
 
 
 def _is_speech(scope: Scope) -> bool:
-    return (
-        scope["method"] == "POST" or scope["path"] == "/process" or has_text_query(Request(scope))
-    )
+    path = scope["path"]
+    is_spoken_get = path == "/process" or path.startswith(asterics.SPEECH)
+    return scope["method"] == "POST" or is_spoken_get or has_text_query(Request(scope))
 
 
-def _is_page_or_health(scope: Scope) -> bool:
+def _is_open(scope: Scope) -> bool:
     path = scope["path"]
     return scope["method"] in ("GET", "HEAD") and (
-        path in ("/", "/health", "/talk") or path.startswith(("/page/", "/talk/"))
+        path in _OPEN_PATHS or path.startswith(("/page/", "/talk/"))
     )
 
 
@@ -66,15 +67,16 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        headers = Headers(scope=scope)
-        is_speech = _is_speech(scope)
         try:
+            scope = asterics.as_routed(scope)
+            headers, is_speech = Headers(scope=scope), _is_speech(scope)
             if self._is_private:
                 check_host(headers)
                 if scope["path"].startswith("/api/"):
                     check_origin(headers)
-            if self._key is not None and (is_speech or not _is_page_or_health(scope)):
-                check_key(headers, self._key)
+            if self._key is not None and (is_speech or not _is_open(scope)):
+                is_asterics = scope["path"].startswith(asterics.PREFIX)
+                check_key(headers, self._key, asterics.KEY_REMEDY if is_asterics else None)
             body = await read_body(headers, receive, limits.MAX_BODY_BYTES, limits.STALL_SECONDS)
             with self._service.queue_slot() if is_speech else nullcontext():
                 await self._answer(scope, body, receive, send)
@@ -106,6 +108,25 @@ class Guard:
         finally:
             answer.cancel()
             disconnect.cancel()
+
+
+class _Cors(CORSMiddleware):
+    """Lets a public site reach this computer only if its origin was named, which "*" is not.
+
+    Starlette's own option for this is recent, and makes no such distinction.
+    """
+
+    def preflight_response(self, request_headers: Headers) -> Response:
+        if _PRIVATE_NETWORK not in request_headers:
+            return super().preflight_response(request_headers)
+        if request_headers["origin"] not in self.allow_origins:
+            return error_reply("this origin was not named; give it to --cors-origin", 400)
+        others = {
+            name: value for name, value in request_headers.items() if name != _PRIVATE_NETWORK
+        }
+        reply = super().preflight_response(Headers(others))
+        reply.headers["Access-Control-Allow-Private-Network"] = "true"
+        return reply
 
 
 def parse_origin(text: str) -> str:
@@ -147,7 +168,14 @@ def make_app(
     *,
     cors_origins: Sequence[str] = (),
 ) -> ASGIApp:
-    kinds = (openai_routes, piper_routes, marytts_routes, page_routes, talk_routes)
+    kinds = (
+        openai_routes,
+        piper_routes,
+        marytts_routes,
+        asterics.asterics_routes,
+        page_routes,
+        talk_routes,
+    )
     app = guarded_app(service, key, [*(routes(service) for routes in kinds), talk_page("/talk")])
 
     @app.api_route("/health", methods=["GET", "HEAD"])
@@ -155,7 +183,7 @@ def make_app(
         return json_reply({"status": "ok"})
 
     # Outermost, so that preflights need no key and errors get the headers too.
-    cors = CORSMiddleware(
+    cors = _Cors(
         app,
         allow_origins=cors_origins,
         allow_methods=["GET", "HEAD", "POST"],

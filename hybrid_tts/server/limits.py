@@ -25,6 +25,10 @@ _PHONE_SECONDS = 0.09
 _COMMA_SECONDS = 0.25
 
 
+class TooLongError(RequestError):
+    """The text could be spoken in parts."""
+
+
 def as_request_error(error: Exception) -> RequestError:
     """The server's own errors may name its files, so their text goes only to the log."""
     if isinstance(error, RequestError):
@@ -37,7 +41,7 @@ def as_request_error(error: Exception) -> RequestError:
 
 def check_length(text: str) -> None:
     if len(text) > MAX_CHARACTERS:
-        raise RequestError(
+        raise TooLongError(
             f"the text has {len(text)} characters, past the limit of {MAX_CHARACTERS}; "
             "send it in parts"
         )
@@ -59,7 +63,7 @@ def check_duration(items: Iterable[Utterance | Played], delivery: Delivery) -> N
         for word in utterance.words[:-1]:
             seconds += word.pause_seconds or word.pause * comma / delivery.rate
         if seconds > limit + longest_message:
-            raise RequestError(
+            raise TooLongError(
                 f"the text would take longer than the limit of {limit:.0f} seconds to say; "
                 "send it in parts"
             )

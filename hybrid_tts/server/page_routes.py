@@ -16,8 +16,8 @@ from hybrid_tts.bundled import STARTER
 from hybrid_tts.compose.groups import mode_description
 from hybrid_tts.explain import explanation as explaining
 from hybrid_tts.server.limits import MAX_CHARACTERS
+from hybrid_tts.server.piper_routes import has_text_query, speak_query
 from hybrid_tts.server.service import Service, SpeechRequest
-from hybrid_tts.server.wav_routes import has_text_query, speak_query
 from hybrid_tts.text.scripts import sample_sentence
 from hybrid_tts.web.messages import RequestError, asset_reply, json_reply, page_headers
 from hybrid_tts.web.talking import API, LINES, as_lines, describe

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import re
 import socket
 from collections import deque
 from collections.abc import AsyncIterator, Sequence
@@ -25,11 +26,14 @@ from hybrid_tts.server import limits
 from hybrid_tts.server.limits import as_request_error
 from hybrid_tts.server.service import Service, SpeechRequest
 from hybrid_tts.speak.delivery import Delivery
+from hybrid_tts.speech import Speech
+from hybrid_tts.voice import Voice
 from hybrid_tts.web.messages import RequestError
 
 _WIDTH, _CHANNELS = 2, 1
 _CHUNK_BYTES = 4096
 _GAP_SECONDS = Delivery().silence_between(paragraphs=False)
+_BREAKS = [re.compile(f".*{end}", re.DOTALL) for end in (r"(?:[.?!,;:]\s|[\n，；、])", r"\s")]
 
 Network = IPv4Network | IPv6Network
 
@@ -109,6 +113,24 @@ def description(service: Service) -> Event:
     return Info(tts=[program]).event()
 
 
+def _piece_length(voice: Voice, text: str, size: int) -> int:
+    """Up to `size` characters that end a sentence, or else a clause, or else a word."""
+    if len(text) <= size:
+        return len(text)
+    if length := voice.complete_length(text[:size]):
+        return length
+    breaks = (pattern.match(text, 0, size) for pattern in _BREAKS)
+    return next((found.end() for found in breaks if found), size)
+
+
+def _ready_length(voice: Voice, text: str) -> int:
+    """How much of a stream to speak now: its whole sentences, and more if too much would wait."""
+    length = voice.complete_length(text)
+    while len(text) - length > limits.MAX_CHARACTERS:
+        length += _piece_length(voice, text[length:], limits.MAX_CHARACTERS)
+    return length
+
+
 class _Connection:
     def __init__(self, service: Service, writer: asyncio.StreamWriter) -> None:
         self._service, self._writer = service, writer
@@ -141,11 +163,12 @@ class _Connection:
                 raise RequestError(f"{event.type} is out of order; send start, chunks, then stop")
 
     async def _add(self, request: SpeechRequest) -> None:
-        limits.check_length(request.text)
         cut = 0
-        if not request.ssml:  # markup can be read only whole
+        if request.ssml:  # markup can be read only whole
+            limits.check_length(request.text)
+        else:
             voice = self._service.voice(request.voice)
-            cut = await self._service.run(partial(voice.complete_length, request.text))
+            cut = await self._service.run(partial(_ready_length, voice, request.text))
         self._unspoken = replace(request, text=request.text[cut:])
         if request.text[:cut].strip():
             await self._speak(replace(request, text=request.text[:cut]))
@@ -157,16 +180,31 @@ class _Connection:
         await self.send(AudioStop().event())
 
     async def _speak(self, request: SpeechRequest) -> None:
-        rate = self._service.voice(request.voice).sample_rate
+        """In pieces if it is past a limit, since Home Assistant takes an error for silence."""
+        voice, text = self._service.voice(request.voice), request.text
+        size = len(text) if request.ssml else limits.MAX_CHARACTERS
         with self._service.queue_slot():
-            chunks = await self._service.speak(request, iter)
-            if self._has_sent_audio_start:
-                await self._send_audio(bytes(_WIDTH * round(_GAP_SECONDS * rate)), rate)
-            else:
-                await self.send(AudioStart(rate, _WIDTH, _CHANNELS).event())
-            self._has_sent_audio_start = True
-            async for chunk in chunks:
-                await self._send_audio(pcm_bytes(chunk.audio), rate)
+            while True:
+                cut = await self._service.run(partial(_piece_length, voice, text, size))
+                try:
+                    chunks = await self._service.speak(replace(request, text=text[:cut]), iter)
+                except limits.TooLongError:
+                    if request.ssml or cut < 2:
+                        raise
+                    size = cut // 2
+                    continue
+                await self._send_speech(chunks, voice.sample_rate)
+                if not (text := text[cut:].lstrip()):
+                    return
+
+    async def _send_speech(self, chunks: AsyncIterator[Speech], rate: int) -> None:
+        if self._has_sent_audio_start:
+            await self._send_audio(bytes(_WIDTH * round(_GAP_SECONDS * rate)), rate)
+        else:
+            await self.send(AudioStart(rate, _WIDTH, _CHANNELS).event())
+        self._has_sent_audio_start = True
+        async for chunk in chunks:
+            await self._send_audio(pcm_bytes(chunk.audio), rate)
 
     async def _send_audio(self, audio: bytes, rate: int) -> None:
         for start in range(0, len(audio), _CHUNK_BYTES):
@@ -202,6 +240,8 @@ async def serving_wyoming(
                 except HybridTTSError as error:
                     refusal = as_request_error(error)
                     message = str(refusal).encode(errors="replace").decode()
+                    # Home Assistant shows its user nothing of the event.
+                    log.warning("Refused a Wyoming request: %s", message)
                     await client.send(Error(message, str(refusal.status)).event())
         finally:
             writer.close()

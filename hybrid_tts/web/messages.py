@@ -41,11 +41,12 @@ class RequestError(HybridTTSError):
         self.status, self.field = status, field
 
 
-def check_key(headers: Headers, key: str) -> None:
+def check_key(headers: Headers, key: str, remedy: str | None = None) -> None:
     scheme, _, given = headers.get("authorization", "").partition(" ")
     digests = (hashlib.sha256(each.encode()).digest() for each in (given.strip(), key))
     if not (hmac.compare_digest(*digests) and scheme.lower() == "bearer"):
-        raise RequestError("the API key is missing or wrong; send Authorization: Bearer KEY", 401)
+        remedy = remedy or "send Authorization: Bearer KEY"
+        raise RequestError(f"the API key is missing or wrong; {remedy}", 401)
 
 
 def _host_name(host: str) -> str | None:

@@ -57,6 +57,25 @@ def serving(tiny_speaker):
 
 
 @pytest.fixture
+def serving_voices():
+    """The same, for voices by name."""
+    return _serving
+
+
+@pytest.fixture
+def asked(tiny_speaker, monkeypatch):
+    """The text and options of each call to the voice, which answers all with one short word."""
+    chunk, calls = tiny_speaker.synthesize("On."), []
+
+    def stream(text, mode, **options):
+        calls.append(SimpleNamespace(text=text, **options))
+        return iter([chunk])
+
+    monkeypatch.setattr(tiny_speaker, "stream", stream)
+    return calls
+
+
+@pytest.fixture
 def until():
     def until(condition):
         for _ in range(3000):

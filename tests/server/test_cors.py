@@ -18,6 +18,17 @@ def test_no_origin_is_allowed_by_default(served):
     assert ALLOWED not in served.client.get("/voices", headers={"Origin": ORIGIN}).headers
 
 
+@pytest.mark.parametrize("named", [[], ["*"], [ORIGIN], ["*", ORIGIN]])
+def test_only_a_named_origin_may_reach_a_private_network(serving, named):
+    with serving("sesame", cors_origins=named) as served:
+        for origin in (ORIGIN, "https://other.test"):
+            headers = {"Origin": origin, "Access-Control-Request-Method": "GET"}
+            headers["Access-Control-Request-Private-Network"] = "true"
+            reply = served.client.options("/asterics/voices", headers=headers)
+            allowed = reply.headers.get("access-control-allow-private-network") == "true"
+            assert allowed == reply.is_success == (ALLOWED in reply.headers) == (origin in named)
+
+
 def test_a_named_origin_gets_preflights_speech_and_errors(serving, tiny_speaker, monkeypatch):
     with serving("sesame", cors_origins=[ORIGIN]) as served:
 

@@ -32,9 +32,19 @@ def test_the_key_is_needed(locked, header):
         "/?text=a",
         "/?%74ext=a",
         "/info",
-        "/v1/audio/voices",
+        "/v1/models",
+        "/asterics/voices",
     ):
         assert locked.client.get(route, headers={"Authorization": header}).status_code == 401
+
+
+def test_open_webui_lists_names_without_the_key(locked):
+    assert locked.client.get("/v1/audio/voices").json()["voices"] == [
+        {"id": "tiny", "name": "tiny"}
+    ]
+    models = locked.client.get("/v1/audio/models").json()["models"]
+    assert models and all(set(model) == {"id", "name"} for model in models)
+    assert locked.client.post("/v1/audio/voices").status_code == 401
 
 
 def test_health_and_the_page_are_open(locked):

@@ -166,6 +166,14 @@ def test_older_piper_clients_fields_and_mistakes(served):
     assert get("/info").json()["voice"]["name"] == "tiny"
 
 
+def test_piper_takes_length_scale_as_a_string(served):
+    def post(scale):
+        return served.client.post("/synthesize", json={"text": "Hello.", "length_scale": scale})
+
+    assert post("1.5").content == post(1.5).content != post(1).content
+    assert {post(bad).status_code for bad in ("", "slow", "nan", "0", "9", True)} == {400}
+
+
 def test_marytts(served, tiny_speaker):
     form = {"INPUT_TEXT": TEXT, "INPUT_TYPE": "TEXT", "OUTPUT_TYPE": "AUDIO"}
     form |= {"AUDIO": "WAVE_FILE", "LOCALE": "en_US", "VOICE": "cmu-slt-hsmm"}

@@ -78,10 +78,37 @@ def test_text_without_words_is_silence(served, pieces):
         assert set(audio(heard)) == {0}
 
 
+LONG = {
+    "sentences": "Dr. Smith paid 3.50 for it. " * 200,
+    "no stops": "on and on " * 900,
+    "no spaces": "a" * 4200,
+    "long to say": "777777777 " * 400,
+}
+
+
+@pytest.mark.parametrize("streams", [True, False])
+@pytest.mark.parametrize("kind", LONG)
+def test_text_past_a_limit_is_spoken_in_pieces(served, asked, kind, streams):
+    """As Home Assistant sends it. It repeats a stream's whole text before the stop."""
+    text, voice = LONG[kind], SynthesizeVoice("tiny")
+    whole = Synthesize(text, voice)
+    stream = [SynthesizeStart(voice), SynthesizeChunk(text), whole, SynthesizeStop()]
+    heard = talk(served, *(stream if streams else [whole]), "audio-stop")
+    assert [each.type for each in heard if not each.payload] == ["audio-start", "audio-stop"]
+    pieces = [call.text for call in asked]
+    assert 1 < len(pieces) < 9 and max(map(len, pieces)) <= 4096
+    assert ("" if kind == "no spaces" else " ").join(pieces).split() == text.split()
+    assert kind != "sentences" or all(piece.rstrip().endswith("it.") for piece in pieces)
+
+
+def test_a_stream_with_no_stops_does_not_pile_up(served, asked):
+    talk(served, SynthesizeStart(), *[SynthesizeChunk("on and on " * 100)] * 5, "audio-chunk")
+    assert asked[0].text.split()[-1] in ("on", "and")
+
+
 @pytest.mark.parametrize(
     "step",
     [
-        Synthesize("a" * 4097),
         Synthesize("a", SynthesizeVoice("nobody")),
         Synthesize(5),
         SynthesizeStop(),
@@ -100,8 +127,10 @@ def test_bad_requests_get_an_error_and_no_audio(served, step):
         b'{"type": "synthesize", "data": 1}',
         b'{"type": "synthesize", "data": {"text": "a", "voice": "b"}}',
         b'{"type": "synthesize", "data_length": 1000000000}',
+        b'{"type": "synthesize", "data": {"text_format": "ssml", "text": "%b"}}' % (b"a " * 2100),
         b'{"type": "synthesize", "payload_length": "1"}',
     ],
+    ids=range(8),
 )
 def test_malformed_events(served, line):
     with socket.create_connection(("127.0.0.1", served.wyoming_port), timeout=30) as connection:

@@ -1,0 +1,116 @@
+"""OptiKey's requests, byte for byte as .NET sends them, and its launcher."""
+
+import http.client
+import io
+import re
+import socket
+import sys
+from urllib.parse import quote, urlencode
+
+import pytest
+import soundfile
+
+from hybrid_tts.cli.main import main
+from hybrid_tts.server.optikey import launcher_text
+
+
+def get(served, target):
+    with socket.create_connection(("127.0.0.1", served.port), timeout=30) as connection:
+        head = f"GET {target} HTTP/1.1\r\nHost: localhost:59125\r\nConnection: Keep-Alive\r\n\r\n"
+        connection.sendall(head.encode())
+        with http.client.HTTPResponse(connection) as reply:
+            reply.begin()
+            assert reply.status == 200, reply.read()
+            return reply.read()
+
+
+def address(text, rate="1.5", volume="1.0", voice="tiny"):
+    """OptiKey joins the strings. System.Uri then escapes what it must, and drops a fragment."""
+    joined = (
+        f"/process?INPUT_TYPE=TEXT&AUDIO=WAVE_FILE&LOCALE=en_US&VOICE={voice}&INPUT_TEXT={text}"
+        f"&OUTPUT_TYPE=AUDIO&effect_Rate_selected=on&effect_Rate_parameters=durScale:{rate};"
+        f"&effect_Volume_selected=on&effect_Volume_parameters=amount:{volume};"
+    )
+    escaped = re.sub("%(?![0-9a-fA-F]{2})", "%25", joined.partition("#")[0])
+    return quote(escaped, safe="%/?:@!$&'()*+,;=[]")
+
+
+def speak(served, target):
+    """The length that OptiKey reads, as it is written, and the samples that it then plays."""
+    timings = get(served, target.replace("OUTPUT_TYPE=AUDIO", "OUTPUT_TYPE=REALISED_DURATIONS"))
+    length = timings.decode(errors="replace").split("\n")[-2].split(" ")[0]
+    samples, rate = soundfile.read(io.BytesIO(get(served, target)))
+    assert float(length) == pytest.approx(len(samples) / rate, abs=0.001)
+    return length, samples
+
+
+def test_each_listed_voice_speaks(serving_voices, tiny_speaker, asked):
+    names = ["Zoë's voice", "a b", "a_b", "a&b", "50% #1+"]
+    with serving_voices(dict.fromkeys(names, tiny_speaker)) as served:
+        lines = [line.split(" ") for line in get(served, "/voices").decode().split("\r\n") if line]
+        assert len({line[0] for line in lines}) == 5 and {line[1] for line in lines} == {"en_US"}
+        for name, *_ in lines:
+            speak(served, address("Hello", voice=name))
+        assert list(served.client.get("/voices").json()) == names
+        assert list(served.client.get("/voices", headers={"Accept": ""}).json()) == names
+    assert len(asked) == 5  # the speech that was timed is not made again
+
+
+def test_rate_and_volume(served, tiny_speaker):
+    slow, middle, fast = (speak(served, address("Hello.", r))[1] for r in ("0.1", "1.5", "3.0"))
+    assert len(slow) > len(middle) == len(tiny_speaker.synthesize("Hello.").audio) > len(fast)
+    length, quiet = speak(served, address("Hello.", "1,5", "0,5"))
+    assert quiet.std() == pytest.approx(middle.std() / 2, rel=0.05)
+    assert "." not in length  # where the comma is the decimal mark, a dot groups thousands
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Fish & chips", "1+1=2", "50% off", "5%face", "a&VOICE=b&c", "né 😀?", "a\nb;", "R&B&"],
+)
+def test_the_text_arrives_as_typed(served, asked, text):
+    speak(served, address(text))
+    assert [call.text for call in asked] == [text]
+
+
+def test_a_hash(served, asked):
+    assert "." not in speak(served, address("Me & room #2"))[0]
+    speak(served, address("#2"))
+    get(served, address("Room 2").replace("%202", "%20#2"))  # from a client that keeps it
+    assert [call.text for call in asked] == ["Me & room ", "Me & room ", "Room #2"]
+
+
+def test_an_escaped_form_keeps_its_meaning(served, asked):
+    form = {"INPUT_TYPE": "TEXT", "AUDIO": "WAVE_FILE", "LOCALE": "en_US", "VOICE": "tiny"}
+    form |= {"INPUT_TEXT": "1 + 1 & 5%20", "OUTPUT_TYPE": "AUDIO", "effect_Rate_selected": "on"}
+    form |= {"effect_Rate_parameters": "durScale:2.0;", "effect_Volume_selected": "off"}
+    get(served, f"/process?{urlencode(form | {'effect_Volume_parameters': 'amount:2.0;'})}")
+    assert [(call.text, call.rate, call.volume) for call in asked] == [("1 + 1 & 5%20", 0.5, 1)]
+
+
+def test_durations_name_each_phone(served):
+    form = {"INPUT_TEXT": "No.", "OUTPUT_TYPE": "REALISED_DURATIONS"}
+    header, *lines = served.client.get("/process", params=form).text.splitlines()
+    ends, _, phones = zip(*map(str.split, lines), strict=True)
+    assert (header, phones) == ("#", ("_", "n", "ow1", "_"))
+    assert list(ends) == sorted(ends, key=float)
+
+
+def test_the_launcher_quotes_its_paths():
+    text = launcher_text(r"C:\Zoë & co\python.exe", [r"D:\100% me!.voice", "E:\\"])
+    assert text.endswith(
+        '"C:\\Zoë & co\\python.exe" -P -m hybrid_tts serve --host 127.0.0.1 --port 59125 '
+        '--voice "D:\\100%% me!.voice" --voice "E:\\."\r\n'
+    )
+    assert text[: text.index("chcp 65001")].isascii()
+
+
+def test_the_command_replaces_only_its_own_launcher(tiny_voice, tmp_path, capsys):
+    path = tmp_path / "my voice" / "bin" / "marytts-server.bat"
+    command = ["optikey", "--out-dir", str(path.parents[1])]
+    assert main([*command, "--voice", str(tmp_path / "absent")]) == 2 and not path.exists()
+    assert main(command) == main([*command, "--voice", str(tiny_voice)]) == 0
+    assert capsys.readouterr().out.splitlines() == [str(path)] * 2
+    assert path.read_bytes().decode() == launcher_text(sys.executable, [str(tiny_voice)])
+    path.write_text("java marytts.server.Mary")
+    assert main(command) == 2 and path.read_text() == "java marytts.server.Mary"
