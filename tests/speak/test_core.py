@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 from zipfile import ZipFile
 
 import numpy as np
@@ -13,8 +14,12 @@ from hybrid_tts import Voice
 from hybrid_tts.compose import load_mode
 from hybrid_tts.errors import VoiceError
 from hybrid_tts.prepare.packing import pack_voice
+from hybrid_tts.speak.delivery import Delivery
+from hybrid_tts.speak.engine import as_built, make_engine
 from hybrid_tts.speak.exclusions import Exclusion
 from hybrid_tts.speak.inventory import Inventory
+from hybrid_tts.speak.synthesizer import narrate
+from hybrid_tts.text.frontend import FrontEnd
 
 TEXT = "Will Dr. Zorblat record 12 tomatoes? He lives in Reading."
 CORE = {"text", "speak", "settings", "bundled", "errors", "zips"}
@@ -75,3 +80,12 @@ def test_a_file_without_tables_is_refused_with_the_remedy(voice_copy, tmp_path):
             archive.write(path, path.name)
     with pytest.raises(VoiceError, match=r"lacks its frames table.*pack"):
         Inventory(tmp_path / "a.voice")
+
+
+def test_a_stored_file_needs_no_table_that_it_lacks():
+    """A device that keeps a voice cannot make tables, so an update must go on reading these."""
+    voice = Inventory(Path(__file__).parents[1] / "fixtures" / "voice_format_3.voice")
+    engine = make_engine(voice, as_built(load_mode("small_unit"), voice), natural_targets=False)
+    sentences = FrontEnd(phone_set=voice.phone_set).sentences(TEXT)
+    chunks = [chunk for _, chunk in narrate(voice, TEXT, sentences, lambda: engine, Delivery())]
+    assert np.concatenate([chunk.audio for chunk in chunks]).std() > 0.01
