@@ -12,7 +12,7 @@ INSTALL := $(PIP) install --prefer-binary -c $(LOCK)
 # Their newest releases have no wheel for macOS 13 on one processor or both.
 UNPINNED_ON_MACOS := av|faiss-cpu|llvmlite|numba|numpy|onnxruntime|torch|torchaudio|zeroconf
 # What .ci/windows installs, beyond the extras.
-FOR_WINDOWS := colorama hatchling uv ziglang
+FOR_WINDOWS := colorama editables hatchling uv ziglang
 
 .PHONY: demo test test-lowest lint wheel-check lock
 

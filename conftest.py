@@ -1,6 +1,11 @@
-"""Fail a run that leaves tests out: by not collecting a file, or, with --no-skips, by skipping."""
+"""Fail a run that leaves tests out: by not collecting a file, or, with --no-skips, by skipping.
+
+Tests that are marked for another system are deselected, and the run ends by saying why.
+"""
 
 import re
+import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -12,10 +17,41 @@ ALLOWED_SKIPS = {
 }
 _DEFINES_A_TEST = re.compile(rb"^(def test|async def test|class Test)", re.MULTILINE)
 _reported = set()  # files whose collection failed or was skipped, which pytest has said
+_left_out = Counter()  # tests for another system, by the reason
 
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that is skipped")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "windows: runs only on Windows")
+    config.addinivalue_line("markers", "not_on_windows(reason): cannot run there, or under Wine")
+
+
+def _why_not_here(item):
+    if sys.platform != "win32":
+        return item.get_closest_marker("windows") and "needs Windows; see make test-windows"
+    return (mark := item.get_closest_marker("not_on_windows")) and mark.args[0]
+
+
+def _deselect_for_other_systems(config, items):
+    elsewhere = {item: reason for item in items if (reason := _why_not_here(item))}
+    config.hook.pytest_deselected(items=list(elsewhere))
+    items[:] = [item for item in items if item not in elsewhere]
+    _left_out.update(elsewhere.values())
+    getattr(config, "workeroutput", {})["left_out"] = dict(_left_out)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_testnodedown(node):
+    """Each of xdist's workers collects every test."""
+    _left_out.update(Counter(getattr(node, "workeroutput", {}).get("left_out")) - _left_out)
+
+
+def pytest_terminal_summary(terminalreporter):
+    for reason, count in _left_out.most_common():
+        terminalreporter.line(f"left out {count}: {reason}")
 
 
 def _refuse_skip(report, config):
@@ -54,4 +90,6 @@ def pytest_collection_modifyitems(config, items):
                 message = f"no test was collected from {name}; check its name and its folder's"
                 report = pytest.CollectReport(name, "failed", message, [])
                 config.hook.pytest_collectreport(report=report)
-    return (yield)
+    result = yield
+    _deselect_for_other_systems(config, items)
+    return result

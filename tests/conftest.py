@@ -42,6 +42,9 @@ def pytest_collection_modifyitems(items):
     """The longest files go first, so that no worker is left alone with one at the end."""
     longest = ("test_intelligibility.py", "studio/test_page.py", "test_comparing.py")
     items.sort(key=lambda item: not item.path.as_posix().endswith(longest))
+    for item in items:
+        if "launch_browser" in item.fixturenames:
+            item.add_marker(pytest.mark.not_on_windows("needs a browser"))
 
 
 @pytest.fixture(scope="session")

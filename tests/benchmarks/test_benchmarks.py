@@ -10,7 +10,7 @@ from benchmarks.scaling import query_times
 from benchmarks.voices import corpus_seconds, voice_bytes
 from hybrid_tts.prepare.prepared import PreparedInventory
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the benchmarks need wait4")
+pytestmark = pytest.mark.not_on_windows("the benchmarks need wait4")
 
 
 def test_memory_is_the_programs_own():

@@ -44,7 +44,7 @@ def running(process):
         return False
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
+@pytest.mark.not_on_windows("needs process groups")
 @pytest.mark.parametrize("interrupt", [True, False])
 def test_stopping_leaves_no_process_and_no_traceback(run, interrupt):
     write_batch(3000)

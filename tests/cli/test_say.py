@@ -53,7 +53,7 @@ def test_batch(run, spoken):
     np.testing.assert_array_equal(samples("out/two.wav"), spoken)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has a built-in player")
+@pytest.mark.not_on_windows("Windows has a built-in player")
 @pytest.mark.parametrize("player", ["pipe", "file", "none"])
 def test_plays_or_else_writes_a_file(run, spoken, monkeypatch, player):
     scripts = {
@@ -112,7 +112,7 @@ def test_a_batch_goes_on_after_a_line_with_no_words(run, spoken):
     np.testing.assert_array_equal(samples("out/two.wav"), spoken)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs links and named pipes")
+@pytest.mark.not_on_windows("needs links and named pipes")
 def test_a_link_is_written_through(run, spoken):
     Path("elsewhere").mkdir()
     Path("link.wav").symlink_to("elsewhere/real.wav")
@@ -121,7 +121,7 @@ def test_a_link_is_written_through(run, spoken):
     np.testing.assert_array_equal(samples("elsewhere/real.wav"), spoken)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs links and named pipes")
+@pytest.mark.not_on_windows("needs links and named pipes")
 @pytest.mark.parametrize("name", ["pipe", "pipe.wav", "pipe.flac"])
 def test_a_named_pipe_is_written_into(run, spoken, name):
     os.mkfifo(name)

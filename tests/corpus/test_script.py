@@ -91,7 +91,7 @@ def test_a_script_is_a_corpus_that_can_be_topped_up(text, tmp_path):
     assert main(command) == 2
 
 
-@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+@pytest.mark.not_on_windows("needs named pipes")
 def test_a_script_can_be_written_to_a_named_pipe(text, tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)) as reader:

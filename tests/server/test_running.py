@@ -12,7 +12,7 @@ from hybrid_tts.errors import VoiceError
 from hybrid_tts.server import running
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.not_on_windows("needs POSIX signals")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_it_serves_until_a_signal(tiny_voice, monkeypatch, number):
     monkeypatch.setenv("HYBRID_TTS_API_KEY", "sesame")

@@ -61,7 +61,7 @@ def test_children_share_slow_work():
     assert len(workers) == 2
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="the launcher is a shell script")
+@pytest.mark.not_on_windows("the launcher is a shell script")
 def test_a_child_behind_a_launcher_lives_as_long_as_its_parent(tmp_path):
     """In a Windows virtual environment, python.exe starts the interpreter as its own child."""
     launcher = tmp_path / "launcher"
