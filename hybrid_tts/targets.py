@@ -19,7 +19,7 @@ from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.streams import MAGNITUDE_SIZE, PHASE_SIZE, Streams
 from hybrid_tts.speak.synthesizer import Part
 from hybrid_tts.speak.timeline import MAX_F0, MAX_SILENCE, MIN_F0, Sentence
-from hybrid_tts.system.files import replacing
+from hybrid_tts.system.files import replacing, write_arrays
 from hybrid_tts.text.warnings import warn
 from hybrid_tts.zips import UnsafeZip, open_zip
 
@@ -170,7 +170,7 @@ class Targets:
             encoded = msgspec.json.encode(self._origin, enc_hook=np.ndarray.tolist)
             arrays["origin"] = np.frombuffer(encoded, np.uint8)
         with replacing(Path(path), None) as draft, draft.open("wb") as file:
-            np.savez_compressed(file, format_version=FORMAT_VERSION, **arrays)
+            write_arrays(file, {"format_version": FORMAT_VERSION, **arrays}, compressed=True)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:

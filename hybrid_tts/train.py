@@ -90,9 +90,11 @@ def train(config: dict[str, Any]) -> None:
         "stage_seconds": report.stage_seconds,
     }
     with replacing(folder / CONFIG_NAME) as draft:
-        draft.write_text(yaml.safe_dump(used, sort_keys=False, allow_unicode=True), "utf-8")
+        draft.write_text(
+            yaml.safe_dump(used, sort_keys=False, allow_unicode=True), "utf-8", newline="\n"
+        )
     with replacing(folder / FIGURES_NAME) as draft:
-        draft.write_text(json.dumps(figures, indent=2), "utf-8")
+        draft.write_text(json.dumps(figures, indent=2), "utf-8", newline="\n")
     print(report.summary(), f"\nThe config, losses and checkpoints are in {folder}", sep="\n")
 
 

@@ -1,11 +1,11 @@
-"""Opening a zip file that someone else made."""
+"""Opening a zip file that someone else made, and describing the members of ours."""
 
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
 from stat import S_ISLNK
-from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 MAX_MEMBERS = 20_000
 MAX_RATIO = 200  # of unpacked to packed size; speech and prose reach about 2 and 10
@@ -70,3 +70,10 @@ def open_zip(path: Path, max_bytes: int) -> Iterator[ZipFile]:
         with ZipFile(path) as archive:
             _check(archive, path.stat().st_size, max_bytes)
             yield archive
+
+
+def zip_member(name: str, compression: int = ZIP_DEFLATED) -> ZipInfo:
+    """With no time in it, and marked as Unix's, so that every system writes the same bytes."""
+    member = ZipInfo(name)
+    member.compress_type, member.create_system = compression, 3
+    return member

@@ -1,6 +1,8 @@
+import errno
 import os
 import shutil
 import signal
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -64,6 +66,35 @@ def user_cache(tmp_path_factory):
         patch.setenv("HYBRID_TTS_CACHE", str(folder))
         patch.setenv("HYBRID_TTS_DATA", str(tmp_path_factory.mktemp("data")))
         yield folder
+
+
+@pytest.fixture
+def strict_files(monkeypatch):
+    """Refuse, as Windows does and Wine may not, to move, replace or delete what we have open.
+
+    That covers the folders above it, and mapped files, since a map keeps its file open.
+    """
+    import psutil
+
+    def held():
+        files = [Path(file.path) for file in psutil.Process().open_files()]
+        places = {place for file in files if file.exists() for place in (file, *file.parents)}
+        return [place.stat() for place in places]
+
+    def strict(operation, path_count):
+        def checked(*arguments, **options):
+            for path in arguments[:path_count]:
+                with suppress(FileNotFoundError):
+                    status = os.lstat(path, dir_fd=options.get("dir_fd"))
+                    if any(os.path.samestat(status, each) for each in held()):
+                        raise PermissionError(errno.EACCES, "The file is in use", str(path))
+            return operation(*arguments, **options)
+
+        return checked
+
+    for name, path_count in {"replace": 2, "rename": 2, "unlink": 1, "remove": 1}.items():
+        monkeypatch.setattr(os, name, strict(getattr(os, name), path_count))
+    monkeypatch.setattr("hybrid_tts.system.files._WINDOWS", True)
 
 
 @pytest.fixture(scope="session")

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from hybrid_tts.errors import OutputError, SettingsError
 from hybrid_tts.speak.magphase import INT16_SCALE
 from hybrid_tts.system.files import replacing
+from hybrid_tts.system.streams import is_seekable
 
 FORMATS = ("wav", "flac", "ogg", "mp3")  # those that a user's file may have
 MIN_RATE, MAX_RATE = 1000, 384_000
@@ -79,7 +80,7 @@ def _finish_wav(sink: IO[bytes], rate: int) -> None:
 def _uncompressed(sink: Path | IO[bytes], format: str, rate: int) -> Iterator[Write]:
     """Unlike libsndfile, this writes to pipes, and can turn to RF64 once the length is known."""
     with sink.open("w+b") if isinstance(sink, Path) else nullcontext(sink) as file:
-        can_rewrite = file.seekable() and file.readable() and file.tell() == 0
+        can_rewrite = is_seekable(file) and file.readable() and file.tell() == 0
         # Sent with the first samples, so that refused text writes nothing.
         header = _wav_header(rate, None) if format == "wav" else b""
 
@@ -150,7 +151,7 @@ def _ffmpeg(sink: IO[bytes], format: str, rate: int) -> Iterator[Write]:
 def _open_encoder(sink: Path | IO[bytes], format: str, rate: int) -> AbstractContextManager[Write]:
     if format in ("wav", "pcm"):
         return _uncompressed(sink, format, rate)
-    if isinstance(sink, Path) or sink.seekable():
+    if isinstance(sink, Path) or is_seekable(sink):
         return _libsndfile(sink, format, rate)
     return _ffmpeg(sink, format, rate)
 

@@ -1,5 +1,6 @@
 """The voice stage: the folder that a build writes to, and the files that go in it."""
 
+import os
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -20,7 +21,7 @@ from hybrid_tts.prepare.writer import (
 )
 from hybrid_tts.speak.manifest import MANIFEST_NAME, Files, StoredFile
 from hybrid_tts.speak.storage import raw_manifest
-from hybrid_tts.system.files import make_folder, remove_partials
+from hybrid_tts.system.files import make_folder, remedy, remove_partials
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
 
@@ -58,7 +59,6 @@ def drafting(folder: Path) -> Iterator[Path]:
                 if is_new and not (folder / MANIFEST_NAME).exists():
                     with suppress(OSError):
                         (folder / LOCK_NAME).unlink()
-                        folder.rmdir()
     except Timeout:
         raise OutputError(
             f"another build is writing to {folder}; wait for it, or choose another folder"
@@ -66,8 +66,14 @@ def drafting(folder: Path) -> Iterator[Path]:
     except OSError as error:
         raise OutputError(
             f"cannot build in {error.filename or folder}: {error.strerror or error}; "
-            "choose a writable place with room"
+            + remedy(folder, error)
         ) from error
+    finally:
+        if is_new and not (folder / MANIFEST_NAME).exists():
+            with suppress(OSError):
+                if os.name == "nt":  # which deletes a lock only once nobody holds it
+                    (folder / LOCK_NAME).unlink(missing_ok=True)
+                folder.rmdir()
 
 
 def pack_models(

@@ -103,5 +103,7 @@ def find_speaker(
     if not path.exists():
         measured = _measure(sample, settings)
         with replacing(path) as draft:
-            draft.write_text(json.dumps(asdict(measured)))
-    return replace(Speaker(**json.loads(path.read_text())), polarity=-1 if sum(signs) < 0 else 1)
+            draft.write_text(json.dumps(asdict(measured)), "utf-8", newline="\n")
+    return replace(
+        Speaker(**json.loads(path.read_text("utf-8"))), polarity=-1 if sum(signs) < 0 else 1
+    )

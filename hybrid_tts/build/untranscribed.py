@@ -46,7 +46,7 @@ def _cut(take: Take, cache: StageCache) -> tuple[list[Take], list[Problem]]:
             peak = max(float(np.abs(samples).max()), 1e-6)
             write_audio(piece(start, len(samples)).path, samples * (MAX_PEAK / peak), rate)
         with replacing(listing) as draft:
-            draft.write_text(json.dumps(plan))
+            draft.write_text(json.dumps(plan), "utf-8", newline="\n")
     if not plan:
         return [], [Problem(take.id, "the audio is silent", "silent")]
     lowest = MIN_PIECE_LEVEL * np.percentile([level for *_, level in plan], 90)

@@ -60,7 +60,7 @@ def script(
     if output:
         make_folder(output.parent)
         with replacing(output) as draft:
-            draft.write_text(format_id_list(design.lines), "utf-8")
+            draft.write_text(format_id_list(design.lines), "utf-8", newline="\n")
     else:
         sys.stdout.write(format_id_list(design.lines))
     print(design.report, file=sys.stderr)

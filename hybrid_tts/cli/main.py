@@ -12,6 +12,7 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from glob import glob
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
@@ -21,6 +22,7 @@ from typer.core import TyperCommand
 
 from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.system.progress import showing_bars
+from hybrid_tts.system.streams import configure_standard_streams
 from hybrid_tts.system.threads import start_libraries_with_one_thread
 
 PROGRAM = "hybrid-tts"
@@ -64,6 +66,13 @@ def _root(
         print(context.get_help())
 
 
+def _expanded(paths: Sequence[str]) -> list[str]:
+    """Windows' shells leave * and ? to the program. No name there can hold them."""
+    patterns = (str(path).replace("[", "[[]") for path in paths)
+    found = (sorted(glob(pattern)) for pattern in patterns)
+    return [name for path, names in zip(paths, found, strict=True) for name in names or [path]]
+
+
 class _GuardedCommand(TyperCommand):
     """Every path that a command takes is an input, unless one of OUTPUT_FLAGS gave it."""
 
@@ -73,6 +82,8 @@ class _GuardedCommand(TyperCommand):
         for parameter in self.params:
             value = ctx.params.get(parameter.name)
             if value and parameter.type.name == "path":
+                if sys.platform == "win32" and isinstance(value, list | tuple):
+                    value = ctx.params[parameter.name] = _expanded(value)
                 paths = value if isinstance(value, list | tuple) else [value]
                 is_output = OUTPUT_FLAGS.intersection(parameter.opts)
                 (outputs if is_output else inputs).extend(Path(p) for p in paths if p != "-")
@@ -183,10 +194,7 @@ def main(arguments: Sequence[str]) -> int:
 
 def run() -> int:
     """`main` as a whole process."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            encoding = "utf-8" if stream.encoding == "ascii" else stream.encoding
-            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    configure_standard_streams()
     if sys.argv[1:2] == ["say"]:
         # Imports make many objects and little garbage. In a server, encoders would pile up.
         gc.set_threshold(200_000)

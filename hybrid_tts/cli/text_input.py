@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hybrid_tts.errors import TextError, UsageError
+from hybrid_tts.system.streams import is_seekable, take_descriptor
 
 if TYPE_CHECKING:
     from hybrid_tts.documents.document import Document
@@ -68,9 +69,9 @@ def read_passages(
     """The text; or its passages as they arrive, if it is still being written."""
     if whole or not _uses_standard_input(text, file):
         return read_text(text, file, language)
-    if sys.stdin.seekable() and not sys.stdin.isatty():
+    if is_seekable(sys.stdin) and not sys.stdin.isatty():
         return read_text(text, file, language)
     from hybrid_tts.textio.decoding import arriving_passages
 
     _prompt()
-    return arriving_passages(sys.stdin.fileno(), complete_length, language)
+    return arriving_passages(take_descriptor(sys.stdin.fileno()), complete_length, language)

@@ -2,7 +2,6 @@
 
 import json
 import logging
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -132,13 +131,14 @@ def exclude(
     from hybrid_tts.bundled import STARTER
     from hybrid_tts.prepare.prepared import PreparedInventory
     from hybrid_tts.speak.exclusions import Exclusion
+    from hybrid_tts.system.processes import shell_word
 
     folder = STARTER if voice is None else voice.absolute()
     if list_all:
         if restore or recording is not None:
             raise UsageError("--list prints every exclusion; drop the span and --restore")
         for item in PreparedInventory(folder).exclusions():
-            print(shlex.quote(item.recording), item.start, item.end)
+            print(shell_word(item.recording), item.start, item.end)
         return
     if recording is None or start is None or end is None:
         raise UsageError("the span is incomplete; give RECORDING START END, or --list")

@@ -31,6 +31,7 @@ from hybrid_tts.compose.groups import (
 )
 from hybrid_tts.errors import HybridTTSError, SettingsError
 from hybrid_tts.system.progress import showing_bars
+from hybrid_tts.system.streams import configure_standard_streams
 from hybrid_tts.textio.decoding import read_text_file
 
 USER_MISTAKE = 2
@@ -111,6 +112,7 @@ def run_application(name: str, recipe: str, entry: str) -> None:
     `entry` is the job's "module:function". A launcher would pickle one from `__main__` by value,
     and that loses the fields of its records.
     """
+    configure_standard_streams()
     job = pkgutil.resolve_name(entry)
     own = Path(__file__).parent / name
     waiting = [own]
@@ -125,6 +127,9 @@ def run_application(name: str, recipe: str, entry: str) -> None:
 
     def task(config: DictConfig) -> None:
         logging.getLogger("faiss").setLevel(logging.WARNING)  # its loader's tries read like faults
+        for handler in logging.getLogger().handlers:  # Hydra opens its log in Windows' code page
+            if isinstance(handler, logging.FileHandler) and handler.stream:
+                handler.stream.reconfigure(encoding="utf-8", newline="\n")
         try:
             values: Any = OmegaConf.to_container(config, resolve=True)
             with showing_bars():

@@ -103,7 +103,7 @@ def write_page(
         shown=SENTENCES_SHOWN,
     )
     with replacing(path) as draft:
-        draft.write_text(page, encoding="utf-8")
+        draft.write_text(page, encoding="utf-8", newline="\n")
 
 
 @dataclass(frozen=True)
@@ -165,7 +165,7 @@ class Run:
             samples = [with_distortion(sample) for sample in spoken]
         rows = [{"sha256": file_digest(item.path), "scores": item.scores} for item in samples]
         with replacing(self.record) as draft:
-            draft.write_text(json.dumps({"key": key, "sentences": rows}))
+            draft.write_text(json.dumps({"key": key, "sentences": rows}), "utf-8", newline="\n")
         return samples
 
 
@@ -219,7 +219,7 @@ def _write_conditions(path: Path, title: str, runs: Sequence[Run]) -> None:
         ],
     }
     with replacing(path) as draft:
-        draft.write_text(json.dumps(data, indent=2))
+        draft.write_text(json.dumps(data, indent=2), "utf-8", newline="\n")
 
 
 def run_experiment(

@@ -96,7 +96,9 @@ def evaluate(config: dict[str, Any]) -> None:
         jobs=1,
     )
     with replacing(folder / "config.yaml") as draft:
-        draft.write_text(yaml.safe_dump(used, sort_keys=False, allow_unicode=True), "utf-8")
+        draft.write_text(
+            yaml.safe_dump(used, sort_keys=False, allow_unicode=True), "utf-8", newline="\n"
+        )
     print(" ".join(arguments), text_table(results), sep="\n", flush=True)
 
 

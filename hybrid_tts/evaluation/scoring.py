@@ -190,5 +190,7 @@ def score_voice(
         samples = speak_sentences(system, track(sentences, "speaking"), folder)
         if not lists_itself:
             with replacing(folder / "sentences.txt") as draft:
-                draft.write_text(format_id_list((s.id, s.text) for s in sentences), "utf-8")
+                draft.write_text(
+                    format_id_list((s.id, s.text) for s in sentences), "utf-8", newline="\n"
+                )
         return judged_results([name], [with_distortion(sample) for sample in samples], judges)[0]

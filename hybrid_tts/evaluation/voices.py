@@ -94,7 +94,7 @@ def link_first_minutes(
                 link.symlink_to(recording.path.resolve())
             except OSError:  # Windows lets few users make links
                 shutil.copyfile(recording.path, link)
-            (folder / f"{stem}.txt").write_text(recording.text, encoding="utf-8")
+            (folder / f"{stem}.txt").write_text(recording.text, encoding="utf-8", newline="\n")
             if seconds >= 60 * minutes:
                 return
     log.warning("minutes=%g takes all of the corpus, which has %.1f", minutes, seconds / 60)
@@ -110,7 +110,7 @@ def _corpus_digest(path: Path, language: str) -> str:
 
 def _build(source: VoiceSource, condition: Condition, folder: Path, key: str) -> None:
     stamp = folder.with_suffix(".built")
-    if (folder / MANIFEST_NAME).exists() and stamp.exists() and stamp.read_text() == key:
+    if (folder / MANIFEST_NAME).exists() and stamp.exists() and stamp.read_text("utf-8") == key:
         return
     log.info("building the voice for %s", condition.name)
     stamp.unlink(missing_ok=True)
@@ -129,7 +129,7 @@ def _build(source: VoiceSource, condition: Condition, folder: Path, key: str) ->
     log.info("%s", report.summary())
     report.save_training(folder.with_suffix(".training"))
     with replacing(stamp) as draft:
-        draft.write_text(key)
+        draft.write_text(key, "utf-8", newline="\n")
 
 
 def _given_voice(source: VoiceSource, condition: Condition) -> Path:

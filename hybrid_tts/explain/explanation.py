@@ -1,6 +1,5 @@
 """How a text was spoken: its units, joins, costs, F0 and warnings."""
 
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import groupby
@@ -19,6 +18,7 @@ from hybrid_tts.speak.render.shaping import pitch_shifts
 from hybrid_tts.speak.selection import Targets
 from hybrid_tts.speak.speech import Unit
 from hybrid_tts.speech import Speech, join_speech
+from hybrid_tts.system.processes import shell_word
 from hybrid_tts.voice import Voice
 
 FORMAT_VERSION = 1
@@ -94,11 +94,12 @@ def _short(folder: Path) -> Path:
 
 
 def exclude_command(unit: Unit, folder: Path | None) -> str:
-    """The line for a POSIX shell that rules `unit` out of the voice in `folder`."""
+    """The line for a shell that rules `unit` out of the voice in `folder`."""
     voice = ["--voice", str(folder)] if folder else []
     end_of_options = ["--"] if unit.recording.startswith("-") else []
     span = [f"{seconds:z.4f}" for seconds in (unit.source_start, unit.source_end)]
-    return shlex.join(["hybrid-tts", "exclude", *voice, *end_of_options, unit.recording, *span])
+    words = ["hybrid-tts", "exclude", *voice, *end_of_options, unit.recording, *span]
+    return " ".join(map(shell_word, words))
 
 
 def _hertz(track: np.ndarray) -> list[float | None]:

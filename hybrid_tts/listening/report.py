@@ -91,4 +91,4 @@ class Report:
 
     def save_page(self, path: Path) -> None:
         with replacing(path) as draft:
-            draft.write_text(self.to_html(), encoding="utf-8")
+            draft.write_text(self.to_html(), encoding="utf-8", newline="\n")

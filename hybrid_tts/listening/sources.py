@@ -121,7 +121,9 @@ def _speak(
         for sentence in track(sentences, f"speaking in {name}"):
             explanation = explain(speaker, sentence.text, mode, overrides)
             explanation.speech.save(folder / f"{sentence.id}.wav")
-            (folder / f"{sentence.id}.json").write_text(json.dumps(explanation.to_dict()))
+            (folder / f"{sentence.id}.json").write_text(
+                json.dumps(explanation.to_dict()), "utf-8", newline="\n"
+            )
     return folders
 
 

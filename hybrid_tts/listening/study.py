@@ -84,7 +84,7 @@ def read_versioned(path: Path, version: int, remedy: str) -> dict[str, Any]:
 
 def save_study(study: Study, folder: Path) -> None:
     data = {"format_version": FORMAT_VERSION, **asdict(study)}
-    (folder / MANIFEST).write_text(json.dumps(data, indent=1), encoding="utf-8")
+    (folder / MANIFEST).write_text(json.dumps(data, indent=1), encoding="utf-8", newline="\n")
 
 
 def _is_consistent(study: Study) -> bool:

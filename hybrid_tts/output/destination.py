@@ -20,6 +20,8 @@ from hybrid_tts.audio.writer import AudioWriter, audio_file, audio_format, to_in
 from hybrid_tts.errors import OutputError
 from hybrid_tts.output.guard import check_own_outputs
 from hybrid_tts.system.files import is_stream, require_writable, unwritable
+from hybrid_tts.system.streams import is_broken_pipe
+from hybrid_tts.system.threads import interruptibly
 
 log = logging.getLogger(__name__)
 
@@ -83,7 +85,9 @@ def _play_stream(command: list[str], blocks: Blocks, rate: int, sample_rate: int
             _stream(blocks, player.stdin, rate, sample_rate)
             player.stdin.close()
             player.wait()
-        except BrokenPipeError:
+        except OSError as error:
+            if not is_broken_pipe(error):
+                raise
             return False
         finally:
             player.kill()
@@ -100,8 +104,10 @@ def _play_file(path: Path) -> bool:
     if sys.platform == "win32":
         import winsound
 
+        # From memory, so that Ctrl-C leaves no file open. The default is to beep at a failure.
+        flags = winsound.SND_MEMORY | winsound.SND_NODEFAULT
         try:
-            winsound.PlaySound(str(path), winsound.SND_FILENAME)
+            interruptibly(partial(winsound.PlaySound, path.read_bytes(), flags))
         except RuntimeError:
             return False
         return True

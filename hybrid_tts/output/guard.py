@@ -3,6 +3,7 @@ of someone's voice, so no output may be an input, or part of a corpus, a voice o
 """
 
 import os
+import sys
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
@@ -37,11 +38,13 @@ _VOICE_PARTS = (
 _TABLE_NAMES = (*USUAL_LISTINGS, MESSAGE_TABLE)
 
 
-def _identity(path: Path | int) -> tuple[int, int] | None:
+def _identity(path: Path | int) -> tuple[int, int | str] | None:
     """What every name of one file has in common; None for a folder, a pipe or nothing."""
     with suppress(OSError):
         if os.path.isfile(path):
-            return os.stat(path).st_dev, os.stat(path).st_ino
+            status = os.stat(path)  # some of Windows' network drives number no files
+            name = "" if isinstance(path, int) else os.path.normcase(os.path.realpath(path))
+            return status.st_dev, status.st_ino or name
     return None
 
 
@@ -130,6 +133,16 @@ def _refusal(path: Path, cause: str) -> OutputError:
     return OutputError(f"cannot write {path}: {cause}; choose another name or folder")
 
 
+def _check_windows_name(path: Path) -> None:
+    """There, aux.wav is a device, and a:b.wav is hidden inside the file a."""
+    from hybrid_tts.textio.tables import is_reserved_on_windows
+
+    if str(path).lower() != "nul":
+        for name in path.parts[bool(path.anchor) :]:
+            if name != ".." and is_reserved_on_windows(name):
+                raise _refusal(path, f"Windows does not allow the name {name}")
+
+
 def check_outputs(
     outputs: Iterable[Path], inputs: Iterable[Path] = (), *, packs: bool = False
 ) -> None:
@@ -140,6 +153,8 @@ def check_outputs(
     read = {_identity(0), *map(_identity, inputs)} - {None}  # 0 is standard input
     audio: dict[Path, list[Path]] = defaultdict(list)
     for given in outputs:
+        if sys.platform == "win32":
+            _check_windows_name(given)
         # Resolved first, since "new/.." names nothing until the folder is made.
         places = {Path(os.path.realpath(given)), Path(os.path.realpath(given.parent), given.name)}
         for path in places:  # a corpus may be made of links, and a link may lead into one

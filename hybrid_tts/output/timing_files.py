@@ -136,7 +136,9 @@ def timings_file(path: Path, *, ssml: bool = False) -> Iterator[Timings]:
         if suffix == ".json":
             timings = _Json(file)
         elif suffix == ".textgrid":
-            spool = partial(tempfile.TemporaryFile, "w+", encoding="utf-8", dir=draft.parent)
+            spool = partial(
+                tempfile.TemporaryFile, "w+", encoding="utf-8", newline="\n", dir=draft.parent
+            )
             timings = _TextGrid(file, [stack.enter_context(spool()) for _ in range(3)])
         else:
             timings = _Subtitles(file, is_vtt=suffix == ".vtt", ssml=ssml)

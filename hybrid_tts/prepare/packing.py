@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+from zipfile import ZipFile
 
 from msgspec.structs import replace
 
@@ -23,7 +23,7 @@ from hybrid_tts.speak.storage import MAX_UNPACKED_BYTES, is_packed_voice
 from hybrid_tts.system.files import locked, make_folder, replacing, require_writable
 from hybrid_tts.system.progress import track
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
-from hybrid_tts.zips import UnsafeZip, open_zip
+from hybrid_tts.zips import UnsafeZip, open_zip, zip_member
 
 BLOCK_SAMPLES = 1 << 21
 PRIVACY_NOTE = (
@@ -67,10 +67,10 @@ def _gather(voice: PreparedInventory, folder: Path, *, small: bool) -> None:
 
 def _write_zip(folder: Path, path: Path) -> None:
     with ZipFile(path, "w") as archive:
-        for source in sorted(filter(Path.is_file, folder.rglob("[!.]*"))):
-            member = ZipInfo(source.relative_to(folder).as_posix())  # with no time in it
-            member.compress_type, member.file_size = ZIP_DEFLATED, source.stat().st_size
-            member.external_attr = 0o644 << 16
+        sources = filter(Path.is_file, folder.rglob("[!.]*"))
+        for source in sorted(sources, key=lambda each: each.parts):  # Windows would ignore case
+            member = zip_member(source.relative_to(folder).as_posix())
+            member.file_size, member.external_attr = source.stat().st_size, 0o644 << 16
             with source.open("rb") as file, archive.open(member, "w") as target:
                 shutil.copyfileobj(file, target)
 

@@ -5,7 +5,6 @@ import json
 import logging
 import mmap
 import os
-import shutil
 from collections.abc import Callable, Collection
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -17,7 +16,7 @@ from hybrid_tts.prepare.tables import Blocks
 from hybrid_tts.speak.manifest import StoredFile
 from hybrid_tts.speak.storage import CONTENTS_NAME, Arrays, parse_table
 from hybrid_tts.system.cache import cache_folder
-from hybrid_tts.system.files import new_folder
+from hybrid_tts.system.files import new_folder, remove_whole
 
 MAX_BYTES = 4 << 30  # past which the tables that were used longest ago are deleted
 SMALL_BYTES = 1 << 20  # a table counts for at least this, and files up to it are always verified
@@ -45,7 +44,7 @@ def write_table(folder: Path, blocks: Blocks) -> None:
                 entry["file"] = {"name": f"{name}.bin", "size": size, "sha256": digest}
                 files[name].flush()
                 os.fsync(files[name].fileno())  # a large one is trusted by its time from now on
-        (draft / CONTENTS_NAME).write_text(json.dumps(contents))
+        (draft / CONTENTS_NAME).write_text(json.dumps(contents), "utf-8", newline="\n")
 
 
 def _open(folder: Path) -> Arrays:
@@ -75,7 +74,8 @@ def _prune(home: Path, kept: Collection[str]) -> None:
         for folder in sorted(home.glob("[!.]*"), key=lambda each: -each.stat().st_mtime):
             total += max(sum(file.stat().st_size for file in folder.iterdir()), SMALL_BYTES)
             if total > MAX_BYTES and folder.name not in kept:
-                shutil.rmtree(folder, ignore_errors=True)
+                with suppress(OSError):  # on Windows, a table in use stays
+                    remove_whole(folder)
 
 
 def _joined(blocks: Blocks) -> Arrays:
@@ -98,7 +98,7 @@ def cached_table(entry: str, make: Callable[[], Blocks], in_use: Collection[str]
         # Lock files stay, so a few tables of one kind share each.
         with FileLock(home / f".{entry[:-18]}.lock"):
             if not _open(home / entry):  # or another process made it meanwhile
-                shutil.rmtree(home / entry, ignore_errors=True)
+                remove_whole(home / entry)
                 write_table(home / entry, make())
             found = _open(home / entry)
         _prune(home, {entry, *in_use})

@@ -20,7 +20,14 @@ from hybrid_tts.speak.labels import Label, StoredRecording
 from hybrid_tts.speak.magphase import PitchMarks
 from hybrid_tts.speak.manifest import MANIFEST_NAME, VOICE_FILE, Manifest, StoredFile, checksum
 from hybrid_tts.speak.storage import CONTENTS_NAME, TABLES_NAME
-from hybrid_tts.system.files import file_digest, sync_folder, write_durably
+from hybrid_tts.system.files import (
+    file_digest,
+    move,
+    remedy,
+    sync_folder,
+    write_arrays,
+    write_durably,
+)
 
 OPUS_RATES = (8000, 12000, 16000, 24000, 48000)
 TABLE_FOLDER = re.compile(r"[a-z_]+-[0-9a-f]{20}")
@@ -43,7 +50,7 @@ def rename_by_digest(path: Path) -> StoredFile:
         os.fsync(file.fileno())
     size, digest = path.stat().st_size, file_digest(path)
     stem, _, suffix = path.name.partition(".")
-    renamed = path.rename(path.with_name(f"{stem}-{digest[:12]}.{suffix}"))
+    renamed = move(path, path.with_name(f"{stem}-{digest[:12]}.{suffix}"))
     return StoredFile(renamed.name, size, digest)
 
 
@@ -59,10 +66,9 @@ def write_recordings(
             voiced.append(item.marks.voiced)
             size = (len(item.samples), len(item.marks))
             rows.append(structs.asdict(StoredRecording(item.id, item.source, *size, item.offset)))
-    np.savez_compressed(
-        folder / "marks.npz", gaps=np.concatenate(gaps), voiced=np.concatenate(voiced)
-    )
-    (folder / "recordings.json").write_text(json.dumps(rows))
+    marks = {"gaps": np.concatenate(gaps), "voiced": np.concatenate(voiced)}
+    write_arrays(folder / "marks.npz", marks, compressed=True)
+    (folder / "recordings.json").write_text(json.dumps(rows), "utf-8", newline="\n")
     return (
         rename_by_digest(folder / f"audio.{encoding}"),
         rename_by_digest(folder / "marks.npz"),
@@ -103,7 +109,7 @@ def _replace_tables(new: Path, old: Path) -> None:
             shutil.rmtree(path)
     for path in new.glob("*"):
         old.mkdir(exist_ok=True)
-        path.rename(old / path.name)
+        move(path, old / path.name)
 
 
 def publish(draft: Path, folder: Path, manifest: Manifest) -> None:
@@ -113,16 +119,15 @@ def publish(draft: Path, folder: Path, manifest: Manifest) -> None:
     write_manifest(draft, manifest)
     try:
         for name in names:
-            os.replace(draft / name, folder / name)
+            move(draft / name, folder / name)
         sync_folder(folder)
-        os.replace(draft / MANIFEST_NAME, folder / MANIFEST_NAME)
+        move(draft / MANIFEST_NAME, folder / MANIFEST_NAME)
     except OSError as error:
         for path in added:
             with suppress(OSError):
                 path.unlink()
         raise OutputError(
-            f"cannot put the voice in {folder}: {error.strerror or error}; "
-            "choose a writable place with room"
+            f"cannot put the voice in {folder}: {error.strerror or error}; {remedy(folder, error)}"
         ) from error
     sync_folder(folder)
     try:

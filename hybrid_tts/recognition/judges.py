@@ -82,7 +82,7 @@ def _ask(tasks: dict[str, dict[Path, Path]], models: dict[str, str], judges: Jud
         answers = child.run("hybrid_tts.recognition.models:verdicts", tasks, models, *options)
         for path, verdict in track(answers, f"judging ({count} new verdicts)", count):
             with replacing(path) as draft:
-                draft.write_text(json.dumps(verdict))
+                draft.write_text(json.dumps(verdict), "utf-8", newline="\n")
 
 
 def judge(paths: Sequence[Path], judges: Judges) -> list[dict[str, Any]]:

@@ -1,7 +1,6 @@
 """A build in a process of its own, with progress, that can be cancelled."""
 
 import logging
-import os
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -13,7 +12,7 @@ from typing import Any
 from hybrid_tts.build.pipeline import build_voice
 from hybrid_tts.build.report import BuildReport
 from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.system.processes import Child
+from hybrid_tts.system.processes import Child, lower_priority
 from hybrid_tts.system.progress import STEP
 
 # How a step's description begins, what the page calls it, and its usual share of the time.
@@ -44,8 +43,7 @@ class BuildState:
 
 def _build(corpus: Path, output: Path, language: str) -> Iterator[Any]:
     """In the child: each step as (description, done, total), and then the report."""
-    if hasattr(os, "nice"):
-        os.nice(10)  # recording goes on meanwhile
+    lower_priority()  # recording goes on meanwhile
     events: SimpleQueue[Any] = SimpleQueue()
     logger = logging.getLogger("hybrid_tts")
     logger.handlers = [QueueHandler(events)]

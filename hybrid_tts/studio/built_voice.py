@@ -32,7 +32,7 @@ from hybrid_tts.speak.storage import Storage, read_manifest
 from hybrid_tts.speech import Speech
 from hybrid_tts.studio.folder import StudioFolder
 from hybrid_tts.studio.message_table import file_state
-from hybrid_tts.system.files import make_folder, write_durably
+from hybrid_tts.system.files import make_folder, move, write_durably
 from hybrid_tts.text.languages import load_language
 from hybrid_tts.text.user_lexicon import LEXICON_NAME, checked_lexicon
 from hybrid_tts.voice import Voice
@@ -160,7 +160,7 @@ class BuiltVoice:
         write_durably(self._built, json.dumps(self._built_from()).encode())
         self._loaded = None
         if len(self._held) - len(gone) < MIN_RECORDINGS:
-            self.folder.rename(self._corpus.hidden / "removed" / f"voice-{time.time_ns()}")
+            move(self.folder, self._corpus.hidden / "removed" / f"voice-{time.time_ns()}")
             return
         cut_recordings(self.folder, gone, _emptied(self._corpus.hidden / "cutting"))
         self._held = {name: text for name, text in self._held.items() if name not in gone}

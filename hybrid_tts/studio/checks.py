@@ -80,7 +80,7 @@ class Checks:
         result = self._known[take] = TakeCheck(known.seconds, known.day, sound, tuple(faults))
         try:
             with replacing(self._path(take)) as draft:
-                draft.write_text(json.dumps(asdict(result)))
+                draft.write_text(json.dumps(asdict(result)), "utf-8", newline="\n")
         except HybridTTSError as error:  # the take itself is safe
             log.warning("%s", error)
         return result

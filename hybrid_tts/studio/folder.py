@@ -23,7 +23,7 @@ from hybrid_tts.build.corpus.types import Recording
 from hybrid_tts.errors import CorpusError, OutputError, TextError
 from hybrid_tts.prepare.message_store import MessageRow
 from hybrid_tts.studio.message_table import OWN_ID, MessageTable, file_state
-from hybrid_tts.system.files import make_folder, remove_partials, unwritable, write_durably
+from hybrid_tts.system.files import make_folder, move, remove_partials, unwritable, write_durably
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.user_lexicon import LEXICON_NAME
 from hybrid_tts.textio.tables import format_id_list, read_batch
@@ -156,7 +156,7 @@ class StudioFolder:
         while target.exists():
             target = target.with_stem(f"{target.stem}-again")
         with suppress(OSError):  # it is unlisted either way
-            path.rename(target)
+            move(path, target)
         return target
 
     def _discard(self, path: Path) -> Path:
@@ -256,7 +256,7 @@ class StudioFolder:
                 )
             row, kept = self._removed[key]
             if not row.path.exists():
-                kept.rename(row.path)
+                move(kept, row.path)
             self._messages.write([*self.messages().values(), row])
             del self._removed[key]
 

@@ -12,6 +12,7 @@ from queue import SimpleQueue
 from typing import IO, Any
 
 from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.system.streams import take_descriptor
 
 
 def _receive(source: IO[bytes], requests: SimpleQueue[bytes]) -> None:
@@ -45,8 +46,7 @@ class _Replies(QueueHandler):
 
 def main() -> None:
     # The pipes move to descriptors of their own, out of the way of libraries that print or read.
-    source, replies = open(os.dup(0), "rb"), _Replies(open(os.dup(1), "wb"))  # noqa: SIM115
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    source, replies = open(take_descriptor(0), "rb"), _Replies(open(os.dup(1), "wb"))  # noqa: SIM115
     os.dup2(2, 1)
     requests: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_receive, args=(source, requests), daemon=True).start()

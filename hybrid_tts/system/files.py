@@ -5,6 +5,7 @@ import os
 import platform
 import re
 import shutil
+import sys
 import tempfile
 import time
 import uuid
@@ -12,11 +13,16 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from hybrid_tts.errors import OutputError
+from hybrid_tts.zips import zip_member
 
 ABANDONED_SECONDS, LOCK_SECONDS = 24 * 3600, 30
+BUSY_SECONDS = 2.0  # for which a file that another program has open is waited for
+_WINDOWS = os.name == "nt"
+_LONG_PATH = 220  # characters; with a draft's name, that may pass Windows' usual limit of 260
 _PARTIAL = re.compile(r"\.partial-[0-9a-f]{8}-\d+-")
 
 
@@ -25,13 +31,45 @@ def _partial_prefix() -> str:
 
 
 def partial_name() -> str:
-    return f"{_partial_prefix()}{os.getpid()}-{uuid.uuid4().hex}"
+    return f"{_partial_prefix()}{os.getpid()}-{uuid.uuid4().hex[:12]}"
+
+
+def remedy(path: Path, error: OSError) -> str:
+    """What the user can do about a failure to write."""
+    if _WINDOWS and isinstance(error, PermissionError):
+        return "close any program that has it open, or choose a writable place"
+    if _WINDOWS and len(os.path.abspath(path)) > _LONG_PATH:
+        return "choose a shorter path, in a writable place with room"
+    return "choose a writable place with room"
 
 
 def unwritable(path: Path, error: OSError) -> OutputError:
-    return OutputError(
-        f"cannot write {path}: {error.strerror or error}; choose a writable place with room"
-    )
+    return OutputError(f"cannot write {path}: {error.strerror or error}; {remedy(path, error)}")
+
+
+def move(source: Path, target: Path) -> Path:
+    """Rename, over any file at `target`.
+
+    Windows refuses while either is open, as it briefly is to a reader or a virus scanner.
+    """
+    deadline = time.monotonic() + BUSY_SECONDS
+    while True:
+        try:
+            os.replace(source, target)
+            return target
+        except PermissionError:
+            if not _WINDOWS or time.monotonic() >= deadline:
+                raise
+            time.sleep(0.02)
+
+
+def remove_whole(folder: Path) -> None:
+    """Delete all of a folder, or raise OSError and delete none of it.
+
+    Windows neither deletes a file that is mapped, nor renames the folder that holds it.
+    """
+    with suppress(FileNotFoundError):
+        shutil.rmtree(folder.rename(folder.with_name(partial_name())), ignore_errors=True)
 
 
 def is_stream(path: Path) -> bool:
@@ -90,8 +128,9 @@ def replacing(path: Path, signature: str | None = "") -> Iterator[Path]:
             with suppress(OSError):
                 if signature is not None:
                     os.utime(draft, ns=(_signed_time(draft.stat(), signature),) * 2)
-                shutil.copymode(path, draft)
-            os.replace(draft, os.path.realpath(path) if path.is_symlink() else path)
+                if not _WINDOWS:  # where a read-only draft could not be deleted
+                    shutil.copymode(path, draft)
+            move(draft, Path(os.path.realpath(path)) if path.is_symlink() else path)
     except OSError as error:
         raise unwritable(path, error) from error
     finally:
@@ -113,7 +152,7 @@ def new_folder(path: Path) -> Iterator[Path]:
         yield draft
         with suppress(FileNotFoundError):
             path.rmdir()
-        draft.rename(path)
+        move(draft, path)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
 
@@ -130,21 +169,36 @@ def write_durably(path: Path, content: bytes) -> None:
 def require_writable(path: Path) -> None:
     """Raise now if `path`'s folder takes no files, rather than after slow work."""
     try:
-        with tempfile.TemporaryFile(dir=_draft_folder(path)):
-            pass
+        # On Windows, tempfile would try other names for hours.
+        (probe := _draft_folder(path) / partial_name()).touch()
+        probe.unlink(missing_ok=True)
     except OSError as error:
         raise unwritable(path, error) from error
 
 
+def _has_ended(process: int) -> bool:
+    """False where we may not ask."""
+    try:
+        if sys.platform == "win32":  # where os.kill would stop it
+            import _winapi
+
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, process)
+            try:
+                return _winapi.WaitForSingleObject(handle, 0) == _winapi.WAIT_OBJECT_0
+            finally:
+                _winapi.CloseHandle(handle)
+        os.kill(process, 0)  # sends nothing; only asks whether the process exists
+    except (PermissionError, OverflowError):
+        return False
+    except OSError:
+        return True
+    return False
+
+
 def _is_abandoned(path: Path) -> bool:
     writer = path.name.removeprefix(_partial_prefix()).partition("-")[0]
-    if os.name == "posix" and writer.isdecimal():
-        try:
-            os.kill(int(writer), 0)  # sends nothing; only asks whether the process exists
-        except ProcessLookupError:
-            return True
-        except (PermissionError, OverflowError):
-            pass
+    if writer.isdecimal() and _has_ended(int(writer)):
+        return True
     return time.time() - path.stat().st_mtime > ABANDONED_SECONDS
 
 
@@ -186,9 +240,20 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
-    """Write NumPy arrays to an .npz file, whole or not at all."""
+def write_arrays(
+    file: Path | IO[bytes], arrays: Mapping[str, Any], *, compressed: bool = False
+) -> None:
+    """As numpy.savez does, but with no record of the system that wrote it."""
     import numpy as np
 
+    with ZipFile(file, "w") as archive:
+        for name, array in arrays.items():
+            member = zip_member(f"{name}.npy", ZIP_DEFLATED if compressed else ZIP_STORED)
+            with archive.open(member, "w", force_zip64=True) as sink:
+                np.lib.format.write_array(sink, np.asanyarray(array))
+
+
+def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    """Write NumPy arrays to an .npz file, whole or not at all."""
     with replacing(path) as draft:
-        np.savez(draft, **arrays)
+        write_arrays(draft, arrays)

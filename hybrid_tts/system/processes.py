@@ -8,21 +8,45 @@ parent that is killed, and can neither yield results nor pass on their log.
 import logging
 import os
 import pickle
+import re
+import shlex
 import subprocess
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.system.threads import one_blas_thread
+from hybrid_tts.system.threads import interruptibly, one_blas_thread
 
 Result = TypeVar("Result")
 # OpenMP's idle threads otherwise spin, and beside other work they starve the thread they wait for.
 _SLEEPING_THREADS = {"OMP_WAIT_POLICY": "PASSIVE", "KMP_BLOCKTIME": "0"}
+
+
+def lower_priority() -> None:
+    if sys.platform == "win32":
+        from ctypes import c_void_p, windll
+
+        this_process = c_void_p(-1)
+        windll.kernel32.SetPriorityClass(this_process, subprocess.BELOW_NORMAL_PRIORITY_CLASS)
+    else:
+        os.nice(10)
+
+
+def shell_word(word: str) -> str:
+    """Quoted for this system's shell. On Windows that is PowerShell, and cmd for usual names."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    if re.fullmatch(r"[\w./\\:-]+", word):
+        return word
+    if re.fullmatch(r'[^"“”„$`%!]*[^"“”„$`%!\\]', word):
+        return f'"{word}"'
+    return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"
 
 
 class ChildDied(HybridTTSError):
@@ -66,7 +90,8 @@ class Child:
         try:
             pickle.dump(request, self._process.stdin)
             self._process.stdin.flush()
-            while (message := pickle.load(self._process.stdout))[0] in ("log", "item"):
+            receive = partial(pickle.load, self._process.stdout)
+            while (message := interruptibly(receive))[0] in ("log", "item"):
                 kind, content = message
                 if kind == "log":
                     logging.getLogger(content.name).handle(content)
@@ -110,7 +135,7 @@ def parallel_map(
         for _ in calls:
             if finished.empty() and (entry := _pop(waiting)):
                 yield entry[0], _on_one_thread(task, entry[1])
-            elif isinstance(outcome := finished.get(), Exception):
+            elif isinstance(outcome := interruptibly(finished.get), Exception):
                 raise outcome
             else:
                 room.release()

@@ -5,6 +5,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, Generic, TypeVar
@@ -19,7 +20,7 @@ _started_with_one = False
 def core_count() -> int:
     """The cores that this process may use, within any container's quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with suppress(OSError, ValueError), open("/sys/fs/cgroup/cpu.max") as file:
+    with suppress(OSError, ValueError), open("/sys/fs/cgroup/cpu.max", encoding="ascii") as file:
         quota, period = map(int, file.read().split())
         return min(cores or 1, -(-quota // period))
     return cores or 1
@@ -131,3 +132,21 @@ def with_one_blas_thread(items: Iterable[Item]) -> Iterator[Item]:
             except StopIteration:
                 return
         yield item
+
+
+def interruptibly(call: Callable[[], Result]) -> Result:
+    """The result of a call that blocks, during which Windows would otherwise put off Ctrl-C."""
+    if sys.platform != "win32" or threading.current_thread() is not threading.main_thread():
+        return call()
+    outcome: Future[Result] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(call())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    (thread := threading.Thread(target=work, daemon=True)).start()
+    while not outcome.done():
+        thread.join(0.1)
+    return outcome.result()

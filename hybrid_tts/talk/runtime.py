@@ -19,11 +19,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+from zipfile import ZipFile
 
 from hybrid_tts.errors import HybridTTSError, require
 from hybrid_tts.system.cache import cache_folder
 from hybrid_tts.system.files import file_digest, new_folder, unwritable
+from hybrid_tts.zips import zip_member
 
 Files = dict[str, bytes]  # by path, with "/" between its parts
 
@@ -173,7 +174,7 @@ def _unzipped(content: bytes) -> Files:
 def _zipped(files: Files) -> bytes:
     with ZipFile(buffer := io.BytesIO(), "w") as archive:
         for name, content in files.items():
-            archive.writestr(ZipInfo(name), content, ZIP_DEFLATED)
+            archive.writestr(zip_member(name), content)
     return buffer.getvalue()
 
 

@@ -1,6 +1,7 @@
 """Decoding of the text that users supply, whole or as it arrives."""
 
 import codecs
+import errno
 import logging
 import os
 import re
@@ -165,8 +166,12 @@ def read_text_file(
 def _read_blocks(descriptor: int, blocks: Queue[bytes | OSError]) -> None:
     """In a thread, since Windows cannot wait on a pipe with a time limit."""
     try:
-        while block := os.read(descriptor, _BLOCK):
-            blocks.put(block)
+        # Unlike os.read, this gives what is typed at Windows' console as UTF-8.
+        with open(descriptor, "rb", buffering=0, closefd=False) as source:
+            while block := source.read(_BLOCK):
+                blocks.put(block)
+        if block is None:
+            raise BlockingIOError(errno.EAGAIN, os.strerror(errno.EAGAIN))
         blocks.put(b"")
     except OSError as error:
         blocks.put(error)

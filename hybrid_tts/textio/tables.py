@@ -27,7 +27,8 @@ _QUOTED_CELL = re.compile(rf" *+{_QUOTED.pattern}[,;\t ]*+")  # with any padding
 _SENTENCE_END = re.compile(r"""(?<!\betc)(?<!\.\w)[.?!…]["'”’)]*$|^".*"$|^$""", re.DOTALL)
 _MAX_ID_BYTES = 200  # leaves room for an extension within the usual limit of 255
 _UNSAFE_ID = re.compile(
-    r'[/\\:*?"<>|\x00-\x1f]|^\.+$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.IGNORECASE
+    r'[/\\:*?"<>|\x00-\x1f]|^\.+$|^(con(in\$|out\$)?|prn|aux|nul|(com|lpt)[\d¹²³]) *(\.|$)',
+    re.IGNORECASE,
 )
 _NOT_A_ROW = re.compile(r'[\s|,;"]*$|"?sep=.\W*$|#(?:\s|[^|]*$)|```\w*$')
 _SECOND_CHOICE = re.compile("path|clip|recording|normali", re.IGNORECASE)  # of two such headings
@@ -231,6 +232,10 @@ def _fields(path: str | Path, language: str) -> Iterator[tuple[int, str, str]]:
                 *(path, row.line),
             )
         yield row.line, row.cell(id_column), unquoted(joined(parts, separator)).strip()
+
+
+def is_reserved_on_windows(name: str) -> bool:
+    return bool(_UNSAFE_ID.search(name))
 
 
 def is_file_name(name: str) -> bool:

@@ -3,7 +3,6 @@
 import asyncio
 import ipaddress
 import logging
-import os
 import signal
 import socket
 from collections.abc import Sequence
@@ -11,6 +10,7 @@ from contextlib import AbstractAsyncContextManager, AsyncExitStack, ExitStack
 
 import uvicorn
 from starlette.types import ASGIApp
+from uvicorn.server import HANDLED_SIGNALS
 
 from hybrid_tts.errors import SettingsError
 
@@ -53,11 +53,11 @@ async def serve(server: uvicorn.Server, listener: socket.socket, companions: Com
 def serve_until_signal(
     app: ASGIApp, listener: socket.socket, greeting: str, companions: Companions = ()
 ) -> None:
-    """Log the greeting, serve, and return after SIGINT or SIGTERM."""
+    """Log the greeting, serve, and return after SIGINT, SIGTERM or Windows' Ctrl-Break."""
     server = http_server(app)
     with ExitStack() as stack:
         # uvicorn raises the signal again once it has stopped, which must not end the process.
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in HANDLED_SIGNALS:
             stack.callback(signal.signal, number, signal.signal(number, server.handle_exit))
         log.info("%s", greeting)
         asyncio.run(serve(server, listener, companions))
@@ -71,7 +71,7 @@ def bind(host: str, port: int, port_flag: str = "--port") -> socket.socket:
     try:
         listener = socket.create_server(address, family=family)
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else str(error)
+        cause = (error.strerror or str(error)).partition(" (while")[0].rstrip(".")
         raise SettingsError(
             f"cannot listen on {host} port {port}: {cause}; choose another {port_flag} or --host"
         ) from None

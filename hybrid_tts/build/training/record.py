@@ -66,7 +66,10 @@ def write_record(trained: Mapping[str, Training], folder: Path) -> None:
     import jinja2
 
     make_folder(folder)
-    with replacing(folder / TABLE_NAME) as draft, draft.open("w", newline="") as file:
+    with (
+        replacing(folder / TABLE_NAME) as draft,
+        draft.open("w", encoding="utf-8", newline="") as file,
+    ):
         table = csv.writer(file)
         table.writerow(["network", "epoch", "training_loss", "validation_loss"])
         for name, training in trained.items():
@@ -74,7 +77,9 @@ def write_record(trained: Mapping[str, Training], folder: Path) -> None:
     template = jinja2.Template(_TEMPLATE.read_text("utf-8"), trim_blocks=True)
     panels = {name: _axes(training.losses) for name, training in trained.items()}
     with replacing(folder / PLOT_NAME) as draft:
-        draft.write_text(template.render(panels=panels, width=_WIDTH, height=_HEIGHT), "utf-8")
+        draft.write_text(
+            template.render(panels=panels, width=_WIDTH, height=_HEIGHT), "utf-8", newline="\n"
+        )
     for name, training in trained.items():
         with replacing(folder / f"{name}.pt") as draft:
             shutil.copyfile(training.checkpoint, draft)

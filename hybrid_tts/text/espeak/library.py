@@ -3,6 +3,7 @@
 import ctypes
 import os
 import re
+import sys
 import threading
 import unicodedata
 from dataclasses import dataclass
@@ -39,6 +40,15 @@ def has_tones(code: str) -> bool:
     return code.partition("-")[0] in _TONAL
 
 
+def _narrow(path: Path) -> bytes:
+    """On Windows, C takes a path in the code page, which may lack its letters. 8.3 names do not."""
+    if sys.platform == "win32":
+        short = ctypes.create_unicode_buffer(1024)
+        ctypes.windll.kernel32.GetShortPathNameW(str(path), short, len(short))
+        return (short.value or str(path)).encode("mbcs", "replace")
+    return os.fsencode(path)
+
+
 @cache
 def _open() -> tuple[ctypes.CDLL, Path]:
     require("languages", "espeakng_loader", "regex", "unicode_rbnf")
@@ -49,8 +59,10 @@ def _open() -> tuple[ctypes.CDLL, Path]:
         library = ctypes.CDLL(espeakng_loader.get_library_path())
     except OSError as error:
         raise HybridTTSError(f"eSpeak NG cannot be loaded ({error}); reinstall it") from error
-    if library.espeak_Initialize(_NO_PLAYBACK, 0, os.fsencode(data), _DO_NOT_EXIT) <= 0:
-        raise HybridTTSError(f"eSpeak NG cannot read {data}; install it under a shorter path")
+    if library.espeak_Initialize(_NO_PLAYBACK, 0, _narrow(data), _DO_NOT_EXIT) <= 0:
+        raise HybridTTSError(
+            f"eSpeak NG cannot read {data}; install it under a shorter, plainer path"
+        )
     library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_VoiceRecord))
     library.espeak_TextToPhonemes.restype = library.espeak_Info.restype = ctypes.c_char_p
     return library, data
