@@ -14,7 +14,7 @@ UNPINNED_ON_MACOS := av|faiss-cpu|llvmlite|numba|numpy|onnxruntime|torch|torchau
 # What .ci/windows installs, beyond the extras.
 FOR_WINDOWS := colorama editables hatchling uv ziglang
 
-.PHONY: demo test test-lowest lint wheel-check lock
+.PHONY: demo test test-windows test-lowest lint wheel-check lock
 
 # Install the base package and speak a sentence.
 demo: $(VENV)/.base
@@ -24,6 +24,10 @@ demo: $(VENV)/.base
 # Set HYBRID_TTS_CORPORA to a folder of corpora to add the tests on real speech.
 test: $(VENV)/.dev
 	$(BIN)/python $(TEST)
+
+# The tests, on Windows' Python under Wine. PYTEST_ARGS= may name some.
+test-windows:
+	PYTHON=$(PYTHON) .ci/windows $(TEST)
 
 # The tests, at the lowest versions that pyproject.toml declares. Older builds of PyTorch bring
 # gigabytes of CUDA on Linux, so it keeps its version unless TORCH= names another.

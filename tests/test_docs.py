@@ -95,7 +95,7 @@ def provide(folder, voice, corpus):
     """What the examples take the reader to have. Add to it for an example that needs more."""
     for name in ("mine", "paper"):
         shutil.copytree(voice, folder / "voices" / name)
-    (folder / "my-voice.voice").symlink_to(ROOT / "tests/fixtures/voice_format_3.voice")
+    shutil.copy(ROOT / "tests/fixtures/voice_format_3.voice", folder / "my-voice.voice")
     (folder / "sentences.txt").write_text("tide|The tide came in.\nmen|Nine men ran.\n")
     for name in ("book.txt", "novel.txt", "notes.md"):
         (folder / name).write_text(TEXT)

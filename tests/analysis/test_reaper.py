@@ -11,7 +11,10 @@ from scipy.signal import lfilter
 from hybrid_tts.analysis.reaper import find_reaper_marks
 from hybrid_tts.speak.magphase import MAX_PERIOD_SECONDS
 
-pytestmark = pytest.mark.skipif(not find_spec("pyreaper"), reason="needs the reaper extra")
+pytestmark = [
+    pytest.mark.not_on_windows("needs a C++ compiler"),
+    pytest.mark.skipif(not find_spec("pyreaper"), reason="needs the reaper extra"),
+]
 
 
 @pytest.mark.parametrize("rate", [8000, 16000, 48000])

@@ -55,6 +55,7 @@ def test_an_interruption_leaves_no_file(tmp_path):
 
 @pytest.mark.parametrize("format", [*FORMATS, "opus", "pcm"])
 @pytest.mark.parametrize("share", [0, 0.5, 0.99])
+@pytest.mark.not_on_windows("needs a limit on file sizes")
 def test_a_full_disk_is_an_error_wherever_it_fills(tmp_path, format, share):
     resource = pytest.importorskip("resource")
     path, limits = tmp_path / "audio", resource.getrlimit(resource.RLIMIT_FSIZE)

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -79,7 +78,10 @@ def test_sound_work_is_kept_and_the_rest_removed(kind, work, monkeypatch):
 
 
 @pytest.mark.parametrize("lacking", [(), ("analysis",), ("examples",)], ids=str)
+@pytest.mark.not_on_windows("needs a limit on file sizes")
 def test_a_full_disk_leaves_the_old_voice(lacking, build, work, voice_copy):
+    import resource
+
     old, limits = contents(voice_copy), resource.getrlimit(resource.RLIMIT_FSIZE)
     remove(work, *lacking)
     resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, limits[1]))
@@ -107,6 +109,7 @@ def test_a_failure_to_publish_leaves_the_old_voice(build, voice_copy, monkeypatc
     assert contents(voice_copy) == old
 
 
+@pytest.mark.not_on_windows("needs POSIX signals")
 def test_kills_lose_nothing_and_leave_nothing(build, tiny_corpus, work, voice_copy):
     old = contents(voice_copy)
     remove(work, "labels", "examples")

@@ -84,6 +84,7 @@ def test_matching_undoes_a_speakers_colour_and_keeps_digital_silence():
 
 
 @pytest.mark.skipif(not find_spec("pyreaper"), reason="needs the reaper extra")
+@pytest.mark.not_on_windows("needs a C++ compiler")
 def test_the_markers_differ_but_agree_on_pitch(takes):
     ours, theirs = (
         aligned(takes, f"analysis.marker={name}")[0][0].audio()[1]

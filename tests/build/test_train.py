@@ -38,7 +38,7 @@ def sweep(tiny_corpus, tiny_voice, tmp_path_factory):
     }.items():
         (folder / "conf" / name).parent.mkdir(parents=True)
         (folder / "conf" / f"{name}.yaml").write_text(content)
-    (folder / "corpus").symlink_to(tiny_corpus)
+    shutil.copytree(tiny_corpus, folder / "corpus")
     train(
         *(folder, "-m", "--config-name", "quick", "--config-dir", "conf", "corpus=corpus"),
         *("mode=short", "mode.beam=7", "model=narrow", "model.acoustic.epochs=1,3"),

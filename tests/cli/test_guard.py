@@ -1,5 +1,6 @@
 """No command may harm an input, a corpus, a voice or a listening test."""
 
+import os
 import shlex
 import shutil
 import sqlite3
@@ -47,7 +48,8 @@ def home(run):
         Path(name).write_text(LINES)
     for name in ("in.txt", "s/a.txt", "s/b.txt", "bare/a.TextGrid"):
         Path(name).write_text("One ripe tomato.")
-    Path("link.wav").symlink_to("c/wavs/a.wav")
+    if os.name == "posix":
+        Path("link.wav").symlink_to("c/wavs/a.wav")
 
 
 @pytest.mark.parametrize(
@@ -60,7 +62,7 @@ def home(run):
         "say --batch c/metadata.csv --out-dir f/spoken",
         "say --batch c/metadata.csv --out-dir bare",
         "say Hi -o c/wavs/a.wav",
-        "say Hi -o link.wav",
+        pytest.param("say Hi -o link.wav", marks=pytest.mark.not_on_windows("needs links")),
         "say Hi -o s/a.wav",
         "say Hi -o s/b.wav",
         "say Hi -o t/clips/b.wav",

@@ -86,7 +86,10 @@ def test_wrong_values_in_the_manifest(voice_copy, change):
     assert "damaged" in refusal(voice_copy)
 
 
-@pytest.mark.parametrize("way", ["relative", "absolute", "link"])
+@pytest.mark.parametrize(
+    "way",
+    ["relative", "absolute", pytest.param("link", marks=pytest.mark.not_on_windows("needs links"))],
+)
 def test_a_file_outside_the_folder_is_refused(voice_copy, way):
     (path,) = voice_copy.glob("marks*")
     moved = path.rename(voice_copy.parent / path.name)
@@ -98,6 +101,7 @@ def test_a_file_outside_the_folder_is_refused(voice_copy, way):
     assert "outside its folder" in refusal(voice_copy)
 
 
+@pytest.mark.not_on_windows("needs links")
 def test_a_link_to_itself(voice_copy):
     (path,) = voice_copy.glob("marks*")
     path.unlink()

@@ -14,6 +14,7 @@ from hybrid_tts.cli.main import main
 from hybrid_tts.server.discovery import SERVICE_TYPE, reachable_addresses
 
 
+@pytest.mark.not_on_windows("needs multicast on loopback")
 @pytest.mark.skipif(sys.platform != "linux", reason="needs multicast on loopback")
 def test_the_server_is_announced_and_withdrawn(tiny_voice):
     command = [sys.executable, "-m", "hybrid_tts", "serve", "--voice", tiny_voice, "--zeroconf"]

@@ -16,6 +16,8 @@ import soundfile
 
 MODULE = files("hybrid_tts.server") / "hybrid-tts-generic.conf"
 
+pytestmark = pytest.mark.not_on_windows("needs Speech Dispatcher")
+
 
 @pytest.fixture(scope="module")
 def say():

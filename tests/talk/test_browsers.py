@@ -37,6 +37,8 @@ RECORD_SOUND = """
     };
 """
 
+pytestmark = pytest.mark.not_on_windows("needs a browser")
+
 
 def program(name):
     return shutil.which(name) or pytest.skip(f"put {name} on PATH to test in that browser")

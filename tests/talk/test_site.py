@@ -132,6 +132,7 @@ def test_without_node_the_extra_is_named(monkeypatch):
         runtime.download(runtime.OPUS._replace(name="other"))
 
 
+@pytest.mark.not_on_windows("needs clang")
 def test_the_shipped_kernels_are_those_of_the_sources(tmp_path):
     if not (shutil.which("wasm-ld-19") and Path("/usr/include/wasm32-wasi").is_dir()):
         pytest.skip("install clang-19, lld-19 and wasi-libc to check the kernels for browsers")
