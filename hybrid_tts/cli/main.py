@@ -36,6 +36,7 @@ COMMANDS = {
     "evaluate": ("evaluate", "ablate"),
     "serve": ("serve", "optikey", "studio"),
     "talk": ("talk",),
+    "sapi": ("sapi",),
     "listen": ("listen",),
 }
 OUTPUT_FLAGS = {

@@ -1,0 +1,1 @@
+"""A Windows system voice: the SAPI 5 DLLs, the engine that they start, and their registration."""
