@@ -33,7 +33,9 @@ def _report(error: Exception) -> None:
     print(message, file=sys.stderr)
     with suppress(OSError):
         failure_path().parent.mkdir(parents=True, exist_ok=True)
-        failure_path().write_text(f"{datetime.now():%Y-%m-%d %H:%M} {message}\n", encoding="utf-8")
+        failure_path().write_text(
+            f"{datetime.now():%Y-%m-%d %H:%M} {message}\n", encoding="utf-8", newline="\n"
+        )
 
 
 def serve(

@@ -42,7 +42,7 @@ def shell_word(word: str) -> str:
     """Quoted for this system's shell. On Windows that is PowerShell, and cmd for usual names."""
     if sys.platform != "win32":
         return shlex.quote(word)
-    if re.fullmatch(r"[\w./\\:-]+", word):
+    if re.fullmatch(r"[\w./:-]+", word):
         return word
     if re.fullmatch(r'[^"“”„$`%!]*[^"“”„$`%!\\]', word):
         return f'"{word}"'

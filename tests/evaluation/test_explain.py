@@ -110,6 +110,7 @@ def test_text_stays_text_and_nothing_is_fetched(explanation):
 
 
 @given(st.text(min_size=1))
+@pytest.mark.not_on_windows("reads the quoting of a POSIX shell")
 def test_any_recording_id_is_one_argument(explanation, name):
     words = shlex.split(exclude_command(replace(explanation.speech.units[0], recording=name), None))
     assert words[2:-2] == (["--", name] if name.startswith("-") else [name])

@@ -164,7 +164,7 @@ def test_wildcards_are_expanded(tmp_path):
 @pytest.mark.windows
 def test_words_are_quoted_for_powershell():
     words = [r"voices\mine", "my voice", "a&b", "it's $(x)", ""]
-    quoted = [r"voices\mine", '"my voice"', '"a&b"', "'it''s $(x)'", "''"]
+    quoted = [r'"voices\mine"', '"my voice"', '"a&b"', "'it''s $(x)'", "''"]
     assert list(map(shell_word, words)) == quoted
 
 
