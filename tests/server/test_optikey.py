@@ -3,15 +3,23 @@
 import http.client
 import io
 import re
+import shutil
 import socket
+import subprocess
 import sys
+from contextlib import suppress
+from pathlib import Path
+from types import SimpleNamespace
 from urllib.parse import quote, urlencode
 
+import psutil
 import pytest
 import soundfile
 
 from hybrid_tts.cli.main import main
 from hybrid_tts.server.optikey import launcher_text
+
+PACKED = Path(__file__).parents[1] / "fixtures" / "voice_format_3.voice"
 
 
 def get(served, target):
@@ -114,3 +122,29 @@ def test_the_command_replaces_only_its_own_launcher(tiny_voice, tmp_path, capsys
     assert path.read_bytes().decode() == launcher_text(sys.executable, [str(tiny_voice)])
     path.write_text("java marytts.server.Mary")
     assert main(command) == 2 and path.read_text() == "java marytts.server.Mary"
+
+
+@pytest.mark.windows
+def test_the_launcher_runs_and_a_second_launch_is_harmless(tmp_path, monkeypatch):
+    folder = tmp_path / "Zoë Ж 100% & co!"
+    folder.mkdir()
+    voice = shutil.copy(PACKED, folder / "Zoë %PATH%.voice")
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        served = SimpleNamespace(port=spare.getsockname()[1])
+    monkeypatch.setattr("hybrid_tts.server.optikey.PORT", served.port)
+    monkeypatch.setenv("HYBRID_TTS_API_KEY", "sesame")
+    assert main(["optikey", "--voice", str(voice), "--out-dir", str(tmp_path)]) == 0
+    command = ["cmd", "/c", str(tmp_path / "bin" / "marytts-server.bat")]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with psutil.Popen(command, **pipes) as first:
+        try:
+            lines = []
+            assert any(lines.append(line) or b"Serving" in line for line in first.stdout), lines
+            assert b"cannot listen" in subprocess.run(command, **pipes, timeout=120).stdout
+            name = get(served, "/voices").decode().split(" ")[0]
+            assert name == "Zoë__PATH_"
+            assert speak(served, address("Fish & chips", voice=name))[1].any()
+        finally:
+            for process in (*first.children(recursive=True), first):
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()

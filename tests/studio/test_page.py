@@ -197,6 +197,9 @@ def test_from_nothing_to_a_voice(launch_browser, takes, tmp_path):
             with page.expect_download() as download:
                 reader.press("Download my voice")
             download.value.save_as(voice := tmp_path / download.value.suggested_filename)
+            for program in page.locator("#programs summary").all():
+                program.press("Enter")
+            expect(page.get_by_text("optikey --voice my-voice.voice")).to_be_visible(timeout=5000)
             reader.look("keep")
 
     assert len(load_corpus(folder).recordings) == 50 and voice.name == "my-voice.voice"
