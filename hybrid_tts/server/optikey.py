@@ -1,11 +1,12 @@
 """OptiKey: the way it writes MaryTTS's requests, and the launcher that it starts."""
 
+import ctypes
 import os
 import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from urllib.parse import unquote_to_bytes
+from urllib.parse import quote, unquote_to_bytes
 
 from hybrid_tts.errors import OutputError
 from hybrid_tts.output.guard import check_own_outputs
@@ -14,6 +15,10 @@ from hybrid_tts.system.files import make_folder, replacing
 PORT = 59125
 LAUNCHER = Path("bin", "marytts-server.bat")
 _SIGNATURE = "optikey"
+_RUN_UNESCAPED = (  # as `-m hybrid_tts`, for percent-encoded arguments
+    "import runpy, sys, urllib.parse; sys.argv[1:] = map(urllib.parse.unquote, sys.argv[1:]); "
+    "runpy.run_module('hybrid_tts', run_name='__main__')"
+)
 _MIDDLE_RATE = 1.5  # of a slider from 0.1 to 3
 
 _HEAD = re.compile(
@@ -70,18 +75,33 @@ def _quoted(path: str) -> str:
     return '"' + re.sub(r"\\\Z", r"\\.", path).replace("%", "%%") + '"'
 
 
+def _short_path(path: str) -> str:
+    """The same file by its 8.3 names, if the drive keeps them and they are ASCII."""
+    if sys.platform == "win32" and not path.isascii():
+        short = ctypes.create_unicode_buffer(32768)
+        if ctypes.windll.kernel32.GetShortPathNameW(path, short, len(short)):
+            return short.value if short.value.isascii() else path
+    return path
+
+
 def launcher_text(python: str, voices: Sequence[str]) -> str:
-    """A second launch finds the port taken, and ends without disturbing the first."""
+    """In ASCII where it can be, since cmd reads a batch file in the console's code page.
+
+    A second launch finds the port taken, and ends without disturbing the first.
+    """
+    start = "-m hybrid_tts"
+    if not "".join(voices).isascii():
+        start = f'-c "{_RUN_UNESCAPED}"'
+        voices = [quote(voice, safe=" :/\\", errors="surrogateescape") for voice in voices]
     flags = "".join(f" --voice {_quoted(voice)}" for voice in voices)
     lines = [
         "@echo off",
         "rem Written by hybrid-tts optikey. OptiKey starts this, and it must keep running.",
         "setlocal DisableDelayedExpansion",
-        "rem The paths below are in UTF-8.",
-        "chcp 65001 >nul",
+        *([] if python.isascii() else ["chcp 65001 >nul"]),
         "rem OptiKey cannot send a key. Only this computer can reach the server.",
         "set HYBRID_TTS_API_KEY=",
-        f"{_quoted(python)} -P -m hybrid_tts serve --host 127.0.0.1 --port {PORT}{flags}",
+        f"{_quoted(python)} -P {start} serve --host 127.0.0.1 --port {PORT}{flags}",
     ]
     return "".join(f"{line}\r\n" for line in lines)
 
@@ -89,7 +109,7 @@ def launcher_text(python: str, voices: Sequence[str]) -> str:
 def write_launcher(folder: Path, voices: Sequence[Path]) -> Path:
     """It replaces only a launcher of ours, and never MaryTTS's own."""
     path = Path(os.path.abspath(folder / LAUNCHER))
-    text = launcher_text(sys.executable, [os.path.abspath(voice) for voice in voices])
+    text = launcher_text(_short_path(sys.executable), [os.path.abspath(voice) for voice in voices])
     check_own_outputs([path], voices, signature=_SIGNATURE)
     make_folder(path.parent)
     with replacing(path, _SIGNATURE) as draft:

@@ -2,7 +2,9 @@
 
 import http.client
 import io
+import os
 import re
+import shlex
 import shutil
 import socket
 import subprocess
@@ -113,6 +115,16 @@ def test_the_launcher_quotes_its_paths():
     assert text[: text.index("chcp 65001")].isascii()
 
 
+def test_a_voices_accents_need_no_code_page(tmp_path):
+    voice = str(tmp_path / "Zoë Ж %41")
+    text = launcher_text("python", [voice])
+    _, *arguments = shlex.split(text.splitlines()[-1].replace("%%", "%"))
+    arguments[arguments.index("59125")] = "0"
+    env = os.environ | {"PYTHONIOENCODING": "utf-8"}
+    done = subprocess.run([sys.executable, *arguments], capture_output=True, env=env, timeout=60)
+    assert text.isascii() and done.returncode == 2 and voice in done.stderr.decode()
+
+
 def test_the_command_replaces_only_its_own_launcher(tiny_voice, tmp_path, capsys):
     path = tmp_path / "my voice" / "bin" / "marytts-server.bat"
     command = ["optikey", "--out-dir", str(path.parents[1])]
@@ -133,10 +145,10 @@ def test_the_launcher_runs_and_a_second_launch_is_harmless(tmp_path, monkeypatch
         served = SimpleNamespace(port=spare.getsockname()[1])
     monkeypatch.setattr("hybrid_tts.server.optikey.PORT", served.port)
     monkeypatch.setenv("HYBRID_TTS_API_KEY", "sesame")
-    assert main(["optikey", "--voice", str(voice), "--out-dir", str(tmp_path)]) == 0
-    command = ["cmd", "/c", str(tmp_path / "bin" / "marytts-server.bat")]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with psutil.Popen(command, **pipes) as first:
+    assert main(["optikey", "--voice", str(voice), "--out-dir", str(folder)]) == 0
+    command = ["cmd", "/c", "marytts-server.bat"]
+    pipes = {"cwd": folder / "bin", "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(command, **pipes) as first:
         try:
             lines = []
             assert any(lines.append(line) or b"Serving" in line for line in first.stdout), lines
@@ -145,6 +157,6 @@ def test_the_launcher_runs_and_a_second_launch_is_harmless(tmp_path, monkeypatch
             assert name == "Zoë__PATH_"
             assert speak(served, address("Fish & chips", voice=name))[1].any()
         finally:
-            for process in (*first.children(recursive=True), first):
-                with suppress(psutil.NoSuchProcess):
+            with suppress(psutil.NoSuchProcess):
+                for process in psutil.Process(first.pid).children(recursive=True):
                     process.kill()
