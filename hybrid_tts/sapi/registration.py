@@ -15,6 +15,7 @@ import sys
 from contextlib import suppress
 from ctypes import wintypes
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from msgspec import Struct
 
@@ -135,9 +136,14 @@ def _check_name(name: str) -> None:
 
 def _try_engine(command: list[str], folder: Path) -> None:
     """Start it as the DLL will, which is without this terminal's PYTHONPATH."""
-    done = subprocess.run(command, cwd=folder, input=b"", capture_output=True, check=False)
-    if done.returncode or done.stdout:
-        lines = (done.stdout or done.stderr).decode(errors="replace").strip().splitlines()
+    # Not pipes, which anything that it starts could hold open after it has ended.
+    with TemporaryFile() as output, TemporaryFile() as errors:
+        done = subprocess.run(command, cwd=folder, input=b"", stdout=output, stderr=errors)
+        output.seek(0)
+        errors.seek(0)
+        stray, complaint = output.read(), errors.read()
+    if done.returncode or stray:
+        lines = (stray or complaint).decode(errors="replace").strip().splitlines()
         cause = lines[-1] if lines else f"exit code {done.returncode}"
         raise VoiceError(
             f"the voice does not speak outside this terminal ({cause}); "

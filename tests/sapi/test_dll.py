@@ -17,6 +17,7 @@ import soundfile
 
 from hybrid_tts.bundled import STARTER
 from hybrid_tts.cli.main import main
+from hybrid_tts.errors import VoiceError
 from hybrid_tts.sapi.protocol import EventKind
 from tests.sapi.client import ABORT, RATE, SKIP, VOLUME, Client, Site, registry_value
 from tests.sapi.conftest import fragments, source
@@ -278,6 +279,12 @@ def test_what_would_not_speak_is_refused(key, options):
     assert main(["sapi", "add", *options]) == 2
     assert machine.subkeys(registration.USER, registration.VOICES) == [key]
     assert machine.our_tokens(machine.VIEWS[64]) == [key]
+
+
+@pytest.mark.parametrize("code", ["print('Oops')", "raise SystemExit('Oops')"])
+def test_an_engine_that_would_fail_under_the_dll_is_refused(code, tmp_path):
+    with pytest.raises(VoiceError, match="Oops"):
+        registration._try_engine([sys.executable, "-I", "-S", "-c", code], tmp_path)
 
 
 def test_without_consent_nothing_is_added(key, monkeypatch, capsys):
