@@ -5,6 +5,7 @@ import base64
 import random
 import shutil
 import statistics
+import sys
 import tempfile
 import textwrap
 import threading
@@ -95,7 +96,7 @@ def _tab(site: Path, path: str) -> Iterator[Page]:
         ) as browser,
     ):
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        browser.set_default_timeout(180_000)
+        browser.set_default_timeout(90_000)
         browser.add_init_script(NOTE_TIMES)
         browser.pages[0].goto(f"http://127.0.0.1:{server.server_port}/{path}")
         try:
@@ -178,7 +179,7 @@ def _waits(site: Path, sentences: Sequence[str]) -> Rows:
     columns, loops = [], []
     for pace in (nullcontext, _slowed):
         with _tab(site, "") as page:
-            page.wait_for_selector("body[data-offline=ready]")
+            page.wait_for_selector("body[data-offline=ready]", state="attached")
             with pace():
                 page.set_input_files("#voice-file", site / "measured.voice")
                 opening, reopening, first, later = _time(page, "ready", "chosen"), [], [], []
@@ -208,8 +209,11 @@ def _memory(site: Path, sentences: Sequence[str]) -> Rows:
     words, chance = " ".join(sentences).split(), random.Random(0)
     phrases = [" ".join(chance.choices(words, k=chance.randint(2, 12))) for _ in range(PHRASES)]
     with _tab(site, "site.json") as page:
+        blank = {process: process.memory_info().rss for process in _chromium()}
         page.evaluate(OPEN)
-        tab = max(_chromium(), key=lambda process: process.memory_info().rss)
+        tab = max(
+            filter(psutil.Process.is_running, blank), key=lambda p: p.memory_info().rss - blank[p]
+        )
         sizes = []
         for texts in (sentences, phrases[: PHRASES // 2], phrases[PHRASES // 2 :]):
             page.evaluate(SPEAK, texts)
@@ -220,8 +224,9 @@ def _memory(site: Path, sentences: Sequence[str]) -> Rows:
         status = Path(f"/proc/{tab.pid}/status").read_text()
     peak = int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
     return [
-        ("Peak memory of the tab, MB", report.number(peak)),
-        (f"Memory, and after {PHRASES // 2} and {PHRASES:,} more phrases, MB", ", ".join(sizes)),
+        ("Peak memory of the engine and the voice, MB", report.number(peak - blank[tab] / 1e6)),
+        ("The same with the blank tab's own, MB", report.number(peak)),
+        (f"The tab, and after {PHRASES // 2} and {PHRASES:,} more phrases, MB", ", ".join(sizes)),
     ]
 
 
@@ -254,7 +259,9 @@ def _measure(options: argparse.Namespace, site: Path) -> str:
     if options.audio:
         _write_audio(site, options.sentences, options.audio)
     for part, measure in zip(PARTS, (_speed, _waits, _memory), strict=True):
-        rows += measure(site, sentences) if part in options.only else []
+        if part in options.only:
+            print(f"Measuring {part}", file=sys.stderr)
+            rows += measure(site, sentences)
     method = (
         f"The voice holds {info['minutes']:.0f} minutes at {info['sample_rate']} Hz. For speed, "
         f"Chromium and Python take turns to start afresh and speak {len(sentences)} sentences, and "
@@ -262,8 +269,8 @@ def _measure(options: argparse.Namespace, site: Path) -> str:
         f"Figures are medians of {ROUNDS} rounds, but for opening the file. Slowed, Chromium's "
         f"processes are stopped for {SLOWING - 1} parts in {SLOWING} of every "
         f"{1000 * SLOWING * RUNNING_SECONDS:.0f} ms or so, since DevTools' throttling does not "
-        "reach a worker. Memory is the resident memory of the tab's process, Chromium's own "
-        "included, and each of the phrases is new."
+        "reach a worker. Memory is the resident memory of the tab's process. Most of a blank "
+        "tab's is Chromium's code, which tabs share. Each of the phrases is new."
     )
     method = textwrap.fill(method, 100, break_on_hyphens=False)
     return f"{report.table(['measure', 'in Chromium'], rows)}\n\n{method}"

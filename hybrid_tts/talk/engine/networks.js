@@ -11,6 +11,7 @@ const ON_CPU = 1;
 /** Gives a function from a model's bytes to its runner, or to null if it cannot be loaded. */
 export async function openNetworks(wasmBinary) {
   const ort = await createModule({ wasmBinary, numThreads: 1, locateFile: (name) => name });
+  structuredClone(wasmBinary, { transfer: [wasmBinary] }); // frees 15 MB, which it would hold
   ort._OrtInit(1, FATAL_ONLY);
   // With no arena and no memory pattern, each run gives back what it took.
   const settings = [ALL_OPTIMISATIONS, false, false, 0, false, 0, 0, FATAL_ONLY, 0, 0];
