@@ -145,7 +145,7 @@ def download(pin: Pin) -> bytes:
         else:
             tool, options = "npm", ["--ignore-scripts", "--no-update-notifier"]
             command = [*_node_and_npm()[1], "pack", f"{pin.name}@{pin.version}"]
-        log.warning("fetching %s %s for browsers with %s, once", pin.name, pin.version, tool)
+        log.info("fetching %s %s for browsers with %s, once", pin.name, pin.version, tool)
         with TemporaryDirectory() as folder:
             remedy = f"check the network and {tool}'s configuration, and try again"
             _run([*command, *options], folder, f"{tool} could not fetch {pin.name}", remedy)

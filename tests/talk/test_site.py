@@ -108,6 +108,7 @@ def npm(tmp_path, monkeypatch):
 
 
 def test_a_download_is_announced_checked_and_kept(npm, tmp_path, caplog):
+    caplog.set_level("INFO", "hybrid_tts")
     (tmp_path / "right").write_text("right")
     pin = runtime.Pin("thing", "1.0", file_digest(tmp_path / "right"))
     npm("open('thing.tgz', 'w').write('wrong')")
