@@ -86,6 +86,7 @@ def test_a_pipe_is_spoken_before_it_ends_and_its_audio_is_unchanged():
 
 @pytest.mark.parametrize("arguments", [["say", "-o", "-"], ["text"]])
 def test_a_reader_that_leaves_ends_the_command_quietly(arguments):
+    Voice.load().synthesize("Hi.")  # the first use reports its progress
     with subprocess.Popen([*COMMAND, *arguments], **PIPES) as process:
         process.stdout.close()
         process.stdin.write(b"Hello there.")
