@@ -92,15 +92,16 @@ def test_today_is_compared_with_earlier_days(page, takes, gain, change):
     )
 
 
-@pytest.mark.parametrize("failing", [1, 3])  # the audio, or the list
+@pytest.mark.parametrize("failing", [1, 2])  # the audio, or the list
 def test_a_full_disk_during_a_redo_loses_nothing(page, takes, monkeypatch, failing):
     page.send(1, *takes[0])
     calls, fsync = [], os.fsync
 
     def filling(descriptor):
-        calls.append(descriptor)
-        if len(calls) == failing:
-            raise OSError(errno.ENOSPC, "No space left on device")
+        if os.path.isfile(descriptor):  # Windows syncs no folders
+            calls.append(descriptor)
+            if len(calls) == failing:
+                raise OSError(errno.ENOSPC, "No space left on device")
         fsync(descriptor)
 
     monkeypatch.setattr(os, "fsync", filling)
