@@ -91,8 +91,8 @@ def link_first_minutes(
             stem = f"{number}-{recording.id}" if may_clash else recording.id
             link = folder / f"{stem}{recording.path.suffix}"
             try:
-                link.symlink_to(recording.path.resolve())
-            except OSError:  # Windows lets few users make links
+                link.hardlink_to(recording.path.resolve())
+            except OSError:  # it is on another disk
                 shutil.copyfile(recording.path, link)
             (folder / f"{stem}.txt").write_text(recording.text, encoding="utf-8", newline="\n")
             if seconds >= 60 * minutes:

@@ -21,9 +21,8 @@ def test_lexicons_pronounce_the_transcripts_and_stay_with_the_voice(make_corpus,
     )
     expected = [("t", "uw1"), ("m", "iy1"), ("s", "ow1")]
     assert not report.left_out
-    assert [
-        word.phones for word in next(PreparedInventory(voice).labels()).utterance.words[:3]
-    ] == expected
+    (label,) = (each for each in PreparedInventory(voice).labels() if each.id == "take00")
+    assert [word.phones for word in label.utterance.words[:3]] == expected
     words = Voice.load(voice).synthesize("Aaa bbb ccc.").words
     assert [tuple(phone.phone for phone in word.phones) for word in words] == expected
     assert (voice / "lexicon.txt").read_text().startswith("# mine\nbbb\tm iy1\nccc\tm iy1\n")

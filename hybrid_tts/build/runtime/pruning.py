@@ -1,6 +1,7 @@
 """Keeping the cache of stages from growing without end."""
 
 import logging
+import os
 import re
 import time
 import uuid
@@ -52,11 +53,14 @@ def _earliest_running(folder: Path) -> float:
 def prune(folder: Path, max_bytes: float) -> None:
     """Delete the results that have long been unused, and the least recent ones past `max_bytes`."""
     results = []
-    for path in folder.glob("*/*"):
-        with suppress(OSError):
-            if _RESULT.fullmatch(path.name):
-                status = path.stat()
-                results.append((max(status.st_atime, status.st_mtime), status.st_size, path))
+    for stage in filter(Path.is_dir, folder.glob("*")):
+        # A listing's times are read without opening the file, which Wine counts as a use.
+        with suppress(OSError), os.scandir(stage) as entries:
+            for entry in (each for each in entries if _RESULT.fullmatch(each.name)):
+                with suppress(OSError):
+                    status = entry.stat()
+                    used = max(status.st_atime, status.st_mtime)
+                    results.append((used, status.st_size, Path(entry.path)))
     in_use_since, stale = _earliest_running(folder), time.time() - MAX_UNUSED_DAYS * 24 * 3600
     left = total = sum(size for _, size, _ in results)
     for used, size, path in sorted(results):
