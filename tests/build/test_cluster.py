@@ -19,6 +19,7 @@ from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import HybridTTSError, SettingsError
 from hybrid_tts.settings.build import ComputeSettings
 
+pytestmark = pytest.mark.not_on_windows("Dask's scheduler does not start under Wine")
 distributed = pytest.importorskip("distributed")
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
