@@ -47,6 +47,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "launch_browser" in item.fixturenames:
             item.add_marker(pytest.mark.not_on_windows("needs a browser"))
+        elif "site" in item.fixturenames:
+            item.add_marker(pytest.mark.not_on_windows("Node.js does not start under Wine"))
 
 
 @pytest.fixture(scope="session")
