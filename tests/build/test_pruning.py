@@ -16,13 +16,18 @@ def result(folder, number, days, name=None):
     return path
 
 
+def listed(paths):
+    """Under Wine, `exists` would count as a use."""
+    return [path.name in os.listdir(path.parent) for path in paths]
+
+
 def test_old_work_goes_and_then_the_least_recent(tmp_path):
     paths = [result(tmp_path, number, days) for number, days in enumerate([40, 3, 2, 1])]
     own = result(tmp_path, 0, 400, "notes.txt")
     prune(tmp_path, 1000)
-    assert [path.exists() for path in paths] == [False, True, True, True]
+    assert listed(paths) == [False, True, True, True]
     prune(tmp_path, 250)
-    assert [path.exists() for path in paths] == [False, False, True, True]
+    assert listed(paths) == [False, False, True, True]
     assert own.exists()
 
 
