@@ -37,12 +37,12 @@ def earlier_sources(voice: Path, corpora: Sequence[Path]) -> set[str]:
 
     A corpus with a table takes the place of the last build's, which it may be under a new name.
     """
-    if not raw_manifest(voice):
+    if not (earlier := raw_manifest(voice)):
         return set()
     banked = {message.source for message in read_messages(Storage(voice))}
     if not any(message_table(corpus_root(corpus)) for corpus in corpora):
         return set()
-    sources = raw_manifest(voice).get("sources")
+    sources = earlier.get("sources")
     listed = sources if isinstance(sources, list) else []
     return banked & {str(source.get("name")) for source in listed if isinstance(source, dict)}
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from msgspec import Struct, to_builtins
+from msgspec.structs import replace
 
 from hybrid_tts.audio.files import audio_info, read_audio, resample
 from hybrid_tts.audio.writer import INT16_SCALE, to_int16
@@ -163,7 +164,7 @@ def _with_free_id(row: MessageRow, taken: Collection[str]) -> MessageRow:
     name, number = row.id, 1
     while name in taken:
         name = f"{row.id}-{(number := number + 1)}"
-    return MessageRow(name, row.text, row.tone, row.path, row.source)
+    return replace(row, id=name)
 
 
 def add_message(voice: Path, row: MessageRow) -> Message:

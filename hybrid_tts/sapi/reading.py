@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from hybrid_tts.audio.writer import pcm_bytes
 from hybrid_tts.sapi.protocol import Action, Event, EventKind, Flags, Reply, Request, Status
 from hybrid_tts.sapi.script import make_script
-from hybrid_tts.speak.banked import Played
+from hybrid_tts.speak.banked import Played, utterance_of
 from hybrid_tts.speak.messages import wording
 from hybrid_tts.speak.synthesizer import narrate
 from hybrid_tts.system.threads import with_one_blas_thread
@@ -40,17 +40,13 @@ class _Cue(Struct, frozen=True):
     is_gap: bool = False
 
 
-def _utterance(piece: Utterance | Played) -> Utterance:
-    return piece.utterance if isinstance(piece, Played) else piece
-
-
 def _sentences(pieces: Iterable[Utterance | Played]) -> Iterator[Sentence]:
     """Join what the front end cut for breath, or around a banked message."""
     sentence: Sentence = []
     with suppress(NoWordsError):
         for piece in pieces:
             sentence.append(piece)
-            if _utterance(piece).words[-1].punctuation != "," or len(sentence) == _MAX_PIECES:
+            if utterance_of(piece).words[-1].punctuation != "," or len(sentence) == _MAX_PIECES:
                 yield sentence
                 sentence = []
     if sentence:
@@ -114,7 +110,7 @@ class Reading:
         return 0 <= sentence < len(self._read)
 
     def _span(self, sentence: int) -> tuple[int, int]:
-        first, last = (_utterance(self._read[sentence][end]) for end in (0, -1))
+        first, last = (utterance_of(self._read[sentence][end]) for end in (0, -1))
         return first.words[0].span[0], last.words[-1].span[1]
 
     def _skip(self, sentences: int) -> int:
@@ -139,7 +135,7 @@ class Reading:
             for index in count(first):
                 if not self._has(index):
                     return
-                words = (word for piece in self._read[index] for word in _utterance(piece).words)
+                words = (word for piece in self._read[index] for word in utterance_of(piece).words)
                 cues.extend(_Cue(index, number, word.span) for number, word in enumerate(words))
                 yield from self._read[index]
 

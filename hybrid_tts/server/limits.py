@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable
 
 from hybrid_tts.errors import SettingsError, TextError
-from hybrid_tts.speak.banked import Played
+from hybrid_tts.speak.banked import Played, utterance_of
 from hybrid_tts.speak.delivery import Delivery
 from hybrid_tts.speak.playback import speed_of
 from hybrid_tts.text.utterance import Utterance
@@ -56,7 +56,7 @@ def check_duration(items: Iterable[Utterance | Played], delivery: Delivery) -> N
         if isinstance(item, Played):
             seconds += (length := item.message.seconds / speed_of(item, delivery))
             longest_message = max(longest_message, length)
-        utterance = item.utterance if isinstance(item, Played) else item
+        utterance = utterance_of(item)
         seconds += utterance.opening_seconds + delivery.gap_after(utterance)
         for word in () if isinstance(item, Played) else utterance.words:
             seconds += len(word.phones) * _PHONE_SECONDS / (delivery.rate * word.prosody.rate)

@@ -117,8 +117,7 @@ def _voice_lines(service: Service, ending: str) -> Response:
     """A voice records no gender, and the format needs one, so it is guessed from the pitch."""
     lines = []
     for listed, name in _listed_names(service.voices).items():
-        speaker = service.details[name]["speaker"]
-        is_high = (speaker["f0_floor"] * speaker["f0_ceiling"]) ** 0.5 > _FEMALE_ABOVE_HZ
+        is_high = service.voices[name].inventory.manifest.speaker.middle_f0 > _FEMALE_ABOVE_HZ
         gender = "female" if is_high else "male"
         lines.append(f"{listed} {service.locale(name)} {gender} unitselection general{ending}")
     return PlainTextResponse("".join(lines))

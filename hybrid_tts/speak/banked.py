@@ -32,6 +32,10 @@ class Played(Struct, frozen=True):
     utterance: Utterance
 
 
+def utterance_of(item: Utterance | Played) -> Utterance:
+    return item.utterance if isinstance(item, Played) else item
+
+
 class _Clause(Struct, frozen=True):
     sentence: Utterance
     start: int  # a range of its words

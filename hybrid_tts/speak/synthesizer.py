@@ -8,7 +8,7 @@ import numpy as np
 
 from hybrid_tts.errors import TextError
 from hybrid_tts.settings.modes import Mode
-from hybrid_tts.speak.banked import Played
+from hybrid_tts.speak.banked import Played, utterance_of
 from hybrid_tts.speak.delivery import EDGE_SECONDS, Delivery
 from hybrid_tts.speak.engine import Engine
 from hybrid_tts.speak.inventory import Inventory
@@ -56,7 +56,7 @@ def predicted_sentences(
     usual_opening, usual_closing = (seconds / delivery.rate for seconds in EDGE_SECONDS)
     opening, pending_silence, has_final_break = usual_opening, 0.0, False
     for item in utterances:
-        utterance = item.utterance if isinstance(item, Played) else item
+        utterance = utterance_of(item)
         # The sentences' own quiet edges are part of the gap, and shrink to fit a short one.
         gap = delivery.gap_after(utterance)
         share = min(1.0, gap / (usual_opening + usual_closing))
@@ -166,7 +166,7 @@ def arriving_sentences(
         try:
             for item, following in pairwise(chain(read(passage), [None])):
                 assert item is not None
-                last = item.utterance if isinstance(item, Played) else item
+                last = utterance_of(item)
                 if following is None:  # a passage's end is read as a paragraph's
                     last = replace(last, ends_paragraph=spacing_after.count("\n") > 1)
                 words = (
