@@ -186,6 +186,11 @@ def launch_browser():
         )
 
 
+def allow_routes(page):
+    """Call before a page loads. Chromium can let a request slip past a page's first route."""
+    page.route("**/never-asked-for", lambda route: route.abort())
+
+
 @pytest.fixture(scope="module")
 def browser(launch_browser):
     with launch_browser() as browser:

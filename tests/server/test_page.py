@@ -13,6 +13,7 @@ import soundfile
 from playwright.sync_api import expect
 
 from hybrid_tts.cli.serve import KEY_VARIABLE
+from tests.conftest import allow_routes
 
 KEY = "open-sesame"
 PATIENCE_MS = 120_000
@@ -61,6 +62,7 @@ def visiting(browser, address):
         context.on("weberror", lambda error: errors.append(str(error.error)))
         context.on("console", lambda line: line.type == "error" and errors.append(line.text))
         page = context.new_page()
+        allow_routes(page)
         page.errors = errors
         page.goto(address)
         yield page

@@ -26,6 +26,7 @@ from hybrid_tts.output.messages import stored_bank
 from hybrid_tts.studio.app import make_app
 from hybrid_tts.studio.building import BuildState
 from hybrid_tts.studio.session import Studio
+from tests.conftest import allow_routes
 
 RATE = 48000
 PATIENCE_MS = 240_000
@@ -112,6 +113,7 @@ def reading(launch_browser, microphone):
     ) as browser:
         page, requests, errors = browser.new_page(), [], []
         page.set_default_timeout(PATIENCE_MS)
+        allow_routes(page)
         page.on("request", lambda request: requests.append(request.url))
         page.on("pageerror", lambda error: errors.append(error))
         yield Reader(page, microphone)
