@@ -29,6 +29,7 @@ class Arguments(Group, frozen=True):
     output: str | None
     lexicon: str | None
     language: str | None
+    speaker: str | None
 
 
 def _arguments(config: dict[str, Any]) -> Arguments:
@@ -65,7 +66,8 @@ def train(config: dict[str, Any]) -> None:
         _voice_folder(given.output, folder),
         given.lexicon and typed_path(given.lexicon),
     )
-    inputs = [Path(each) for each in (*given.corpus, *given.untranscribed, lexicon) if each]
+    clip = str(typed_path(given.speaker)) if given.speaker else None
+    inputs = [Path(each) for each in (*given.corpus, *given.untranscribed, lexicon, clip) if each]
     check_outputs([output], inputs)
     check_own_outputs([folder / name for name in (CONFIG_NAME, FIGURES_NAME, *RECORD_FILES)])
     report = build_from_settings(
@@ -76,10 +78,12 @@ def train(config: dict[str, Any]) -> None:
         given.untranscribed,
         lexicon or None,
         given.language,
+        clip,
     )
     report.save_training(folder)
     built = read_manifest(output)
     ran = replace(given, output=None, lexicon=lexicon and str(lexicon), language=built.language)
+    ran = replace(ran, speaker=clip)
     used = to_builtins(ran) | to_builtins(settings) | {"voice": built.settings["voice"]}
     figures = {
         "voice": str(output),

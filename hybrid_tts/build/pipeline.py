@@ -66,6 +66,7 @@ def build_voice(
     untranscribed: Folder | Sequence[Folder] = (),
     lexicon: Folder | Mapping[str, Any] | None = None,
     language: str | None = None,
+    speaker: Folder | None = None,
 ) -> BuildReport:
     """Build a voice in `output` from one speaker's corpora. Finished stages are not run again.
 
@@ -74,10 +75,13 @@ def build_voice(
     download builds from that. `untranscribed` folders add audio that has no text. `lexicon`
     gives pronunciations for the transcripts, and the voice keeps them. `language` is a tag
     such as "de" or "en-GB". A rebuild keeps the voice's language, licence and description, unless
-    it is given others.
+    it is given others. `speaker` is a clip of the person whose voice is wanted, where the
+    recordings hold several people.
     """
     settings, given = compose_settings(recipe, overrides), overridden_keys(overrides)
-    return build_from_settings(corpora, output, settings, given, untranscribed, lexicon, language)
+    return build_from_settings(
+        corpora, output, settings, given, untranscribed, lexicon, language, speaker
+    )
 
 
 def build_from_settings(
@@ -88,6 +92,7 @@ def build_from_settings(
     untranscribed: Folder | Sequence[Folder],
     lexicon: Folder | Mapping[str, Any] | None,
     language: str | None,
+    speaker: Folder | None = None,
 ) -> BuildReport:
     """`build_voice`, once its settings are composed. `given` are the keys that were overridden."""
     code, folders = build_language(language, Path(output)), _paths(corpora)
@@ -102,4 +107,5 @@ def build_from_settings(
     # A voice keeps its settings and is shared, and a mirror's address may be private.
     settings = replace(settings, download=None)
     settings = replace(settings, voice=_with_credits(settings.voice, given, Path(output)))
-    return run_stages(folders, Path(output), settings, _paths(untranscribed), lexicon, code)
+    clip = None if speaker is None else Path(speaker)
+    return run_stages(folders, Path(output), settings, _paths(untranscribed), lexicon, code, clip)

@@ -230,6 +230,7 @@ def run_stages(
     untranscribed: Sequence[Path] = (),
     lexicon: Lexicon | None = None,
     language: str = DEFAULT_LANGUAGE,
+    clip: Path | None = None,
 ) -> BuildReport:
     if not corpora and not untranscribed:
         raise CorpusError("no corpus was given; name a folder of recordings")

@@ -5,3 +5,4 @@ output: null  # the voice's folder; null is `voice` in the job's folder
 untranscribed: []
 lexicon: null
 language: null
+speaker: null  # a clip of the person whose voice is wanted
