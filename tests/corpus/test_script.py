@@ -78,6 +78,13 @@ def test_strategies_beat_chance_and_use_each_sentence_once(pool, strategy):
     assert len(diphones(budget.take(order))) > len(diphones(budget.take(at_random(pool))))
 
 
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_questions_and_exclamations_keep_a_share_from_the_start(pool, strategy):
+    endings = [prompt.text[-1] for prompt in STRATEGIES[strategy](pool, [])]
+    assert {"?", "!"} <= set(endings[:4])
+    assert all({"?", "!"} <= set(endings[start : start + 8]) for start in range(40))
+
+
 def test_a_script_is_a_corpus_that_can_be_topped_up(text, tmp_path):
     metadata = tmp_path / "corpus" / "metadata.csv"
     command = ["script", str(text), "--sentences", "20", "-o", str(metadata)]

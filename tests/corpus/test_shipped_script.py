@@ -9,6 +9,7 @@ import pytest
 
 from hybrid_tts.text.english.lexicon import listing
 from hybrid_tts.text.frontend import FrontEnd
+from hybrid_tts.text.scripts import languages_with_scripts, shipped_script
 
 SCRIPT = files("hybrid_tts.text") / "data" / "script-en.txt"
 LINES = SCRIPT.read_text(encoding="utf-8").splitlines()
@@ -61,3 +62,9 @@ def test_a_reader_who_stops_early_still_covers_every_phone(phones_by_line):
     opening = phones_by_line[:200]
     assert set().union(*opening) == set().union(*phones_by_line)
     assert len(diphones(opening)) >= 0.6 * len(diphones(phones_by_line))
+
+
+@pytest.mark.parametrize("language", languages_with_scripts())
+def test_questions_and_exclamations_come_from_the_first_lines_on(language):
+    endings = [line[-1] for line in shipped_script(language).read_text("utf-8").splitlines()]
+    assert all({"?", "!"} <= set(endings[start : start + 4]) for start in range(0, 112, 8))

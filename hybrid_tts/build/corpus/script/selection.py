@@ -14,6 +14,9 @@ from hybrid_tts.text.utterance import Utterance
 
 DEFAULT_SENTENCES = 600
 SECONDS_PER_PHONE = 0.09
+# A voice learns their tones only from examples. So a question and an exclamation each come at least
+# once in this many sentences, from these places on, which twenty seconds of reading reach.
+TONE_EVERY, FIRST_PLACES = 8, {"?": 1, "!": 3}
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Prompt:
     phrases: tuple[str, ...]  # runs of two and three words, each once
     words: int
     seconds: float  # an estimate
+    ending: str  # its closing mark
 
 
 def make_prompt(text: str, utterance: Utterance) -> Prompt:
@@ -36,6 +40,7 @@ def make_prompt(text: str, utterance: Utterance) -> Prompt:
         tuple(dict.fromkeys(sys.intern(" ".join(run)) for run in runs)),
         len(words),
         len(phones) * SECONDS_PER_PHONE,
+        utterance.words[-1].punctuation,
     )
 
 
@@ -64,20 +69,29 @@ class Budget:
         return chosen
 
 
-def _greedy(left: dict[int, Prompt], gain: Callable[[Prompt], float]) -> Iterator[Prompt]:
-    """Pop the best of `left` until none gains. Gains only fall, so only the top is rescored."""
-    heap = [(-gain(prompt), index) for index, prompt in left.items()]
-    heapq.heapify(heap)
-    while heap:
-        stale_gain, index = heap[0]
-        actual = gain(left[index])
-        if actual < -stale_gain:
-            heapq.heapreplace(heap, (-actual, index))
-        elif actual <= 0:
+def _due(taken: Sequence[Prompt]) -> list[str]:
+    """The closing marks that the latest sentences lack."""
+    latest = {prompt.ending for prompt in taken[1 - TONE_EVERY :]}
+    return [mark for mark, at in FIRST_PLACES.items() if len(taken) >= at and mark not in latest]
+
+
+def _greedy(
+    left: dict[int, Prompt], taken: list[Prompt], gain: Callable[[Prompt], float]
+) -> Iterator[Prompt]:
+    """Move the best of `left` to `taken` until none gains; the best of its kind, if one is due."""
+    heaps: dict[str, list[tuple[float, int]]] = {}
+    for index, prompt in left.items():
+        heapq.heappush(heaps.setdefault(prompt.ending, []), (-gain(prompt), index))
+    while left:
+        for heap in heaps.values():  # gains only fall, so only the top is rescored
+            while heap and (actual := -gain(left[heap[0][1]])) > heap[0][0]:
+                heapq.heapreplace(heap, (actual, heap[0][1]))
+        best = min(filter(None, heaps.values()), key=lambda heap: heap[0])
+        if best[0][0] >= 0:
             return
-        else:
-            heapq.heappop(heap)
-            yield left.pop(index)
+        heap = next(filter(None, map(heaps.get, _due(taken))), best)
+        taken.append(left.pop(heapq.heappop(heap)[1]))
+        yield taken[-1]
 
 
 def common_phrases(pool: Sequence[Prompt]) -> dict[str, int]:
@@ -91,15 +105,17 @@ def by_coverage(pool: Sequence[Prompt], recorded: Sequence[Prompt]) -> Iterator[
     left, taken = dict(enumerate(pool)), list(recorded)
     missing = {diphone for prompt in pool for diphone in prompt.diphones}
     missing.difference_update(*(prompt.diphones for prompt in taken))
-    for prompt in _greedy(left, lambda p: len(missing.intersection(p.diphones)) / len(p.diphones)):
+    for prompt in _greedy(
+        left, taken, lambda p: len(missing.intersection(p.diphones)) / len(p.diphones)
+    ):
         missing.difference_update(prompt.diphones)
-        taken.append(prompt)
         yield prompt
     value = {phrase: math.log(count) for phrase, count in common_phrases(pool).items()}
     value |= {phrase: 0.0 for prompt in taken for phrase in prompt.phrases}
-    for prompt in _greedy(left, lambda p: sum(value.get(x, 0.0) for x in p.phrases) / p.words):
+    for prompt in _greedy(
+        left, taken, lambda p: sum(value.get(x, 0.0) for x in p.phrases) / p.words
+    ):
         value.update(dict.fromkeys(prompt.phrases, 0.0))
-        taken.append(prompt)
         yield prompt
     yield from by_rarity(list(left.values()), taken)
 
@@ -116,8 +132,8 @@ def by_rarity(pool: Sequence[Prompt], recorded: Sequence[Prompt]) -> Iterator[Pr
 
     for prompt in recorded:
         take(prompt)
-    left = dict(enumerate(pool))
-    return map(take, _greedy(left, lambda p: sum(map(value.__getitem__, p.diphones)) / p.seconds))
+    left, taken = dict(enumerate(pool)), list(recorded)
+    return map(take, _greedy(left, taken, lambda p: sum(value[x] for x in p.diphones) / p.seconds))
 
 
 def at_random(pool: Sequence[Prompt]) -> list[Prompt]:
