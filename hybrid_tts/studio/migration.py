@@ -14,6 +14,7 @@ from hybrid_tts.studio.message_table import TAKE_ID
 from hybrid_tts.studio.prompts import shipped_prompts
 
 _CORRECTED = 0.6  # the share of its words that a corrected prompt keeps
+_BUILT_FROM = 105  # seconds; format 1 built no voice from less
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +50,8 @@ def migrate(
         return
     if phrases := _phrases(folder):
         total, own = seconds(folder.takes()), seconds(phrases)
-        are_needed = total >= enough and (total - own < enough or own > total / 2)
+        fall_short = any(total - own < least <= total for least in (enough, _BUILT_FROM))
+        are_needed = fall_short or (total >= enough and own > total / 2)
         folder.bank_takes(phrases)
         if not are_needed:
             folder.unlist_takes({take.path for take in phrases})

@@ -29,7 +29,7 @@ from hybrid_tts.text.identification import require_language
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code, load_language, locale_name
 from hybrid_tts.web.messages import RequestError
 
-MIN_BUILD_SECONDS = 105  # "about two minutes"
+MIN_BUILD_SECONDS = 20
 MAX_ADDED_SENTENCES = 5000
 
 
@@ -128,6 +128,7 @@ class Studio:
             "prompts": self._prompter.upcoming(texts, notes),
             "change": self.checks.change_today(takes),
             "can_build": seconds >= MIN_BUILD_SECONDS,
+            "min_build_seconds": MIN_BUILD_SECONDS,
             "build": asdict(self.builder.state),
             "has_voice": self.voice.exists,
             "dispatcher": str(files("hybrid_tts") / "server" / "hybrid-tts-generic.conf"),
@@ -200,7 +201,7 @@ class Studio:
 
     def build(self) -> None:
         if self._seconds(self.folder.takes()) < MIN_BUILD_SECONDS:
-            raise RequestError("a voice needs about two minutes; read some more", 409)
+            raise RequestError("a voice needs twenty seconds; read some more", 409)
         if fault := self.pronunciations.read(self.language)[1]:
             raise RequestError(fault, 409)
         self.builder.start(self.voice.stage, self.language)

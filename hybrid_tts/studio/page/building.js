@@ -52,7 +52,7 @@ onState(() => {
   const recorded = `You have recorded ${duration(state.seconds)}.`;
   byId("build-note").textContent = state.can_build
     ? `${recorded} You can go on recording during a build, and build again when you have more.`
-    : `${recorded} A voice needs about two minutes, and five are much better.`;
+    : `${recorded} A voice needs twenty seconds. A minute is better, and five are much better.`;
   byId("start-build").ariaDisabled = isRunning || !state.can_build;
   if (!isRunning && document.activeElement === byId("cancel-build")) byId("start-build").focus();
   byId("building").hidden = byId("cancel-build").hidden = !isRunning;

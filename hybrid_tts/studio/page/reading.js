@@ -16,7 +16,9 @@ onState(() => {
   const count = `${state.takes.length} take${state.takes.length === 1 ? "" : "s"}`;
   const covered = `${Math.round(100 * state.coverage)}% of sounds`;
   byId("totals").textContent = [count, duration(state.seconds), covered].join(" · ");
-  byId("minutes").value = state.seconds;
+  const [goal, seconds] = state.can_build ? ["five minutes", 300] : ["a first voice", state.min_build_seconds];
+  byId("goal").textContent = `Toward ${goal}`;
+  Object.assign(byId("minutes"), { max: seconds, value: state.seconds });
   byId("coverage").value = state.coverage;
   if (byId("change").textContent !== state.change) byId("change").textContent = state.change;
 });
