@@ -93,10 +93,10 @@ class PhraseFinder:
     def punctuation(self, row: int) -> str:
         return PUNCTUATION[self.words.punctuation[row]]
 
-    def ends_in_question(self, utterance: Utterance, phrase: Phrase) -> bool:
-        """Whether the phrase closes the utterance, and was recorded as the end of a question."""
+    def closing_mark(self, utterance: Utterance, phrase: Phrase) -> str:
+        """The mark that the phrase was recorded with; "" unless it closes the utterance."""
         closes = phrase.first + phrase.count == len(utterance.words)
-        return closes and self.punctuation(phrase.row + phrase.count - 1) == "?"
+        return self.punctuation(phrase.row + phrase.count - 1) if closes else ""
 
     def frames_between(self, row: int, start: float, end: float) -> tuple[int, int]:
         """The first frame and the end of a stretch, in label frames, of a word's recording."""

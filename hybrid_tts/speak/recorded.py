@@ -30,10 +30,14 @@ class Stretch(Struct, frozen=True):
 def as_recorded(
     utterance: Utterance, phrases: Sequence[Phrase], finder: PhraseFinder, delivery: Delivery
 ) -> Utterance:
-    """With the phones that were spoken, and the pauses unless the caller has set those."""
+    """With the phones that were spoken, and the pauses unless the caller has set those.
+
+    A whole sentence that was recorded with the same closing mark keeps its own melody.
+    """
     words, table = list(utterance.words), finder.words
     for phrase in phrases:
         is_whole = phrase.count == len(words)
+        is_alike = is_whole and finder.closing_mark(utterance, phrase) == words[-1].punctuation
         for index in range(phrase.count):
             word, row = words[phrase.first + index], phrase.row + index
             pause = word.pause
@@ -41,6 +45,9 @@ def as_recorded(
             if index < phrase.count - 1 and not is_set:
                 pause = bool(table.pauses[row]) or (pause and not is_whole)
             phones = table.spoken_phones(row, finder.inventory.phone_set)
+            if is_alike:
+                force = word.force if words[-1].punctuation == "!" else 0
+                word = replace(word, contour="", force=force)
             words[phrase.first + index] = replace(word, phones=phones, pause=pause)
     return replace(utterance, words=tuple(words))
 

@@ -11,9 +11,15 @@ from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.networks import LOG_F0, MAGNITUDE, VOICING, Trajectory
 from hybrid_tts.speak.phrases import PhraseFinder
 from hybrid_tts.speak.recorded import as_recorded, place_phrases, with_stretches
-from hybrid_tts.speak.render.shaping import make_shaping, prepare_rise
+from hybrid_tts.speak.render.shaping import make_shaping
 from hybrid_tts.speak.selection import Targets
-from hybrid_tts.text.utterance import LABEL_RATE, STATES_PER_PHONE, Utterance, Word
+from hybrid_tts.speak.tone import (
+    as_statement,
+    learnt_exclamation,
+    prepare_contours,
+    recorded_exclamation,
+)
+from hybrid_tts.text.utterance import LABEL_RATE, STATES_PER_PHONE, Prosody, Utterance, Word
 
 OWN_PAUSE_SECONDS = (0.15, 0.4)
 MIN_SILENCE = 0.025
@@ -76,24 +82,35 @@ def predicted_targets(
     utterance = _without_empty_pauses(utterance, delivery)
     finder = PhraseFinder(inventory) if uses_recorded(inventory, mode) else None
     phrases = finder.find(utterance) if finder else []
+    recorded_mark, exclaimed = "", None
     if finder and phrases:
+        recorded_mark = finder.closing_mark(utterance, phrases[-1])
         utterance = as_recorded(utterance, phrases, finder, delivery)
-    features = inventory.features(utterance)
+    is_exclamation = utterance.words[-1].punctuation == "!"
+    if is_exclamation and recorded_mark == "!":
+        exclaimed = recorded_exclamation(phrases[-1].count / len(utterance.words))
+    elif is_exclamation and not phrases:
+        exclaimed = learnt_exclamation(inventory, utterance)
+    # Networks that have not learnt exclamations only make them worse than statements.
+    is_unlearnt = is_exclamation and exclaimed is None
+    features = inventory.features(as_statement(utterance) if is_unlearnt else utterance)
     durations = inventory.predictor.durations(features)
     _set_silences(durations, utterance, delivery, edges)
-    stretches, rises = [], utterance.rises
-    if finder and phrases:
-        stretches = place_phrases(utterance, durations, phrases, finder, delivery)
-        rises = rises and not finder.ends_in_question(utterance, phrases[-1])
+    stretches = (
+        place_phrases(utterance, durations, phrases, finder, delivery) if finder and phrases else []
+    )
     state_ends = np.cumsum(durations, dtype=np.float64).reshape(durations.shape) / LABEL_RATE
     trajectory = inventory.predictor.acoustics(features, durations)
     if mode:
         _add_contrast(trajectory, mode.prediction())
-    rise = prepare_rise(trajectory, utterance, state_ends[:, -1]) if rises else None
+    rises = utterance.rises and recorded_mark != "?"
+    contours = prepare_contours(trajectory, utterance, state_ends[:, -1], rises=rises)
     if finder and stretches:
         times, streams, spans = with_stretches(trajectory, durations, stretches, finder)
     else:
         times = trajectory.mark_times()
         streams, spans = trajectory.at(times), ()
-    shaping = make_shaping(utterance, state_ends[:, -1], times, delivery, rise)
+    shaping = make_shaping(
+        utterance, state_ends[:, -1], times, delivery, contours, exclaimed or Prosody()
+    )
     return Targets(times, streams, False, utterance, state_ends, shaping=shaping, recorded=spans)

@@ -28,6 +28,9 @@ class Token(Struct, frozen=True):
     opening_seconds: float = 0.0
     marks_before: tuple[str, ...] = ()
     marks_after: tuple[str, ...] = ()
+    is_stressed: bool = False  # this and the next two are as in Word
+    force: int = 0
+    contour: str = ""
 
 
 class Override(Struct, frozen=True):

@@ -12,6 +12,7 @@ from hybrid_tts.text.languages import DEFAULT_LANGUAGE, load_language
 from hybrid_tts.text.markup.ssml import read_ssml
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.phrasing import phrase, split_sentences
+from hybrid_tts.text.tone import with_tone
 from hybrid_tts.text.utterance import NoWordsError, Utterance, Word
 
 
@@ -42,13 +43,14 @@ class FrontEnd:
         annotated = read_ssml(text, language.read_element) if ssml else self._plain(text)
         warn_if_foreign(annotated.mapped.text, language)
         for sentence in map(language.as_meant, self._sentences(annotated, lexicon)):
-            for tokens in phrase(sentence, language):
+            for tokens in phrase(with_tone(sentence, text, language), language):
+                asks = tokens[-1].punctuation == "?" and not tokens[-1].contour
                 yield Utterance(
                     tuple(self._words(tokens, with_alternatives=False)),
                     ends_paragraph=tokens[-1].paragraph,
                     opening_seconds=tokens[0].opening_seconds,
                     marks=tuple(_marks(tokens)),
-                    rises=tokens[-1].punctuation == "?" and language.rises(sentence),
+                    rises=asks and language.rises(sentence),
                 )
 
     def transcript(self, text: str) -> Utterance:
@@ -92,6 +94,9 @@ class FrontEnd:
                 prosody=token.prosody,
                 pause_seconds=token.pause_seconds,
                 is_given=bool(token.phones),
+                is_stressed=token.is_stressed,
+                force=token.force,
+                contour=token.contour,
             )
 
 

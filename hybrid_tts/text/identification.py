@@ -29,6 +29,10 @@ def _common_words() -> dict[str, frozenset[str]]:
     return {code: frozenset(words) for code, words in _rows("common_words.txt").items()}
 
 
+def common_words(code: str) -> frozenset[str]:
+    return _common_words().get(code.partition("-")[0], frozenset())
+
+
 @cache
 def _any_common_words() -> frozenset[str]:
     return frozenset().union(*_common_words().values())

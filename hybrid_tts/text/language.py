@@ -47,6 +47,12 @@ class Language(Hashable, Protocol):
 
     def rises(self, sentence: Sequence[Token]) -> bool: ...
 
+    def choices(self, question: Sequence[Token]) -> list[int]:
+        """The place of each option's last word; none if it offers no choice."""
+
+    def is_acronym(self, capitals: str) -> bool:
+        """Whether a word is in capitals for another reason than emphasis."""
+
     def pronounce(self, tokens: list[Token]) -> list[Pronunciation]:
         """One for each token. A token that has phones keeps them."""
 

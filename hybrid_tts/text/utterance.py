@@ -25,6 +25,9 @@ class Prosody:
     volume: float = 1.0
 
 
+STRESSED = Prosody(rate=0.9, pitch=3.0, volume=1.3)  # of an emphasised word
+
+
 @dataclass(frozen=True)
 class Word:
     text: str  # as spoken: lower case, numbers written out
@@ -40,6 +43,10 @@ class Word:
     pause_seconds: float | None = field(default=None, repr=False)
     # Its phones come from a lexicon of the user's or from markup, so no others will do.
     is_given: bool = field(default=False, repr=False, compare=False)
+    is_stressed: bool = field(default=False, repr=False, compare=False)  # as in *this* or THIS
+    force: int = field(default=0, repr=False, compare=False)  # 1 if exclaimed; to 3 if shouted
+    # How it ends a quoted question or an option: "rise" or "fall"; or "low", after the last option.
+    contour: str = field(default="", repr=False, compare=False)
 
 
 class Segment(Struct, frozen=True):

@@ -42,6 +42,11 @@ def test_a_recorded_sentence_is_its_take(tiny_speaker, tiny_corpus, take):
     assert likeness / np.linalg.norm(said) > 0.98
 
 
+def test_a_recorded_statement_can_be_exclaimed(tiny_speaker, take):
+    plain, exclaimed = (tiny_speaker.predict(take.text[:-1] + mark) for mark in ".!")
+    assert 12 * np.log2(np.median(exclaimed.f0 / plain.f0)) > 1.5
+
+
 def test_case_and_the_closing_stop_do_not_matter(tiny_speaker, take):
     speech = tiny_speaker.synthesize(take.text.lower().rstrip("."))
     assert longest(speech).recording == take.id and joins(speech) <= 2

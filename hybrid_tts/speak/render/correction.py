@@ -13,6 +13,7 @@ from hybrid_tts.speak.compact_frames import (
     cepstra,
 )
 from hybrid_tts.speak.envelope import detail_and_widths, moving_average, sharpen
+from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.kernels import library
 from hybrid_tts.speak.render.plan import ENVELOPE_REACH, Plan
 from hybrid_tts.speak.selection import Targets
@@ -22,6 +23,8 @@ MAX_CUT, MAX_BOOST = 3.0, 2.0  # nepers; a boost raises the recording's noise to
 # A filter that rings for longer has detail finer than the harmonics, and roughens the voice.
 RINGING_PERIODS = 1.2
 _BANDS, _SUMS = 64, 96  # as in kernels/correction.c
+_PHASES = (np.arange(64) + 0.5) / 64  # where a period is sampled
+_MAX_RESTORED = 2
 _WINDOW = np.hanning(2 * ENVELOPE_REACH + 3)[1:-1].astype(np.float32) / (ENVELOPE_REACH + 1)
 
 
@@ -92,6 +95,32 @@ def envelope_errors(
     averaged = moving_average(errors, _WINDOW)
     averaged[is_recorded[ENVELOPE_REACH:-ENVELOPE_REACH]] = 0
     return averaged
+
+
+def restored_levels(inventory: Inventory, plan: Plan, rows: slice) -> np.ndarray:
+    """Factors (F,) that give `rows` of the plan the power of their recorded periods.
+
+    Frames that are moved closer partly cancel, by up to 4 dB in a high voice.
+    """
+    near = np.arange(rows.start - ENVELOPE_REACH, rows.stop + ENVELOPE_REACH)
+    frames, periods = (column.take(near, mode="clip") for column in (plan.frames, plan.periods))
+    table, audio = inventory.frames, np.asarray(inventory.audio)
+    marks, own, voiced = table.position[frames, None], table.before[frames], table.voiced[frames]
+    periods = np.minimum(periods, own)
+
+    def samples(offsets: np.ndarray) -> np.ndarray:
+        return audio.take(marks + offsets.astype(np.intp), mode="clip").astype(np.float32)
+
+    fading = np.cos(np.pi / 2 * _PHASES) ** 2
+    recorded = samples(np.outer(own, np.where(_PHASES < 0.5, _PHASES, _PHASES - 1)))
+    moved = fading * samples(np.outer(periods, _PHASES))
+    moved += (1 - fading) * samples(np.outer(periods, _PHASES - 1))
+    wanted, found = (
+        np.convolve((each**2).mean(axis=1) * voiced + 1, np.ones(2 * ENVELOPE_REACH + 1), "valid")
+        for each in (recorded, moved)
+    )
+    factors = np.clip(np.sqrt(wanted / found), 1, _MAX_RESTORED)
+    return np.where(voiced[ENVELOPE_REACH:-ENVELOPE_REACH], factors, 1)
 
 
 def gains(corrections: np.ndarray, rate: int, size: int, hertz: float) -> np.ndarray:

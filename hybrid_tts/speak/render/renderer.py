@@ -9,7 +9,7 @@ from hybrid_tts.settings.modes import RenderSettings
 from hybrid_tts.speak.compact_frames import compact_frame_table
 from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.magphase import fft_size
-from hybrid_tts.speak.render.correction import envelope_errors
+from hybrid_tts.speak.render.correction import envelope_errors, restored_levels
 from hybrid_tts.speak.render.grains import Grains, add_grains
 from hybrid_tts.speak.render.plan import Plan, plan_frames
 from hybrid_tts.speak.render.timings import unit_records, word_timings
@@ -59,7 +59,10 @@ def _grains(
     edges = edges[rows.start : rows.stop + 2]
     gaps, volumes, corrections = edges[1:] - edges[:-1], None, None
     if targets.shaping:
-        volumes = targets.shaping.gain[plan.target_rows[rows].astype(np.intp)]
+        own = plan.target_rows[rows].astype(np.intp)
+        volumes = targets.shaping.gain[own]
+        if (is_raised := targets.shaping.shift[own] > 0).any():
+            volumes = volumes * np.where(is_raised, restored_levels(inventory, plan, rows), 1)
     if settings.envelope:
         table, rate = compact_frame_table(inventory), inventory.sample_rate
         corrections = envelope_errors(table, plan, rows, targets, rate, settings.sharpening or 0)

@@ -1,4 +1,4 @@
-"""Rate, pitch, volume and the rise of a question.
+"""Rate, pitch, volume and tone.
 
 Units are selected as for plain speech. Their periods are then repeated, dropped and re-spaced, so
 the controls act alike in every mode and never ask a network for speech that it has not heard.
@@ -7,37 +7,15 @@ the controls act alike in every mode and never ask a network for speech that it 
 import numpy as np
 
 from hybrid_tts.speak.delivery import RANGES, Delivery
-from hybrid_tts.speak.networks import LOG_F0, VOICING, Trajectory
 from hybrid_tts.speak.selection import Shaping, Targets
+from hybrid_tts.speak.tone import SEMITONE, Contour, melody_of, word_tone
 from hybrid_tts.text.utterance import Prosody, Utterance
 
-SEMITONE = np.log(2) / 12
-QUESTION_RISE = 6 * SEMITONE  # above the sentence's mean
-MIN_RISE, MAX_RISE = 0.15, 0.4  # seconds
 MAX_SHIFT = 18 * SEMITONE
+MAX_PITCH = 8  # semitones; the caller's, with a word's tone on top
+MAX_TONE_VOLUME = 2.2
 IMPOSED_RATES = (1 / 32, 32)  # wide, or a phone of the wrong length would move all that follow
 _PLAIN = Prosody()
-
-
-def prepare_rise(
-    trajectory: Trajectory, utterance: Utterance, ends: np.ndarray
-) -> np.ndarray | None:
-    """Where the closing rise starts and ends in seconds, and the log F0 that it starts from.
-
-    The trajectory's closing fall is levelled in place, so that no creaky units are selected.
-    `ends` (P,) are the phones' ends in seconds.
-    """
-    step, values = trajectory.frame_ms / 1000, trajectory.values
-    voiced = np.flatnonzero(values[: int(ends[-2] / step), VOICING] > 0.5)
-    if not len(voiced):
-        return None
-    stressed = [row for row, segment in enumerate(utterance.segments()) if segment.stress == 1]
-    end = (voiced[-1] + 1) * step
-    accent = ends[stressed[-1] - 1] if stressed else 0.0
-    start = max(float(np.clip(accent, end - MAX_RISE, end - MIN_RISE)), 0.0)
-    base = values[voiced, LOG_F0].mean()
-    values[int(start / step) :, LOG_F0] = base
-    return np.array([start, end, base])
 
 
 def make_shaping(
@@ -45,28 +23,35 @@ def make_shaping(
     ends: np.ndarray,
     times: np.ndarray,
     delivery: Delivery,
-    rise: np.ndarray | None,
+    contours: list[Contour],
+    exclaimed: Prosody,
 ) -> Shaping | None:
-    """The controls at each of `times` (N,), or None for plain speech. `ends` is as above."""
-    plain = (delivery.rate, delivery.pitch, delivery.volume) == (1, 0, 1)
-    if plain and rise is None and all(word.prosody == _PLAIN for word in utterance.words):
+    """The controls at each of `times` (N,), or None for plain speech.
+
+    `ends` (P,) are the phones' ends in seconds. `exclaimed` is how much of an exclamation's
+    tone the targets hold already.
+    """
+    words = utterance.words
+    plain = (delivery.rate, delivery.pitch, delivery.volume) == (1, 0, 1) and not contours
+    if plain and all(w.prosody == _PLAIN and not (w.is_stressed or w.force) for w in words):
         return None
-    controls, word = [], utterance.words[0]
+    tones = [word_tone(word, exclaimed) for word in words]
+    controls, added, index = [], [], 0
     for segment in utterance.segments():
-        word = utterance.words[segment.word] if segment.word >= 0 else word
+        index = segment.word if segment.word >= 0 else index
+        own, tone = words[index].prosody, tones[index]
+        rate = np.clip(delivery.rate * own.rate * tone.rate, *RANGES["rate"])
+        pitch = np.clip(delivery.pitch + own.pitch, *RANGES["pitch"])
         # Silences were given the lengths that they should have in the output.
-        rate = (
-            np.clip(delivery.rate * word.prosody.rate, *RANGES["rate"]) if segment.word >= 0 else 1
-        )
-        pitch = np.clip(delivery.pitch + word.prosody.pitch, *RANGES["pitch"])
-        controls.append((rate, pitch * SEMITONE, delivery.volume * word.prosody.volume))
-    rates, shifts, gains = np.array(controls)[np.searchsorted(ends[:-1], times)].T
-    melody = hold = np.zeros(len(times))
-    if rise is not None:
-        start, end, base = rise
-        melody = base + QUESTION_RISE * np.interp(times, [start, end], [0, 1])
-        hold = np.interp(times, [start - 0.05, start + 0.05], [0, 1])
-    return Shaping(rates, shifts, gains, melody, hold)
+        controls.append((rate if segment.word >= 0 else 1, pitch, delivery.volume * own.volume))
+        added.append((min(tone.pitch, MAX_PITCH - pitch), min(tone.volume, MAX_TONE_VOLUME)))
+    rates, pitches, gains = np.array(controls)[np.searchsorted(ends[:-1], times)].T
+    # The tone glides over the outer quarters of two words' neighbouring phones.
+    knots = (ends[:, None] - np.diff(ends, prepend=0)[:, None] * [0.75, 0.25]).ravel()
+    higher, louder = (np.interp(times, knots, column.repeat(2)) for column in np.array(added).T)
+    return Shaping(
+        rates, (pitches + higher) * SEMITONE, gains * louder, *melody_of(contours, times)
+    )
 
 
 def pitch_shifts(shaping: Shaping, rows: np.ndarray, log_f0: np.ndarray) -> np.ndarray:

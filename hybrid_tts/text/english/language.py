@@ -14,6 +14,7 @@ from hybrid_tts.text.english.parts_of_speech import word_class
 from hybrid_tts.text.english.pronounce import entries_of, is_listed
 from hybrid_tts.text.english.respelling import read_respelling
 from hybrid_tts.text.english.rules.dates import MONTHS
+from hybrid_tts.text.english.rules.words import is_acronym
 from hybrid_tts.text.english.say_as import element_reading
 from hybrid_tts.text.english.shorthand import expanded
 from hybrid_tts.text.english.unmarked_questions import with_question_mark
@@ -53,6 +54,12 @@ class English:
 
     def rises(self, sentence: Sequence[Token]) -> bool:
         return prosody.rises(sentence)
+
+    def choices(self, question: Sequence[Token]) -> list[int]:
+        return prosody.choices(question)
+
+    def is_acronym(self, capitals: str) -> bool:
+        return is_acronym(capitals) or not self.is_known(capitals.lower())
 
     def pronounce(self, tokens: list[Token]) -> list[Pronunciation]:
         tokens = with_letter_names(tokens)

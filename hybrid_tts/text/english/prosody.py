@@ -1,7 +1,10 @@
-"""Where a breath fits in an English sentence, and which questions end with a rise."""
+"""Where a breath fits in an English sentence, and where a question rises."""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
+
+from msgspec.structs import replace
 
 from hybrid_tts.text.annotated import Token
 from hybrid_tts.text.english.parts_of_speech import tag_parts_of_speech, word_class
@@ -177,3 +180,54 @@ def rises(sentence: Sequence[Token]) -> bool:
             is_relative = asked and clause[0].text.partition("'")[0] in ("who", "whose", "which")
             asked = asked if is_relative else "wh"
     return asked != "wh"
+
+
+# With these in the question, or those after "or", the answer is yes or no.
+_OPEN_ENDED = {"any", "anything", "anyone", "anybody", "anywhere", "ever", "either", "whether"}
+_VAGUE = {"something", "so", "somewhere", "someone", "somebody", "whatever", "thereabouts"}
+_IDIOMS = {("sooner", "later"), ("give", "take"), ("way", "another"), ("rain", "shine")}
+_MAX_TAIL = 3  # words after the last option, as in "..., do you think?"
+
+
+def _offers_choice(words: Sequence[str], place: int) -> bool:
+    """Of the "or" at `place`."""
+    before, after, rest = words[place - 1], words[place + 1], words[place + 2 :]
+    if after in _VAGUE:
+        return "else" in rest[:1]
+    if after == "two":  # "a day or two"
+        return not {"a", "an"}.intersection(words[max(place - 3, 0) : place])
+    if after in ("more", "less"):  # "ten or more", and "more or less done"
+        return before in ("more", "less", "fewer", "same") and not rest
+    return (before, after) not in _IDIOMS
+
+
+def _listed(before: Sequence[Token]) -> Iterator[int]:
+    """The ends of the options that commas part, from the words before "or"; the last first."""
+    clauses = list(_clauses([*before[:-1], replace(before[-1], punctuation=",")]))
+    end = len(before)
+    for later, earlier in pairwise(reversed(clauses)):
+        end -= len(later)
+        if _is_inverted(later) or not _without_lead_in(earlier) or any(map(_is_wh, earlier)):
+            return
+        yield end - 1
+
+
+def choices(question: Sequence[Token]) -> list[int]:
+    """In "Tea, coffee or juice, Mum?", the places of "tea", "coffee" and "juice"."""
+    words = [token.text for token in question]
+    places = [i for i in range(1, len(words) - 1) if words[i] == "or" and _offers_choice(words, i)]
+    if not places or _OPEN_ENDED.intersection(words):
+        return []
+    start = max((i + 1 for i in range(places[0] - 1) if question[i].punctuation), default=0)
+    opening = _without_lead_in(list(question[start : places[0]]))
+    is_wh = (
+        len(opening) > 1 and opening[0].text != "which" and _is_wh(opening[0])
+    )  # "Why lie or cheat?"
+    is_embedded = "if" in words[start : places[0]]  # "Do you know if it is red or blue?"
+    last = next(i for i in range(places[-1] + 1, len(words)) if question[i].punctuation)
+    tail = list(question[last + 1 :])
+    is_tag = bool(tail) and (tail[-1].text in _TAGS or _is_inverted(tail))
+    asks_again = len(tail) > _MAX_TAIL or (is_tag and tail[-1].text not in _ASIDES)
+    if is_wh or is_embedded or asks_again:
+        return []
+    return [*sorted(_listed(question[: places[0]])), *(place - 1 for place in places), last]

@@ -1,7 +1,9 @@
 """Any language of eSpeak NG, behind the front-end protocol."""
 
+import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
 
 from msgspec.structs import replace
 
@@ -11,15 +13,26 @@ from hybrid_tts.text.espeak import library
 from hybrid_tts.text.espeak.readings import load_reader
 from hybrid_tts.text.espeak.tokens import make_tokeniser
 from hybrid_tts.text.espeak.words import alone, character_name, in_phrase
+from hybrid_tts.text.identification import common_words
 from hybrid_tts.text.language import Lexicons, Pronunciation, first_entry
 from hybrid_tts.text.markup.element import SPELLED, Element, x_sampa_to_ipa
 from hybrid_tts.text.markup.html import html_edits
 from hybrid_tts.text.offsets import MappedText
 from hybrid_tts.text.phoneset import PhoneSet
+from hybrid_tts.text.scripts import shipped_script
 from hybrid_tts.text.utterance import Utterance
 
 _FUNCTION_WORD = "prep"  # the class of any word that eSpeak NG leaves without a main stress
 _MAX_PHRASE = 20  # words at a time; eSpeak NG would cut a longer phrase where it likes
+_MAX_ACRONYM = 4  # letters
+_LONG_ACRONYMS = {"UNESCO", "UNICEF", "UNHCR", "COVID", "ASCII", "ASEAN", "BRICS", "NASDAQ"}
+
+
+@cache
+def _everyday_words(code: str) -> frozenset[str]:
+    paths = filter(None, (shipped_script(code, kind) for kind in ("script", "messages")))
+    text = " ".join(path.read_text("utf-8") for path in paths)
+    return common_words(code).union(re.findall(r"\w+", text.lower()))
 
 
 def _phrases(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
@@ -87,13 +100,35 @@ class EspeakLanguage:
         openings = ([token.text for token in sentence[start : start + 2]] for start in starts)
         return len(sentence) == 1 or not any(map(self._reader.asks_wh, openings))
 
+    def choices(self, question: Sequence[Token]) -> list[int]:
+        """Only where the last clause of a question that would rise holds "or"."""
+        reader, last = self._reader, len(question) - 1
+        start = max((i + 1 for i in range(last) if question[i].punctuation), default=0)
+        places = [
+            index - 1
+            for index in range(max(start, 1), last)
+            if question[index].text in reader.alternatives
+            and question[index + 1].text not in reader.no_choice
+        ]
+        return [*places, last] if places and self.rises(question) else []
+
+    def is_acronym(self, capitals: str) -> bool:
+        """There is no lexicon to ask. Most short words in capitals are, but for everyday ones."""
+        if capitals.lower() in _everyday_words(self.code):
+            return False
+        return len(capitals) <= _MAX_ACRONYM or capitals in _LONG_ACRONYMS
+
+    def _spelling(self, token: Token) -> str:
+        """eSpeak NG would spell out a short word whose capitals are only for its tone."""
+        word = token.written
+        is_loud = (token.is_stressed or token.force > 1) and word.isupper() and len(word) > 1
+        return self._reader.respell(token.text if is_loud and not self.is_acronym(word) else word)
+
     def pronounce(self, tokens: list[Token]) -> list[Pronunciation]:
         said = []
         for phrase in _phrases(tokens):
             # A word with given phones may be written in any way, so a plain one takes its place.
-            words = [
-                "ta" if token.phones else self._reader.respell(token.written) for token in phrase
-            ]
+            words = ["ta" if token.phones else self._spelling(token) for token in phrase]
             for token, word, found in zip(phrase, words, in_phrase(words, self.code), strict=True):
                 phones = token.phones or self._reader.mend(word, found) or ("ə0",)
                 is_accented = any(phone[-1] == "1" for phone in phones)

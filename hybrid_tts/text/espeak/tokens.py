@@ -30,7 +30,9 @@ _NUMBER = regex.compile(r"\d{1,15}+(?:[.,]\d{1,15}+){0,4}")
 _SILENT = regex.compile(r"(?![%&@§‰])[\p{P}<>|~^`´\p{Cf}]")
 _STOP = regex.compile(r"[\p{Sentence_Terminal}…]")
 _PAUSE = regex.compile(r"[\p{Terminal_Punctuation}()\[\]（）|—–―•·]|--| - ")
-_QUESTION = regex.compile("[?？؟፧\u037e]")
+_QUESTION = regex.compile("[?？؟፧⁇⁈⁉‽\u037e]")
+_EXCLAMATION = regex.compile("[!！‼]")
+_RUNS_ON = regex.compile(r"[^\s?？؟፧⁇⁈⁉‽\u037e;!！‼¿¡*_]")  # such as a quote, a dash or dots
 _INITIAL = regex.compile(r"(?<![\p{L}\d'])\p{Lu}\Z")
 
 
@@ -66,12 +68,15 @@ def make_tokeniser(code: str, reader: Reader) -> Tokeniser:
         gap, following = text[start:end], text[end : end + 1]
         if gap.strip() == "." and following and _INITIAL.search(text[max(start - 2, 0) : start]):
             return ""
+        runs_on = following.islower() and _RUNS_ON.search(gap)
         if _QUESTION.search(gap) or (";" in gap and "GREEK" in scripts):
-            return "," if following.islower() and gap.strip()[1:] else "?"
+            return "," if runs_on else "?"
+        if _EXCLAMATION.search(gap):
+            return "," if runs_on else "!"
         if gap == "." and following:  # as in a web address
             return ""
         if _STOP.search(gap):
-            return "," if following.islower() else "!" if {"!", "！"} & set(gap) else "."
+            return "," if following.islower() else "."
         return "," if _PAUSE.search(gap) else ""
 
     return Tokeniser(_clean, read_at, punctuation)

@@ -8,7 +8,7 @@ import re
 
 from msgspec import Struct
 
-from hybrid_tts.text.utterance import Prosody
+from hybrid_tts.text.utterance import STRESSED, Prosody
 
 SPELLED = ("characters", "character", "spell-out", "letters", "verbatim")  # kinds of <say-as>
 
@@ -34,8 +34,8 @@ STRENGTHS = {
     "none": 0.0, "x-weak": 0.1, "weak": 0.2, "medium": 0.4, "strong": 0.7, "x-strong": 1.2,
 }  # fmt: skip
 EMPHASES = {
-    "strong": Prosody(0.8, 2.0, 1.4),
-    "moderate": Prosody(0.9, 1.0, 1.2),
+    "strong": Prosody(0.8, 4.0, 1.5),
+    "moderate": STRESSED,
     "none": Prosody(),
     "reduced": Prosody(1.1, -1.0, 0.75),
 }

@@ -69,6 +69,11 @@ def _kind(word: str) -> str:
     return table("capitals").get(word, [""])[0]
 
 
+def is_acronym(word: str) -> bool:
+    """Whether it is listed as one that is said as a word."""
+    return table("capitals").get(word) == ["word"]
+
+
 def _is_spelled(word: str) -> bool:
     if kind := _kind(word):
         return kind != "word"
@@ -88,6 +93,14 @@ def _is_shouted(match: Match) -> bool:
     return any(word.isupper() and not _is_spelled(word) for word in neighbours)
 
 
+def _is_stressed(match: Match) -> bool:
+    """As in "I AM here" and "tea OR coffee", but not "the OR" or "Gary, IN"."""
+    if match[1] == "AM":
+        return follows(match, "i")
+    is_inside = re.search(r"[a-z] \Z", before(match)) and precedes(match, " [a-z]")
+    return match[1] in ("IN", "OR") and bool(is_inside) and not follows(match, "the|an?|in|to|of")
+
+
 def _capitals(match: Match) -> Reading:
     word, ending = match[1], (match[2] or "").lower()
     if len(word) == 2 and precedes(match, r"&[A-Z]\b"):
@@ -96,6 +109,8 @@ def _capitals(match: Match) -> Reading:
         return [match[0].lower()]
     if _kind(word) == "either" and _is_shouted(match) and not follows(match, r"the|\d+"):
         return [match[0].lower()]
+    if not ending and _is_stressed(match):
+        return [word.lower()]
     *letters, last = spell(word)
     return [*letters, last.lower() + "'s" if ending else last]
 

@@ -16,6 +16,9 @@ Rule = tuple[str, Callable[[Match], str | None]]  # None leaves the text to late
 
 DAY, MONTH = r"(?P<day>3[01]|[12]\d|0?[1-9])", r"(?P<month>1[0-2]|0?[1-9])"
 HOUR, MINUTE = r"(?P<hour>2[0-4]|[01]?\d)", r"(?P<minute>[0-5]\d)"
+_WORD_LISTS = (
+    "months", "conjunctions", "question_words", "prepositions", "alternatives", "no_choice",
+)  # fmt: skip
 ROMAN = r"(?P<roman>(?=[IVX])X{0,2}(?:IX|IV|V?I{0,3}))"
 END = r"(?![^\W_])"
 _MAX_DIGITS = 15  # a longer number is read digit by digit
@@ -72,7 +75,7 @@ class NumberReader(Reader):
                     self.nouns[form] = Noun(fields[0], tuple(fields[1:]), kind)
                 elif kind in ("short", "last"):
                     self._abbreviations[form] = (fields[0], kind == "last")
-            if kind in ("months", "conjunctions", "question_words", "prepositions"):
+            if kind in _WORD_LISTS:
                 setattr(self, kind, forms.split())
 
     def spell(self, number: int, rules: str = "numbering") -> str:

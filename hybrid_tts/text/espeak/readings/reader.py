@@ -16,6 +16,8 @@ class Reader:
     conjunctions: Collection[str] = ()  # a breath fits before them
     question_words: Collection[str] = ()
     prepositions: Collection[str] = ()  # that may stand before a question word
+    alternatives: Collection[str] = ()  # "or"
+    no_choice: Collection[str] = ()  # after "or", these show that it offers none
 
     def __init__(self, code: str) -> None:
         self.code = code
