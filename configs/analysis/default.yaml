@@ -3,4 +3,4 @@ f0_floor: null  # Hz; null finds the speaker's range
 f0_ceiling: null
 polarity: null  # 1 or -1; null finds it, alike for the takes of one sitting
 marker: residual  # what finds the pitch marks; reaper needs the reaper extra
-clean: true  # reduce hum and steady noise in the takes that have them
+clean: true  # reduce hum, steady noise and echo in the takes that have them

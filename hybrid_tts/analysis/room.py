@@ -18,6 +18,7 @@ _HUM_RATE, _HUM_HARMONICS = 2000, 12
 _HUM_DRIFT = 0.004  # of the frequency: the mains and the recorder's clock are both inexact
 _HUM_PROMINENCE = 20.0  # times the power of the spectrum around it
 _DECAY_BAND, _DECAY_SECONDS = (400, 3400), 0.08
+_FLOOR_STEP, _FLOOR_BINS = 31.25, slice(10, 162)  # Hz
 _TONE_BANDS = ((80, 1000), (1000, 3500))
 _BAND_STEP, _CLIFF_DB, _CLIFF_WIDTH = 100, 25.0, 6  # Hz; dB; steps
 
@@ -94,6 +95,23 @@ def _spectrogram(samples: np.ndarray, size: int, hop: int, terms: tuple[float, .
     window = np.cos(np.outer(np.arange(size) * 2 * np.pi / size, range(len(terms)))) @ terms
     spectra = np.fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * window)
     return np.square(np.abs(spectra)) / (window @ window)
+
+
+def speech_to_floor(samples: np.ndarray, rate: int) -> float:
+    """dB by which the speech lies above steady noise, from 300 to 5,000 Hz.
+
+    Each band's own quiet moments count, so this needs no pause, as `speech_to_noise` does.
+    """
+    size = round(rate / _FLOOR_STEP)
+    if len(samples) < 10 * size:
+        return MAX_DB
+    power = _spectrogram(samples, size, size, _HANN)[:, _FLOOR_BINS] * 2 / size
+    power = power[: len(power) // 2 * 2, : power.shape[1] // 8 * 8]
+    bands = power.reshape(len(power) // 2, 2, -1, 8).mean(axis=1).sum(axis=2)
+    speech, totals = speech_level(samples, rate) ** 2, bands.sum(axis=1)
+    heard = bands[totals > speech * 10 ** (-MAX_DB / 10)]
+    floor = np.percentile(heard, 5, axis=0).sum() if len(heard) else 0
+    return float(10 * np.log10(speech / floor)) if floor else MAX_DB
 
 
 def bandwidth(samples: np.ndarray, rate: int) -> float:

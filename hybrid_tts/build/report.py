@@ -22,6 +22,7 @@ class BuildReport:
     untranscribed_minutes: float = 0.0  # a part of `minutes`
     training: Mapping[str, Training] = field(default_factory=dict, repr=False)  # by network
     messages: int = 0  # in the voice's bank
+    cleaned: tuple[str, ...] = ()  # the ids of the recordings whose echo and noise were reduced
 
     def save_training(self, folder: str | PathLike[str]) -> None:
         """Write losses.csv, losses.svg, and the checkpoints that `model.start` takes.
@@ -43,6 +44,11 @@ class BuildReport:
             ]
         if self.untranscribed_minutes:
             lines += [f"{self.untranscribed_minutes:.1f} of those minutes have no transcript."]
+        if self.cleaned:
+            lines += [
+                f"Echo and noise were reduced in {len(self.cleaned)} of the recordings; your files "
+                "are unchanged. --set analysis.clean=false leaves them in."
+            ]
         if self.messages:
             lines += [f"It holds {self.messages} banked message{'s' * (self.messages > 1)}."]
         if self.left_out:

@@ -23,6 +23,7 @@ from hybrid_tts.build.messages import bank_messages, check_messages, earlier_sou
 from hybrid_tts.build.networks import Networks, held_out, train_networks, write_examples
 from hybrid_tts.build.pooling import gather_pool
 from hybrid_tts.build.report import BuildReport
+from hybrid_tts.build.rooms import clean_rooms
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.speaker import (
@@ -112,9 +113,12 @@ def measure_and_analyse(
         load_reaper()  # a missing extra is reported before the slow work
     surveyed, problems = _survey(takes, cache, watch)
     require_some(surveyed, problems)
+    with watch.stage("cleaning"):
+        rate = choose_rate(surveyed, settings.analysis)
+        surveyed = clean_rooms(surveyed, rate, settings.analysis, cache)
     with watch.stage("speaker"):
         common = VoiceAnalysis(
-            choose_rate(surveyed, settings.analysis),
+            rate,
             find_speaker(surveyed, settings.analysis, cache),
             usual_sound([item.sound for item in surveyed]),
         )
@@ -187,6 +191,8 @@ def _from_corpora(
     problems = aligned.problems + mismatched
     require_enough([item.take for item, _ in labelled], problems)
     surveyed, silent = _survey(extra, cache, watch)
+    with watch.stage("cleaning"):
+        surveyed = clean_rooms(surveyed, common.rate, settings.analysis, cache)
     with watch.stage("analysis"):
         analysed, unusable = _analyse(surveyed, common, settings, cache)
     with watch.stage("features"):
@@ -291,4 +297,5 @@ def run_stages(
         sum(item.take.seconds for item in extra) / 60,
         networks.training if networks else {},
         messages,
+        cleaned=tuple(sorted(take.id for take in takes if take.is_cleaned)),
     )

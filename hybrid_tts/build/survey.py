@@ -16,7 +16,7 @@ from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.takes import Take
 from hybrid_tts.errors import AudioError
 
-SURVEY_VERSION = 2
+SURVEY_VERSION = 3
 MAX_SURVEY_RATE = 24000
 
 
@@ -38,10 +38,11 @@ class Surveyed:
     sound: Sound
     skew: float
     shape: np.ndarray
+    floor_db: float  # the speech above steady noise
 
 
 def measure_recording(path: Path) -> dict[str, np.ndarray] | Problem:
-    """The fields of a Sound, with the recording's `skew` and `shape`."""
+    """The fields of a Sound, with the recording's `skew`, `shape` and `floor_db`."""
     try:
         channels, own_rate = read_channels(path)
         rate = min(own_rate, MAX_SURVEY_RATE)
@@ -61,7 +62,11 @@ def measure_recording(path: Path) -> dict[str, np.ndarray] | Problem:
         edge_db=round(room.edge_margin(samples, rate), 1),
         brightness_db=round(room.brightness(samples, rate), 1),
     )
-    measures = {"skew": pulse_skew(samples, rate), "shape": wave_shape(samples, rate)}
+    measures = {
+        "skew": pulse_skew(samples, rate),
+        "shape": wave_shape(samples, rate),
+        "floor_db": round(room.speech_to_floor(samples, rate), 1),
+    }
     return {name: np.asarray(value) for name, value in (vars(sound) | measures).items()}
 
 
@@ -79,9 +84,8 @@ def survey_takes(takes: Sequence[Take], cache: StageCache) -> tuple[list[Surveye
             problems.append(replace(failed[path], id=take.id))
             continue
         with np.load(path) as stored:
-            surveyed.append(
-                Surveyed(take, sound_of(stored), float(stored["skew"]), stored["shape"])
-            )
+            skew, floor = float(stored["skew"]), float(stored["floor_db"])
+            surveyed.append(Surveyed(take, sound_of(stored), skew, stored["shape"], floor))
     return surveyed, problems
 
 

@@ -36,6 +36,7 @@ class Take:
     text: str
     utterance: Utterance
     start: float = 0.0  # seconds into the user's file, for a piece that was cut from it
+    is_cleaned: bool = False  # `path` is a copy with less echo and noise, and the same timing
 
 
 def _left_out(problems: Sequence[Problem]) -> str:

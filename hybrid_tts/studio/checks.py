@@ -12,12 +12,17 @@ from hybrid_tts.build.check.advice import advise
 from hybrid_tts.build.check.faults import FAULTS, sound_change, sound_faults
 from hybrid_tts.build.check.reading import MISREAD, is_misread
 from hybrid_tts.build.corpus.types import Problem, Recording
-from hybrid_tts.build.survey import SURVEY_VERSION, Sound, measure_recording, sound_of
+from hybrid_tts.build.rooms import spoilt
+from hybrid_tts.build.survey import Sound, measure_recording, sound_of
 from hybrid_tts.errors import AudioError, HybridTTSError
 from hybrid_tts.settings.schema import cache_key
 from hybrid_tts.system.files import replacing
 from hybrid_tts.text.frontend import FrontEnd
 
+CHECK_VERSION = 2  # raise it when a Sound would be measured otherwise
+CLEANED = (
+    "A build will reduce the echo and noise in takes like this, but a voice is better without them."
+)
 SILENT = "It is silent. Check that the right microphone is chosen, and that it is not muted."
 WARNINGS = FAULTS | {"misread": MISREAD, "silent": SILENT}
 _LATEST = 10  # of today's takes, so that the warning ends once the cause is mended
@@ -40,10 +45,12 @@ def _measure(path: Path) -> Sound | None:
 
 def room_advice(path: Path) -> list[str]:
     """For a trial recording of some silence and a sentence."""
-    if (sound := _measure(path)) is None:
+    if isinstance(measures := measure_recording(path), Problem):
         return [SILENT]
+    sound = sound_of(measures)
     level = [FAULTS[name] for name in sound_faults(sound) if name in ("clipped", "quiet")]
-    return level + advise(sound, float("inf"), 0, 0, 0)
+    is_spoilt = spoilt([sound.decay_db], [float(measures["floor_db"])])[0]
+    return level + advise(sound, float("inf"), 0, 0, 0) + ([CLEANED] if is_spoilt else [])
 
 
 class Checks:
@@ -54,7 +61,7 @@ class Checks:
         self._known: dict[Recording, TakeCheck] = {}
 
     def _path(self, take: Recording) -> Path:
-        return self._folder / f"{cache_key(SURVEY_VERSION, take.id, take.text)}.json"
+        return self._folder / f"{cache_key(CHECK_VERSION, take.id, take.text)}.json"
 
     def known(self, take: Recording) -> TakeCheck:
         """Without measuring: a take that was never checked has no `sound`."""

@@ -18,6 +18,7 @@ from hybrid_tts.build.check.report import Checked, CheckReport
 from hybrid_tts.build.corpus.layouts import survey_corpus
 from hybrid_tts.build.corpus.types import Problem, Recording
 from hybrid_tts.build.lexicons import gather_lexicon
+from hybrid_tts.build.rooms import to_clean
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.survey import Sound, survey_takes, usual_sound
@@ -77,6 +78,7 @@ def check_corpus(
         matching,
         note,
         usual_sound(list(sounds.values())) if sounds else None,
+        tuple(sorted(usable & {take.id for take in to_clean(surveyed, settings.analysis)})),
     )
 
 
@@ -93,7 +95,7 @@ def _match(
 
     try:
         aligned = align_takes(takes, phone_set, settings, cache, Stopwatch())
-    except CorpusError as error:
+    except (CorpusError, MissingExtraError) as error:
         return [], [], str(error)
     labels = [label for _, label in aligned.labelled]
     mismatched = drop_mismatched(aligned.labelled, settings.align.drop_below)[1]

@@ -11,6 +11,7 @@ from hybrid_tts.build.check.coverage import RARE, Coverage
 from hybrid_tts.build.check.faults import FAULTS
 from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.problems import printable, problem_lines
+from hybrid_tts.build.rooms import DRY_DECAY_DB
 from hybrid_tts.build.survey import Sound
 
 _MAX_NAMED = 12
@@ -47,6 +48,7 @@ class CheckReport:
     matching: str  # "checked", "suspect" or "not checked"
     matching_note: str
     sound: Sound | None  # the median of the recordings that could be read
+    cleaned: tuple[str, ...] = ()  # the ids in which a build reduces echo and noise
 
     def _totals(self) -> dict[str, Any]:
         usable = [item for item in self.utterances if item.usable]
@@ -68,6 +70,7 @@ class CheckReport:
             "snr_db": round(median(ratios.values()), 1) if ratios else None,
             **faulty,
             **{name: getattr(self.sound, name, None) for name in _ROOM_MEASURES},
+            "cleaned": list(self.cleaned),
             "advice": advice,
             "matching": self.matching,
             "matching_note": self.matching_note,
@@ -99,6 +102,9 @@ class CheckReport:
             "Cut off": some(totals["cut_off"]),
             "Speech to noise": "unknown" if totals["snr_db"] is None else f"{totals['snr_db']} dB",
             **(_room_rows(self.sound) if self.sound else {}),
+            "Will be cleaned": f"echo and noise in {some(self.cleaned)}"
+            if self.cleaned
+            else "none",
             "Matching": ": ".join(filter(None, (self.matching, self.matching_note))),
             "Left out": str(len(self.problems) or "none"),
         }
@@ -111,7 +117,7 @@ class CheckReport:
 
 
 def _room_rows(sound: Sound) -> dict[str, str]:
-    echo = "strong" if has_echo(sound) else "little"
+    echo = "strong" if has_echo(sound) else "some" if sound.decay_db < DRY_DECAY_DB else "little"
     return {
         "Hum": f"{sound.hum_db:.0f} dB under the speech" if sound.hum_db < HUM_DB else "none",
         "Echo": f"{echo} (sound falls {sound.decay_db:.0f} dB in 80 ms)",

@@ -67,11 +67,12 @@ class StageCache:
 
     def fill(
         self,
-        task: Callable[..., Mapping[str, Any] | Problem],
+        task: Callable[..., Any],
         calls: Mapping[Path, tuple[Any, ...]],
         description: str,
+        save: Callable[[Path, Any], object] = save_arrays,
     ) -> dict[Path, Problem]:
-        """Save the arrays of `task(*call)` at each path that has none. Returns what failed."""
+        """Save `task(*call)` at each path that has no file. Returns the Problems that it gave."""
         missing, failed = [path for path in calls if not path.exists()], {}
         if missing:
             results = run_tasks(
@@ -81,5 +82,5 @@ class StageCache:
                 if isinstance(result, Problem):
                     failed[missing[index]] = result
                 else:
-                    save_arrays(missing[index], result)
+                    save(missing[index], result)
         return failed
