@@ -21,9 +21,9 @@ from hybrid_tts.build.takes import Take
 from hybrid_tts.errors import AudioError
 from hybrid_tts.settings.build import AnalysisSettings
 
-CLEANING_VERSION = 1
+CLEANING_VERSION = 2  # raise it when this stage would give other results
 DRY_DECAY_DB = 20.5  # good home recordings have a median of 23 or more, and a living room's 14
-QUIET_FLOOR_DB = 30.0  # good ones have 36 or more, and fainter noise is left to the Wiener filter
+QUIET_FLOOR_DB = 28.0  # good ones have 36 or more, and fainter noise is left to the Wiener filter
 _SPREAD_DB = 3.0  # how far one take's measure strays from its room's
 _MIN_GROUP, _MIN_SHARE = 4, 0.04  # of the takes; fewer may only lack pauses and stops
 _MAX_AVERAGED = 100  # takes for one room's response; more add little
