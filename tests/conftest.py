@@ -122,6 +122,27 @@ def tiny_corpus(make_corpus):
 
 
 @pytest.fixture(scope="session")
+def two_people(tiny_corpus, tmp_path_factory):
+    """Ten takes of `tiny_corpus`, five `other` ones of a smaller person, and a clip of each beside.
+
+    That person is simulated, by playing the takes faster.
+    """
+    folder = tmp_path_factory.mktemp("people") / "corpus"
+    folder.mkdir()
+    for index, path in enumerate(sorted(tiny_corpus.glob("*.wav"))[:17]):
+        samples, rate = soundfile.read(path)
+        name = "other" if index in (*range(10, 15), 16) else "take"
+        if name == "other":
+            samples = soxr.resample(samples, 1.35 * rate, rate).clip(-1, 1)
+        if index < 15:
+            soundfile.write(folder / f"{name}{index:02}.wav", samples, rate)
+            shutil.copy(path.with_suffix(".txt"), folder / f"{name}{index:02}.txt")
+        else:
+            soundfile.write(folder.with_name(f"{name}.wav"), samples, rate)
+    return folder
+
+
+@pytest.fixture(scope="session")
 def tiny_build(tiny_corpus, tmp_path_factory):
     """The report of a quick build. Its stages stay in the cache, for later builds to share."""
     folder = tmp_path_factory.mktemp("voices") / "tiny"

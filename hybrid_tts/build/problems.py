@@ -16,6 +16,10 @@ _TITLES = {
     "too_long": "recordings are too long",
     "narrow_band": "recordings lack the high frequencies of the others",
     "copy": "recordings are copies",
+    "other_speaker": "recordings are of other people",
+    "two_speakers": "recordings hold more than one person",
+    "whispered": "recordings are whispered",
+    "slurred": "recordings are slurred or slow",
     "mismatch": "recordings do not match their text",
 }
 

@@ -26,6 +26,7 @@ from hybrid_tts.build.report import BuildReport
 from hybrid_tts.build.rooms import clean_rooms
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
+from hybrid_tts.build.slurring import drop_slurred
 from hybrid_tts.build.speaker import (
     choose_rate,
     commonest_rate,
@@ -44,6 +45,7 @@ from hybrid_tts.build.takes import (
 )
 from hybrid_tts.build.training.record import start_checkpoints
 from hybrid_tts.build.untranscribed import gather_untranscribed
+from hybrid_tts.build.wanted import Kept, hear_wanted, keep_speaker
 from hybrid_tts.bundled import BASE
 from hybrid_tts.compose import load_mode
 from hybrid_tts.errors import CorpusError, SettingsError
@@ -167,10 +169,25 @@ def _gather(
         untranscribed, len(corpora), takes, cache, front_end.language.code
     )
     require_enough(takes or extra, unusable)
-    rate = commonest_rate(takes or extra, settings.analysis)
-    if settings.voice.audio == "opus" and rate not in OPUS_RATES:
-        raise SettingsError(f"Opus needs analysis.sample_rate to be one of {OPUS_RATES}")
     return takes, extra, problems + unusable
+
+
+def _require_usable(kept: Kept, has_corpora: bool, settings: Settings) -> None:
+    takes = kept.takes if has_corpora else kept.untranscribed
+    require_enough(takes, kept.problems)
+    if (
+        settings.voice.audio == "opus"
+        and commonest_rate(takes, settings.analysis) not in OPUS_RATES
+    ):
+        raise SettingsError(f"Opus needs analysis.sample_rate to be one of {OPUS_RATES}")
+
+
+def drop_unfit(
+    labelled: Sequence[Labelled], settings: Settings
+) -> tuple[list[Labelled], list[Problem]]:
+    kept, mismatched = drop_mismatched(labelled, settings.align.drop_below)
+    kept, slurred = drop_slurred(kept) if settings.analysis.drop_odd else (kept, [])
+    return kept, mismatched + slurred
 
 
 def _from_corpora(
@@ -187,8 +204,8 @@ def _from_corpora(
     labels = [label for _, label in aligned.labelled]
     if settings.align.refuse_suspect and can_judge(labels) and mostly_wrong(labels):
         raise CorpusError(f"{MOSTLY_WRONG}. If they are right, --set align.refuse_suspect=false")
-    labelled, mismatched = drop_mismatched(aligned.labelled, settings.align.drop_below)
-    problems = aligned.problems + mismatched
+    labelled, unfit = drop_unfit(aligned.labelled, settings)
+    problems = aligned.problems + unfit
     require_enough([item.take for item, _ in labelled], problems)
     surveyed, silent = _survey(extra, cache, watch)
     with watch.stage("cleaning"):
@@ -251,8 +268,13 @@ def run_stages(
         used = yaml.safe_dump(to_builtins(settings), sort_keys=False, default_flow_style=None)
         log.debug("settings:\n%s", used)
         with watch.stage("corpus"):
+            wanted = hear_wanted(clip, corpora, settings.analysis, cache)
             takes, pieces, problems = _gather(loaded, untranscribed, front_end, settings, cache)
-            phone_set = phones_of(takes, language)
+        with watch.stage("people"):
+            kept = keep_speaker(takes, pieces, wanted, settings.analysis, cache)
+            _require_usable(kept, bool(corpora), settings)
+        takes, pieces, problems = kept.takes, kept.untranscribed, problems + kept.problems
+        phone_set = phones_of(takes, language)
         if takes:
             made = _from_corpora(takes, pieces, phone_set, settings, cache, watch)
         else:
@@ -298,4 +320,5 @@ def run_stages(
         networks.training if networks else {},
         messages,
         cleaned=tuple(sorted(take.id for take in takes if take.is_cleaned)),
+        speaker_note=kept.note,
     )

@@ -16,6 +16,12 @@ Corpus = Annotated[
     Path,
     typer.Argument(metavar="CORPUS", help="A folder of recordings, or their transcript table."),
 ]
+SpeakerClip = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="CLIP", help="A recording of the person who is wanted, where several speak."
+    ),
+]
 
 
 def script(
@@ -69,6 +75,7 @@ def script(
 def check(
     corpus: Corpus,
     as_json: opt.Json = False,
+    speaker: SpeakerClip = None,
     language: opt.LanguageCode = "en-us",
     lexicon: opt.LexiconFile = None,
     overrides: opt.Overrides = None,
@@ -77,14 +84,14 @@ def check(
     """Report what a corpus covers, and which recordings a build would leave out."""
     from hybrid_tts.build.check.corpus import check_corpus
 
-    report = check_corpus(corpus, overrides or (), lexicon, language)
+    report = check_corpus(corpus, overrides or (), lexicon, language, speaker)
     print(json.dumps(report.to_dict(), indent=2) if as_json else report.summary(verbose))
 
 
 def build(
     corpora: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[CORPUS]...", help="Folders of one speaker's recordings and text."),
+        typer.Argument(metavar="[CORPUS]...", help="Folders of recordings and their text."),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="DIR", help="The new voice's folder.")
@@ -92,6 +99,7 @@ def build(
     recipe: Annotated[
         str, typer.Option(metavar="NAME", help="A recipe's name, or the path of your own YAML.")
     ] = "default",
+    speaker: SpeakerClip = None,
     untranscribed: Annotated[
         list[Path] | None,
         typer.Option(metavar="DIR", help="More of the speaker, with no text. May be repeated."),
@@ -139,6 +147,8 @@ def build(
     language = build_language(language, output)
     if output is None and (transcribe_to is None or untranscribed):
         raise SettingsError("the voice has no folder; name one with --output (-o)")
+    if speaker and output is None:
+        raise SettingsError("--speaker chooses as the voice is built; add --output (-o)")
     if transcribe and output and not transcribe_to:
         transcribe_to = Path(f"{output.resolve()}-corpus")
     banking: list[Path] = []  # the messages beside audio that is transcribed elsewhere
@@ -146,7 +156,11 @@ def build(
         from hybrid_tts.recognition import transcription
 
         if output:
-            build_settings(recipe, overrides or ())  # a typo should not wait for Whisper
+            settings = build_settings(recipe, overrides or ())  # a typo should not wait for Whisper
+            if speaker:
+                from hybrid_tts.build.wanted import check_clip
+
+                check_clip(speaker, settings)
             if transcribe_to.resolve().is_relative_to(output.resolve()):
                 raise SettingsError("a voice's folder cannot hold a corpus; change --transcribe-to")
         transcription.transcribe(corpora or [], transcribe_to, asr or "whisper", language)
@@ -166,6 +180,7 @@ def build(
         untranscribed=untranscribed or (),
         lexicon=lexicon,
         language=language,
+        speaker=speaker,
     )
     if banking:
         report = replace(report, messages=bank_messages(output, banking, language))

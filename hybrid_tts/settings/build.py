@@ -33,6 +33,8 @@ class AnalysisSettings(Group, frozen=True):
     polarity: Literal[1, -1] | None
     marker: Literal["residual", "reaper"]
     clean: bool
+    one_speaker: bool = True
+    drop_odd: bool = True
 
 
 class AlignSettings(Group, frozen=True):

@@ -133,7 +133,7 @@ def test_a_second_book_does_not_replace_the_first(home, run, refusal):
 def test_every_command_is_guarded_and_every_path_has_a_known_role():
     inputs = (
         "--file --voice --lexicon --batch --top-up --untranscribed --audio --sentences --corpus"
-        " --add --from"
+        " --add --from --speaker"
     )
     commands = list(typer.main.get_command(application()).commands.values())
     for command in commands:

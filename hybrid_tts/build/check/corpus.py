@@ -44,6 +44,7 @@ def check_corpus(
     overrides: Sequence[str] = (),
     lexicon: Path | None = None,
     language: str = DEFAULT_LANGUAGE,
+    speaker: Path | None = None,
 ) -> CheckReport:
     settings = compose_settings("default", overrides)
     corpus = survey_corpus(path, language)
@@ -51,20 +52,22 @@ def check_corpus(
     takes, problems = read_takes([corpus], FrontEnd(entries, language))
     takes, copies = without_duplicates(takes)
     problems += copies
-    phone_set = phones_of(takes, language)
     with StageCache.opened(settings.compute) as cache:
+        others, speakers, speakers_note = _find_others(takes, path, speaker, settings, cache)
         surveyed, unusable = survey_takes(takes, cache)
-        takes = [item.take for item in surveyed]
+        gone = {problem.id for problem in others}
+        own = [item for item in surveyed if item.take.id not in gone]
+        takes = [item.take for item in own]
+        phone_set = phones_of(takes, language)
         labels, mismatched, note = (
             _match(takes, phone_set, settings, cache) if takes else ([], [], _TOO_LITTLE)
         )
     sounds = {item.take.id: item.sound for item in surveyed}
-    problems += unusable
-    problems += mismatched
+    problems += others + unusable + mismatched
     matching = "not checked" if note else "checked"
     if not note and mostly_wrong(labels):
         matching, note = "suspect", MOSTLY_WRONG
-    usable = sounds.keys() - {problem.id for problem in mismatched}
+    usable = sounds.keys() - {problem.id for problem in others + mismatched}
     fits = {label.id: round(label.score, 2) for label in labels if matching != "not checked"}
     return CheckReport(
         tuple(
@@ -77,9 +80,33 @@ def check_corpus(
         ),
         matching,
         note,
-        usual_sound(list(sounds.values())) if sounds else None,
-        tuple(sorted(usable & {take.id for take in to_clean(surveyed, settings.analysis)})),
+        usual_sound([item.sound for item in own]) if own else None,
+        speakers,
+        speakers_note,
+        tuple(sorted(usable & {take.id for take in to_clean(own, settings.analysis)})),
     )
+
+
+def _find_others(
+    takes: Sequence[Take], corpus: Path, clip: Path | None, settings: Settings, cache: StageCache
+) -> tuple[list[Problem], str, str]:
+    """What a build would leave out, and the report's `speakers` and `speakers_note`."""
+    try:
+        require("train", "scipy")
+    except MissingExtraError as error:
+        if clip:
+            raise
+        return [], "not checked", str(error)
+    from hybrid_tts.build.wanted import NoLeadError, hear_wanted, keep_speaker
+
+    wanted = hear_wanted(clip, [corpus], settings.analysis, cache)
+    try:
+        kept = keep_speaker(takes, [], wanted, settings.analysis, cache)
+    except NoLeadError as error:
+        return [], "undecided", str(error)
+    if not settings.analysis.one_speaker:
+        return kept.problems, "not checked", "analysis.one_speaker is false"
+    return kept.problems, "several" if kept.note else "one", kept.note
 
 
 def _match(
@@ -90,15 +117,14 @@ def _match(
         require("train", "numba", "scipy")
     except MissingExtraError as error:
         return [], [], str(error)
-    from hybrid_tts.build.alignment import drop_mismatched
-    from hybrid_tts.build.stages import align_takes
+    from hybrid_tts.build.stages import align_takes, drop_unfit
 
     try:
         aligned = align_takes(takes, phone_set, settings, cache, Stopwatch())
     except (CorpusError, MissingExtraError) as error:
         return [], [], str(error)
     labels = [label for _, label in aligned.labelled]
-    mismatched = drop_mismatched(aligned.labelled, settings.align.drop_below)[1]
+    mismatched = drop_unfit(aligned.labelled, settings)[1]
     return labels, aligned.problems + mismatched, "" if can_judge(labels) else _TOO_LITTLE
 
 

@@ -47,7 +47,9 @@ class CheckReport:
     coverage: Coverage  # of the usable recordings
     matching: str  # "checked", "suspect" or "not checked"
     matching_note: str
-    sound: Sound | None  # the median of the recordings that could be read
+    sound: Sound | None  # the median of the speaker's recordings that could be read
+    speakers: str  # "one", "several", "undecided" or "not checked"
+    speakers_note: str
     cleaned: tuple[str, ...] = ()  # the ids in which a build reduces echo and noise
 
     def _totals(self) -> dict[str, Any]:
@@ -62,6 +64,10 @@ class CheckReport:
             advice = advise(self.sound, seconds / 60, *shares, len(self.coverage.missing_phones))
         if self.matching == "suspect":
             advice.insert(0, "Match each transcript to its own recording.")
+        if self.speakers == "undecided":
+            advice.insert(
+                0, "Say whose voice is wanted, with --speaker CLIP. A build stops without."
+            )
         return {
             "recordings": len(self.utterances),
             "seconds": round(sum(item.seconds or 0.0 for item in self.utterances), 2),
@@ -74,6 +80,8 @@ class CheckReport:
             "advice": advice,
             "matching": self.matching,
             "matching_note": self.matching_note,
+            "speakers": self.speakers,
+            "speakers_note": self.speakers_note,
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -105,6 +113,7 @@ class CheckReport:
             "Will be cleaned": f"echo and noise in {some(self.cleaned)}"
             if self.cleaned
             else "none",
+            "Speakers": ": ".join(filter(None, (self.speakers, self.speakers_note))),
             "Matching": ": ".join(filter(None, (self.matching, self.matching_note))),
             "Left out": str(len(self.problems) or "none"),
         }

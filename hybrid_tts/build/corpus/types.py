@@ -15,6 +15,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".psv", ".tab", ".txt", ".data")
 USUAL_FOLDERS = (("wav",), ("wavs",), ())
 USUAL_LISTINGS = ("etc/txt.done.data", "txt.done.data", "metadata.csv")
 MESSAGE_TABLE = "messages.csv"
+CHOSEN_SPEAKER = ".studio/speaker.wav"  # a clip of the person who was chosen in the studio
 
 
 @dataclass(frozen=True)
