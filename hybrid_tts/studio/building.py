@@ -18,7 +18,8 @@ from hybrid_tts.system.progress import STEP
 # How a step's description begins, what the page calls it, and its usual share of the time.
 _STEPS = (
     ("reading", "Reading your takes", 0.02),
-    ("measuring", "Measuring the sound", 0.12),
+    ("listening", "Listening for other people", 0.03),
+    ("measuring", "Measuring the sound", 0.09),
     ("analysing", "Finding the pitch", 0.18),
     ("training the aligner", "Learning your sounds", 0.14),
     ("aligning", "Finding each sound", 0.03),

@@ -19,7 +19,7 @@ from typing import Any
 from msgspec import structs
 
 from hybrid_tts.build.corpus.layouts import load_corpus
-from hybrid_tts.build.corpus.types import Recording
+from hybrid_tts.build.corpus.types import CHOSEN_SPEAKER, Recording
 from hybrid_tts.errors import CorpusError, OutputError, TextError
 from hybrid_tts.prepare.message_store import MessageRow
 from hybrid_tts.studio.message_table import OWN_ID, MessageTable, file_state
@@ -302,4 +302,7 @@ class StudioFolder:
             write_durably(corpus / "metadata.csv", rows.encode())
             if (lexicon := self.root / LEXICON_NAME).is_file():
                 write_durably(corpus / LEXICON_NAME, lexicon.read_bytes())
+            if (clip := self.root / CHOSEN_SPEAKER).is_file():
+                make_folder((corpus / CHOSEN_SPEAKER).parent)
+                write_durably(corpus / CHOSEN_SPEAKER, clip.read_bytes())
         return corpus, takes

@@ -147,6 +147,11 @@ def studio_routes(studio: Studio) -> APIRouter:
     question("/messages/check", _Title, lambda body: banking.checked(body.text, body.tone))
     question("/speak", _Spoken, lambda body: studio.voice.speak(body.text, body.tone or None))
     question("/preview", _Pronunciation, lambda b: studio.voice.preview(b.word, b.pronunciation))
+    question("/speakers", _Take, lambda body: studio.speakers.choose(body.id))
+
+    @router.get("/speakers")
+    def speakers() -> Response:
+        return json_reply(studio.speakers.listed())
 
     @router.get("/pronunciations")
     def pronunciations(sought: str = "") -> Response:

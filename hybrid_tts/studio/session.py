@@ -24,6 +24,7 @@ from hybrid_tts.studio.folder import StudioFolder
 from hybrid_tts.studio.migration import migrate
 from hybrid_tts.studio.prompts import Prompter
 from hybrid_tts.studio.pronunciations import Pronunciations
+from hybrid_tts.studio.speakers import Speakers
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.identification import require_language
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code, load_language, locale_name
@@ -40,6 +41,7 @@ class Studio:
         self.folder = StudioFolder(root, language or DEFAULT_LANGUAGE)
         self.checks = Checks(self.folder.hidden / "takes")
         self.pronunciations = Pronunciations(root)
+        self.speakers = Speakers(self.folder)
         self.voice = BuiltVoice(self.folder)
         self.builder = Builder(self.voice.staging, self.voice.adopt)
         self._lock = threading.RLock()

@@ -54,6 +54,15 @@ def page(tmp_path):
 
 
 @pytest.fixture
+def family_folder(two_people, tmp_path):
+    """A studio's folder whose takes are of two people."""
+    folder, takes = tmp_path / "family", load_corpus(two_people).recordings
+    shutil.copytree(two_people, folder / "wavs", ignore=shutil.ignore_patterns("*.txt"))
+    (folder / "metadata.csv").write_text(format_id_list((t.id, t.text) for t in takes), "utf-8")
+    return folder
+
+
+@pytest.fixture
 def built_folder(tiny_corpus, tiny_voice, tmp_path):
     """A studio's folder, as after a build of `tiny_voice`."""
     folder, takes = tmp_path / "built", load_corpus(tiny_corpus).recordings

@@ -252,8 +252,8 @@ def test_a_refused_or_unplugged_microphone_is_named(launch_browser, tmp_path):
 
 
 @pytest.fixture
-def session(built_folder):
-    return Studio(built_folder, None)
+def session(request):
+    return Studio(request.getfixturevalue(getattr(request, "param", "built_folder")), None)
 
 
 @pytest.fixture
@@ -363,6 +363,29 @@ def test_waiting_files_stay_until_each_is_added_or_removed(reader, session, tmp_
     assert len(sent) == 2 and [row.text for row in session.folder.messages().values()] == [
         "It's me."
     ]
+
+
+@pytest.mark.parametrize("session", ["family_folder"], indirect=True)
+def test_one_of_several_people_is_chosen_by_ear(reader, session, monkeypatch):
+    page, started = reader.page, []
+    monkeypatch.setattr(session, "build", lambda: started.append(True))
+    reader.press("4. Build")
+    expect(page.locator("#people li")).to_have_count(2)
+    reader.press("Build my voice")
+    expect(page.get_by_role("alert")).to_contain_text("Choose whose voice")
+    second = page.locator("#people li").last
+    with page.expect_response("**/api/audio?id=other*"):
+        second.get_by_role("button", name="Play").press("Enter")
+    second.get_by_role("button", name="This is the voice").press("Enter")
+    expect(second.locator(".choose")).to_have_attribute("aria-pressed", "true")
+    expect(second.locator(".choose")).to_be_focused()
+    reader.look("speakers")
+    page.reload()
+    expect(second.locator(".choose")).to_have_attribute("aria-pressed", "true")
+    assert not started
+    reader.press("Build my voice")
+    expect(page.locator("#status")).to_have_text("The build has started.")
+    assert started
 
 
 def test_skip_back_and_a_failed_poll(reader, session):

@@ -3,6 +3,7 @@
 import { duration } from "./reading.js";
 import { isOccupied } from "./recording.js";
 import { all, ask, byId, complain, fillList, on, onState, say, state, update } from "./shell.js";
+import { needsChoice } from "./speakers.js";
 
 const POLL_MS = 500;
 let isFollowing = false;
@@ -65,6 +66,11 @@ onState(() => {
 });
 
 on("start-build", "click", async () => {
+  say("Listening to your takes…");
+  if (await needsChoice()) {
+    byId("speakers-title").focus();
+    throw new Error("Choose whose voice to build first.");
+  }
   await update("build", {});
   say("The build has started.");
 });

@@ -2,6 +2,7 @@
 
 import { newId } from "./recording.js";
 import { acting, all, byId, capitalised, copyOf, describeButtons, on, say, show, state, update } from "./shell.js";
+import { needsChoice } from "./speakers.js";
 
 const MAX_TEXT_BYTES = 65536;
 const waiting = new Set();
@@ -64,7 +65,9 @@ async function add(rows) {
   }
   const added = `${capitalised(as)} added: ${state[as].length - before}.`;
   if (refused) throw new Error(`${added} Files not added: ${refused}. Each is still listed, with the reason.`);
-  say(as === "takes" ? `${added} Check their text below.` : added);
+  if (as !== "takes") return say(added);
+  say(`${added} Check their text below.`);
+  if (await needsChoice()) say(`${added} More than one person speaks in your takes: choose one under Build.`);
 }
 
 async function choose(files) {

@@ -23,7 +23,7 @@ async function draw(file) {
   }
 }
 
-async function fetchTake(id) {
+export async function fetchTake(id) {
   return (await call(`api/audio?${new URLSearchParams({ id })}`)).blob();
 }
 
