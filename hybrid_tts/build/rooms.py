@@ -21,12 +21,13 @@ from hybrid_tts.build.takes import Take
 from hybrid_tts.errors import AudioError
 from hybrid_tts.settings.build import AnalysisSettings
 
-CLEANING_VERSION = 2  # raise it when this stage would give other results
+CLEANING_VERSION = 3  # raise it when this stage would give other results
 DRY_DECAY_DB = 20.5  # good home recordings have a median of 23 or more, and a living room's 14
 QUIET_FLOOR_DB = 28.0  # good ones have 36 or more, and fainter noise is left to the Wiener filter
 _SPREAD_DB = 3.0  # how far one take's measure strays from its room's
 _MIN_GROUP, _MIN_SHARE = 4, 0.04  # of the takes; fewer may only lack pauses and stops
 _MAX_AVERAGED = 100  # takes for one room's response; more add little
+_LEFT_IN = 0.03  # of what the network takes out, which includes some weak consonants
 _MIN_KEPT = 0.3  # of the speech level
 
 
@@ -86,7 +87,7 @@ def _cleaned(path: Path, rate: int, response: np.ndarray) -> np.ndarray | Proble
     if isinstance(samples := _read(path, rate), Problem):
         return samples
     drier = condition(echo.remove_echo(samples, response), rate)
-    speech = deep_filter(drier, rate)
+    speech = (1 - _LEFT_IN) * deep_filter(drier, rate) + _LEFT_IN * drier
     if speech_level(speech, rate) < _MIN_KEPT * speech_level(drier, rate):
         speech = drier  # the network took an unusual voice for noise
     return speech * (MAX_PEAK / max(np.abs(speech).max(), 1e-6))

@@ -142,11 +142,16 @@ def test_only_the_echoing_takes_change_and_they_keep_their_times(two_rooms, dry)
     before, after = analysed(False), analysed(True)
     assert not any(item.take.is_cleaned for item in before.values())
     assert sorted(name for name, item in after.items() if item.take.is_cleaned) == ECHOING
-    for name, speech in zip(ECHOING, dry, strict=False):
-        left, cleaned = (items[name].audio()[0] / 32768 for items in (before, after))
-        assert room.sharpest_decay(cleaned, RATE) > room.sharpest_decay(left, RATE) + 3
-        start = np.abs(correlate(np.pad(speech, (RATE, 0)), cleaned)).argmax() - len(cleaned) + 1
-        assert start == round(after[name].offset() * RATE)
+
+    def unlike(item, speech):
+        """The share of the audio's power that is not the dry speech, at the stated offset."""
+        audio, original = item.audio()[0].astype(float), np.pad(speech, RATE)
+        start = np.abs(correlate(original, audio)).argmax() - len(audio) + 1
+        assert start == round(item.offset() * RATE)
+        return 1 - np.corrcoef(original[start : start + len(audio)], audio)[0, 1] ** 2
+
+    left, cleaned = (sum(map(unlike, map(items.get, ECHOING), dry)) for items in (before, after))
+    assert cleaned < 0.6 * left
 
 
 def test_check_and_build_say_what_is_cleaned(two_rooms, tmp_path):
