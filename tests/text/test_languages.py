@@ -130,6 +130,12 @@ def test_arriving_text_waits_at_an_ordinal():
         ("fr", "Qu'est-ce que c'est ?", False),
         ("es", "¿Vienes hoy?", True),
         ("cmn", "你好吗？", False),
+        ("de", "Anna, wo bist du?", False),
+        ("de", "Weißt du, wo er ist?", True),
+        ("cs", "A kde je voda?", False),
+        ("pl", "Masz czas?", True),
+        ("sr", "Где је вода?", False),
+        ("pt-br", "O que você quer?", False),
     ],
 )
 def test_questions(code, text, rises):

@@ -96,7 +96,8 @@ class EspeakLanguage:
         """A rise would overwrite a tone. Without a list of question words, all questions rise."""
         if sentence[-1].punctuation != "?" or library.has_tones(self.code):
             return False
-        starts = [0, *(i for i, token in enumerate(sentence[:-1], 1) if token.punctuation)]
+        # A name may come first. After more than that, a question word begins a subordinate clause.
+        starts = [0, 1] if sentence[0].punctuation else [0]
         openings = ([token.text for token in sentence[start : start + 2]] for start in starts)
         return len(sentence) == 1 or not any(map(self._reader.asks_wh, openings))
 

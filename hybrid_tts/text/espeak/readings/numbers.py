@@ -16,9 +16,7 @@ Rule = tuple[str, Callable[[Match], str | None]]  # None leaves the text to late
 
 DAY, MONTH = r"(?P<day>3[01]|[12]\d|0?[1-9])", r"(?P<month>1[0-2]|0?[1-9])"
 HOUR, MINUTE = r"(?P<hour>2[0-4]|[01]?\d)", r"(?P<minute>[0-5]\d)"
-_WORD_LISTS = (
-    "months", "conjunctions", "question_words", "prepositions", "alternatives", "no_choice",
-)  # fmt: skip
+_WORD_LISTS = ("months", "conjunctions")
 ROMAN = r"(?P<roman>(?=[IVX])X{0,2}(?:IX|IV|V?I{0,3}))"
 END = r"(?![^\W_])"
 _MAX_DIGITS = 15  # a longer number is read digit by digit

@@ -1,7 +1,9 @@
-"""What a language may add to eSpeak NG's own reading. This reader adds nothing."""
+"""What a language may add to eSpeak NG's own reading. This reader knows only its questions."""
 
 import re
 from collections.abc import Collection, Sequence
+from functools import cache
+from pathlib import Path
 
 from hybrid_tts.text.annotated import Phones
 
@@ -11,16 +13,21 @@ _PLAIN_KINDS = (
 )  # fmt: skip
 
 
+@cache
+def _question_lists() -> dict[str, list[list[str]]]:
+    lines = (Path(__file__).parent / "data" / "questions.txt").read_text("utf-8").splitlines()
+    rows = ([field.split() for field in line.split("|")] for line in lines if line[0] != "#")
+    return {code: lists for codes, *lists in rows for code in codes}
+
+
 class Reader:
     months: Sequence[str] = ()
     conjunctions: Collection[str] = ()  # a breath fits before them
-    question_words: Collection[str] = ()
-    prepositions: Collection[str] = ()  # that may stand before a question word
-    alternatives: Collection[str] = ()  # "or"
-    no_choice: Collection[str] = ()  # after "or", these show that it offers none
 
     def __init__(self, code: str) -> None:
         self.code = code
+        lists = _question_lists().get(code.partition("-")[0], [[]] * 4)
+        self._question_words, self._before_question_word, self.alternatives, self.no_choice = lists
 
     def read_at(self, text: str, start: int) -> tuple[str, int] | None:
         """The words for what begins here and where it ends, or None to leave it as written."""
@@ -39,8 +46,8 @@ class Reader:
 
     def asks_wh(self, opening: Sequence[str]) -> bool:
         """Whether a clause that begins with these two words asks for more than yes or no."""
-        first = opening[-1] if opening[0] in self.prepositions else opening[0]
-        return re.split("['-]", first)[0] in self.question_words
+        first = opening[-1] if opening[0] in self._before_question_word else opening[0]
+        return re.split("['-]", first)[0] in self._question_words
 
     def say_as(self, kind: str, form: str, written: str) -> str:
         """Text that is read as an SSML <say-as> asks. Raises ValueError if it cannot be."""
