@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import ndtr, stdtrit
 
 from hybrid_tts.analysis.grouping import spread
 from hybrid_tts.build.align.mfcc import CEPSTRA
@@ -18,6 +19,7 @@ BLURRED, BLURRED_DEVIATIONS = 1.1, 3.5  # echo alone seldom gives so much
 _SMOOTHED, _STEP = 6, 8  # frames
 _FIT_WEIGHT = 0.3
 _STEADY_PHONES = 40  # a longer take varies no less
+_SPREAD_EFFICIENCY = 0.37  # of a median deviation: the degrees of freedom that a take adds
 
 
 def _spoken(label: Label) -> np.ndarray:
@@ -55,7 +57,9 @@ def _excess(values: np.ndarray, phones: np.ndarray, least: float, deviations: fl
     """Above the median, where that is by `least` and by more than this speaker varies; else 0."""
     excess = values - np.median(values)
     scaled = excess * np.sqrt(np.minimum(phones, _STEADY_PHONES))
-    return np.where((excess > least) & (scaled > deviations * spread(scaled)), excess, 0)
+    # Few takes tell their spread poorly, so the limit is as rare a value of Student's t.
+    limit = stdtrit(_SPREAD_EFFICIENCY * len(values), ndtr(deviations)) * spread(scaled)
+    return np.where((excess > least) & (scaled > limit), excess, 0)
 
 
 def drop_slurred(labelled: Sequence[Labelled]) -> tuple[list[Labelled], list[Problem]]:
