@@ -14,7 +14,7 @@ from hybrid_tts.build.pipeline import build_from_settings, with_paths
 from hybrid_tts.build.training.record import RECORD_FILES
 from hybrid_tts.compose import overridden_keys, settings_from_config
 from hybrid_tts.compose.plugins import run_application, typed_path
-from hybrid_tts.errors import SettingsError
+from hybrid_tts.errors import SettingsError, require
 from hybrid_tts.output.guard import check_outputs, check_own_outputs
 from hybrid_tts.settings.schema import Group, from_dict
 from hybrid_tts.speak.storage import read_manifest
@@ -58,9 +58,10 @@ def _voice_folder(output: str | None, folder: Path) -> Path:
 
 def train(config: dict[str, Any]) -> None:
     job, given = HydraConfig.get(), _arguments(config)
-    settings = with_paths(settings_from_config(config), typed_path)
+    settings = with_paths(settings_from_config(config, job.overrides.task), typed_path)
     if not (given.corpus or given.untranscribed or settings.download):
         raise SettingsError("no corpus was given; add corpus=DIR")
+    require("train", "torch")  # for the checkpoints
     folder = Path(job.runtime.output_dir)
     output, lexicon = (
         _voice_folder(given.output, folder),
@@ -84,7 +85,12 @@ def train(config: dict[str, Any]) -> None:
     built = read_manifest(output)
     ran = replace(given, output=None, lexicon=lexicon and str(lexicon), language=built.language)
     ran = replace(ran, speaker=clip)
-    used = to_builtins(ran) | to_builtins(settings) | {"voice": built.settings["voice"]}
+    used = (
+        to_builtins(ran)
+        | to_builtins(settings)
+        | {group: built.settings[group] for group in ("voice", "mode")}
+    )
+    used["model"]["adapt"] = built.settings["model"]["adapt"]
     figures = {
         "voice": str(output),
         "recordings": report.recordings,

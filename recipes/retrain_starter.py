@@ -2,8 +2,8 @@
 
     python recipes/retrain_starter.py checkpoints/starter
 
-A new rendering would differ by Piper's noise, and would add 27 MB to the repository. The networks'
-predictions for the voice's own frames are stored beside it, which shortens its first use.
+A new rendering would add its megabytes to the repository again. The networks' predictions
+for the voice's own frames are stored beside it, which shortens its first use.
 """
 
 import argparse
@@ -64,7 +64,7 @@ def retrain(folder: Path) -> None:
             raise HybridTTSError(f"{problems[0].id}: {problems[0].reason}")
         examples = write_examples(labelled, phone_set, rate, model, cache)
         validates = held_out([label for _, label in labelled], model.validation)
-        networks = train_networks(examples, validates, rate, model, cache)
+        networks = train_networks(examples, validates, rate, old.language, model, cache)
         for file in (old.files.audio, old.files.marks, old.files.recordings):
             shutil.copyfile(folder / file.name, draft / file.name)
         manifest = replace(
@@ -73,7 +73,7 @@ def retrain(folder: Path) -> None:
             files=replace(old.files, **pack_models(draft, labelled, networks)),
             frame_ms=model.frame_ms,
             feature_version=FEATURE_VERSION,
-            settings=recorded_settings(settings),
+            settings=recorded_settings(settings, networks),
             distortion=networks.distortion,
             phone_set=phone_set.to_dict(),
         )

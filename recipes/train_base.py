@@ -1,10 +1,9 @@
 """Train the base aligner and networks from which voices are adapted.
 
-    python recipes/train_base.py ARCTIC_SLT ARCTIC_BDL checkpoints/starter \\
-        en-gb=CORI nl=FLEMISH ru=FESTVOX_RU -o checkpoints/base
+    python recipes/train_base.py ARCTIC_SLT nl=FLEMISH --speakers RENDERED -o checkpoints/base
 
-Each source is one speaker: a corpus, or a voice whose stored recordings are used. A language other
-than en-us stands before it. docs/building.md says where each comes from.
+Each source is one speaker's corpus. A language other than en-us stands before it. --speakers adds
+what render_speakers.py wrote. docs/building.md has the command that made the shipped base.
 Run it again to resume.
 """
 
@@ -18,37 +17,33 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, zip_longest
 from pathlib import Path
 
-from hybrid_tts.audio.files import write_audio
+from base_networks import train_base_network
+
 from hybrid_tts.build.align.base import BASE_ALIGNER_NAME, BaseAligner
 from hybrid_tts.build.align.normalisation import match_speaker, speech_moments
 from hybrid_tts.build.align.training import train_aligner
 from hybrid_tts.build.alignment import drop_mismatched
-from hybrid_tts.build.networks import run_trainer, write_examples
+from hybrid_tts.build.networks import write_examples
 from hybrid_tts.build.pooling import training_share
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.stopwatch import Stopwatch
 from hybrid_tts.build.runtime.workers import job_count
 from hybrid_tts.build.stages import align_takes, measure_and_analyse
 from hybrid_tts.build.takes import Take, gather_takes, phones_of
+from hybrid_tts.build.training.examples import Examples
+from hybrid_tts.build.training.fit import BASE_RATE, PRIORS_NAME
 from hybrid_tts.build.training.record import NETWORK_NAMES
-from hybrid_tts.build.training.warm_start import BASE_RATE
 from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.settings.build import Settings
-from hybrid_tts.speak.manifest import MANIFEST_NAME
-from hybrid_tts.system.files import make_folder, replacing
+from hybrid_tts.system.files import file_digest, make_folder, replacing, save_arrays
 from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.utterance import PAUSE, SILENCE, Utterance
 
-OVERRIDES = [
-    f"analysis.sample_rate={BASE_RATE}",
-    "analysis.clean=false",
-    "model.acoustic.batch_size=2048",
-]
-MINUTES, ALIGNER_MINUTES = 55, 10  # of each speaker, from the start
+OVERRIDES = [f"analysis.sample_rate={BASE_RATE}", "analysis.clean=false"]
+MINUTES, ALIGNER_MINUTES = 25, 10  # of each speaker, from the start
 MIN_EXAMPLES = 40  # of a phone that the base aligner offers to others
 
 log = logging.getLogger(__name__)
@@ -60,15 +55,10 @@ class Speaker:
     phone_set: PhoneSet
 
 
-def read_speaker(argument: str, scratch: Path) -> Speaker:
+def read_speaker(argument: str) -> Speaker:
     language, _, path = argument.rpartition("=")
-    language, source = language or DEFAULT_LANGUAGE, Path(path)
-    if (source / MANIFEST_NAME).exists():
-        voice, source = PreparedInventory(source), Path(tempfile.mkdtemp(dir=scratch))
-        for index, label in enumerate(voice.labels()):
-            write_audio(source / f"{index}.wav", voice.recording(index)[0], voice.sample_rate)
-            (source / f"{index}.txt").write_text(label.text, encoding="utf-8")
-    takes, problems = gather_takes(source, None, language)
+    language = language or DEFAULT_LANGUAGE
+    takes, problems = gather_takes(Path(path), None, language)
     for problem in problems:
         log.warning("left out %s: %s", problem.id, problem.reason)
     elapsed = accumulate(take.seconds for take in takes)
@@ -124,27 +114,33 @@ def base_aligner(speakers: Sequence[Speaker], settings: Settings, cache: StageCa
     return BaseAligner(aligner.with_phones(common, common), articulations, speech_moments(features))
 
 
-def train_base(sources: Sequence[str], output: Path, overrides: Sequence[str]) -> None:
-    settings = compose_settings("default", [*OVERRIDES, *overrides])
-    model, examples, numbers = settings.model, [], []
+def train_base(sources: Sequence[str], output: Path, steps: int, start: Path | None) -> None:
+    settings, examples, priors = compose_settings("default", OVERRIDES), [], {}
+    model, speakers = settings.model, list(map(read_speaker, sources))
     with StageCache.opened(settings.compute) as cache, tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        speakers = [read_speaker(source, scratch) for source in sources]
-        base_aligner(speakers, settings, cache).save(scratch / BASE_ALIGNER_NAME)
-        for number, speaker in enumerate(speakers):
+        if start:
+            shutil.copyfile(start / BASE_ALIGNER_NAME, scratch / BASE_ALIGNER_NAME)
+        else:
+            base_aligner(speakers, settings, cache).save(scratch / BASE_ALIGNER_NAME)
+        for source, speaker in zip(sources, speakers, strict=True):
             takes, phone_set = speaker.takes, speaker.phone_set
             aligned = align_takes(takes, phone_set, settings, cache, Stopwatch(), base=scratch)
             labelled = drop_mismatched(aligned.labelled, settings.align.drop_below)[0]
-            log.info("%s: %d of %d recordings", sources[number], len(labelled), len(takes))
-            examples += write_examples(labelled, phone_set, BASE_RATE, model, cache)
-            numbers += [number] * len(labelled)
-        key = (model, [path.name for path in examples])
-        networks = {name: cache.path("base", ".onnx", name, key) for name in NETWORK_NAMES}
-        run_trainer(networks, examples, model, {}, BASE_RATE, job_count(cache.compute), numbers)
+            log.info("%s: %d of %d recordings", source, len(labelled), len(takes))
+            examples.append(write_examples(labelled, phone_set, BASE_RATE, model, cache))
+        learnt_from = [Examples(paths, model.frame_ms) for paths in examples]
+        for name in NETWORK_NAMES:
+            earlier = start and start / f"{name}.onnx"
+            origin = (earlier and file_digest(earlier), [[p.name for p in e] for e in examples])
+            checkpoint = cache.path("base", ".checkpoint", name, model, steps, origin)
+            made, arrays = train_base_network(name, learnt_from, model, steps, earlier, checkpoint)
+            (scratch / f"{name}.onnx").write_bytes(made)
+            priors |= arrays
+        save_arrays(scratch / PRIORS_NAME, priors)
         make_folder(output)
-        made = {f"{name}.onnx": path for name, path in networks.items()}
-        for name, path in (made | {BASE_ALIGNER_NAME: scratch / BASE_ALIGNER_NAME}).items():
-            with replacing(output / name) as draft:
+        for path in scratch.iterdir():
+            with replacing(output / path.name) as draft:
                 shutil.copyfile(path, draft)
 
 
@@ -153,14 +149,18 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("sources", nargs="+", metavar="[LANGUAGE=]FOLDER")
+    parser.add_argument("--speakers", type=Path, help="a folder of LANGUAGE/NAME corpora")
     parser.add_argument("-o", "--output", type=Path, required=True)
-    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
+    parser.add_argument("--start", type=Path, help="a base to go on from, whose aligner is kept")
+    parser.add_argument("--steps", type=int, default=3000)
     arguments = parser.parse_args()
+    rendered = sorted(arguments.speakers.glob("*/*/")) if arguments.speakers else []
+    sources = [*arguments.sources, *(f"{path.parent.name}={path}" for path in rendered)]
     logging.basicConfig(format="%(message)s")
-    for logger in (log, logging.getLogger("hybrid_tts")):
+    for logger in (log, logging.getLogger("base_networks")):
         logger.setLevel(logging.INFO)
     try:
-        train_base(arguments.sources, arguments.output, arguments.set)
+        train_base(sources, arguments.output, arguments.steps, arguments.start)
     except HybridTTSError as error:
         raise SystemExit(str(error)) from error
 

@@ -17,5 +17,6 @@ render:
   f0_smoothing: 4  # frames on each side of a join over which a step in the recorded F0 is spread
   cross_fade: 1  # frames on each side of a join that are mixed
   envelope: 0  # how far each frame's spectral envelope moves toward the predicted one
+  outline: 1  # the share of that move which its level and tilt make
   sharpening: null  # how much deeper that envelope's peaks and valleys are made first; null fits it
   line_up: false  # move each unit by part of a period, into step with the one before

@@ -1,5 +1,6 @@
 # The default: a beam search over small units, with their envelopes corrected.
 # FAISS makes its index, once. Speaking searches that index with our own kernel, and loads no FAISS.
+# Under 150 seconds of speech, a build changes m, alpha, join_penalty and outline; see docs/modes.md.
 name: small_unit
 recorded: true  # play banked messages, and speak a recorded sentence or long phrase as it was
 m: 6  # frames a step; a unit runs on for as many steps as it fits
@@ -19,5 +20,6 @@ render:
   f0_smoothing: 6  # frames on each side of a join over which a step in the recorded F0 is spread
   cross_fade: 1  # frames on each side of a join that are mixed
   envelope: 1  # how far each frame's spectral envelope moves toward the predicted one
+  outline: 0.5  # the share of that move which its level and tilt make
   sharpening: null  # how much deeper that envelope's peaks and valleys are made first
   line_up: true  # move each unit by part of a period, into step with the one before

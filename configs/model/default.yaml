@@ -6,8 +6,11 @@ phase: false  # also predict the real and imaginary streams
 validation: 0.03  # share of the sentences held out
 start: null  # an earlier run's folder, whose checkpoints are adapted in place of the base
 warm_start_minutes: 600  # a shorter corpus adapts the base networks, if they have these layers
-warm_start_rate: 0.03  # the share of auto.learning_rate that adapting uses; it grows past 12 minutes
-warm_start_length: 0.3  # and of auto.epochs and auto.min_steps
+# fit solves for the base's output layer alone, and needs no PyTorch; train then goes on to all layers.
+# auto chooses by the corpus, and trains if any setting here but validation is given.
+adapt: auto
+warm_start_rate: null  # the share of auto.learning_rate that adapting uses; null chooses by the corpus
+warm_start_length: null  # and of auto.epochs and auto.min_steps
 seed: 0
 duration:
   phone_layers: 0  # layers at the phone rate, below the others

@@ -61,7 +61,7 @@ def _seconds(container: Any) -> float:
 @contextmanager
 def _ffmpeg(path: Path) -> Iterator[Decoder]:
     try:
-        require("train", "av")
+        require("studio", "av")
     except MissingExtraError as error:
         raise AudioError(f"to read {path.name}, {error}") from None
     import av

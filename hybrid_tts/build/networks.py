@@ -4,7 +4,8 @@ import json
 import logging
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +14,16 @@ from hybrid_tts.build.alignment import Labelled
 from hybrid_tts.build.analysis import Analysed
 from hybrid_tts.build.runtime.stage_cache import StageCache
 from hybrid_tts.build.runtime.workers import job_count
+from hybrid_tts.build.training.adaptation import (
+    WITHOUT_PYTORCH,
+    Start,
+    needs_training,
+    training_start,
+)
 from hybrid_tts.build.training.distortion import measure_distortion
-from hybrid_tts.build.training.examples import Examples
+from hybrid_tts.build.training.examples import Examples, Standardisation
+from hybrid_tts.build.training.fit import PRIORS_NAME, OutputFit
+from hybrid_tts.build.training.quantisation import QUANTISER_VERSION, quantise
 from hybrid_tts.build.training.record import NETWORK_NAMES, Loss, Training, start_checkpoints
 from hybrid_tts.bundled import BASE
 from hybrid_tts.settings.build import ModelSettings
@@ -28,8 +37,9 @@ from hybrid_tts.text.features import FEATURE_VERSION, linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
 
 EXAMPLE_VERSION = 2
-NETWORK_VERSION = 5
+NETWORK_VERSION = 6
 MEASURED_SENTENCES = 100
+FITTED_MINUTES = 30  # of a longer corpus, an even sample is fitted
 
 log = logging.getLogger(__name__)
 
@@ -40,6 +50,21 @@ class Networks:
     acoustic: Path
     distortion: dict[str, dict[str, float]]  # by "training" and "validation"
     training: dict[str, Training]  # by network
+    is_only_fitted: bool
+    advice: str  # if they could be better
+
+
+@dataclass(frozen=True)
+class _Corpus:
+    training: list[Path]  # examples
+    validation: list[Path]
+    rate: int
+    frame_ms: int
+    language: str
+    minutes: float  # of the training examples
+
+    def key(self) -> list[list[str]]:
+        return [[path.name for path in part] for part in (self.training, self.validation)]
 
 
 def _example(
@@ -88,18 +113,7 @@ def run_trainer(outputs: dict[str, Path], *job: object) -> None:
         list(child.run("hybrid_tts.build.trainer:train", outputs, *job))
 
 
-def _adapts(examples: Sequence[Path], model: ModelSettings) -> bool:
-    minutes = 0.0
-    for example in Examples(examples, model.frame_ms):
-        minutes += len(example.acoustic) * model.frame_ms / 60_000
-        if minutes >= model.warm_start_minutes:
-            return False
-    return True
-
-
 def _quantised(network: Path, cache: StageCache) -> Path:
-    from hybrid_tts.build.training.quantisation import QUANTISER_VERSION, quantise
-
     path = cache.path("networks", ".onnx", "quantised", QUANTISER_VERSION, file_digest(network))
     if not path.exists():
         with replacing(path) as draft:
@@ -107,29 +121,53 @@ def _quantised(network: Path, cache: StageCache) -> Path:
     return path
 
 
-def _starts(training: Sequence[Path], model: ModelSettings) -> dict[str, Path]:
-    """The weights that each network is adapted from. Empty if they start from nothing."""
+def _fit(name: str, corpus: _Corpus, cache: StageCache) -> tuple[Path, Path]:
+    """The base's network fitted to the training sentences, and to all of them."""
+    origin = [file_digest(BASE / file) for file in (f"{name}.onnx", PRIORS_NAME)]
+    key = ("fitted", NETWORK_VERSION, name, origin, corpus.key())
+    to_training, to_all = (cache.path("networks", ".onnx", *key, part) for part in range(2))
+    losses = cache.path("networks", ".json", *key, 1)
+    if to_training.exists() and to_all.exists() and losses.exists():
+        return to_training, to_all
+    training = Examples(corpus.training, corpus.frame_ms)
+    fit = OutputFit(BASE, name, corpus.rate, Standardisation.of(training, name == "acoustic"))
+    every = math.ceil(corpus.minutes / FITTED_MINUTES)
+    rows, held = (
+        fit.rows([examples[index] for index in range(0, len(examples), every)])
+        for examples in (training, Examples(corpus.validation, corpus.frame_ms))
+    )
+    layer = fit.solve(rows)
+    loss = Loss(fit.loss(layer, rows), fit.loss(layer, held) if corpus.validation else None)
+    made = {
+        to_training: fit.export(layer),
+        losses: json.dumps([loss]).encode(),
+        to_all: fit.export(fit.solve(rows + held)),
+    }
+    for path, content in made.items():
+        with replacing(path) as draft:
+            draft.write_bytes(content)
+    return to_training, to_all
+
+
+def _starts(corpus: _Corpus, model: ModelSettings, cache: StageCache) -> dict[str, Start]:
+    """What each network is adapted from. Empty if they start from nothing."""
+    paths = {}
     if model.start is not None:
-        return start_checkpoints(model.start)
-    adapts = _adapts(training, model)
-    return {name: BASE / f"{name}.onnx" for name in NETWORK_NAMES} if adapts else {}
+        paths = start_checkpoints(model.start)
+    elif corpus.minutes < model.warm_start_minutes:
+        paths = {name: _fit(name, corpus, cache)[0] for name in NETWORK_NAMES}
+    return {
+        name: training_start(path, model, corpus.language, corpus.minutes)
+        for name, path in paths.items()
+    }
 
 
-def train_networks(
-    examples: Sequence[Path],
-    validates: Sequence[bool],
-    rate: int,
-    model: ModelSettings,
-    cache: StageCache,
-) -> Networks:
-    training = [path for path, held in zip(examples, validates, strict=True) if not held]
-    validation = [path for path, held in zip(examples, validates, strict=True) if held]
-    split = [[path.name for path in part] for part in (training, validation)]
-    common = (NETWORK_VERSION, model.kind, model.optimiser, model.seed, split)
-    starts, paths, missing = _starts(training, model), {}, {}
+def _train(corpus: _Corpus, model: ModelSettings, cache: StageCache) -> dict[str, Path]:
+    common = (NETWORK_VERSION, model.kind, model.optimiser, model.seed, corpus.key())
+    starts, paths, missing = _starts(corpus, model, cache), {}, {}
     for name in NETWORK_NAMES:
-        shares = (model.warm_start_rate, model.warm_start_length)
-        origin = (file_digest(starts[name]), shares) if starts else None
+        start = starts.get(name)
+        origin = start and (file_digest(start.path), *astuple(start)[1:])
         key = (name, common, getattr(model, name), origin)
         files = [cache.path("networks", suffix, *key) for suffix in (".onnx", ".pt", ".json")]
         paths[name] = files[0]
@@ -137,21 +175,50 @@ def train_networks(
             missing[name] = paths[name]
     if missing:
         threads = job_count(cache.compute)
-        run_trainer(missing, training, model, starts, rate, threads, (), validation)
-    trained = {
-        name: Training(
-            tuple(Loss(*row) for row in json.loads(path.with_suffix(".json").read_bytes())),
-            path.with_suffix(".pt"),
-        )
-        for name, path in paths.items()
-    }
+        run_trainer(missing, corpus.training, model, starts, threads, corpus.validation)
+    return paths
+
+
+def _record(network: Path, weights_suffix: str) -> Training:
+    losses = json.loads(network.with_suffix(".json").read_bytes())
+    return Training(tuple(Loss(*row) for row in losses), network.with_suffix(weights_suffix))
+
+
+def _distortion(
+    networks: Sequence[Path], examples: Sequence[Path], frame_ms: int
+) -> dict[str, float]:
+    duration, acoustic = (path.read_bytes() for path in networks)
+    measured = Examples(examples[:MEASURED_SENTENCES], frame_ms)
+    return measure_distortion(Predictor(duration, acoustic, frame_ms), measured)
+
+
+def train_networks(
+    examples: Sequence[Path],
+    validates: Sequence[bool],
+    rate: int,
+    language: str,
+    model: ModelSettings,
+    cache: StageCache,
+) -> Networks:
+    training = [path for path, held in zip(examples, validates, strict=True) if not held]
+    validation = [path for path, held in zip(examples, validates, strict=True) if held]
+    minutes = Examples(training, model.frame_ms).minutes()
+    corpus = _Corpus(training, validation, rate, model.frame_ms, language, minutes)
+    wanted = needs_training(model, language, minutes)
+    advice = WITHOUT_PYTORCH if wanted and not find_spec("torch") else ""
+    if only_fitted := bool(advice) or not wanted:
+        # Seconds of speech cannot spare a sentence, so the voice gets the fit to all of them.
+        measured, kept = zip(*(_fit(name, corpus, cache) for name in NETWORK_NAMES), strict=True)
+    else:
+        measured = kept = tuple(_train(corpus, model, cache).values())
+    records = [_record(path, ".onnx" if only_fitted else ".pt") for path in kept]
     if model.kind == "convolutional":  # the paper's networks are kept as published
-        paths = {name: _quantised(path, cache) for name, path in paths.items()}
-    duration, acoustic = paths["duration"], paths["acoustic"]
-    predictor = Predictor(duration.read_bytes(), acoustic.read_bytes(), model.frame_ms)
+        measured, kept = (tuple(_quantised(p, cache) for p in each) for each in (measured, kept))
     distortion = {
-        name: measure_distortion(predictor, Examples(part[:MEASURED_SENTENCES], model.frame_ms))
+        name: _distortion(measured, part, model.frame_ms)
         for name, part in (("training", training), ("validation", validation))
         if part
     }
-    return Networks(duration, acoustic, distortion, trained)
+    duration, acoustic = kept
+    trained = dict(zip(NETWORK_NAMES, records, strict=True))
+    return Networks(duration, acoustic, distortion, trained, only_fitted, advice)

@@ -16,7 +16,6 @@ from hybrid_tts.speak.storage import raw_manifest
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code
 
 Folder = str | PathLike[str]
-_TRAINING_PACKAGES = ("torch", "onnx", "numba", "scipy")
 log = logging.getLogger(__name__)
 
 
@@ -24,10 +23,16 @@ def _paths(folders: Folder | Sequence[Folder]) -> list[Path]:
     return [Path(each) for each in ([folders] if isinstance(folders, str | PathLike) else folders)]
 
 
+def _require_packages(settings: Settings) -> None:
+    if settings.model.adapt == "train":
+        require("train", "torch")
+    require("studio", "onnx", "numba", "scipy")
+
+
 def build_settings(recipe: str, overrides: Sequence[str]) -> Settings:
     """The settings of a build, once it is known that its packages are installed."""
     settings = compose_settings(recipe, overrides)
-    require("train", *_TRAINING_PACKAGES)
+    _require_packages(settings)
     return settings
 
 
@@ -96,7 +101,7 @@ def build_from_settings(
 ) -> BuildReport:
     """`build_voice`, once its settings are composed. `given` are the keys that were overridden."""
     code, folders = build_language(language, Path(output)), _paths(corpora)
-    require("train", *_TRAINING_PACKAGES)
+    _require_packages(settings)
     from hybrid_tts.build.corpus.download import fetch_corpus
     from hybrid_tts.build.stages import run_stages
 
@@ -108,4 +113,6 @@ def build_from_settings(
     settings = replace(settings, download=None)
     settings = replace(settings, voice=_with_credits(settings.voice, given, Path(output)))
     clip = None if speaker is None else Path(speaker)
-    return run_stages(folders, Path(output), settings, _paths(untranscribed), lexicon, code, clip)
+    return run_stages(
+        folders, Path(output), settings, _paths(untranscribed), lexicon, code, clip, given
+    )

@@ -24,6 +24,7 @@ class BuildReport:
     messages: int = 0  # in the voice's bank
     cleaned: tuple[str, ...] = ()  # the ids of the recordings whose echo and noise were reduced
     speaker_note: str = ""  # who was kept, if several people were heard
+    advice: str = ""  # how these recordings could give a better voice
 
     def save_training(self, folder: str | PathLike[str]) -> None:
         """Write losses.csv, losses.svg, and the checkpoints that `model.start` takes.
@@ -52,8 +53,7 @@ class BuildReport:
             ]
         if self.messages:
             lines += [f"It holds {self.messages} banked message{'s' * (self.messages > 1)}."]
-        if self.speaker_note:
-            lines += [self.speaker_note]
+        lines += filter(None, (self.speaker_note, self.advice))
         if self.left_out:
             lines += ["", f"Left out ({len(self.left_out)}):"]
             lines += problem_lines(self.left_out, verbose)

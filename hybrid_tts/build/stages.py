@@ -1,7 +1,7 @@
 """The order of a build's stages."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any
 
 import yaml
 from msgspec import to_builtins
+from msgspec.structs import replace
 
 from hybrid_tts.analysis.conditioning import SPEECH_LEVEL
 from hybrid_tts.analysis.reaper import load_reaper
@@ -51,8 +52,9 @@ from hybrid_tts.compose import load_mode
 from hybrid_tts.errors import CorpusError, SettingsError
 from hybrid_tts.prepare.prepared import write_own_tables
 from hybrid_tts.prepare.writer import OPUS_RATES, publish, write_manifest
-from hybrid_tts.settings import changes
+from hybrid_tts.settings import changes, with_changes
 from hybrid_tts.settings.build import Settings
+from hybrid_tts.settings.modes import Mode
 from hybrid_tts.speak.manifest import FORMAT_VERSION, Manifest, Source, Speaker
 from hybrid_tts.text.features import FEATURE_VERSION
 from hybrid_tts.text.frontend import FrontEnd
@@ -194,6 +196,7 @@ def _from_corpora(
     takes: list[Take],
     extra: list[Take],
     phone_set: PhoneSet,
+    language: str,
     settings: Settings,
     cache: StageCache,
     watch: Stopwatch,
@@ -216,7 +219,7 @@ def _from_corpora(
         examples = write_examples(labelled, phone_set, common.rate, model, cache)
     with watch.stage("networks"):
         validates = held_out([label for _, label in labelled], model.validation)
-        networks = train_networks(examples, validates, common.rate, model, cache)
+        networks = train_networks(examples, validates, common.rate, language, model, cache)
     return VoiceContents(common, labelled, analysed, networks, problems + silent + unusable)
 
 
@@ -236,10 +239,19 @@ def _sources(corpora: Sequence[Path], takes: Sequence[Take]) -> tuple[Source, ..
     )
 
 
-def recorded_settings(settings: Settings) -> dict[str, Any]:
+def _mode_for(takes: Sequence[Take], mode: Mode, given: Collection[str]) -> Mode:
+    """With what this much speech calls for, in the keys that the user has left alone."""
+    own = {*given, *changes(mode, load_mode(mode.name))}
+    fitting = mode.changes_for(sum(take.seconds for take in takes))
+    return with_changes(mode, {key: value for key, value in fitting.items() if key not in own})
+
+
+def recorded_settings(settings: Settings, networks: Networks | None) -> dict[str, Any]:
     """The settings that a voice keeps: voices are shared, so none holds a path of the user's."""
     kept = to_builtins(settings)
     del kept["compute"]
+    if networks:
+        kept["model"]["adapt"] = "fit" if networks.is_only_fitted else "train"
     kept["align"]["pool"] = [Path(path).expanduser().resolve().name for path in settings.align.pool]
     if settings.model.start is not None:
         kept["model"]["start"] = Path(settings.model.start).expanduser().resolve().name
@@ -254,6 +266,7 @@ def run_stages(
     lexicon: Lexicon | None = None,
     language: str = DEFAULT_LANGUAGE,
     clip: Path | None = None,
+    given: Collection[str] = (),
 ) -> BuildReport:
     if not corpora and not untranscribed:
         raise CorpusError("no corpus was given; name a folder of recordings")
@@ -276,12 +289,13 @@ def run_stages(
         takes, pieces, problems = kept.takes, kept.untranscribed, problems + kept.problems
         phone_set = phones_of(takes, language)
         if takes:
-            made = _from_corpora(takes, pieces, phone_set, settings, cache, watch)
+            made = _from_corpora(takes, pieces, phone_set, language, settings, cache, watch)
         else:
             made = _from_audio(pieces, settings, cache, watch)
         labelled, extra, networks = made.labelled, made.untranscribed, made.networks
         rate = made.common.rate
         takes = [*(item.take for item, _ in labelled), *(item.take for item in extra)]
+        settings = replace(settings, mode=_mode_for(takes, settings.mode, given))
         with watch.stage("voice"):
             manifest = Manifest(
                 format_version=FORMAT_VERSION,
@@ -295,7 +309,7 @@ def run_stages(
                 sample_rate=rate,
                 frame_ms=settings.model.frame_ms,
                 feature_version=FEATURE_VERSION,
-                settings=recorded_settings(settings),
+                settings=recorded_settings(settings, networks),
                 distortion=networks.distortion if networks else {},
                 phone_set=phone_set.to_dict(),
                 language=language,
@@ -321,4 +335,5 @@ def run_stages(
         messages,
         cleaned=tuple(sorted(take.id for take in takes if take.is_cleaned)),
         speaker_note=kept.note,
+        advice=networks.advice if networks else "",
     )

@@ -143,6 +143,7 @@ def build(
     if training_dir:
         if output is None or (not corpora and untranscribed):
             raise SettingsError("this command trains nothing; leave out --training-dir")
+        require("train", "torch")
         check_own_outputs([training_dir / name for name in RECORD_FILES])
     language = build_language(language, output)
     if output is None and (transcribe_to is None or untranscribed):
@@ -197,7 +198,7 @@ def align(
     overrides: opt.Overrides = None,
 ) -> None:
     """Write a Praat TextGrid of words and phones for each recording."""
-    require("train", "numba", "scipy")
+    require("studio", "numba", "scipy")
     from hybrid_tts.output.textgrids import write_textgrids
 
     count = write_textgrids(corpus, out_dir, overrides or (), lexicon, language)

@@ -103,7 +103,7 @@ def studio(
     port: opt.Port = 5001,
 ) -> None:
     """Record, build and keep a voice in the browser."""
-    require("train,serve", "av", "fastapi", "uvicorn", "torch", "onnx", "numba", "scipy")
+    require("studio", "av", "fastapi", "uvicorn", "onnx", "numba", "scipy")
 
     from hybrid_tts.studio.app import run
 

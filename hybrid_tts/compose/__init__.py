@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from msgspec import to_builtins
+from msgspec.structs import replace
 
 from hybrid_tts.bundled import CONFIGS, RECIPES
 from hybrid_tts.compose.groups import (
@@ -26,7 +28,7 @@ from hybrid_tts.compose.groups import (
 )
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings import flatten, mode_from_dict
-from hybrid_tts.settings.build import Settings, settings_from_dict
+from hybrid_tts.settings.build import ModelSettings, Settings, settings_from_dict
 from hybrid_tts.settings.modes import MODES, Mode
 from hybrid_tts.settings.schema import suggestion
 
@@ -42,17 +44,32 @@ def compose_settings(recipe: str = "default", overrides: Sequence[str] = ()) -> 
     """The settings of a bundled recipe, or of a YAML file that may build on one."""
     path = _recipe_path(str(recipe))
     data = _compose(path, [_checked(override, [path.parent]) for override in _dotted(overrides)])
-    return settings_from_config(data)
+    return settings_from_config(data, overrides)
 
 
-def settings_from_config(data: dict[str, Any]) -> Settings:
+def settings_from_config(data: dict[str, Any], overrides: Sequence[str]) -> Settings:
     """From what Hydra composed. A recipe's own groups take what they lack from the packaged."""
     complete = dict(data)
     for group, usual in USUAL.items():
         if isinstance(values := data.get(group), dict):
             name = str(values.get("name", usual)) if group == "mode" else usual
             complete[group] = merged(packaged(group, str(find_option(group, name))), values)
-    return settings_from_dict(complete)
+    settings = settings_from_dict(complete)
+    adapt = _adaptation(settings.model, overrides)
+    return replace(settings, model=replace(settings.model, adapt=adapt))
+
+
+def _adaptation(model: ModelSettings, overrides: Sequence[str]) -> str:
+    """A setting of the training asks for training, even at its default, so that sweeps compare."""
+    usual = flatten(packaged("model", USUAL["model"]), "model.")
+    keys = {
+        key for key, value in flatten(to_builtins(model), "model.").items() if value != usual[key]
+    }
+    keys |= {override.lstrip("+~").partition("=")[0] for override in overrides} & usual.keys()
+    keys -= {"model.adapt", "model.validation"}
+    if keys and model.adapt == "fit":
+        raise SettingsError(f"model.adapt=fit trains nothing, so it cannot obey {min(keys)}")
+    return "train" if keys else model.adapt
 
 
 def load_mode(name: Option, overrides: Sequence[str] = ()) -> Mode:

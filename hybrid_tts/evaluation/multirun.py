@@ -68,12 +68,15 @@ def evaluate(config: dict[str, Any]) -> None:
         raise SettingsError("there is nothing to speak; give run.sentences=FILE")
     if options.first is not None and options.first < 1:
         raise SettingsError("run.first must be at least 1")
-    job, settings = HydraConfig.get(), with_paths(settings_from_config(config), typed_path)
+    job = HydraConfig.get()
+    settings = with_paths(settings_from_config(config, job.overrides.task), typed_path)
     folder, used = Path(job.runtime.output_dir), own | to_builtins(settings)
     stated = {item.lstrip("+").partition("=")[0] for item in job.overrides.task}
     voice = typed_path(options.voice) if options.voice else None
     language = language_code(options.language)
-    if not options.corpus:
+    if options.corpus:
+        stated |= settings.mode.changes_for(0).keys()  # or a short corpus would change them
+    else:
         built = read_manifest(voice or STARTER)
         language = built.language
         used |= {name: values for name, values in built.settings.items() if name != "mode"}

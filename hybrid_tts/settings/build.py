@@ -80,9 +80,10 @@ class ModelSettings(Group, frozen=True):
     validation: Annotated[float, between(0.001, 0.5)]
     warm_start_minutes: Annotated[float, between(0, 100_000)]
     seed: Annotated[int, between(0, 2**31)]
-    warm_start_rate: Annotated[float, between(0.001, 10)]
-    warm_start_length: Annotated[float, between(0.001, 10)]
+    warm_start_rate: Annotated[float, between(0.001, 10)] | None
+    warm_start_length: Annotated[float, between(0.001, 10)] | None
     start: str | None
+    adapt: Literal["auto", "fit", "train"]
 
 
 class ComputeSettings(Group, frozen=True):

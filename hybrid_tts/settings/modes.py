@@ -12,6 +12,11 @@ from hybrid_tts.settings.schema import Group, between
 MELODY_SHARE, MIN_INTONATION = 0.95, 1.2
 FORMANT_SHARE = 1.65
 TRANSITION_POWER = 1.8
+# With little speech, few long units fit. It is clearer from shorter ones, joined more freely.
+SHORT_VOICES: dict[int, dict[str, float]] = {  # under these seconds
+    45: {"mode.m": 3, "mode.alpha": 0.08, "mode.join_penalty": 0.5, "mode.render.outline": 1},
+    150: {"mode.m": 4, "mode.alpha": 0.1, "mode.join_penalty": 1},
+}
 
 
 class Contrast(Struct, frozen=True):
@@ -43,6 +48,7 @@ class RenderSettings(Group, frozen=True):
     f0_smoothing: Annotated[int, between(0, 8)]
     cross_fade: Annotated[int, between(0, 4)]
     envelope: Annotated[float, between(0, 1)]
+    outline: Annotated[float, between(0, 1)]
     sharpening: Annotated[float, between(0, 4)] | None
     line_up: bool
 
@@ -83,6 +89,10 @@ class Mode(Group, frozen=True):
         """For predicted targets, with a value for each null that it reads. Measuring is slow."""
         return self
 
+    def changes_for(self, seconds: float) -> dict[str, float]:
+        """What a build changes in the packaged mode, for a voice of this much speech."""
+        return {}
+
 
 class SelectionMode(Mode, frozen=True):
     """A mode that speaks with recorded frames."""
@@ -108,6 +118,9 @@ class BeamMode(SelectionMode, frozen=True):
 
     def prediction(self) -> Prediction:
         return Prediction(self.intonation, self.transitions, self.recorded)
+
+    def changes_for(self, seconds: float) -> dict[str, float]:
+        return next((row for limit, row in SHORT_VOICES.items() if seconds < limit), {})
 
     def fitted(self, measure: Callable[[], Contrast]) -> Self:
         contrast = measure()

@@ -40,6 +40,7 @@ class BuildState:
     progress: float = 0.0
     error: str = ""
     left_out: tuple[tuple[str, str], ...] = ()  # ids and reasons
+    advice: str = ""
 
 
 def _build(corpus: Path, output: Path, language: str) -> Iterator[Any]:
@@ -101,11 +102,12 @@ class Builder:
             with child:
                 for event in child.run(_build, *job):
                     if isinstance(event, BuildReport):
-                        left_out = tuple((each.id, each.reason) for each in event.left_out)
+                        report = event
                     else:
                         self.state = _advanced(self.state, *event)
             self._on_built()
-            self.state = BuildState("done", progress=1, left_out=left_out)
+            left_out = tuple((each.id, each.reason) for each in report.left_out)
+            self.state = BuildState("done", progress=1, left_out=left_out, advice=report.advice)
         except Exception as error:
             if not isinstance(error, HybridTTSError):
                 log.exception("the build failed")

@@ -98,5 +98,5 @@ def test_a_cut_off_phone_file_is_refused(tmp_path, write_compressed, suffix):
 def test_without_ffmpeg_the_extra_is_named(tmp_path, write_compressed, monkeypatch):
     write_compressed(tmp_path / "tone.m4a", tone(440, 48000), 48000)
     monkeypatch.setitem(sys.modules, "av", None)
-    with pytest.raises(AudioError, match=r"tone\.m4a.*\[train\]"):
+    with pytest.raises(AudioError, match=r"tone\.m4a.*\[studio\]"):
         audio.read_audio(tmp_path / "tone.m4a")

@@ -70,7 +70,9 @@ def test_a_missing_folder_names_the_setting(takes, tmp_path):
 
 
 def test_a_voice_records_only_the_folders_names(other):
-    assert recorded_settings(quick(f"align.pool=['{other}']"))["align"]["pool"] == [other.name]
+    assert recorded_settings(quick(f"align.pool=['{other}']"), None)["align"]["pool"] == [
+        other.name
+    ]
 
 
 def test_matching_undoes_a_speakers_colour_and_keeps_digital_silence():

@@ -82,7 +82,7 @@ def test_multirun_runs_the_config_that_it_records(sweep, tmp_path):
     mode = yaml.safe_load((tmp_path / "job/.hydra/config.yaml").read_text())["mode"]
     assert (mode["alpha"], mode["m"], mode["beam"]) == (0.3, 6, 24)
     arguments = ["say", "A green boat sank.", "--voice", f"{sweep}/0/voice"]
-    arguments += [f"--set=mode.{key}={mode[key]}" for key in ("alpha", "m", "beam")]
+    arguments += [f"--set=mode.{key}={mode[key]}" for key in ("alpha", "m", "beam", "join_penalty")]
     assert main([*arguments, "-o", str(tmp_path / "said.wav")]) == 0
     assert (tmp_path / "said.wav").read_bytes() == (
         tmp_path / "job/audio/default/a.wav"

@@ -31,7 +31,7 @@ def base(tmp_path):
 
 def test_check_measures_the_sound_and_names_the_extra_for_matching(base, make_corpus):
     report = base("check", make_corpus(2, 16000), "--set", "compute.jobs=1")
-    assert "Bandwidth" in report and "not checked: this needs the train extra" in report
+    assert "Bandwidth" in report and "not checked: this needs the studio extra" in report
 
 
 def test_copy_synthesis_is_evaluated(base, tiny_corpus, tiny_voice):
@@ -50,4 +50,4 @@ def test_a_listening_test_is_exported_and_its_analysis_names_the_extra(base, tmp
 
 @pytest.mark.parametrize("command", [("align", "--out-dir"), ("build", "-o")])
 def test_building_names_its_extra(base, tmp_path, command):
-    assert "the train extra" in base(command[0], tmp_path, command[1], "out", code=2)
+    assert "the studio extra" in base(command[0], tmp_path, command[1], "out", code=2)

@@ -93,7 +93,9 @@ def test_it_speaks_as_the_release_did(name, mode):
     """The file holds the length and `outline` of the speech that commit 27759ce gave."""
     released = json.loads((FIXTURES / "released_speech.json").read_text())
     expected = released[name.replace("3.voice", "2")][mode]  # format 3 is that folder, packed
-    audio = Voice.load(FIXTURES / name).synthesize("One ripe tomato fell off.", mode).audio
+    as_then = ["mode.render.outline=1"] if mode == "small_unit" else []
+    voice = Voice.load(FIXTURES / name)
+    audio = voice.synthesize("One ripe tomato fell off.", mode, overrides=as_then).audio
     assert len(audio) == pytest.approx(expected["samples"], rel=0.02)
     assert np.abs(outline(audio) - expected["levels"]).mean() < 1.5
     assert np.abs(outline(audio[::-1]) - expected["levels"]).mean() > 1.5  # so it can fail

@@ -173,7 +173,7 @@ def test_any_spans_are_planned_alike(tiny_inventory, seed, f0_smoothing, cross_f
     starts = random.choice(np.flatnonzero(tiny_inventory.frames.remaining > 8), len(lengths))
     selection = Selection(starts, lengths, lengths.cumsum() - lengths, lengths, {})
     targets = Targets(np.arange(lengths.sum()) / 200, None, False)
-    settings = RenderSettings("unit", f0_smoothing, cross_fade, 0, 0, False)
+    settings = RenderSettings("unit", f0_smoothing, cross_fade, 0, 1, 0, False)
     plan, reference = both(plan_frames, tiny_inventory, selection, targets, settings)
     for name, values in asdict(reference).items():
         np.testing.assert_allclose(getattr(plan, name), values, rtol=1e-6, err_msg=name)

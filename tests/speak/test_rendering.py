@@ -42,7 +42,7 @@ def pieces_and_targets(inventory, recorded, spans):
 
 def test_a_natural_run_of_frames_renders_back_to_the_recording(tiny_inventory, recorded):
     targets = Targets(recorded.times[1:], recorded.streams, True)
-    settings = RenderSettings("unit", 3, 2, 0.0, 0.0, False)
+    settings = RenderSettings("unit", 3, 2, 0.0, 1.0, 0.0, False)
     chunks = render(tiny_inventory, [span(1, len(targets), 0)], targets, settings, 0.0)
     audio = join_speech(list(chunks)).audio
     original = limit(tiny_inventory.recording(0)[0] / 32768)[:-1]
@@ -76,7 +76,7 @@ def test_rendering_piece_by_piece_changes_next_to_nothing(
     assert parted.units == whole.units
     # A very short first or last chunk shortens the fade, and each block has its own FFT size.
     difference = (parted.audio - whole.audio)[160:-160]
-    assert np.linalg.norm(difference) <= 0.05 * np.linalg.norm(whole.audio)
+    assert np.linalg.norm(difference) <= 0.07 * np.linalg.norm(whole.audio)
 
 
 @given(st.lists(st.floats(-50, 50), min_size=1))

@@ -90,7 +90,7 @@ def test_every_setting_changes_the_audio(tiny_speaker, key):
     else:
         other = value / 10 if value else 0.5
     base = ["mode.render.f0=unit"] if key.endswith("f0_smoothing") else []
-    base += ["mode.render.envelope=0.5"] if key.endswith("sharpening") else []
+    base += ["mode.render.envelope=0.5"] if key.endswith(("outline", "sharpening")) else []
     changed, usual = (
         tiny_speaker.synthesize(TEXT, PUBLISHED, overrides=overrides).audio
         for overrides in ([*base, f"{key}={other}"], base)
@@ -145,6 +145,18 @@ def test_every_weight_of_the_default_mode_changes_the_audio(tiny_speaker, key):
         tiny_speaker.synthesize(TEXT, overrides=[*others, f"{key}={value}"]) for value in (0, 30)
     )
     assert not np.array_equal(low.audio, high.audio)
+
+
+def test_the_outline_setting_moves_the_level_toward_its_target(tiny_speaker):
+    def levels(*overrides):
+        audio = tiny_speaker.synthesize(
+            TEXT, overrides=[f"mode.render.{o}" for o in overrides]
+        ).audio
+        return np.log(audio[: len(audio) // 400 * 400].reshape(-1, 400).std(axis=1) + 1e-4)
+
+    recorded = levels("envelope=0")
+    none, half, whole = (np.abs(levels(f"outline={x}") - recorded).mean() for x in (0, 0.5, 1))
+    assert none < half < whole
 
 
 def test_blas_threads_change_no_sample_and_are_put_back(voice_copy):

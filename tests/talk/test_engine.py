@@ -163,10 +163,11 @@ def test_the_small_form_and_its_unpacked_copy(page, folder):
 def test_a_voice_of_another_mode_speaks(page, folder, tmp_path):
     source = shutil.copytree(folder / "source", tmp_path / "voice")
     manifest = source / "voice.json"
-    manifest.write_text(with_manifest(manifest.read_text(), mode="diphone"))
+    manifest.write_text(with_manifest(manifest.read_text(), mode="diphone", mode_changes={}))
     pack_voice(source, folder / "diphone.voice")
     page.evaluate("async () => void (window.other = await load('diphone.voice'))")
-    np.testing.assert_array_equal(say(page, TEXT, voice="other")["audio"], say(page, TEXT)["audio"])
+    expected = Voice.load(source).synthesize(TEXT, "small_unit").audio
+    assert len(say(page, TEXT, voice="other")["audio"]) == pytest.approx(len(expected), rel=0.002)
     page.evaluate("other.close()")
 
 

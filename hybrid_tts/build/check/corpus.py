@@ -92,7 +92,7 @@ def _find_others(
 ) -> tuple[list[Problem], str, str]:
     """What a build would leave out, and the report's `speakers` and `speakers_note`."""
     try:
-        require("train", "scipy")
+        require("studio", "scipy")
     except MissingExtraError as error:
         if clip:
             raise
@@ -114,7 +114,7 @@ def _match(
 ) -> tuple[list[Label], list[Problem], str]:
     """The labels, what a build would leave out, and why matching was not checked if it was not."""
     try:
-        require("train", "numba", "scipy")
+        require("studio", "numba", "scipy")
     except MissingExtraError as error:
         return [], [], str(error)
     from hybrid_tts.build.stages import align_takes, drop_unfit

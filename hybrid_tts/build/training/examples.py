@@ -1,16 +1,17 @@
 """Training examples, read from disk as they are needed, and the batches made of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from hybrid_tts.speak.networks import frame_positions
+from hybrid_tts.speak.networks import MAGNITUDE, VOICING, frame_positions
 from hybrid_tts.text.utterance import LABEL_RATE
 
 MEMORY_BYTES = 600_000_000  # examples beyond this are read again each epoch
 SHUFFLED_TOGETHER = 128  # sentences whose rows are mixed for a feed-forward network
+F0_WEIGHT, VOICING_WEIGHT = 3.0, 3.0  # in the loss, against 1 for each magnitude
 PAD_TO = 64  # few distinct shapes let the CPU's matrix kernels be reused
 
 
@@ -21,7 +22,6 @@ class Example:
     phone: np.ndarray  # (T,) each frame's row in `linguistic`
     position: np.ndarray  # (T, 12)
     acoustic: np.ndarray  # (T, C), the values of a Trajectory
-    speaker: int = 0
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,11 @@ class Batch:
     position: np.ndarray | None  # (T, 12)
     wanted: np.ndarray  # (P, 5) or (T, C)
     weight: np.ndarray  # (P,) or (T,); zero on padding
-    speaker: np.ndarray  # (P,) or (T,)
 
 
 class Examples:
-    def __init__(self, paths: Sequence[Path], frame_ms: int, speakers: Sequence[int] = ()) -> None:
-        """`speakers` numbers each path's, from 0, where there are several."""
+    def __init__(self, paths: Sequence[Path], frame_ms: int) -> None:
         self._paths, self._frame_ms = paths, frame_ms
-        self.speakers = speakers or [0] * len(paths)
         self._held: dict[int, Example] = {}
         self._bytes = 0
 
@@ -62,7 +59,6 @@ class Examples:
                 durations,
                 *frame_positions(durations, self._frame_ms),
                 stored["acoustic"].astype(np.float32),
-                self.speakers[index],
             )
         if self._bytes < MEMORY_BYTES:
             self._held[index] = example
@@ -76,6 +72,31 @@ def wanted_rows(example: Example, framed: bool) -> np.ndarray:
         return example.acoustic
     # A long silence says nothing about speech, and would swamp the squared error.
     return np.minimum(example.durations, 30).astype(np.float32)
+
+
+@dataclass(frozen=True)
+class Standardisation:
+    mean: np.ndarray  # (C,)
+    scale: np.ndarray  # (C,); the magnitudes share one, as do the states' durations
+    rows: int  # that were measured
+
+    @classmethod
+    def of(cls, examples: Iterable[Example], framed: bool) -> "Standardisation":
+        count, total, squares = 0, np.zeros(1), np.zeros(1)
+        for example in examples:
+            rows = wanted_rows(example, framed).astype(np.float64)
+            count += len(rows)
+            total, squares = total + rows.sum(0), squares + (rows**2).sum(0)
+        mean = total / count
+        scale = np.sqrt(np.maximum(squares / count - mean**2, 1e-6))
+        shared = MAGNITUDE if framed else slice(None)
+        scale[shared] = scale[shared].mean()
+        if framed:
+            mean[VOICING], scale[VOICING] = 0, 1
+        return cls(mean.astype(np.float32), scale.astype(np.float32), count)
+
+    def __call__(self, rows: np.ndarray) -> np.ndarray:
+        return (rows - self.mean) / self.scale
 
 
 def _padded(parts: list[np.ndarray]) -> np.ndarray:
@@ -92,9 +113,8 @@ def pack(group: Sequence[Example], framed: bool) -> Batch:
     linguistic = parted([example.linguistic for example in group])
     keep = parted([np.ones((len(example.linguistic), 1), np.float32) for example in group])
     wanted = [wanted_rows(example, framed) for example in group]
-    speakers = [np.full(len(rows), item.speaker) for rows, item in zip(wanted, group, strict=True)]
     if not framed:
-        return Batch(linguistic, keep, None, None, parted(wanted), keep[:, 0], parted(speakers))
+        return Batch(linguistic, keep, None, None, parted(wanted), keep[:, 0])
     firsts = np.cumsum([0] + [len(example.linguistic) + 1 for example in group[:-1]])
     return Batch(
         linguistic,
@@ -103,7 +123,6 @@ def pack(group: Sequence[Example], framed: bool) -> Batch:
         _padded([example.position for example in group]),
         _padded(wanted),
         _padded([np.ones(len(rows), np.float32) for rows in wanted]),
-        _padded(speakers),
     )
 
 
@@ -141,5 +160,4 @@ def row_batches(
                 None if pool.position is None else pool.position[rows],
                 pool.wanted[rows],
                 pool.weight[rows],
-                pool.speaker[rows],
             )

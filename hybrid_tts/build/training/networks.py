@@ -4,6 +4,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from hybrid_tts.build.training.examples import Standardisation
 from hybrid_tts.settings.build import NetworkSettings
 from hybrid_tts.speak.networks import POSITION_FEATURES, VOICING
 
@@ -99,9 +100,11 @@ class Network(nn.Module):
 class InNaturalUnits(nn.Module):
     """A trained network with its standardisation undone, as it is exported."""
 
-    def __init__(self, network: Network, mean: Tensor, scale: Tensor) -> None:
+    def __init__(self, network: Network, standard: Standardisation) -> None:
         super().__init__()
-        self.network, self.mean, self.scale = network, mean, scale
+        self.network = network
+        self.mean = nn.Parameter(torch.from_numpy(standard.mean))
+        self.scale = nn.Parameter(torch.from_numpy(standard.scale))
 
     def forward(self, *inputs: Tensor) -> Tensor:
         values = self.network(*inputs) * self.scale + self.mean

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid_tts.errors import SettingsError
+from hybrid_tts.errors import SettingsError, require
 from hybrid_tts.system.files import make_folder, replacing
+from hybrid_tts.system.processes import Child
 
 NETWORK_NAMES = ("duration", "acoustic")
 TABLE_NAME, PLOT_NAME = "losses.csv", "losses.svg"
@@ -27,7 +28,7 @@ class Loss(NamedTuple):
 @dataclass(frozen=True)
 class Training:
     losses: tuple[Loss, ...]  # by epoch
-    checkpoint: Path  # in the cache, so a later build may prune it
+    weights: Path  # .pt, or .onnx if only fitted; in the cache, so a later build may prune it
 
 
 def start_checkpoints(folder: str) -> dict[str, Path]:
@@ -65,6 +66,7 @@ def _axes(losses: Sequence[Loss]) -> dict[str, Any]:
 def write_record(trained: Mapping[str, Training], folder: Path) -> None:
     import jinja2
 
+    require("train", "torch")
     make_folder(folder)
     with (
         replacing(folder / TABLE_NAME) as draft,
@@ -80,6 +82,12 @@ def write_record(trained: Mapping[str, Training], folder: Path) -> None:
         draft.write_text(
             template.render(panels=panels, width=_WIDTH, height=_HEIGHT), "utf-8", newline="\n"
         )
-    for name, training in trained.items():
-        with replacing(folder / f"{name}.pt") as draft:
-            shutil.copyfile(training.checkpoint, draft)
+    with Child() as child:
+        for name, training in trained.items():
+            checkpoint = folder / f"{name}.pt"
+            if training.weights.suffix == ".pt":
+                with replacing(checkpoint) as draft:
+                    shutil.copyfile(training.weights, draft)
+            else:
+                job = (training.weights, list(map(tuple, training.losses)), checkpoint)
+                list(child.run("hybrid_tts.build.trainer:write_checkpoint", *job))

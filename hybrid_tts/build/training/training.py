@@ -5,8 +5,7 @@ import io
 import logging
 import math
 import warnings
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -14,61 +13,39 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from hybrid_tts.build.training.adaptation import Start
 from hybrid_tts.build.training.examples import (
+    F0_WEIGHT,
+    VOICING_WEIGHT,
     Batch,
     Examples,
+    Standardisation,
     pack,
     row_batches,
     sentence_batches,
-    wanted_rows,
 )
 from hybrid_tts.build.training.networks import InNaturalUnits, Network
-from hybrid_tts.build.training.warm_start import (
-    Start,
-    adaptation_rate,
-    fit_output,
-    load_base,
-    load_checkpoint,
-)
+from hybrid_tts.build.training.warm_start import load_checkpoint, load_exported
 from hybrid_tts.errors import HybridTTSError
 from hybrid_tts.settings.build import ModelSettings, NetworkSettings
-from hybrid_tts.speak.networks import LOG_F0, MAGNITUDE, VOICING
+from hybrid_tts.speak.networks import LOG_F0, VOICING
 from hybrid_tts.system.files import replacing
 from hybrid_tts.system.progress import track
 
-F0_WEIGHT, VOICING_WEIGHT = 3.0, 3.0  # against 1 for each magnitude
 WARM_UP = 0.05  # share of the steps
 SGD_MOMENTUM = 0.9
-FITTED_BATCHES, FITTED_BATCH_ROWS = 32, 2048  # that an adapted output layer is first fitted to
+VALIDATION_BATCH_ROWS = 2048
 log = logging.getLogger(__name__)
 
 
-def _standardisation(examples: Examples, framed: bool) -> tuple[np.ndarray, np.ndarray, int]:
-    """Each speaker's mean (S, C) and scale (S, C) of the wanted rows, and the count of all rows."""
-    shape = (max(examples.speakers) + 1, wanted_rows(examples[0], framed).shape[1])
-    count, total, squares = sums = np.zeros((3, *shape))
-    for example in examples:
-        rows = wanted_rows(example, framed).astype(np.float64)
-        sums[:, example.speaker] += [np.full(shape[1], len(rows)), rows.sum(0), (rows**2).sum(0)]
-    mean = total / count
-    scale = np.sqrt(np.maximum(squares / count - mean**2, 1e-6))
-    shared = MAGNITUDE if framed else slice(None)
-    scale[:, shared] = scale[:, shared].mean(axis=1, keepdims=True)
-    if framed:
-        mean[:, VOICING], scale[:, VOICING] = 0, 1
-    return mean.astype(np.float32), scale.astype(np.float32), int(count[:, 0].sum())
-
-
-def _standardised(batch: Batch, mean: np.ndarray, scale: np.ndarray) -> Tensor:
-    return torch.from_numpy((batch.wanted - mean[batch.speaker]) / scale[batch.speaker])
-
-
-def _inputs(batch: Batch, device: torch.device) -> list[Tensor | None]:
+def batch_inputs(batch: Batch, device: torch.device) -> list[Tensor | None]:
     arrays = (batch.linguistic, batch.phone, batch.position, batch.keep)
     return [None if array is None else torch.from_numpy(array).to(device) for array in arrays]
 
 
-def _loss(output: Tensor, wanted: Tensor, weight: Tensor, framed: bool) -> Tensor:
+def row_loss(
+    output: Tensor, wanted: Tensor, weight: Tensor, framed: bool, f0_share: float = 1
+) -> Tensor:
     """The error of standardised rows (N, C), summed over columns and averaged over rows."""
     errors = (output - wanted) ** 2
     if framed:
@@ -77,6 +54,7 @@ def _loss(output: Tensor, wanted: Tensor, weight: Tensor, framed: bool) -> Tenso
         )
         # Interpolated F0 is only a guess, so it counts for little.
         f0 = errors[:, LOG_F0].clamp(max=9) * (0.1 + wanted[:, VOICING])
+        f0 = torch.lerp(f0.detach(), f0, f0_share)  # the same loss, with a share of its gradient
         rows = errors[:, VOICING + 1 :].sum(1) + F0_WEIGHT * f0 + VOICING_WEIGHT * voicing
     else:
         rows = errors.sum(1)
@@ -90,17 +68,17 @@ def _has_quick_bfloat16(device: torch.device) -> bool:
     return bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())
 
 
-def _rate_factor(optimiser: str, done: float) -> float:
+def rate_factor(optimiser: str, done: float) -> float:
     """The share of the learning rate in use when the share `done` of training has passed."""
     if optimiser == "sgd":
         return 1.0 if done < 0.4 else 0.5 ** (10 * (done - 0.4))
     return min(done / WARM_UP + 0.01, max(1 - done, 0.01) / (1 - WARM_UP))
 
 
-def _export(model: InNaturalUnits, batch: Batch) -> bytes:
+def export(model: InNaturalUnits, batch: Batch) -> bytes:
     names = ["linguistic"] if batch.phone is None else ["linguistic", "phone", "position"]
     axes = {name: {0: "phones" if name == "linguistic" else "frames"} for name in names}
-    inputs = tuple(_inputs(batch, torch.device("cpu"))[: len(names)])
+    inputs = tuple(batch_inputs(batch, torch.device("cpu"))[: len(names)])
     stream = io.BytesIO()
     with warnings.catch_warnings():
         # The tracing exporter warns of its age; the newer one takes half a minute to start.
@@ -116,27 +94,6 @@ def _export(model: InNaturalUnits, batch: Batch) -> bytes:
             dynamo=False,
         )
     return stream.getvalue()
-
-
-def _hidden_rows(
-    network: Network, examples: Examples, framed: bool, mean: np.ndarray, scale: np.ndarray
-) -> Iterator[tuple[Tensor, Tensor]]:
-    """The last hidden layer and the standardised wanted rows, for a sample of the examples."""
-    batches = sentence_batches(examples, FITTED_BATCH_ROWS, framed, np.random.default_rng(0))
-    for batch in islice(batches, FITTED_BATCHES):
-        hidden = network.hidden(*_inputs(batch, torch.device("cpu")))  # type: ignore[arg-type]
-        real = torch.from_numpy(batch.weight > 0)
-        yield hidden[real], _standardised(batch, mean, scale)[real]
-
-
-@torch.no_grad()
-def _merge_speakers(network: Network, count: int, examples: Examples) -> None:
-    """Average the output layers, and clear the weights of inputs that no speaker had."""
-    for name, values in list(network.output.named_parameters()):
-        merged = values.view(count, -1, *values.shape[1:]).mean(0)
-        setattr(network.output, name, torch.nn.Parameter(merged))
-    seen = np.any([example.linguistic.any(axis=0) for example in examples], axis=0)
-    network.embed.weight[:, ~seen] = 0
 
 
 @torch.no_grad()
@@ -155,23 +112,23 @@ def epoch_count(settings: NetworkSettings, steps_per_epoch: int, length: float) 
     return epochs or math.ceil(length * max(auto.epochs, auto.min_steps / steps_per_epoch))
 
 
-def _batch_loss(network: Network, batch: Batch, mean: np.ndarray, scale: np.ndarray) -> Tensor:
+def _batch_loss(
+    network: Network, batch: Batch, standard: Standardisation, f0_share: float = 1
+) -> Tensor:
     device = network.embed.weight.device
     with torch.autocast(device.type, torch.bfloat16, enabled=_has_quick_bfloat16(device)):
-        output = network(*_inputs(batch, device))
-    if len(mean) > 1:
-        output = output.view(-1, *mean.shape)[np.arange(len(output)), batch.speaker]
-    wanted = _standardised(batch, mean, scale).to(device)
+        output = network(*batch_inputs(batch, device))
+    wanted = torch.from_numpy(standard(batch.wanted)).to(device)
     weight = torch.from_numpy(batch.weight).to(device)
-    return _loss(output.float(), wanted, weight, framed=network.place is not None)
+    return row_loss(output.float(), wanted, weight, network.place is not None, f0_share)
 
 
 @torch.no_grad()
 def _validation_loss(
-    network: Network, batches: Iterable[Batch], mean: np.ndarray, scale: np.ndarray
+    network: Network, batches: Iterable[Batch], standard: Standardisation
 ) -> float:
     network.eval()
-    parts = [(_batch_loss(network, b, mean, scale).item(), b.weight.sum()) for b in batches]
+    parts = [(_batch_loss(network, b, standard).item(), b.weight.sum()) for b in batches]
     network.train()
     losses, rows = zip(*parts, strict=True)
     return float(np.average(losses, weights=rows))
@@ -188,28 +145,26 @@ def train_network(
     """Train the acoustic network (`framed`) or the duration network, and return it as ONNX.
 
     Every epoch is saved to `checkpoint` with the losses, and training goes on from there if it can.
-    Otherwise it adapts `start`, or begins from nothing. Several speakers each get an output layer,
-    and the export has their mean.
+    Otherwise it adapts `start`, or begins from nothing.
     """
     settings = model.acoustic if framed else model.duration
     device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
-    mean, scale, rows = _standardisation(examples, framed)
+    standard = Standardisation.of(examples, framed)
+    rows = standard.rows
     torch.manual_seed(model.seed)
     inputs = examples[0].linguistic.shape[1]
-    network = Network(inputs, mean.size, settings, model.kind, framed)
+    network = Network(inputs, len(standard.mean), settings, model.kind, framed)
     name = "acoustic" if framed else "duration"
     share, length, unseen = 1.0, 1.0, torch.zeros(inputs, dtype=torch.bool)
     if start is not None and start.path.suffix == ".pt":
         load_checkpoint(network, start.path)
-    elif start is not None and load_base(network, start):
+    elif start is not None and load_exported(network, start.path):
         unseen = ~network.embed.weight.any(dim=0)
-        fit_output(network.eval(), _hidden_rows(network, examples, framed, mean, scale))
     elif start is not None:
         log.info("the base has other layers, so the %s network starts from nothing", name)
         start = None
     if start is not None:
-        share = adaptation_rate(model.warm_start_rate, examples.minutes())
-        length = model.warm_start_length
+        share, length = start.rate_share, start.length_share
     rate = settings.learning_rate or settings.auto.learning_rate * share
     unseen_rate = settings.learning_rate or settings.auto.learning_rate
     network.to(device).train()
@@ -234,10 +189,10 @@ def train_network(
         torch.manual_seed(int(random.integers(2**31)))
         seen, total = epoch * rows, 0.0
         for batch in batches(examples, settings.batch_size, framed, random):
-            factor = _rate_factor(model.optimiser, seen / (epochs * rows))
+            factor = rate_factor(model.optimiser, seen / (epochs * rows))
             optimiser.param_groups[0]["lr"] = rate * factor
             seen += int(batch.weight.sum())
-            loss = _batch_loss(network, batch, mean, scale)
+            loss = _batch_loss(network, batch, standard, start.f0_share if start else 1)
             if not math.isfinite(value := loss.item()):
                 checkpoint.unlink(missing_ok=True)
                 raise HybridTTSError(
@@ -252,9 +207,9 @@ def train_network(
         held = None
         if validation:
             held_out = sentence_batches(
-                validation, FITTED_BATCH_ROWS, framed, np.random.default_rng(0)
+                validation, VALIDATION_BATCH_ROWS, framed, np.random.default_rng(0)
             )
-            held = _validation_loss(network, held_out, mean, scale)
+            held = _validation_loss(network, held_out, standard)
         losses.append((total / rows, held))
         level = logging.INFO if (epoch + 1) * 4 // epochs > epoch * 4 // epochs else logging.DEBUG
         shown = f"{total / rows:.3f}" + ("" if held is None else f", validation {held:.3f}")
@@ -267,7 +222,4 @@ def train_network(
     if not all(weights.isfinite().all() for weights in network.parameters()):
         checkpoint.unlink(missing_ok=True)
         raise HybridTTSError(f"the {name} network diverged; lower model.{name}.learning_rate")
-    if len(mean) > 1:
-        _merge_speakers(network.cpu(), len(mean), examples)
-    natural = InNaturalUnits(network.cpu(), *(torch.from_numpy(x.mean(0)) for x in (mean, scale)))
-    return _export(natural, pack([examples[0]], framed))
+    return export(InNaturalUnits(network.cpu(), standard), pack([examples[0]], framed))

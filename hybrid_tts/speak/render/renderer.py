@@ -18,6 +18,7 @@ from hybrid_tts.speak.speech import Chunk
 from hybrid_tts.text.warnings import warn
 
 FADE_SECONDS = 0.01
+OUTLINE = slice(3)  # the cepstra of level and tilt
 KNEE, CEILING = 0.8, 0.98
 
 
@@ -67,6 +68,7 @@ def _grains(
         table, rate = compact_frame_table(inventory), inventory.sample_rate
         corrections = envelope_errors(table, plan, rows, targets, rate, settings.sharpening or 0)
         corrections *= np.float32(settings.envelope)
+        corrections[:, OUTLINE] *= np.float32(settings.outline)
     columns = (plan.frames, plan.partners, plan.partner_lags, plan.mix, plan.mirrored)
     places = (edges[1:-1], gaps[:-1], gaps[1:], late[rows])
     return Grains._make([*(column[rows] for column in columns), *places, volumes, corrections])

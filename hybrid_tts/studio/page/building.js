@@ -59,7 +59,8 @@ onState(() => {
   byId("building").hidden = byId("cancel-build").hidden = !isRunning;
   const texts = new Map(state.takes.map(({ id, text }) => [id, text]));
   const leftOut = state.build.left_out.filter(([id]) => texts.has(id));
-  fillList(byId("left-out"), leftOut.map(([id, reason]) => `Left out “${texts.get(id)}”: ${reason}.`));
+  const notes = leftOut.map(([id, reason]) => `Left out “${texts.get(id)}”: ${reason}.`);
+  fillList(byId("left-out"), [...notes, state.build.advice].filter(Boolean));
   for (const note of all(".behind")) note.textContent = behindNote();
   if (isRunning) showProgress(state.build);
   if (isRunning && !isFollowing) follow().catch(complain);
