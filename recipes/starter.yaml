@@ -8,11 +8,12 @@ defaults:
   - mode: small_unit
   - _self_
 
-analysis: {f0_floor: 54, f0_ceiling: 223, clean: false}  # as the stored audio and marks were made
-align: {drop_below: 1000}  # synthetic recordings always say their text
+# Synthetic recordings are clean and of one speaker, and always say their text.
+analysis: {clean: false, one_speaker: false, drop_odd: false}
+align: {drop_below: 1000}
 voice:
   audio: opus
   licence: MIT
   description: >-
-    Synthetic recordings: the shipped script rendered by Piper's en_US-john-medium,
-    a model trained on public-domain LibriVox recordings.
+    Synthetic recordings: sentences of the shipped script, rendered by the voice af_heart of
+    Kokoro-82M (hexgrad, Apache 2.0).

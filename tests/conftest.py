@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import pytest
 import soundfile
 import soxr
@@ -123,17 +124,19 @@ def tiny_corpus(make_corpus):
 
 @pytest.fixture(scope="session")
 def two_people(tiny_corpus, tmp_path_factory):
-    """Ten takes of `tiny_corpus`, five `other` ones of a smaller person, and a clip of each beside.
+    """Ten takes of `tiny_corpus`, five `other` ones of a larger person, and a clip of each beside.
 
-    That person is simulated, by playing the takes faster.
+    That person is simulated, by playing the takes slower.
     """
     folder = tmp_path_factory.mktemp("people") / "corpus"
     folder.mkdir()
-    for index, path in enumerate(sorted(tiny_corpus.glob("*.wav"))[:17]):
-        samples, rate = soundfile.read(path)
+    paths = sorted(tiny_corpus.glob("*.wav"))
+    for index, joined in enumerate([*zip(paths[:15]), paths[15:18], paths[18:22]]):
+        path, rate = joined[0], soundfile.info(joined[0]).samplerate
+        samples = np.concatenate([soundfile.read(each)[0] for each in joined])
         name = "other" if index in (*range(10, 15), 16) else "take"
         if name == "other":
-            samples = soxr.resample(samples, 1.35 * rate, rate).clip(-1, 1)
+            samples = soxr.resample(samples, 0.72 * rate, rate).clip(-1, 1)
         if index < 15:
             soundfile.write(folder / f"{name}{index:02}.wav", samples, rate)
             shutil.copy(path.with_suffix(".txt"), folder / f"{name}{index:02}.txt")

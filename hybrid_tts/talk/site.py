@@ -1,4 +1,4 @@
-"""The page for talking as static files, with the engine and a part of the starter voice."""
+"""The page for talking as static files, with the engine and the starter voice."""
 
 import hashlib
 import json
@@ -15,11 +15,8 @@ from hybrid_tts.bundled import ENGLISH_MODELS, STARTER
 from hybrid_tts.compose import load_mode
 from hybrid_tts.errors import OutputError
 from hybrid_tts.output.guard import check_outputs
-from hybrid_tts.prepare.cutting import cut_recordings
 from hybrid_tts.prepare.packing import pack_voice
-from hybrid_tts.prepare.prepared import PreparedInventory
 from hybrid_tts.settings.modes import CORE_MODE
-from hybrid_tts.speak.exclusions import EXCLUSIONS_NAME
 from hybrid_tts.speak.kernels.library import FOLDER as KERNELS
 from hybrid_tts.speak.kernels.naming import library_path
 from hybrid_tts.speak.manifest import MANIFEST_NAME
@@ -30,7 +27,6 @@ from hybrid_tts.talk.licences import licences_page
 from hybrid_tts.talk.runtime import Files, cached, digest, files_in
 from hybrid_tts.zips import leads_outside
 
-STARTER_SECONDS = 360
 LISTING, SERVICE_WORKER, STARTER_NAME = "site.json", "service-worker.js", "starter.voice"
 _SIGNATURE, _PLACEHOLDER = "site", b"SITE_VERSION"
 _HERE = Path(__file__).parent
@@ -63,30 +59,24 @@ def _core() -> Files:
     return cached("core", key, lambda: {"core.bin": runtime.bundle(runtime.as_bytecode(files))})
 
 
-def _cut_starter() -> Files:
-    """Its first recordings, as its script is in the order that covers the most sounds soonest."""
-    log.info("packing a part of the starter voice")
+def _pack_starter() -> Files:
+    log.info("packing the starter voice")
     with TemporaryDirectory() as scratch:
-        folder, draft, packed = (Path(scratch, name) for name in ("voice", "draft", STARTER_NAME))
+        folder, packed = Path(scratch, "voice"), Path(scratch, STARTER_NAME)
         folder.mkdir()
-        draft.mkdir()
         # By name, as the user may keep a lexicon, exclusions or messages beside them.
         for name in (
             MANIFEST_NAME,
             *(each.name for each in read_manifest(STARTER).files.present()),
         ):
             shutil.copyfile(STARTER / name, folder / name)
-        whole = PreparedInventory(folder)
-        count = whole.first_samples.searchsorted(STARTER_SECONDS * whole.sample_rate)
-        cut_recordings(folder, {each.id for each in whole.recordings[count:]}, draft)
-        (folder / EXCLUSIONS_NAME).unlink(missing_ok=True)  # the user's, from their data folder
         pack_voice(folder, packed, small=True)
         return {STARTER_NAME: packed.read_bytes()}
 
 
 def _starter() -> Files:
     makers = _sources("prepare/", "speak/", "talk/site.py").values()
-    return cached("starter", digest((STARTER / MANIFEST_NAME).read_bytes(), *makers), _cut_starter)
+    return cached("starter", digest((STARTER / MANIFEST_NAME).read_bytes(), *makers), _pack_starter)
 
 
 def _version(hashes: dict[str, str], service_worker: bytes) -> str:

@@ -119,7 +119,7 @@ def test_a_voice_is_measured_on_the_wanted_person_and_keeps_every_message(
     assert "Kept the one in other.wav" in report.summary()
     inventory = Voice.load(report.path).inventory
     assert {label.id for label in inventory.labels()} == OTHERS
-    assert inventory.manifest.speaker.f0_floor > tiny_speaker.inventory.manifest.speaker.f0_floor
+    assert inventory.manifest.speaker.f0_floor < tiny_speaker.inventory.manifest.speaker.f0_floor
 
 
 def test_with_no_clip_the_main_speaker_is_kept_unless_everyone_is_asked_for(two_people):
@@ -133,9 +133,9 @@ def test_no_lead_and_a_strangers_clip_are_errors_that_name_takes(two_people, tmp
     with pytest.raises(CorpusError, match=r"sounds like no one .* such as take0"):
         keep(tmp_path, clip)
     copy_of(two_people, tmp_path, OTHERS)
-    for name in sorted(TAKES)[:5]:  # as long as the other's, which were played faster
+    for name in OTHERS:  # as long as the others, since they were played slower
         samples = audio(tmp_path / f"{name}.wav")
-        save(tmp_path / f"{name}.wav", samples[: round(len(samples) / 1.35)])
+        save(tmp_path / f"{name}.wav", samples[: round(len(samples) * 0.72)])
     assert main(["build", str(tmp_path), "-o", str(tmp_path / "voice"), *QUICK]) == 2
     error = capsys.readouterr().err
     assert all(part in error for part in ("such as take0", "such as other1", "--speaker"))

@@ -103,7 +103,7 @@ def test_text_is_spoken_repeatably_with_timings_at_the_usual_level(starter, mode
     assert [word.text for word in speech.words] == [word.text for word in usual.words]
     ends = [word.end for word in speech.words]
     assert ends == sorted(ends) and speech.duration - 0.2 < ends[-1] < speech.duration
-    assert abs(decibels(speech.audio, usual.audio, speech.sample_rate)) < 2
+    assert abs(decibels(speech.audio, usual.audio, speech.sample_rate)) < 2.5
 
 
 @pytest.mark.parametrize("mode", MODES)

@@ -72,7 +72,7 @@ def test_commands_take_the_file(packed, tmp_path, capsys):
 
 def test_the_small_form_keeps_the_timing_at_a_rate_that_opus_lacks(make_corpus, tmp_path):
     options = {"recipe": "quick", "overrides": ["compute.jobs=1"]}
-    folder = build_voice(make_corpus(6, 22050), tmp_path / "voice", **options).path
+    folder = build_voice(make_corpus(12, 22050), tmp_path / "voice", **options).path
     for name, small in (("whole", False), ("small", True)):
         pack_voice(folder, tmp_path / name, small=small)
     assert (tmp_path / "small").stat().st_size < (tmp_path / "whole").stat().st_size / 2

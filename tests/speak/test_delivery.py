@@ -18,7 +18,7 @@ def starter():
 
 
 def track(speech):
-    return track_f0(speech.audio, speech.sample_rate, floor=50, ceiling=400)
+    return track_f0(speech.audio, speech.sample_rate, floor=100, ceiling=500)
 
 
 def semitones(speech):

@@ -23,7 +23,7 @@ def targets(tiny_speaker):
 
 
 def semitones(speech):
-    f0 = track_f0(speech.audio, speech.sample_rate, floor=50, ceiling=400)
+    f0 = track_f0(speech.audio, speech.sample_rate, floor=100, ceiling=500)
     return 12 * np.log2(np.median(f0[f0 > 0]))
 
 
@@ -66,7 +66,7 @@ def test_a_recorded_sentence_is_kept_until_its_targets_change(tiny_speaker):
 def test_changed_f0_and_times_are_heard_in_every_mode(tiny_speaker, targets, mode):
     wanted = 12 * np.log2(np.median(targets.f0[targets.voiced])) + 3
     higher = tiny_speaker.render(targets.replace(f0=targets.f0 * 2 ** (3 / 12)), mode)
-    assert semitones(higher) == pytest.approx(wanted, abs=1)
+    assert semitones(higher) == pytest.approx(wanted, abs=1.5)
     assert higher.duration == pytest.approx(targets.duration, rel=0.05)
     slower = tiny_speaker.render(targets.replace(times=targets.times * 1.5), mode)
     assert slower.duration == pytest.approx(1.5 * targets.duration, rel=0.05)

@@ -12,9 +12,9 @@ import pytest
 
 from hybrid_tts import OutputError, Voice
 from hybrid_tts.bundled import STARTER
+from hybrid_tts.cli.main import main
 from hybrid_tts.errors import MissingExtraError
 from hybrid_tts.prepare.prepared import PreparedInventory
-from hybrid_tts.speak.exclusions import Exclusion
 from hybrid_tts.system.files import file_digest
 from hybrid_tts.talk import runtime
 from hybrid_tts.talk import site as exporting
@@ -36,14 +36,14 @@ def test_the_listing_has_every_file_and_the_site_is_small(site):
     unlisted = {"site.json", "service-worker.js"}
     assert listing["files"] == {name: file_digest(site / name) for name in files.keys() - unlisted}
     assert listing["version"].encode() in files["service-worker.js"]
-    assert sum(map(len, files.values())) < 32e6
+    assert sum(map(len, files.values())) < 38e6
     for name in ("Mozilla Public License", "Microsoft", "NumPy", "msgspec", "Xiph", "CMU", "PSF"):
         assert name.encode() in files["licences.html"]
 
 
 def test_the_starter_is_a_packed_voice(site):
     voice = Voice.load(site / "starter.voice")
-    assert 5 <= voice.info()["minutes"] <= 10
+    assert 5 <= voice.info()["minutes"] <= 15
     assert voice.synthesize("Hello there.").audio.std() > 0.01
 
 
@@ -51,18 +51,10 @@ def test_nothing_of_the_users_goes_with_the_starter(tmp_path, monkeypatch):
     starter = shutil.copytree(STARTER, tmp_path / "starter")
     (starter / "lexicon.txt").write_text("secret s iy1\n")
     monkeypatch.setenv("HYBRID_TTS_DATA", str(tmp_path / "data"))
-    voice = PreparedInventory(STARTER)
-    spans = [Exclusion(voice.recordings[index].id, 0.5, 0.9) for index in (0, -1)]
-    monkeypatch.setattr(
-        PreparedInventory,
-        "exclusions",
-        lambda self, own=PreparedInventory.exclusions: (
-            spans if self.manifest.files.audio == voice.manifest.files.audio else own(self)
-        ),
-    )
+    assert main(["exclude", PreparedInventory(STARTER).recordings[0].id, "0.5", "0.9"]) == 0
+    assert PreparedInventory(STARTER).exclusions()
     monkeypatch.setattr(exporting, "STARTER", starter)
-    monkeypatch.setattr(exporting, "STARTER_SECONDS", 20)
-    (tmp_path / "a.voice").write_bytes(exporting._cut_starter()["starter.voice"])
+    (tmp_path / "a.voice").write_bytes(exporting._pack_starter()["starter.voice"])
     with ZipFile(tmp_path / "a.voice") as archive:
         assert not [name for name in archive.namelist() if name.startswith(("lexicon", "exclu"))]
 
