@@ -20,6 +20,6 @@ render:
   f0_smoothing: 6  # frames on each side of a join over which a step in the recorded F0 is spread
   cross_fade: 1  # frames on each side of a join that are mixed
   envelope: 1  # how far each frame's spectral envelope moves toward the predicted one
-  outline: 0.5  # the share of that move which its level and tilt make
+  outline: 0.7  # the share of that move which its level and tilt make
   sharpening: null  # how much deeper that envelope's peaks and valleys are made first
   line_up: true  # move each unit by part of a period, into step with the one before
