@@ -121,7 +121,8 @@ def to_mono(channels: np.ndarray, path: Path | str) -> NDArray[np.float32]:
     count = channels.shape[1]
     if count == 1 or len(channels) < 2:
         return channels[:, 0]
-    covariance = np.cov(channels.T)
+    rows = np.ascontiguousarray(channels.T)  # several times quicker than across the columns
+    covariance = np.cov(rows, dtype=np.float32)
     spread = np.sqrt(covariance.diagonal())
     main = np.argmax(spread >= spread.max() / 2)  # the first channel that is not faint
     signs = np.where(covariance[main] < _INVERTED * spread[main] * spread, -1, 1)

@@ -217,6 +217,7 @@ def _from_corpora(
         analysed, unusable = _analyse(surveyed, common, settings, cache)
     with watch.stage("features"):
         examples = write_examples(labelled, phone_set, common.rate, model, cache)
+    cache.workers.close()  # training needs their memory
     with watch.stage("networks"):
         validates = held_out([label for _, label in labelled], model.validation)
         networks = train_networks(examples, validates, common.rate, language, model, cache)

@@ -15,7 +15,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import closing, suppress
 from functools import partial
 from queue import SimpleQueue
 from typing import Any, TypeVar
@@ -106,40 +106,65 @@ class Child:
             raise message[1]
 
 
+class Workers:
+    """Children that are kept from one `map` to the next, as importing takes each a second."""
+
+    def __init__(self) -> None:
+        self._children: list[tuple[Child, threading.Lock]] = []
+
+    def close(self) -> None:
+        """A later `map` starts others."""
+        while self._children:
+            self._children.pop()[0].__exit__()
+
+    def map(
+        self, task: Callable[..., Result], calls: Sequence[tuple[Any, ...]], jobs: int
+    ) -> Generator[tuple[int, Result], None, None]:
+        """Each call's index and `task(*call)`, as they finish, from `jobs` processes with this one.
+
+        A child takes calls only once it has imported the task, so short work does not wait for it.
+        """
+        waiting = deque(enumerate(calls))
+        finished: SimpleQueue[tuple[int, Result] | Exception] = SimpleQueue()
+        room = threading.Semaphore(2 * jobs)  # so that results do not pile up before a slow disk
+
+        def feed(child: Child, turn: threading.Lock) -> None:
+            try:
+                with turn:  # it may still be importing an earlier task
+                    list(child.run(callable, task))
+                    while room.acquire() and (entry := _pop(waiting)):
+                        (result,) = child.run(_on_one_thread, task, entry[1])
+                        finished.put((entry[0], result))
+            except Exception as error:
+                finished.put(error)
+
+        try:
+            for index in range(min(jobs, len(calls)) - 1):
+                if index == len(self._children):
+                    self._children.append((Child(), threading.Lock()))
+                threading.Thread(target=feed, args=self._children[index], daemon=True).start()
+            for _ in calls:
+                if finished.empty() and (entry := _pop(waiting)):
+                    yield entry[0], _on_one_thread(task, entry[1])
+                elif isinstance(outcome := interruptibly(finished.get), Exception):
+                    raise outcome
+                else:
+                    room.release()
+                    yield outcome
+        except BaseException:
+            self.close()  # no call goes on after a failure
+            raise
+        finally:
+            waiting.clear()
+            room.release(jobs)
+
+
 def parallel_map(
     task: Callable[..., Result], calls: Sequence[tuple[Any, ...]], jobs: int
 ) -> Generator[tuple[int, Result], None, None]:
-    """Each call's index and `task(*call)`, as they finish, from this process and `jobs - 1` more.
-
-    A child takes calls only once it has imported the task, so short work does not wait for it.
-    """
-    waiting = deque(enumerate(calls))
-    finished: SimpleQueue[tuple[int, Result] | Exception] = SimpleQueue()
-    room = threading.Semaphore(2 * jobs)  # so that results do not pile up before a slow disk
-
-    def feed(child: Child) -> None:
-        try:
-            list(child.run(callable, task))
-            while room.acquire() and (entry := _pop(waiting)):
-                (result,) = child.run(_on_one_thread, task, entry[1])
-                finished.put((entry[0], result))
-        except Exception as error:
-            finished.put(error)
-
-    with ExitStack() as stack:
-        stack.callback(room.release, jobs)
-        stack.callback(waiting.clear)
-        for _ in range(min(jobs, len(calls)) - 1):
-            child = stack.enter_context(Child())
-            threading.Thread(target=feed, args=(child,), daemon=True).start()
-        for _ in calls:
-            if finished.empty() and (entry := _pop(waiting)):
-                yield entry[0], _on_one_thread(task, entry[1])
-            elif isinstance(outcome := interruptibly(finished.get), Exception):
-                raise outcome
-            else:
-                room.release()
-                yield outcome
+    """`Workers.map`, with children of its own."""
+    with closing(Workers()) as workers:
+        yield from workers.map(task, calls, jobs)
 
 
 def _on_one_thread(task: Callable[..., Result], call: tuple[Any, ...]) -> Result:

@@ -3,12 +3,13 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import closing
 
 import psutil
 import pytest
 
 from hybrid_tts.errors import SettingsError
-from hybrid_tts.system.processes import Child, ChildDied, parallel_map
+from hybrid_tts.system.processes import Child, ChildDied, Workers, parallel_map
 
 PARENT = """
 import sys, time
@@ -76,3 +77,18 @@ def test_a_child_behind_a_launcher_lives_as_long_as_its_parent(tmp_path):
         finally:
             parent.kill()
     child.wait(30)
+
+
+def test_workers_are_kept_between_maps_and_ended_by_a_failure():
+    def child_of(workers):
+        while not (found := {pid for _, pid in workers.map(os.getpid, calls, 2)} - {os.getpid()}):
+            pass
+        return found
+
+    calls = [()] * 500
+    with closing(Workers()) as workers:
+        first = child_of(workers)
+        assert child_of(workers) == first
+        with pytest.raises(ValueError, match="invalid literal"):
+            list(workers.map(int, [("x",)] * 3, 2))
+        assert child_of(workers) != first

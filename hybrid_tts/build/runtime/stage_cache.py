@@ -4,7 +4,7 @@ import logging
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from hybrid_tts.settings.build import ComputeSettings
 from hybrid_tts.settings.schema import cache_key
 from hybrid_tts.system.cache import cache_folder
 from hybrid_tts.system.files import make_folder, remove_partials, save_arrays
+from hybrid_tts.system.processes import Workers
 from hybrid_tts.system.progress import track
 
 log = logging.getLogger(__name__)
@@ -34,6 +35,7 @@ class StageCache:
         self.folder = Path(chosen).expanduser() if chosen else cache_folder() / "build"
         self.folder = self.folder.absolute()
         self.compute = compute
+        self.workers = Workers()
         self._swept: set[str] = set()
 
     @classmethod
@@ -41,7 +43,7 @@ class StageCache:
     def opened(cls, compute: ComputeSettings) -> Iterator["StageCache"]:
         """A cache that is pruned when the block ends well."""
         cache = cls(compute)
-        with in_use(cache.folder):
+        with in_use(cache.folder), closing(cache.workers):
             yield cache
             prune(cache.folder, compute.cache_gb * 1e9)
 
@@ -76,7 +78,7 @@ class StageCache:
         missing, failed = [path for path in calls if not path.exists()], {}
         if missing:
             results = run_tasks(
-                task, [calls[path] for path in missing], self.compute, [self.folder]
+                task, [calls[path] for path in missing], self.compute, [self.folder], self.workers
             )
             for index, result in track(results, description, len(missing)):
                 if isinstance(result, Problem):

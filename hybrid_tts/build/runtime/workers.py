@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from hybrid_tts.errors import SettingsError, require
 from hybrid_tts.settings.build import ComputeSettings
-from hybrid_tts.system.processes import parallel_map
+from hybrid_tts.system.processes import Workers, parallel_map
 from hybrid_tts.system.threads import core_count
 
 if TYPE_CHECKING:
@@ -43,6 +43,7 @@ def run_tasks(
     calls: Sequence[tuple[Any, ...]],
     compute: ComputeSettings,
     needed: Sequence[Path] = (),
+    workers: Workers | None = None,
 ) -> Iterator[tuple[int, Result]]:
     """Each call's index and `task(*call)`, as they finish.
 
@@ -52,4 +53,4 @@ def run_tasks(
         with _cluster(compute) as cluster:
             yield from cluster.map(task, calls, needed)
     else:
-        yield from parallel_map(task, calls, job_count(compute))
+        yield from (workers.map if workers else parallel_map)(task, calls, job_count(compute))
