@@ -7,11 +7,12 @@ then drawn toward the lag at which the waveform repeats.
 
 import math
 from collections.abc import Iterable
+from itertools import starmap
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hybrid_tts.analysis.f0 import ANALYSIS_RATE, F0_STEP_SECONDS, track_f0
+from hybrid_tts.analysis.f0 import ANALYSIS_RATE, F0_STEP_SECONDS, StarMap, track_f0
 from hybrid_tts.analysis.filters import remove_rumble
 from hybrid_tts.analysis.mark_phase import fundamentals, move_to_phase
 from hybrid_tts.analysis.peaks import spaced_peaks
@@ -143,15 +144,24 @@ def _for_analysis(samples: np.ndarray, rate: int) -> np.ndarray:
     return remove_rumble(resample(samples, rate, ANALYSIS_RATE), ANALYSIS_RATE)
 
 
+def _fundamentals(samples: np.ndarray, rate: int, floor: float, ceiling: float) -> np.ndarray:
+    signal = _for_analysis(samples, rate)
+    return fundamentals(signal, ANALYSIS_RATE, *_closures(signal, floor, ceiling))
+
+
 def find_mark_phase(
-    recordings: Iterable[np.ndarray], rate: int, *, floor: float, ceiling: float
+    recordings: Iterable[np.ndarray],
+    rate: int,
+    *,
+    floor: float,
+    ceiling: float,
+    each: StarMap = starmap,
 ) -> float | None:
     """The fundamental's usual phase in cycles at the marks of one speaker's upright recordings.
 
     None if the marks keep their place without it, or if the fundamental is too faint to follow.
     """
-    signals = (_for_analysis(samples, rate) for samples in recordings)
-    found = (fundamentals(x, ANALYSIS_RATE, *_closures(x, floor, ceiling)) for x in signals)
+    found = each(_fundamentals, [(samples, rate, floor, ceiling) for samples in recordings])
     pooled = np.concatenate([[], *found])
     total = np.abs(pooled).sum()
     if total <= _FAINT_FUNDAMENTAL * len(pooled) or abs(pooled.sum()) > _STEADY_MARKS * total:

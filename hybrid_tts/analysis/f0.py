@@ -1,7 +1,8 @@
 """F0 tracks, by WORLD's DIO and StoneMask, and a speaker's F0 range."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,9 @@ _MIN_VOICED_FRAMES = 10
 _CONFIDENCES = (0.8, 0.5)  # the second is for a voice too rough or breathy to reach the first
 _FLOOR_SHARE, _CEILING_FACTOR = 0.8, 1.5  # of the 5th and the 95th percentile
 _MAX_FLOOR, _MAX_CEILING = 400, 1000
+
+# Like itertools.starmap. A build gives one that shares the calls among its workers.
+StarMap = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], Iterable[Any]]
 
 
 def track_f0(
@@ -50,15 +54,25 @@ def _detector() -> Any:
     return SwiftF0(threads=1, spin=False)
 
 
-def find_f0_range(recordings: Sequence[np.ndarray], rate: int) -> tuple[float, float]:
+def _detect(samples: np.ndarray, rate: int) -> np.ndarray:
+    """(2, T): each frame's F0 in Hz, and the confidence in it."""
+    signal = resample(samples, rate, ANALYSIS_RATE) if np.any(samples) else samples[:0]
+    if not len(signal):
+        return np.zeros((2, 0))
+    found = _detector().detect(signal, ANALYSIS_RATE)
+    return np.array([found.pitch_hz, found.confidence])
+
+
+def find_f0_range(
+    recordings: Sequence[np.ndarray], rate: int, each: StarMap = starmap
+) -> tuple[float, float]:
     """A floor and a ceiling in Hz for one speaker; 50 and 800 if too little is voiced to tell.
 
     SwiftF0 needs no range of its own. Given a wide one, DIO takes a room's echo for a low voice.
     """
-    signals = (resample(samples, rate, ANALYSIS_RATE) for samples in recordings if np.any(samples))
-    found = [_detector().detect(signal, ANALYSIS_RATE) for signal in signals if len(signal)]
+    found = list(each(_detect, [(samples, rate) for samples in recordings]))
     for confidence in _CONFIDENCES:
-        pooled = np.concatenate([[], *(f.pitch_hz[f.confidence > confidence] for f in found)])
+        pooled = np.concatenate([[], *(hertz[sure > confidence] for hertz, sure in found)])
         if len(pooled) >= _MIN_VOICED_FRAMES:
             low, high = np.percentile(pooled, [5, 95])
             floor = np.clip(_FLOOR_SHARE * low, _WIDEST_RANGE[0], _MAX_FLOOR)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import closing
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,17 @@ from typing import Any
 from msgspec.structs import replace
 
 from hybrid_tts.build.report import BuildReport
+from hybrid_tts.build.runtime.workers import job_count
 from hybrid_tts.compose import compose_settings, overridden_keys
 from hybrid_tts.errors import require
 from hybrid_tts.settings.build import Settings, VoiceSettings
 from hybrid_tts.speak.storage import raw_manifest
+from hybrid_tts.system.processes import Workers
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code
 
 Folder = str | PathLike[str]
+_WORKERS_MODULES = ("hybrid_tts.build.people", "hybrid_tts.build.analysis")
+_EARLY_JOBS = 4  # a build whose stages are all cached needs none
 log = logging.getLogger(__name__)
 
 
@@ -103,7 +108,6 @@ def build_from_settings(
     code, folders = build_language(language, Path(output)), _paths(corpora)
     _require_packages(settings)
     from hybrid_tts.build.corpus.download import fetch_corpus
-    from hybrid_tts.build.stages import run_stages
 
     if settings.download and folders:
         log.warning("the corpus given replaces the recipe's download, under the recipe's licence")
@@ -113,6 +117,10 @@ def build_from_settings(
     settings = replace(settings, download=None)
     settings = replace(settings, voice=_with_credits(settings.voice, given, Path(output)))
     clip = None if speaker is None else Path(speaker)
-    return run_stages(
-        folders, Path(output), settings, _paths(untranscribed), lexicon, code, clip, given
-    )
+    with closing(Workers()) as workers:
+        if settings.compute.backend == "local":
+            workers.start(_WORKERS_MODULES, min(job_count(settings.compute), _EARLY_JOBS))
+        from hybrid_tts.build.stages import run_stages
+
+        more = (_paths(untranscribed), lexicon, code, clip, given, workers)
+        return run_stages(folders, Path(output), settings, *more)

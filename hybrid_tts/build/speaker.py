@@ -8,7 +8,7 @@ import numpy as np
 from msgspec.structs import asdict, replace
 
 from hybrid_tts.analysis.epochs import find_mark_phase
-from hybrid_tts.analysis.f0 import ANALYSIS_RATE, find_f0_range
+from hybrid_tts.analysis.f0 import ANALYSIS_RATE, StarMap, find_f0_range
 from hybrid_tts.analysis.polarity import find_polarities
 from hybrid_tts.build.analysis import read_levelled
 from hybrid_tts.build.corpus.types import Problem
@@ -72,15 +72,17 @@ def _on_grid(hertz: float) -> float:
     return float(round(50 * 2 ** (round(np.log2(hertz / 50) * RANGE_STEPS) / RANGE_STEPS)))
 
 
-def _measure(sample: Sequence[tuple[Take, int]], settings: AnalysisSettings) -> Speaker:
+def _measure(
+    sample: Sequence[tuple[Take, int]], settings: AnalysisSettings, each: StarMap
+) -> Speaker:
     """From takes and their polarities."""
-    read = ((read_levelled(t.path, ANALYSIS_RATE, settings.clean), sign) for t, sign in sample)
+    read = each(read_levelled, [(take.path, ANALYSIS_RATE, settings.clean) for take, _ in sample])
     starts = [
         samples[: SAMPLE_SECONDS * ANALYSIS_RATE] * polarity
-        for samples, polarity in read
+        for samples, (_, polarity) in zip(read, sample, strict=True)
         if not isinstance(samples, Problem)
     ]
-    floor, ceiling = map(_on_grid, find_f0_range(starts, ANALYSIS_RATE))
+    floor, ceiling = map(_on_grid, find_f0_range(starts, ANALYSIS_RATE, each))
     floor, ceiling = settings.f0_floor or floor, settings.f0_ceiling or ceiling
     if floor >= ceiling:
         raise SettingsError(
@@ -88,7 +90,7 @@ def _measure(sample: Sequence[tuple[Take, int]], settings: AnalysisSettings) -> 
         )
     phase = None
     if settings.marker == "residual":
-        phase = find_mark_phase(starts, ANALYSIS_RATE, floor=floor, ceiling=ceiling)
+        phase = find_mark_phase(starts, ANALYSIS_RATE, floor=floor, ceiling=ceiling, each=each)
     return Speaker(floor, ceiling, 1, phase and round(phase * PHASE_STEPS) / PHASE_STEPS)
 
 
@@ -101,7 +103,7 @@ def find_speaker(
     content = [(take.digest, sign) for take, sign in sample]
     path = cache.path("speaker", ".json", SPEAKER_VERSION, content, settings)
     if not path.exists():
-        measured = _measure(sample, settings)
+        measured = _measure(sample, settings, cache.starmap)
         with replacing(path) as draft:
             draft.write_text(json.dumps(asdict(measured)), "utf-8", newline="\n")
     return replace(

@@ -56,6 +56,7 @@ from hybrid_tts.settings import changes, with_changes
 from hybrid_tts.settings.build import Settings
 from hybrid_tts.settings.modes import Mode
 from hybrid_tts.speak.manifest import FORMAT_VERSION, Manifest, Source, Speaker
+from hybrid_tts.system.processes import Workers
 from hybrid_tts.text.features import FEATURE_VERSION
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE
@@ -268,6 +269,7 @@ def run_stages(
     language: str = DEFAULT_LANGUAGE,
     clip: Path | None = None,
     given: Collection[str] = (),
+    workers: Workers | None = None,
 ) -> BuildReport:
     if not corpora and not untranscribed:
         raise CorpusError("no corpus was given; name a folder of recordings")
@@ -277,7 +279,7 @@ def run_stages(
     lexicon_now = partial(voice_lexicon, output, [c.lexicon for c in loaded], lexicon, language)
     front_end = FrontEnd(parse_lexicon(lexicon_now(), language), language)
     check_messages(banking := [*corpora, *untranscribed], language)
-    with StageCache.opened(settings.compute) as cache, drafting(output) as draft:
+    with StageCache.opened(settings.compute, workers) as cache, drafting(output) as draft:
         replaced = earlier_sources(output, banking)
         used = yaml.safe_dump(to_builtins(settings), sort_keys=False, default_flow_style=None)
         log.debug("settings:\n%s", used)

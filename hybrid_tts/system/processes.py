@@ -17,6 +17,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from functools import partial
+from importlib import import_module
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
@@ -112,6 +113,21 @@ class Workers:
     def __init__(self) -> None:
         self._children: list[tuple[Child, threading.Lock]] = []
 
+    def start(self, modules: Sequence[str], jobs: int) -> None:
+        """Have the children import `modules` now, while this process does its own imports."""
+
+        def load(child: Child, turn: threading.Lock) -> None:
+            with turn, suppress(Exception):  # the first call will meet the same error
+                list(child.run(_import, modules))
+
+        self._on_threads(load, jobs - 1)
+
+    def _on_threads(self, work: Callable[[Child, threading.Lock], None], count: int) -> None:
+        while len(self._children) < count:
+            self._children.append((Child(), threading.Lock()))
+        for pair in self._children[: max(count, 0)]:
+            threading.Thread(target=work, args=pair, daemon=True).start()
+
     def close(self) -> None:
         """A later `map` starts others."""
         while self._children:
@@ -139,10 +155,7 @@ class Workers:
                 finished.put(error)
 
         try:
-            for index in range(min(jobs, len(calls)) - 1):
-                if index == len(self._children):
-                    self._children.append((Child(), threading.Lock()))
-                threading.Thread(target=feed, args=self._children[index], daemon=True).start()
+            self._on_threads(feed, min(jobs, len(calls)) - 1)
             for _ in calls:
                 if finished.empty() and (entry := _pop(waiting)):
                     yield entry[0], _on_one_thread(task, entry[1])
@@ -165,6 +178,11 @@ def parallel_map(
     """`Workers.map`, with children of its own."""
     with closing(Workers()) as workers:
         yield from workers.map(task, calls, jobs)
+
+
+def _import(modules: Sequence[str]) -> None:
+    for name in modules:
+        import_module(name)
 
 
 def _on_one_thread(task: Callable[..., Result], call: tuple[Any, ...]) -> Result:

@@ -3,7 +3,7 @@
 import logging
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 from hybrid_tts.build.corpus.types import Problem
 from hybrid_tts.build.runtime.cache_integrity import is_damaged
 from hybrid_tts.build.runtime.pruning import in_use, prune
-from hybrid_tts.build.runtime.workers import check_compute, run_tasks
+from hybrid_tts.build.runtime.workers import check_compute, job_count, run_tasks
 from hybrid_tts.errors import OutputError
 from hybrid_tts.settings.build import ComputeSettings
 from hybrid_tts.settings.schema import cache_key
@@ -40,9 +40,12 @@ class StageCache:
 
     @classmethod
     @contextmanager
-    def opened(cls, compute: ComputeSettings) -> Iterator["StageCache"]:
+    def opened(
+        cls, compute: ComputeSettings, workers: Workers | None = None
+    ) -> Iterator["StageCache"]:
         """A cache that is pruned when the block ends well."""
         cache = cls(compute)
+        cache.workers = workers or cache.workers
         with in_use(cache.folder), closing(cache.workers):
             yield cache
             prune(cache.folder, compute.cache_gb * 1e9)
@@ -66,6 +69,11 @@ class StageCache:
         with suppress(OSError):  # pruning goes by this time, which many disks do not keep
             os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
         return path
+
+    def starmap(self, task: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> list[Any]:
+        """Each `task(*call)` in order, from this machine's workers. Nothing is saved."""
+        results = dict(self.workers.map(task, calls, job_count(self.compute)))
+        return [results[index] for index in range(len(calls))]
 
     def fill(
         self,
