@@ -51,7 +51,7 @@ def _narrow(path: Path) -> bytes:
 
 @cache
 def _open() -> tuple[ctypes.CDLL, Path]:
-    require("languages", "espeakng_loader", "regex", "unicode_rbnf")
+    require("languages", "babel", "espeakng_loader", "regex", "unicode_rbnf")
     import espeakng_loader
 
     data = Path(espeakng_loader.get_data_path())

@@ -11,23 +11,48 @@ from hybrid_tts.text.markup.markdown import COLOUR_CODE, INLINE_MARK
 from hybrid_tts.text.offsets import MappedText, Span
 from hybrid_tts.text.tokeniser import Tokeniser
 
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NOISE = regex.compile(
     rf"(?P<drop>{COLOUR_CODE.pattern}|\u00ad\r?\n|{INLINE_MARK}|\[\d{{1,3}}\]"
     r"|(?<=\p{Ll})[-‐] ?(?:\r\n?|\n)[ \t]{0,20}(?=\p{Ll})(?!(?:und|oder|en|of)\b)"
     r"|(?![\s\u200c\u200d])[\p{Cf}\p{Cc}\p{Cs}\ufe00-\ufe0f])"
     r"|(?P<space>(?! \S)(?:[\r\n] {0,3}>++|\s)++)"
     r"|(?P<decomposed>\p{L}[\u0300-\u036f]{1,9}+|\p{Hangul_Syllable_Type=L}[\u1160-\u11ff]{1,2})"
-    r"|[’ʼ‐‑ﬀ-ﬆ\uff10-\uff19\uff21-\uff3a\uff41-\uff5a]"
+    rf"|(?P<fraction>[{_RAISED}]{{1,9}}+[⁄/][₀-₉]{{1,9}}+)"
+    r"|(?P<exponent>(?<=[\d)]|\b\p{L})[ⁿˣⁱᵏ](?!\p{L}))"
+    r"|(?P<digit>(?![0-9])\d)|[<>!]=|(?<!-)->"
+    r"|(?![ºª])(?=\p{Alphabetic})[\p{dt=Super}\p{dt=Sub}\p{dt=Circle}]|\p{dt=Font}"
+    r"|[’ʼ‐‑ﬀ-ﬆ\uff21-\uff3a\uff41-\uff5aµ\u2126℃℉Ⅰ-Ⅻ㎍-㎏㎖㎜-㎥‒％٪＋－＜＝＞＄￡￥＆＠～∕]"
 )
-_PLAIN = {"’": "'", "ʼ": "'", "‐": "-", "‑": "-"}
+_PLAIN = {
+    "’": "'",
+    "ʼ": "'",
+    "‐": "-",
+    "‑": "-",
+    "‒": "–",
+    "٪": "%",
+    "∕": "/",
+    "<=": "≤",
+    ">=": "≥",
+    "!=": "≠",
+    "->": "→",
+}
 # No word is longer than eSpeak NG's buffers. Each Chinese character is a word.
 _WORD = regex.compile(
     r"\p{Han}|(?:\+(?=\p{Cyrillic}))?(?=\p{L})"
     r"(?:(?!\p{Han})[\p{L}\p{M}]|(?:['·\u200c\u200d-]|\+(?=\p{Cyrillic}))(?=\p{L})){1,50}+"
     r"(?<=[\p{L}\p{M}])"
 )
-_NUMBER = regex.compile(r"\d{1,15}+(?:[.,]\d{1,15}+){0,4}")
-_SILENT = regex.compile(r"(?![%&@§‰])[\p{P}<>|~^`´\p{Cf}]")
+_SILENT = regex.compile(r"(?![%&@§‰‱؉])[\p{P}<>|~^`´\p{Cf}]")
+# Where a mark that is often only punctuation carries meaning.
+_MEANINGFUL = regex.compile(
+    r"(?<!^|[<>=-])[<>](?= ?[-−+±$€£]?\d)|^<(?= ?\d)|(?<=[^<>] )[<>](?= )"
+    r"|(?<=\w)[<>](?=\w)|†(?= ?\d)|[~#](?=\d)|(?<=[\w)] ?)\^(?= ?[-−(\w])"
+    r"|(?<=\d)[*·/.,٫](?=\d)|(?<=\d )[*·/~](?= \d)|(?<=\d)[′″]|(?<=\d ?[^\d ]{1,3})/(?=\p{L})"
+)
+_SAME_SIGN = {"*": "×", "·": "×", "⋅": "×", "⁄": "÷", "⩽": "≤", "⩾": "≥", "~": "≈"}
+_SMALL = regex.compile(r"[\p{dt=Super}\p{dt=Sub}]")
+_HAN = regex.compile(r"\p{Han}")
 _STOP = regex.compile(r"[\p{Sentence_Terminal}…]")
 _PAUSE = regex.compile(r"[\p{Terminal_Punctuation}()\[\]（）|—–―•·]|--| - ")
 _QUESTION = regex.compile("[?？؟፧⁇⁈⁉‽\u037e]")
@@ -39,6 +64,12 @@ _INITIAL = regex.compile(r"(?<![\p{L}\d'])\p{Lu}\Z")
 def _replacement(match: regex.Match[str]) -> str:
     if match["drop"] or match["space"]:
         return " " if match["space"] else ""
+    if match["digit"]:
+        return str(unicodedata.digit(match[0], "\ufffd"))
+    if match["fraction"]:
+        return " " + unicodedata.normalize("NFKC", match[0]).replace("/", "⁄")
+    if match["exponent"]:
+        return "^" + unicodedata.normalize("NFKC", match[0])
     return _PLAIN.get(match[0]) or unicodedata.normalize("NFKC", match[0])
 
 
@@ -48,21 +79,33 @@ def _clean(original: str, paragraph: Span) -> MappedText:
     return plain.edited((m.span(), _replacement(m)) for m in _NOISE.finditer(plain.text))
 
 
+def _words(reading: str) -> list[str]:
+    return _HAN.sub(r" \g<0> ", reading).split()
+
+
 def make_tokeniser(code: str, reader: Reader) -> Tokeniser:
     # eSpeak NG reads Latin words in any language, by English rules.
     scripts = own_scripts(code) | {"LATIN"}
 
     def read_at(text: str, start: int) -> tuple[list[str] | None, int]:
         if reading := reader.read_at(text, start):
-            return reading[0].split(), reading[1]
+            return _words(reading[0]), reading[1]
         if word := _WORD.match(text, start):
             written = reader.spelling(word[0])
             is_readable = script_of(written[0]) in scripts and alone(written, code)
             return [written] if is_readable else None, word.end()
-        if _SILENT.match(text, start):
+        if _SILENT.match(text, start) and not _MEANINGFUL.match(text, start):
             return [], start + 1
-        sign = match[0] if (match := _NUMBER.match(text, start)) else text[start]
-        return [sign] if alone(sign, code) else None, start + len(sign)
+        return read_sign(text, start), start + 1
+
+    def read_sign(text: str, start: int) -> list[str] | None:
+        sign = text[start]
+        if sign == "~" and text[max(start - 2, 0) : start].rstrip()[-1:].isdigit():
+            return None  # a range with no word for it, and not "about"
+        if sign not in ".," and (name := reader.sign_name(_SAME_SIGN.get(sign, sign))):
+            return _words(name)
+        # eSpeak NG would read a raised figure as a plain one.
+        return [sign] if not _SMALL.match(sign) and alone(sign, code) else None
 
     def punctuation(text: str, start: int, end: int) -> str:
         gap, following = text[start:end], text[end : end + 1]
@@ -77,6 +120,7 @@ def make_tokeniser(code: str, reader: Reader) -> Tokeniser:
             return ""
         if _STOP.search(gap):
             return "," if following.islower() else "."
-        return "," if _PAUSE.search(gap) else ""
+        is_range = gap == "-" and text[start - 1].isdigit() and following.isdigit()
+        return "," if is_range or _PAUSE.search(gap) else ""
 
     return Tokeniser(_clean, read_at, punctuation)

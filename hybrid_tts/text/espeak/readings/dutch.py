@@ -2,13 +2,16 @@
 
 import re
 
-from hybrid_tts.text.espeak.readings.numbers import END, Match, NumberReader, Rule
+from hybrid_tts.text.espeak.readings.figures import END, Match, Rule, words_before
+from hybrid_tts.text.espeak.readings.numbers import ROMAN, Noun, NumberReader
+from hybrid_tts.text.roman import roman_value
 
 _SEAM = re.compile(r"\B(?=honderd|duizend)|(?<=honderd)(?!en\b|ste)(?=\w{3})")
+_NOT_NAMES = ("De", "Het", "Een", "Op", "In", "Van", "Met", "Via", "En", "Meneer", "Mevrouw")
 
 
 class Dutch(NumberReader):
-    point, comma, minus, plus, to = "punt", "komma", "min", "plus", "tot"
+    per, time_words = "per", "om|vanaf|tot|rond"
     clock_words = "uur|u"
 
     def spell(self, number: int, rules: str = "numbering") -> str:
@@ -35,6 +38,17 @@ class Dutch(NumberReader):
     def fraction(self, top: int, bottom: int) -> str:
         return "een half" if bottom == 2 else f"{self.spell(top)} {self.spell(bottom, 'ordinal')}"
 
+    def mixed(self, whole: int, top: int, bottom: int, noun: Noun | None, match: Match) -> str:
+        words = f"{self.spell(whole)} en {self.fraction(top, bottom)}"
+        return (
+            f"{'anderhalf' if (whole, bottom) == (1, 2) else words} {noun.forms[0] if noun else ''}"
+        )
+
+    def _ruler(self, match: Match) -> str | None:
+        name = words_before(match)[0]
+        is_name = name.istitle() and name not in _NOT_NAMES
+        return f"de {self.ordinal(roman_value(match['roman']), match)}" if is_name else None
+
     def time(self, hour: int, minute: int, match: Match) -> str:
         return f"{self.spell(hour)} uur {self.spell(minute) * bool(minute)}"
 
@@ -43,4 +57,5 @@ class Dutch(NumberReader):
             (rf"(\d{{1,6}})(?:e|de|ste){END}", lambda match: self.ordinal(int(match[1]), match)),
             (r"(?P<hour>2[0-4]|[01]?\d)u(?P<minute>[0-5]\d)?" + END, self.read_time),
             (r"(?<!\w)'([stnk])(?=[ -])", lambda match: match[0]),
+            (rf"(?<!\w)(?![IVX]\. [A-Z]){ROMAN}{END}(?!-)", self._ruler),
         ]

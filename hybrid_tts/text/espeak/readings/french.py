@@ -2,29 +2,20 @@
 
 import re
 
-from hybrid_tts.text.espeak.readings.numbers import (
-    END,
-    HOUR,
-    MINUTE,
-    ROMAN,
-    Match,
-    Noun,
-    NumberReader,
-    Rule,
-    word_after,
-    words_before,
-)
+from hybrid_tts.text.espeak.readings.figures import END, Match, Rule, word_after, words_before
+from hybrid_tts.text.espeak.readings.numbers import HOUR, MINUTE, ROMAN, Noun, NumberReader
 from hybrid_tts.text.roman import roman_value
 
 _FEMININE = re.compile(
     r"(?:.*(?:tion|sion|aison|ette|elle|ance|ence|ure|ille|ée|ie|ité|ine|ière|ise|sse|onne|ute|nde)"
     r"|fois|nuit|femme|page|place|chambre|pomme|table|porte|lettre|part|voix|chose)s?"
 )
+_BOTH_GENDERS = re.compile(r"([^·]{2,})·\w{0,5}es?(?:·s)?")
 _PARTS = {2: "demi", 3: "tiers", 4: "quart"}
 
 
 class French(NumberReader):
-    point, comma, minus, plus, to = "point", "virgule", "moins", "plus", "à"
+    per, time_words = "par", "à|vers|dès"
     clock_words = "heures?|h"
 
     def cardinal(self, number: int, match: Match, gender: str = "") -> str:
@@ -51,6 +42,29 @@ class French(NumberReader):
         part = _PARTS.get(bottom) or self.spell(bottom, "ordinal-masculine")
         return f"{self.spell(top)} {part}{'s' * (top > 1 and bottom != 3)}"
 
+    def mixed(self, whole: int, top: int, bottom: int, noun: Noun | None, match: Match) -> str:
+        gender = noun.gender if noun else "m"
+        name = self.noun_form(noun, whole, False, match) if noun else ""
+        part = "demi" + "e" * (gender == "f") if bottom == 2 else self.fraction(top, bottom)
+        return f"{self.cardinal(whole, match, gender)} {name} et {part}"
+
+    def _and_a_half(self, match: Match) -> str:
+        """The noun comes between: "une tasse et demie"."""
+        gender = "f" if _FEMININE.fullmatch(match[2]) else "m"
+        return self.mixed(int(match[1]), 1, 2, Noun(gender, (match[2],), "unit"), match)
+
+    def telephone_group(self, figures: str) -> str:
+        """In pairs, unless they are already in threes."""
+        if len(figures) > 3:
+            return " , ".join(map(self.telephone_group, re.findall("..?", figures)))
+        return self.digits(figures) if figures[0] == "0" else self.spell(int(figures))
+
+    def spelling(self, word: str) -> str:
+        """Both genders are written in "étudiant·e·s", and the first is read."""
+        if not (match := _BOTH_GENDERS.fullmatch(word)):
+            return word
+        return match[1] + "s" * (word[-1] == "s" and match[1][-1] not in "sx")
+
     def date(self, day: int, month: int, match: Match) -> str:
         return f"{'premier' if day == 1 else self.spell(day)} {self.months[month - 1]}"
 
@@ -65,6 +79,12 @@ class French(NumberReader):
     def own_rules(self) -> list[Rule]:
         nth = rf"(?:ers?|res?|ères?|[èe]mes?|es?|ᵉʳ?){END}"
         return [
+            (rf"(?:2|II)(?:nd|d)(e?s?){END}", lambda match: f"second{match[1]}"),
+            (
+                r"(\d{1,3})(?: 1[/⁄]2| ?½) "
+                r"(?!pour|dans|avec|sans|puis|mais)([a-zà-ÿ]{4,20}+)\b(?!['-])",
+                self._and_a_half,
+            ),
             (rf"{HOUR} ?h(?: ?{MINUTE})?{END}", self.read_time),
             (rf"(\d{{1,6}}){nth}", lambda match: self.ordinal(int(match[1]), match)),
             (

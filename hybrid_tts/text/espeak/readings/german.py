@@ -2,18 +2,17 @@
 
 import re
 
-from hybrid_tts.text.espeak.readings.numbers import (
+from hybrid_tts.text.espeak.readings.figures import (
     DAY,
     END,
     MONTH,
-    ROMAN,
     Match,
-    NumberReader,
     Rule,
     word_after,
     word_before,
     words_before,
 )
+from hybrid_tts.text.espeak.readings.numbers import ROMAN, Noun, NumberReader
 from hybrid_tts.text.roman import roman_value
 
 _DATIVE = {
@@ -46,7 +45,7 @@ _SEAM = re.compile(
 
 
 class German(NumberReader):
-    point, comma, minus, plus, to = "Punkt", "Komma", "minus", "plus", "bis"
+    per, time_words = "pro", "um|ab|bis|gegen"
     clock_words = "Uhr|h"
 
     def respell(self, word: str) -> str:
@@ -90,11 +89,16 @@ class German(NumberReader):
         return self.spell(number, "ordinal") + ending
 
     def decimal(self, whole: int, fraction: str, match: Match) -> str:
-        return f"{self.spell(whole)} Komma {self.digits(fraction)}"
+        return f"{self.spell(whole)} {self.decimal_word} {self.digits(fraction)}"
 
     def fraction(self, top: int, bottom: int) -> str:
         part = "halb" if bottom == 2 else self.spell(bottom, "ordinal") + "l"
         return f"{'ein' if top == 1 else self.spell(top)} {part}"
+
+    def mixed(self, whole: int, top: int, bottom: int, noun: Noun | None, match: Match) -> str:
+        units = "ein" if whole == 1 else self.spell(whole)
+        part = "einhalb" if bottom == 2 else f" {self.fraction(top, bottom)}"
+        return f"{units}{part} {noun.forms[-1] if noun else ''}"
 
     def date(self, day: int, month: int, match: Match) -> str:
         return f"{self.ordinal(day, match)} {self.months[month - 1]}"
@@ -129,7 +133,12 @@ class German(NumberReader):
         return (stem.removesuffix("s") if number == 1 else stem) + match[2]
 
     def own_rules(self) -> list[Rule]:
+        date = rf"\.(?:(?:0?[1-9]|1[0-2])\.| ?(?:{'|'.join(month[:3] for month in self.months)}))"
         return [
+            (
+                rf"Fr\.(?= \d\d?(?:{date}|:\d| ?[-–] ?\d\d? Uhr|(?:\.\d\d)? Uhr))",
+                lambda _: "Freitag",
+            ),
             (rf"{DAY}\.{MONTH}(?:\.(?= [^A-Z]|,)|(?=\.(?!\d)))", self.read_date),
             (r"(\d{1,3})\.(?!\d)", self._with_stop),
             (rf"(?<!\w){ROMAN}(?:\.(?=.)|(?=\.))", self._ruler),

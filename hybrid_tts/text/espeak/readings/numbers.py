@@ -2,27 +2,32 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 
-from unicode_rbnf import RbnfEngine
+from hybrid_tts.text.espeak.readings.figures import (
+    DAY,
+    END,
+    MAX_DIGITS,
+    MONTH,
+    TELEPHONE,
+    FigureReader,
+    Match,
+    Rule,
+    alternatives,
+    word_before,
+    words_before,
+)
+from hybrid_tts.text.roman import roman_value
 
-from hybrid_tts.text.espeak.readings.reader import Reader
-
-Match = re.Match[str]
-Rule = tuple[str, Callable[[Match], str | None]]  # None leaves the text to later rules
-
-DAY, MONTH = r"(?P<day>3[01]|[12]\d|0?[1-9])", r"(?P<month>1[0-2]|0?[1-9])"
 HOUR, MINUTE = r"(?P<hour>2[0-4]|[01]?\d)", r"(?P<minute>[0-5]\d)"
-_WORD_LISTS = ("months", "conjunctions")
+_WORD_LISTS = ("months", "conjunctions", "labels", "ratios", "telephones")
 ROMAN = r"(?P<roman>(?=[IVX])X{0,2}(?:IX|IV|V?I{0,3}))"
-END = r"(?![^\W_])"
-_MAX_DIGITS = 15  # a longer number is read digit by digit
-_CURRENCIES = "€$£¥₽"
-_WORD = re.compile(r"[^\W\d_]+")
-_CONTEXT = 40
+_ANY_ROMAN = r"(?P<roman>(?=[IVX]|[LC][IVXLC])C{0,3}(?:XC|XL|L?X{0,3})(?:IX|IV|V?I{0,3}))"
+_FRACTION = r"(?P<part>\d/\d\d?(?![\d/])|\d{1,3}⁄\d{1,3}(?!\d)|[¼-¾⅐-⅞])"
 
 
 @dataclass(frozen=True)
@@ -32,74 +37,53 @@ class Noun:
     kind: str  # unit, money or scale
 
 
-def words_before(match: Match, count: int = 1) -> list[str]:
-    """The nearest first, as written; "" where punctuation or the text's start comes first."""
-    clause = re.split("[.,;:!?(]", match.string[max(match.start() - _CONTEXT, 0) : match.start()])
-    return [*reversed(clause[-1].split()), *[""] * count][:count]
-
-
-def word_before(match: Match) -> str:
-    return words_before(match)[0].lower()
-
-
-def word_after(match: Match) -> str:
-    following = match.string[match.end() : match.end() + _CONTEXT]
-    return word[0] if following[:1] == " " and (word := _WORD.match(following, 1)) else ""
-
-
-def _alternatives(forms: Mapping[str, object]) -> str:
-    ordered = sorted(forms, key=len, reverse=True)
-    return "|".join(re.escape(form).replace("_", " ?") for form in ordered)
-
-
-class NumberReader(Reader):
-    point, comma, minus, plus, to = "", "", "", "", ""
+class NumberReader(FigureReader):
+    per = ""  # between two units
     clock_words = ""  # a pattern of what may follow a time, and is then part of it
-    group_marks, decimal_mark = ".' ", ","
+    time_words = ""  # a pattern of what may come before one
+    counts: tuple[int, ...] = (1, 2)  # a number for each of a noun's forms
+    labels: Collection[str] = ()  # a Roman numeral after one is a plain number
+    ratios: Collection[str] = ()  # soon after one, 1:10 is no time
+    telephones: Collection[str] = ()  # soon after one, a long number is a telephone's
 
     def __init__(self, code: str) -> None:
         super().__init__(code)
-        bare = code.partition("-")[0]
-        self._engine = RbnfEngine.for_language(bare)
-        self.nouns: dict[str, Noun] = {}
+        self.own_nouns: dict[str, Noun] = {}
         self._abbreviations: dict[str, tuple[str, bool]] = {}
-        self._read_table(Path(__file__).with_name("data") / f"{bare}.txt")
+        self._read_table(Path(__file__).with_name("data") / f"{code.partition('-')[0]}.txt")
 
     def _read_table(self, path: Path) -> None:
         for line in path.read_text("utf-8").splitlines():
             kind, forms, *fields = line.split(" | ") if line[0] != "#" else ("", "")
             for form in forms.split():
                 if kind in ("unit", "money", "scale"):
-                    self.nouns[form] = Noun(fields[0], tuple(fields[1:]), kind)
+                    self.own_nouns[form] = Noun(fields[0], tuple(fields[1:]), kind)
                 elif kind in ("short", "last"):
                     self._abbreviations[form] = (fields[0], kind == "last")
             if kind in _WORD_LISTS:
                 setattr(self, kind, forms.split())
 
+    @cached_property
+    def nouns(self) -> dict[str, Noun]:
+        """The table's, which have a gender, and then CLDR's."""
+        found = {}
+        for form, patterns in self.measures.items():
+            named = (self.cldr.counted(patterns, Decimal(count)) for count in self.counts)
+            forms = tuple(pattern.replace("{0}", "").strip() for pattern in named)
+            found[form] = Noun("m", forms, "money" if form in self.cldr.currencies else "unit")
+        return found | self.own_nouns
+
     def spell(self, number: int, rules: str = "numbering") -> str:
         """By one of Unicode CLDR's rule sets."""
-        text = self._engine.format_number(number, ruleset_names=[f"spellout-{rules}"]).text
-        return str(text).replace("\xad", "")
-
-    def digits(self, written: str) -> str:
-        return " ".join(self.spell(int(digit)) for digit in written)
+        return self.cldr.spell(number, rules) or self.cldr.spell(number)
 
     # The grammar. `match` gives the words either side.
-
-    def cardinal(self, number: int, match: Match, gender: str = "") -> str:
-        """`gender` is that of a unit which follows."""
-        return self.spell(number)
 
     def ordinal(self, number: int, match: Match) -> str:
         raise NotImplementedError
 
     def year(self, number: int) -> str:
         return self.spell(number, "numbering-year")
-
-    def decimal(self, whole: int, fraction: str, match: Match) -> str:
-        zeros, rest = re.split("(?=[1-9]|$)", fraction, maxsplit=1)
-        tail = self.spell(int(rest)) if 0 < len(rest) < 4 else self.digits(rest)
-        return f"{self.spell(whole)} {self.comma} {self.digits(zeros)} {tail}"
 
     def noun_form(self, noun: Noun, number: int, is_decimal: bool, match: Match) -> str:
         return noun.forms[0 if number == 1 and not is_decimal else -1]
@@ -114,6 +98,10 @@ class NumberReader(Reader):
     def fraction(self, top: int, bottom: int) -> str:
         raise NotImplementedError
 
+    def mixed(self, whole: int, top: int, bottom: int, noun: Noun | None, match: Match) -> str:
+        """A whole number and a fraction, with their unit if they have one."""
+        raise NotImplementedError
+
     def date(self, day: int, month: int, match: Match) -> str:
         return f"{self.spell(day)} {self.months[month - 1]}"
 
@@ -122,10 +110,6 @@ class NumberReader(Reader):
 
     def time(self, hour: int, minute: int, match: Match) -> str:
         raise NotImplementedError
-
-    def own_rules(self) -> list[Rule]:
-        """Tried after dates in figures, and before all else."""
-        return []
 
     # The forms.
 
@@ -153,26 +137,65 @@ class NumberReader(Reader):
         form = self.after_scale(noun) if is_round else self.noun_form(noun, whole, False, match)
         return f"{self.cardinal(whole, match, noun.gender)} {form}"
 
-    def _amount(self, match: Match) -> str | None:
+    def read_amount(self, match: Match) -> str | None:
         parts = match.groupdict()
         figures, fraction = re.sub(r"\D", "", match["whole"]), match["fraction"] or ""
-        if len(figures) > _MAX_DIGITS:
-            return self.digits(figures + fraction)
+        if len(figures) > MAX_DIGITS:
+            return None
         whole, written = int(figures), (parts.get("scale"), parts.get("noun"))
         if nouns := [self.nouns[form.replace(" ", "_")] for form in written if form]:
             words = self.counted(whole, fraction, nouns[0], match)
             return " ".join([words, *map(self.after_scale, nouns[1:])])
         return self.decimal(whole, fraction, match) if fraction else self.cardinal(whole, match)
 
-    def _dotted(self, match: Match) -> str:
-        """A version, an address, or a decimal written in the English way."""
-        parts = match[0].split(".")
-        spoken = (self.digits(p) if p[0] == "0" else self.spell(int(p)) for p in parts)
-        return f" {self.point} ".join(spoken)
-
     def _fraction(self, match: Match) -> str | None:
-        top, _, bottom = unicodedata.normalize("NFKC", match[0]).replace("⁄", "/").partition("/")
-        return self.fraction(int(top), int(bottom)) if 0 < int(top) < int(bottom) <= 10 else None
+        top, bottom = map(int, re.split("[/⁄]", unicodedata.normalize("NFKC", match["part"])))
+        if not 0 < top < bottom <= (10 if "/" in match["part"] and not match["units"] else 100):
+            return None
+        noun = self.nouns[match["noun"].replace(" ", "_")] if match["noun"] else None
+        if match["units"]:
+            return self.mixed(int(match["units"]), top, bottom, noun, match)
+        return f"{self.fraction(top, bottom)} {self.part_of(noun) if noun else ''}"
+
+    def part_of(self, noun: Noun) -> str:
+        """A unit after a fraction."""
+        return noun.forms[0]
+
+    def _follows(self, match: Match, words: Collection[str]) -> bool:
+        before = match.string[max(match.start() - 40, 0) : match.start()].lower()
+        return any(word in words for word in re.findall(r"\w+", before)[-4:])
+
+    def _ratio(self, match: Match) -> str | None:
+        if re.fullmatch(self.time_words, word_before(match)) or not self._follows(
+            match, self.ratios
+        ):
+            return None
+        return self.ratio(int(match[1]), int(re.sub(r"\D", "", match[2])))
+
+    def ratio(self, first: int, second: int) -> str:
+        return f"{self.spell(first)} {self.signs[':']} {self.spell(second)}"
+
+    def _named_telephone(self, match: Match) -> str | None:
+        is_round = match[0].endswith("000")
+        is_named = self._follows(match, self.telephones) and not is_round
+        return self.read_telephone(match) if is_named else None
+
+    def _labelled(self, match: Match) -> str | None:
+        """Also a numeral that is all of a heading."""
+        is_heading = re.fullmatch(r"[IVX]{2,7}\.?", match.string)
+        before, joint, label = (word.lower() for word in words_before(match, 3))
+        is_second = before in self.conjunctions and label in self.labels and len(joint) < 6
+        if is_heading or is_second or before in self.labels:
+            return self.spell(roman_value(match["roman"]))
+        return None
+
+    def _per(self, match: Match) -> str | None:
+        if not re.search(
+            r"\d ?[^\d ]{1,5}\Z", match.string[max(match.start() - 7, 0) : match.start()]
+        ):
+            return None
+        noun = self.nouns.get(match[1] or "")
+        return f"{self.per} {noun.forms[0] if noun else match[1]}"
 
     def _abbreviation(self, match: Match) -> tuple[str, int]:
         written = match[0].replace(" ", "").lower()
@@ -190,50 +213,51 @@ class NumberReader(Reader):
         """A lower-case form may also open a sentence, unless it would then be an initial."""
         forms = dict(self._abbreviations)
         forms |= {form[0].upper() + form[1:]: row for form, row in forms.items() if len(form) > 2}
-        return re.compile(rf"(?<![^\W_])(?:{_alternatives(forms)})(?:(?<=\W)|(?![^\W\d]|['-]))")
+        return re.compile(rf"(?<![^\W_])(?:{alternatives(forms)})(?:(?<=\W)|(?![^\W\d]|['-]))")
 
-    @cached_property
-    def _rules(self) -> list[tuple[re.Pattern[str], Callable[[Match], str | None]]]:
-        def nouns(*kinds: str) -> str:
-            return _alternatives({f: n for f, n in self.nouns.items() if n.kind in kinds})
+    def figure_rules(self) -> list[Rule]:
+        def nouns(*kinds: str) -> list[str]:
+            return [form for form, noun in self.nouns.items() if noun.kind in kinds]
 
-        groups = rf"[1-9]\d{{0,2}}(?P<mark>[{self.group_marks}])\d{{3}}(?:(?P=mark)\d{{3}}){{0,4}}"
-        number = (
-            rf"(?P<whole>{groups}(?!\d)|\d{{1,200}}+)"
-            rf"(?:[{self.decimal_mark}.](?P<fraction>\d{{1,20}}+)(?![.,]\d)|,[-–]{{1,2}})?"
-        )
-        # A stop after a unit is its own only where the sentence goes on.
-        stop = r"(?:\.(?= ?[,;:)]| [^\W\dA-ZÀ-ÞА-Я]))?"
-        scale = rf"(?: ?(?P<scale>{nouns('scale')}){END}(?:\.(?= \S))?)"
-        unit = rf"(?: ?(?P<noun>{nouns('unit', 'money')})(?:(?<=\W)|{END}(?!['-])){stop})"
-        dots = 2 if self.decimal_mark == "." else 1
+        measures, scales = nouns("unit", "money"), nouns("scale")
         clock = rf" ?(?:{self.clock_words}){END}"
-        rules: list[Rule] = [
+        dots = 2 if self.cldr.decimal_mark == "." else 1
+        scale = rf" ?(?P<scale>{alternatives(scales)}){END}(?:\.(?= \S))?"
+        fraction = rf"(?<![\d/])(?:(?P<units>\d{{1,4}}+) ?)?{_FRACTION}"
+        return [
             (rf"(?P<year>\d{{4}})-{MONTH}-{DAY}(?!\d)", self.read_date),
             (rf"{DAY}([./-]){MONTH}\2(?P<year>[12]\d{{3}}|\d\d)(?![./-]?\d)", self.read_date),
-            (rf"{HOUR}:{MINUTE}(?::(?P<second>[0-5]\d))?(?!\d)(?:{clock})?", self.read_time),
-            (rf"{HOUR}\.{MINUTE}{clock}", self.read_time),
+            (rf"(\d{{1,3}}):({self.grouped}|\d{{1,6}}+)(?![:.,]?\d|{clock})", self._ratio),
+            (rf"{HOUR}:{MINUTE}(?::(?P<second>[0-5]\d))?(?!\d|\.000)(?:{clock})?", self.read_time),
+            (rf"{HOUR}\.{MINUTE}(?:{clock}|(?= ?[-–] ?\d\d?\.\d\d{clock}))", self.read_time),
+            (TELEPHONE, self.read_telephone),
+            (r"\d{2,12}+(?:[ /-]\d{2,8}+){0,5}+(?![.,]\d)", self._named_telephone),
+            *self._label_rules(),
             *self.own_rules(),
-            (rf"(?P<noun>[{_CURRENCIES}]|EUR|USD|CHF) ?{number}{scale}?", self._amount),
-            (rf"{number}{scale}{unit}?", self._amount),
-            (rf"{number}{unit}", self._amount),
-            (r"(?<![\d/])\d/\d\d?(?![\d/])|[¼-¾⅐-⅞]", self._fraction),
-            (r"0\d{1,200}+", lambda match: self.digits(match[0])),
-            (rf"(?!{groups}(?!\.?\d))\d{{1,9}}(?:\.\d{{1,9}}){{{dots},9}}(?!\d)", self._dotted),
-            (number, self._amount),
-            (rf"(?<![\w)%])(?<!\d )[-−–](?=[{_CURRENCIES}]?\d)", lambda _: self.minus),
-            (r"\+(?= ?\d)", lambda _: self.plus),
-            (r"(?<=[\d.])(?: ?– ?|(?<!\d-\d)(?<!\d-\d\d)-(?![\d]*-))(?=[1-9])", lambda _: self.to),
-            (r"(?<=[a-z]{2})\.(?=[a-z]{2})", lambda _: self.point),
-        ]  # fmt: skip
-        return [(re.compile(pattern), read) for pattern, read in rules]
+            (rf"{fraction}{self.unit_pattern(measures)}?", self._fraction),
+            *self.amount_rules(measures, nouns("money"), scales),
+            (self.number + scale, self.read_amount),
+            (rf"(?!{self.grouped})\d{{1,9}}+(?:\.\d{{1,9}}+){{{dots},9}}(?!\d)", self.dotted),
+            *self.plain_number_rules(),
+        ]
+
+    def _label_rules(self) -> list[Rule]:
+        return [(rf"(?<!\w){_ANY_ROMAN}{END}(?!')", self._labelled)]
+
+    def word_rules(self) -> list[Rule]:
+        return [*self._label_rules(), *self.own_rules()]
+
+    def sign_rules(self) -> list[Rule]:
+        return [
+            *super().sign_rules(),
+            (r"(?<=\d):(?=\d)", lambda _: self.signs[":"]),
+            (r"(?<![\d ])/([^\W\d]{1,20}+)", self._per),
+            (r"(?<=[a-z]{2})\.(?=[a-z]{2})", lambda _: self.signs["."]),
+        ]
 
     def read_at(self, text: str, start: int) -> tuple[str, int] | None:
-        is_word = text[start].isalpha() and text[start] not in "IVX"
-        if not is_word or text.startswith(("EUR", "USD", "CHF"), start):
-            for pattern, read in self._rules:
-                if (match := pattern.match(text, start)) and (words := read(match)):
-                    return words, match.end()
+        if reading := super().read_at(text, start):
+            return reading
         if match := self._abbreviation_pattern.match(text, start):
             return self._abbreviation(match)
         return None

@@ -33,6 +33,10 @@ class Reader:
         """The words for what begins here and where it ends, or None to leave it as written."""
         return None
 
+    def sign_name(self, sign: str) -> str:
+        """The words for a sign that carries meaning where it stands, if they are known."""
+        return ""
+
     def spelling(self, word: str) -> str:
         return word
 

@@ -3,17 +3,16 @@
 import re
 
 from hybrid_tts.text.annotated import Phones
-from hybrid_tts.text.espeak.readings.numbers import (
+from hybrid_tts.text.espeak.readings.figures import (
     DAY,
     END,
-    ROMAN,
     Match,
-    Noun,
-    NumberReader,
     Rule,
     word_after,
     word_before,
+    words_before,
 )
+from hybrid_tts.text.espeak.readings.numbers import ROMAN, Noun, NumberReader
 from hybrid_tts.text.roman import roman_value
 
 _CASES = {
@@ -36,6 +35,11 @@ _SUFFIXES = {
 # After an ordinal: "год" and "век" show its case.
 _PERIOD_CASES = {"": "", "а": "-genitive", "е": "-locative", "ом": "-ablative"}
 _PERIOD_ENDINGS = {"": "", "-genitive": "а", "-dative": "у", "-ablative": "ом"}
+_QUEENS = ("екатерин", "елизавет", "мари", "анн", "виктори", "изабелл", "маргарит", "клеопатр")
+_NAME_CASES = {
+    "masculine": (("genitive", "а я"), ("dative", "у ю"), ("locative", "е"), ("ablative", "ом ем")),
+    "feminine": (("genitive", "ы и"), ("dative", "е"), ("accusative", "у ю"), ("ablative", "й")),
+}
 _PLACES = ("десят", "сот", "тысячн")
 _VOWELS, _ACUTE = "аеёиоуыэюя", "\u0301"
 _STRESSED = dict(zip(_VOWELS, "ɑeɵiouɨɛuɑ", strict=True))
@@ -50,9 +54,10 @@ def _plural(number: int) -> int:
 
 
 class Russian(NumberReader):
-    point, comma, minus, plus, to = "точка", "запятая", "минус", "плюс", "до"
+    per, time_words = "на", "в|до|с|к"
     clock_words = "ч"
-    group_marks = " ."
+    counts = (1, 2, 5)
+    decimal_word = "запятая"
 
     def spell(self, number: int, rules: str = "numbering") -> str:
         return re.sub(r"^одн\w+ (?=тысяч)", "", super().spell(number, rules))
@@ -131,6 +136,59 @@ class Russian(NumberReader):
         part = self.spell(bottom, "ordinal-feminine" if top == 1 else "ordinal-plural-genitive")
         return f"{self.spell(top, 'cardinal-feminine')} {part}"
 
+    def part_of(self, noun: Noun) -> str:
+        return noun.forms[1]
+
+    def mixed(self, whole: int, top: int, bottom: int, noun: Noun | None, match: Match) -> str:
+        gender = noun.gender if noun else "f" if word_after(match).endswith(("ы", "и")) else "m"
+        part = self.part_of(noun) if noun else ""
+        if bottom != 2:
+            return f"{self.spell(whole, 'cardinal-feminine')} и {self.fraction(top, bottom)} {part}"
+        if whole == 1:
+            return f"{'полторы' if gender == 'f' else 'полтора'} {part}"
+        name = self.noun_form(noun, whole, False, match) if noun else ""
+        return f"{self.cardinal(whole, match, gender)} с половиной {name}"
+
+    def ratio(self, first: int, second: int) -> str:
+        return f"{self.spell(first)} к {self.spell(second, 'cardinal-masculine-dative')}"
+
+    def telephone_group(self, figures: str) -> str:
+        is_number = len(figures) <= 3 and figures[0] != "0"
+        return self.spell(int(figures)) if is_number else self.digits(figures)
+
+    def _score(self, match: Match) -> str:
+        first, second = int(match[1]), int(match[2])
+        return (
+            self.ratio(first, second) if second > 9 else f"{self.spell(first)} {self.spell(second)}"
+        )
+
+    def _range(self, match: Match) -> str:
+        """The two ends are said side by side, as "до" would change their case and the noun's."""
+        noun = self.nouns[match["noun"].replace(" ", "_")] if match["noun"] else None
+        first, last = int(match[1]), int(match[2])
+        end = self.counted(last, "", noun, match) if noun else self.cardinal(last, match)
+        after = word_after(match).lower()
+        gender = noun.gender if noun else "f" if last < 5 and after.endswith(("ы", "и")) else "m"
+        until = "до" if word_before(match) in ("с", "со", "от") else ""
+        return f"{self.cardinal(first, match, gender)} {until} {end}"
+
+    def _years(self, match: Match) -> str:
+        usual = "ах" if word_before(match) == "в" else "ов" if word_before(match) in _CASES else "ы"
+        ending = match[3] or usual
+        case = {"ах": "-locative", "ов": "-genitive"}.get(ending, "")
+        first, last = (self.spell(int(match[i]), f"ordinal-masculine{case}") for i in (1, 2))
+        return f"{first} {last} год{ending}"
+
+    def _ruler(self, match: Match) -> str | None:
+        """The numeral agrees with the name."""
+        name = word_before(match)
+        if not words_before(match)[0].istitle() or len(name) < 3 or name.isascii():
+            return None
+        gender = "feminine" if name.startswith(_QUEENS) else "masculine"
+        cases = (case for case, ends in _NAME_CASES[gender] if name.endswith(tuple(ends.split())))
+        case = next((f"-{each}" for each in cases), "")
+        return self.spell(roman_value(match["roman"]), f"ordinal-{gender}{case}")
+
     def date(self, day: int, month: int, match: Match) -> str:
         before = word_before(match)
         is_named = before in ("сегодня", "завтра", "на", "по", "за", "было", "дата")
@@ -170,11 +228,19 @@ class Russian(NumberReader):
             stop = r"(?:\.(?= ?[,;:)]| [а-я]))?"
             return rf" ?(?P<noun>{short})(?:{rest}(?P<ending>а|у|е|ом|){END}|{END}{stop})"
 
+        unit = self.unit_pattern(form for form in self.own_nouns if form != "г")
         suffixes = "ый|ий|ой|ая|ое|ого|ому|ом|ую|ых|го|му|[йяемюх]"
         return [
             (rf"{DAY}(?:-го)? (?P<name>(?i:{'|'.join(self.months)})){END}", self._named_date),
+            (
+                r"([12]\d{3}) ?[-–—] ?([12]\d{3}) (?:гг(?:\.(?= [а-я]|,))?|год(ах|ов|ы))",
+                self._years,
+            ),
             (r"(?P<year>[12]\d{3})" + period("г", "од"), self._period),
             (rf"(?<!\w){ROMAN}" + period("в", "ек"), self._period),
+            (rf"(?<!\w){ROMAN}{END}", self._ruler),
+            (r"(\d{1,3}):(\d|\d{3,6}+)(?![:., ]?\d)", self._score),
+            (rf"(?<!-)([1-9]\d{{0,3}})[-–]([1-9]\d{{0,3}}+)(?![-., ]\d|\d|-){unit}?", self._range),
             (
                 rf"(\d{{1,6}})-(?P<suffix>{suffixes}){END}",
                 lambda match: self.ordinal(int(match[1]), match),

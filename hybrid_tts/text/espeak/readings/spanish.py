@@ -2,17 +2,15 @@
 
 import re
 
-from hybrid_tts.text.espeak.readings.numbers import (
+from hybrid_tts.text.espeak.readings.figures import (
     END,
-    ROMAN,
     Match,
-    Noun,
-    NumberReader,
     Rule,
     word_after,
     word_before,
     words_before,
 )
+from hybrid_tts.text.espeak.readings.numbers import ROMAN, Noun, NumberReader
 from hybrid_tts.text.roman import roman_value
 
 _FEMININE = re.compile(
@@ -23,18 +21,19 @@ _NOT_NOUNS = {
     "de", "del", "a", "al", "y", "o", "en", "por", "para", "con", "es", "la", "las", "el", "los",
     "se", "que", "más", "menos", "era", "está", "fue", "ha", "había", "hasta", "una", "ya",
 }  # fmt: skip
+_HUNDREDS = re.compile(r"ientos(?!.*ll[oó]n)")
 _PARTS = {2: "medio", 3: "tercio"}
 
 
 class Spanish(NumberReader):
-    point, comma, minus, plus, to = "punto", "coma", "menos", "más", "a"
+    per, time_words = "por", "las?"
     clock_words = "horas|hrs|h"
 
     def __init__(self, code: str) -> None:
         super().__init__(code)
         if code == "es-419":
-            self.group_marks, self.decimal_mark, self.comma = ", ", ".", "punto"
-            self.nouns["$"] = Noun("m", ("peso", "pesos"), "money")
+            self.own_nouns["$"] = Noun("m", ("peso", "pesos"), "money")
+        self.decimal_word = "punto" if code == "es-419" else "coma"
 
     def cardinal(self, number: int, match: Match, gender: str = "") -> str:
         after = word_after(match).lower()
@@ -44,7 +43,9 @@ class Spanish(NumberReader):
         elif not gender and after and after not in _NOT_NOUNS and not is_year:
             gender = "f" if _FEMININE.fullmatch(after) else "m"
         rules = {"f": "cardinal-feminine", "m": "cardinal-masculine"}.get(gender, "numbering")
-        return self.spell(number, rules)
+        words = self.spell(number, rules)
+        # The hundreds of a thousand agree too, which CLDR leaves out. Those of a million do not.
+        return _HUNDREDS.sub("ientas", words) if gender == "f" else words
 
     def ordinal(self, number: int, match: Match) -> str:
         if match[0].endswith(("ª", "a")):
@@ -61,6 +62,17 @@ class Spanish(NumberReader):
     def fraction(self, top: int, bottom: int) -> str:
         part = _PARTS.get(bottom) or self.spell(bottom, "ordinal-masculine")
         return f"{self.spell(top, 'cardinal-masculine')} {part}{'s' * (top > 1)}"
+
+    def mixed(self, whole: int, top: int, bottom: int, noun: Noun | None, match: Match) -> str:
+        half = "media" if noun and noun.gender == "f" else "medio"
+        part = half if bottom == 2 else self.fraction(top, bottom)
+        return f"{self.counted(whole, '', noun, match) if noun else self.spell(whole)} y {part}"
+
+    def _and_a_half(self, match: Match) -> str | None:
+        """The noun comes between: "una taza y media"."""
+        forms = (re.sub("(?<=[aeiou][lnr])es$|s$", "", match[2]), match[2])
+        noun = Noun("f" if _FEMININE.fullmatch(match[2]) else "m", forms, "unit")
+        return None if match[2] in _NOT_NOUNS else self.mixed(int(match[1]), 1, 2, noun, match)
 
     def date(self, day: int, month: int, match: Match) -> str:
         return f"{self.spell(day)} de {self.months[month - 1]}"
@@ -81,6 +93,7 @@ class Spanish(NumberReader):
 
     def own_rules(self) -> list[Rule]:
         return [
+            (r"(\d{1,3})(?: 1[/⁄]2| ?½) ([a-zá-ü]{4,20}+)\b", self._and_a_half),
             (
                 rf"(\d{{1,4}})\.?(?:º(?! ?[CF]\b)|ª|(?:er|[rdt][oa]){END})",
                 lambda match: self.ordinal(int(match[1]), match),

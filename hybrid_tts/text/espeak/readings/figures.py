@@ -1,0 +1,341 @@
+"""Figures and the signs around them, in any language. A subclass adds its grammar.
+
+Every repeat in a rule has a limit, so the work at one place does not grow with the text.
+"""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from functools import cache, cached_property
+from pathlib import Path
+
+from hybrid_tts.text.espeak.readings.cldr import Cldr, Patterns
+from hybrid_tts.text.espeak.readings.reader import Reader
+from hybrid_tts.text.espeak.words import alone
+from hybrid_tts.text.identification import own_scripts, script_of
+
+Match = re.Match[str]
+Read = Callable[[Match], str | None]  # None leaves the text to later rules
+Rule = tuple[str, Read]
+
+DAY, MONTH = r"(?P<day>3[01]|[12]\d|0?[1-9])", r"(?P<month>1[0-2]|0?[1-9])"
+_UNSPACED = "\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af"  # scripts in which a word may touch a sign
+END = rf"(?![^\W_{_UNSPACED}])"
+MAX_DIGITS = 15  # a longer number is read digit by digit
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_WORD = re.compile(r"[^\W\d_]+")
+_CONTEXT = 40
+_FIGURE = re.compile(r"[\d¼-¾⅐-⅞]")
+_REACH = 8  # characters from the start of a currency's sign to its first digit
+TELEPHONE = (
+    r"(?:\+\d{1,3}|\(0\d{1,4}\)|0\d{1,4}(?=[-/ ])|8(?= ?\(\d{3}\)|[ -]\d{3}[ -]\d{3}[ -]\d\d\b))"
+    r"(?:(?: ?[-/–] ?| ?\(|\) ?| )?\d{1,12}+){1,7}+(?![.,:]?\d)"
+    r"|0\d(?:\.\d\d){4}(?!\d)|(?:\(\d{3}\) ?|\d{3}-)?\d{3}-\d\d-\d\d(?!\d)"
+    r"|(?:\(\d{3}\) ?|\d{3}-)\d{3}-\d{4}(?!\d)|\d{3}-\d{3}-\d{3}(?!\d)"
+)
+_SIGNED_AMOUNT = re.compile(r"\+(?:\d{1,3}(?: \d{3}){1,2}(?<=00)|\d{1,9})")
+_ORDINAL_STOP = ("da", "nb", "fi", "tr", "hr", "sr", "hu", "lb")  # "3." is "third"
+
+
+def words_before(match: Match, count: int = 1) -> list[str]:
+    """The nearest first, as written; "" where punctuation or the text's start comes first."""
+    clause = re.split("[.,;:!?(]", match.string[max(match.start() - _CONTEXT, 0) : match.start()])
+    return [*reversed(clause[-1].split()), *[""] * count][:count]
+
+
+def word_before(match: Match) -> str:
+    return words_before(match)[0].lower()
+
+
+def word_after(match: Match) -> str:
+    following = match.string[match.end() : match.end() + _CONTEXT]
+    return word[0] if following[:1] == " " and (word := _WORD.match(following, 1)) else ""
+
+
+def alternatives(forms: Iterable[str]) -> str:
+    """A pattern for any of the forms, in which _ is an optional space."""
+    ordered = sorted(forms, key=len, reverse=True)
+    return "|".join(re.escape(form).replace("_", " ?") for form in ordered) or "(?!)"
+
+
+@cache
+def _sign_words() -> dict[str, dict[str, str]]:
+    lines = (Path(__file__).with_name("data") / "signs.txt").read_text("utf-8").splitlines()
+    (_, *signs), *rows = (line.split(" | ") for line in lines if line[0] != "#")
+    return {
+        code: {sign: word for sign, word in zip(signs, words, strict=True) if word != "?"}
+        for codes, *words in rows
+        for code in codes.split()
+    }
+
+
+class FigureReader(Reader):
+    """Whole numbers stay in figures, which eSpeak NG reads."""
+
+    def __init__(self, code: str) -> None:
+        super().__init__(code)
+        self.cldr = Cldr(code)
+        self.signs = dict(_sign_words().get(code.partition("-")[0], {}))
+
+    # The words.
+
+    def _sayable(self, words: str) -> str:
+        """Or nothing: CLDR may give a sign back, or a script that eSpeak NG cannot read."""
+        scripts = own_scripts(self.code) | {"LATIN"}
+        letters = (each for each in words if unicodedata.category(each)[0] not in "MZC")
+        is_plain = all(c in "-'’ʼ" or (c.isalpha() and script_of(c) in scripts) for c in letters)
+        return words if is_plain else ""
+
+    @cached_property
+    def _own_digits(self) -> Mapping[int, int]:
+        """In some languages eSpeak NG reads 0 to 9 in English, or not at all."""
+        if "".join(alone("5", self.code)) in ("", "faɪ1v"):
+            for script in sorted(own_scripts(self.code)):
+                try:
+                    zero = ord(unicodedata.lookup(f"{script} DIGIT ZERO"))
+                except KeyError:
+                    continue
+                if alone(chr(zero + 5), self.code):
+                    return {ord("0") + digit: zero + digit for digit in range(10)}
+        return {}
+
+    @cached_property
+    def minus(self) -> str:
+        return self._sayable(self.cldr.minus) or "−"  # eSpeak NG names this sign, if in English
+
+    @cached_property
+    def decimal_word(self) -> str:
+        return self._sayable(self.cldr.decimal_word) or self.signs.get(".", "")
+
+    @cached_property
+    def measures(self) -> dict[str, Patterns]:
+        """Units and currencies, by written form."""
+
+        def is_sayable(pattern: str) -> bool:
+            return bool(self._sayable(pattern.replace("{0}", " ").strip()))
+
+        known = self.cldr.units | self.cldr.currencies
+        if percent := self.signs.get("%"):
+            known["%"] = {"other": percent}
+        return {
+            form: {count: pattern for count, pattern in patterns.items() if is_sayable(pattern)}
+            for form, patterns in known.items()
+            if is_sayable(patterns["other"])
+        }
+
+    def spell(self, number: int, rules: str = "numbering") -> str:
+        figures = str(number).translate(self._own_digits)
+        return figures if alone(figures, self.code) else self._sayable(self.cldr.spell(number))
+
+    def digits(self, written: str) -> str:
+        return " ".join(self.spell(int(digit)) for digit in written)
+
+    def _as_written(self, figures: str) -> str:
+        is_code = figures[0] == "0" or len(figures) > MAX_DIGITS
+        return self.digits(figures) if is_code else self.spell(int(figures))
+
+    # The grammar. `match` gives the words either side.
+
+    def cardinal(self, number: int, match: Match, gender: str = "") -> str:
+        """`gender` is that of a unit which follows."""
+        return self.spell(number)
+
+    def decimal(self, whole: int, fraction: str, match: Match) -> str:
+        """Nothing, if neither CLDR nor eSpeak NG has a word for the point."""
+        if not self.decimal_word:
+            forms = (f"{whole}{mark}{fraction}".translate(self._own_digits) for mark in ".,")
+            return next((form for form in forms if self._says_mark(form)), "")
+        zeros, rest = re.split("(?=[1-9]|$)", fraction, maxsplit=1)
+        tail = self.spell(int(rest)) if 0 < len(rest) < 4 else self.digits(rest)
+        return f"{self.spell(whole)} {self.decimal_word} {self.digits(zeros)} {tail}"
+
+    def _says_mark(self, decimal: str) -> bool:
+        two, five = ("2".translate(self._own_digits), "5".translate(self._own_digits))
+        mark = "." if "." in decimal else ","
+        return len(alone(two + mark + five, self.code)) > len(alone(f"{two} {five}", self.code)) + 1
+
+    def power(self, exponent: str) -> str | None:
+        return f"{self.signs['^']} {exponent}" if "^" in self.signs else None
+
+    def telephone_group(self, figures: str) -> str:
+        return self.digits(figures)
+
+    def own_rules(self) -> list[Rule]:
+        """Tried after dates in figures, and before all else."""
+        return []
+
+    # The forms.
+
+    def read_amount(self, match: Match) -> str | None:
+        parts = match.groupdict()
+        figures, fraction = re.sub(r"\D", "", match["whole"]), match["fraction"] or ""
+        form = (parts.get("noun") or "").replace(" ", "_")
+        if form in self.cldr.currencies and not fraction.strip("0"):
+            fraction = ""
+        if len(figures) > MAX_DIGITS:
+            return None
+        whole = int(figures)
+        words = self.decimal(whole, fraction, match) if fraction else self.cardinal(whole, match)
+        if not (words and form):
+            return words
+        scale = parts.get("scale") or ""
+        count = Decimal(1_000_000 if scale else f"{whole}.{fraction}")
+        pattern = self.cldr.counted(self.measures[form], count)
+        return pattern.lower().replace("{0}", f" {words} {scale} ")
+
+    def _priced(self, match: Match) -> str | None:
+        words = self.read_amount(match)
+        return f"{self.minus} {words}" if words and match["sign"] else words
+
+    def read_telephone(self, match: Match) -> str | None:
+        groups = re.findall(r"\d+", match[0])
+        if sum(map(len, groups)) < 7 or _SIGNED_AMOUNT.fullmatch(match[0]):
+            return None
+        plus = self.signs.get("+", "+") if match[0][0] == "+" else ""
+        return f"{plus} {' , '.join(map(self.telephone_group, groups))}"
+
+    def _joined(self, match: Match, word: str) -> str:
+        return f" {word} ".join(map(self._as_written, re.findall(r"\d+", match[0])))
+
+    def _date_in_figures(self, match: Match) -> str:
+        return " , ".join(self.spell(int(part)) for part in re.split("[-/]", match[0]))
+
+    def dotted(self, match: Match) -> str:
+        """A version, an address or a date."""
+        return self._joined(match, self.signs.get(".", ","))
+
+    def _ordinal(self, match: Match) -> str:
+        number, sign = int(match[1]), match[2].lstrip(".")
+        if sign in ("º", "ª") or (sign == "°" and self._is_ordinal_degree(number, match)):
+            return self._sayable(self.cldr.ordinal(number, ("masculine", "feminine")[sign == "ª"]))
+        if not sign and self.code in _ORDINAL_STOP and word_after(match).islower():
+            return self._sayable(self.cldr.ordinal(number))
+        return self._sayable(self.cldr.suffixed_ordinal(number, match[0])) if sign else ""
+
+    def _is_ordinal_degree(self, number: int, match: Match) -> bool:
+        """Keyboards lack º, so "il 3° piano" is common."""
+        articles = ("il", "al", "del", "nel", "dal", "sul", "un", "o", "no", "do", "ao")
+        is_before_noun = number > 0 and len(word_after(match)) > 2
+        return self.code[:2] in ("it", "pt") and is_before_noun and word_before(match) in articles
+
+    def _small_number(self, match: Match) -> str:
+        """Raised or lowered."""
+        written = unicodedata.normalize("NFKC", match[0])
+        sign = {"−": self.minus, "+": self.signs.get("+", "+")}.get(written[0], "")
+        return f"{sign} {self._as_written(written.lstrip('−+'))}"
+
+    def _power(self, match: Match) -> str | None:
+        """After a longer word, raised figures mark a footnote."""
+        before = match.string[max(match.start() - 4, 0) : match.start()]
+        if match[0][0] in _RAISED and not re.search(r"(?:[\d)]|\b[^\W\d]{1,2})\Z", before):
+            return self._small_number(match)
+        return self.power(self._small_number(match))
+
+    # The patterns.
+
+    @cached_property
+    def grouped(self) -> str:
+        """A whole number in groups. The decimal mark parts groups where it cannot be decimal."""
+        own = self.cldr.decimal_mark
+        other = "." if own == "," else ","
+        return (
+            rf"(?:[1-9]\d{{0,2}}(?:(?P<mark>[{other}' ٬])\d{{3}}(?:(?P=mark)\d{{3}}){{0,4}}"
+            rf"|(?:[{own}]\d{{3}}){{2,5}}|[{own}]\d{{3}}(?=[{other}]\d))"
+            r"|[1-9]\d?(?:,\d\d){1,5},\d{3})(?!\d)"
+        )
+
+    @cached_property
+    def number(self) -> str:
+        return (
+            rf"(?P<whole>{self.grouped}|\d{{1,200}}+)"
+            r"(?:[,.٫](?P<fraction>\d{1,200}+)(?![.,]\d)|[,.:][-–—]{1,2}+(?! ?\d))?"
+        )
+
+    def unit_pattern(self, forms: Iterable[str]) -> str:
+        # A stop after a unit is its own only where the sentence goes on.
+        stop = r"(?:\.(?= ?[,;:)]| [^\W\dA-ZÀ-ÞА-Я]))?"
+        return rf"(?: ?(?P<noun>{alternatives(forms)})(?:(?<=\W)(?!\d)|{END}(?!['-])){stop})"
+
+    def amount_rules(
+        self, nouns: Iterable[str], currencies: Iterable[str], scales: Iterable[str]
+    ) -> list[Rule]:
+        number, unit = self.number, self.unit_pattern(nouns)
+        scale = rf"(?: ?(?P<scale>{alternatives(scales)}){END}(?:\.(?= \S))?)"
+        first = [form for form in currencies if form == "kr" or not form.islower()]
+        currency = rf"(?P<noun>{alternatives(form for form in first if len(form) < 4)})"
+        return [
+            (rf"{currency}(?:(?<=[a-z])\.)? ?(?P<sign>[-−–])?{number}{scale}?", self._priced),
+            (rf"{number}{scale}{unit}", self.read_amount),
+            (rf"{number}{unit}", self.read_amount),
+        ]
+
+    def plain_number_rules(self) -> list[Rule]:
+        ungrouped = rf"(?!{self.grouped}(?![.]\d{{1,9}}[.]\d))"
+        return [
+            (rf"{ungrouped}\d{{1,9}}+(?:\.\d{{1,9}}+){{2,9}}(?!\d)", self.dotted),
+            (
+                rf"{ungrouped}\d{{1,9}}+(?:,\d{{1,9}}+){{2,99}}(?!\d)",
+                lambda m: self._joined(m, ","),
+            ),
+            (r"0\d{1,200}+(?![.,]\d)", lambda match: self.digits(match[0])),
+            (self.number, self.read_amount),
+            (r"\d{1,200}+", lambda match: self._as_written(match[0])),
+        ]
+
+    def figure_rules(self) -> list[Rule]:
+        """For a place with a figure at it or just after it."""
+        currencies = self.measures.keys() & self.cldr.currencies.keys()
+        date = r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?([-/])\d\d?\1(?:\d{4}|\d\d)"
+        return [
+            (rf"(?:{date})(?![-/]?\d)", self._date_in_figures),
+            (r"0(\d)(?=:[0-5]\d)", lambda match: self.spell(int(match[1]))),  # an hour
+            *self.own_rules(),
+            (TELEPHONE, self.read_telephone),
+            (rf"(\d{{1,6}}+)(\.?[ºª°](?! ?[CF]\b)|\.(?= )|:?[^\W\d]{{1,3}}+{END})", self._ordinal),
+            *self.amount_rules(self.measures, currencies, self.cldr.scales),
+            *self.plain_number_rules(),
+        ]
+
+    def word_rules(self) -> list[Rule]:
+        """For a place with no figure near. They do not load CLDR until one matches."""
+        return []
+
+    def sign_rules(self) -> list[Rule]:
+        """Other signs are read by their names, or named in a warning."""
+        hyphen, last = r"(?<!\d-\d)(?<!\d-\d\d)-(?!\d{0,20}+-)", r"(?=[-−]?(?:[1-9]|0[\d,.]\d))"
+        free = rf"(?:(?<![\w)%°-])|(?<=[{_UNSPACED}]))"
+        return [
+            (rf"−|{free}(?:-|(?<!\d )–)(?=(?:[A-Z]{{0,2}}[$€£¥₹₽₩₺] ?|√)?[\d¼-¾])", self._minus),
+            (r"(?<=\d)[-–](?=[\d .,]{1,20}+=)|(?<=\d )[-–](?=[\d .,]{1,20}+=)", self._minus),
+            (rf"(?<=[\d.%°€])(?:[–~]|{hyphen}){last}|(?<=\d )[-–~](?= ?[-−]?\d)", self._range_word),
+            (rf"[⁻⁺]?[{_RAISED}]{{1,15}}+", self._power),
+            (r"₋?[₀-₉]{1,15}+", self._small_number),
+            (r"(?<=\d):(?=\d)(?![0-5]\d(?!\d))|(?<=\d ):(?= \d)", lambda _: self.signs.get(":")),
+        ]
+
+    def _range_word(self, match: Match) -> str | None:
+        return self.signs.get("–")
+
+    def _minus(self, match: Match) -> str:
+        return self.minus
+
+    @cached_property
+    def _near_figures(self) -> list[tuple[re.Pattern[str], Read]]:
+        rules = (*self.figure_rules(), *self.sign_rules())
+        return [(re.compile(pattern), read) for pattern, read in rules]
+
+    @cached_property
+    def _elsewhere(self) -> list[tuple[re.Pattern[str], Read]]:
+        rules = (*self.word_rules(), *self.sign_rules())
+        return [(re.compile(pattern), read) for pattern, read in rules]
+
+    def read_at(self, text: str, start: int) -> tuple[str, int] | None:
+        is_near = _FIGURE.search(text, start, start + _REACH)
+        for pattern, read in self._near_figures if is_near else self._elsewhere:
+            if (match := pattern.match(text, start)) and (words := read(match)) and words.strip():
+                return words, match.end()
+        return None
+
+    def sign_name(self, sign: str) -> str:
+        return self.signs.get(sign, "") if sign != "%" else ""

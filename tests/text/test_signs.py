@@ -1,0 +1,92 @@
+"""Figures and signs in eSpeak NG's languages. Their readings are in readings_by_language.txt."""
+
+import re
+import subprocess
+import sys
+from functools import cache
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hybrid_tts.text.espeak.readings import load_reader
+from hybrid_tts.text.languages import language_names, load_language
+from hybrid_tts.text.warnings import collecting
+
+CODES = [code for code in language_names() if code not in ("en-us", "en-gb")]
+KINDS = ("de", "nl", "fr", "es", "ru", "pl", "cmn", "it")
+language = cache(load_language)
+
+
+def read(code, text):
+    with collecting() as warnings:
+        return [token.text for token in language(code).read_tokens(text)], warnings
+
+
+@pytest.mark.parametrize("code", CODES)
+def test_a_sign_is_read_or_named(code):
+    for text, sign in [
+        ("-6", "-"), ("2.5", "."), ("2,5", ","), ("4 < 7", "<"), ("4>3", ">"), ("5 €", "€"),
+        ("5 %", "%"), ("√9", "√"), ("4*3", "*"), ("3⁄4", "⁄"), ("4^3", "^"), ("4 ≤ 7", "≤"),
+    ]:  # fmt: skip
+        words, warnings = read(code, text)
+        assert warnings or words != read(code, text.replace(sign, " "))[0], text
+    words, warnings = read(code, "4³")
+    assert warnings or words not in (read(code, "4 3")[0], read(code, "4")[0])
+
+
+def test_the_warning_names_the_sign():
+    words, [warning] = read("el", "3 < 10⁶")
+    assert words == ["3", "10"] and "< ⁶" in warning
+
+
+def test_marks_that_are_only_punctuation_stay_silent():
+    assert read("de", "> Er <sagt> <<ja>> und/oder") == (["er", "sagt", "ja", "und", "oder"], [])
+
+
+def repeats(parsed):
+    for item in parsed:
+        if isinstance(item, tuple) and str(item[0]).endswith("_REPEAT"):
+            yield item[1][1]
+        if isinstance(item, tuple | list | re._parser.SubPattern):
+            yield from repeats(item)
+
+
+@pytest.mark.parametrize("code", KINDS)
+def test_no_rule_repeats_without_a_limit(code):
+    reader = load_reader(code)
+    patterns = [pattern for pattern, _ in (*reader.figure_rules(), *reader.sign_rules())]
+    assert max(limit for each in patterns for limit in repeats(re._parser.parse(each))) <= 200
+
+
+def calls(code, text):
+    count = 0
+
+    def tally(*_):
+        nonlocal count
+        count += 1
+
+    read(code, text)  # fills the caches
+    sys.setprofile(tally)
+    try:
+        read(code, text)
+    finally:
+        sys.setprofile(None)
+    return count
+
+
+@pytest.mark.parametrize("code", KINDS)
+@settings(max_examples=8, deadline=None, derandomize=True)
+@given(st.text("0123459.,:-/ '()+<€²½IXa·", min_size=1, max_size=5))
+def test_work_grows_in_step_with_the_text(code, piece):
+    text = piece * (300 // len(piece))
+    assert calls(code, text * 4) <= 6 * calls(code, text) + 2000
+
+
+def test_text_without_figures_loads_no_cldr():
+    program = (
+        "import sys; from hybrid_tts.text.languages import load_language as load;"
+        "[list(load(code).read_tokens('Ja, so ist es.')) for code in ('de', 'it')];"
+        "sys.exit('babel' in sys.modules or 'unicode_rbnf' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
