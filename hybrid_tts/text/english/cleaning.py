@@ -12,7 +12,9 @@ from functools import lru_cache
 from hybrid_tts.text.english.lexicon import is_word, table
 from hybrid_tts.text.english.rules.symbols import STROKE, sign_name
 from hybrid_tts.text.markup.markdown import CODE, COLOUR_CODE, INLINE_MARK
+from hybrid_tts.text.markup.scripts import RAISED_FRACTION, level_fraction
 from hybrid_tts.text.offsets import Edit, MappedText, Span
+from hybrid_tts.text.roman import roman_value
 
 _NUMBERS = r"[1-9]\d{0,2}(?: ?[-–,;] ?[1-9]\d{0,2}){0,20}"
 _NOTE = (
@@ -216,10 +218,28 @@ def _replacement(match: re.Match[str]) -> str:
     return " " if match["space"] else ""
 
 
+_LONE_NUMERAL = re.compile(r"(?=[IVX]|L[IVX])(?:XL|L?X{0,3})(?:I[XV]|V?I{0,3})(?=\.?\s*+\Z)")
+
+
+def _is_chapter_number(original: str, paragraph: Span) -> bool:
+    """For a lone Roman numeral: it heads some text, and is no letter of an index."""
+    start, end = paragraph
+    if re.search(
+        r"(?m)^[# ]{0,7}[ABE-HJKN-UWYZ]\.?\r?$", original[max(start - 999, 0) : end + 999]
+    ):
+        return False
+    return original.endswith("# ", 0, start) or bool(original[end : end + 20].strip())
+
+
 def clean(original: str, paragraph: Span) -> MappedText:
     """Each step's pattern is slow to compile and to search, so a quick test comes first."""
     plain = MappedText()
     plain.copy(original[slice(*paragraph)], paragraph[0])
+    if (numeral := _LONE_NUMERAL.match(plain.text)) and _is_chapter_number(original, paragraph):
+        return plain.edited([(numeral.span(), str(roman_value(numeral[0])))])
+    if not plain.text.isascii():
+        fractions = RAISED_FRACTION.finditer(plain.text)
+        plain = plain.edited((match.span(), level_fraction(match)) for match in fractions)
     if "[" in plain.text or not plain.text.isascii():
         plain = plain.edited(_footnote_edits(plain.text))
     if re.search(r"\d[^\d,]\d{3}", plain.text):

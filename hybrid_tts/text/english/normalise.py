@@ -45,6 +45,7 @@ def _punctuation(text: str, start: int, end: int) -> str:
 def _rules_by_start(is_british: bool) -> dict[str, list[Rule]]:
     """The rules that can begin with each character, in the order in which they are tried."""
     kinds = (
+        roman.HEADING_NUMBERS,
         codes.WEB, times.TIME_ZONES, dates.date_rules(day_first=is_british), codes.TELEPHONES,
         codes.VERSIONS, measures.COORDINATES, times.DURATIONS, measures.MONEY, times.CLOCK_TIMES,
         numerals.RATIOS, numerals.RATINGS, numerals.FRACTIONS, measures.UNITS,

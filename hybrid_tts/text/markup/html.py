@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from html import entities, unescape
 
 from hybrid_tts.text.markup.markdown import CODE
+from hybrid_tts.text.markup.scripts import SCRIPTS as SCRIPTS
+from hybrid_tts.text.markup.scripts import linear_mathml, scripted
 from hybrid_tts.text.offsets import Edit
 
 _BLOCKS = """address article aside blockquote body br caption center dd details div dl dt fieldset
@@ -29,15 +31,28 @@ _MARKUP = (  # compiled only for text that needs it
     rf"(?=[`<&])(?:{CODE}|(?P<entity>&(?:[A-Za-z]\w{{1,31}}|#\d{{1,7}}|#[xX][\da-fA-F]{{1,6}});)"
     r"|(?P<hidden><!--|<(?i:script|style)(?:\s[^<>]*+)?>)"
     r"|<(?:!(?i:doctype)|\?xml)\s[^<>]*+>"
-    r"|<(?P<script>su[pb])>(?P<index>[-+]?\d{1,4}|[-+n])</(?P=script)>"
+    r"|<(?P<script>su[pb])>(?P<index>[^<>]{1,30}+)</(?P=script)>"
+    r"|(?P<math><math(?:\s[^<>]*+)?>(?:[^<]++|<(?!/?math\b))*+</math>)"
     rf"|<(?P<closes>/)?(?P<name>[A-Za-z][\w:-]*+)(?P<attributes>{_ATTRIBUTES})\s*+(?P<empty>/)?>)"
 )
 _CLOSING_TAG = re.compile(r"</([A-Za-z][\w:-]*+)\s*+>")
+_HIDING = re.compile(r"""\shidden(?:=|\s*+\Z|\s++[\w-]++=)|display: ?none|visibility: ?hidden""")
 _NEXT_CELL = re.compile(r"\s*+<t[dh][\s>]")
-SCRIPTS = {
-    "sup": str.maketrans("0123456789+-n", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ"),
-    "sub": str.maketrans("0123456789+-n", "₀₁₂₃₄₅₆₇₈₉₊₋ₙ"),
-}
+
+
+def _hides(match: re.Match[str]) -> bool:
+    if match["closes"] or match["empty"] or match["name"] not in _REPLACEMENTS:
+        return False
+    return bool(_HIDING.search(match["attributes"]))
+
+
+def _hidden_end(match: re.Match[str]) -> int | None:
+    """Where the element that the tag opens ends."""
+    depth, name = 1, re.escape(match["name"])
+    for tag in re.compile(rf"<(/?){name}(?:\s[^<>]*+)?>").finditer(match.string, match.end()):
+        if not (depth := depth + (-1 if tag[1] else 1)):
+            return tag.end()
+    return None
 
 
 def _is_tag(match: re.Match[str], closed: set[str]) -> bool:
@@ -79,7 +94,16 @@ def html_edits(text: str) -> Iterator[Edit]:
             else:
                 unclosed.add(pattern)
         elif match["script"]:
-            yield match.span(), match["index"].translate(SCRIPTS[match["script"]])
+            before = text[max(match.start() - 2, 0) : match.start()]
+            yield match.span(), scripted(match["script"], unescape(match["index"]), before)
+        elif match["math"]:
+            yield match.span(), f" {linear_mathml(match[0])} "
+        elif (name := match["name"]) in closed and name not in unclosed and _hides(match):
+            if end_of_element := _hidden_end(match):
+                position = end_of_element
+            else:
+                unclosed.add(name)
+            yield (match.start(), position), ""
         elif match["closes"] and _NEXT_CELL.match(text, position):
             yield match.span(), ","
         elif match["name"]:

@@ -5,6 +5,7 @@ import re
 from hybrid_tts.text.english import numbers
 from hybrid_tts.text.english.lexicon import is_word
 from hybrid_tts.text.english.rules.rule import (
+    OPENERS,
     Match,
     Reading,
     Rule,
@@ -74,6 +75,22 @@ def _numeral(match: Match) -> Reading:
     return [*words[:-1], words[-1] + (match[2] or "")]
 
 
+def _heading_number(match: Match) -> Reading:
+    """One letter may be an initial, so a title has to follow it, and not a sentence."""
+    title = after(match, 100)
+    is_title = len(title) < 100 and not re.search(r"[a-z]\. |\.\Z", title[2:])
+    if len(match[0]) == 1 and not (is_title or precedes(match, rf". (?:{OPENERS})\b")):
+        return None
+    return numbers.cardinal(roman_value(match[0]))
+
+
+HEADING_NUMBERS = (
+    Rule(
+        "IVXL",
+        r"\A(?=[IVX]|L[IVX])(?:XL|L?X{0,3})(?:I[XV]|V?I{0,3})(?=\. [\"']?[A-Z](?!\.))",
+        _heading_number,
+    ),
+)
 ROMAN_NUMERALS = (
     Rule(
         "W", r"WW(II?|[12])\b", lambda match: ["world", "war", "one" if match[1] in "I1" else "two"]

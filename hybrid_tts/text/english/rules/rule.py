@@ -29,12 +29,12 @@ PLURAL_NOUN = (
     r" (?:people|men|women|children"
     r"|(?!(?:was|has|his|its|does|always|perhaps|marks|seems|expires)\b)[a-z]{2,}[^su\W]s)\b"
 )
-_OPENERS = (
+OPENERS = (
     "The|A|An|I|It|Its|He|She|We|They|You|This|That|These|Those|There|Then|But|And|So|In|If|What"
     "|When|Where|Why|How|Who|My|Our|His|Her|Their|Your|Please|Now|However|After|Is|Are|Do|Did|Yes"
 )
 # An abbreviation keeps its full stop, unless that also ends the sentence.
-OWN_STOP = rf"""(?:\.(?!\.|["')]{{0,3}}(?: ?\Z| "?(?:{_OPENERS})\b(?!\.))))?"""
+OWN_STOP = rf"""(?:\.(?!\.|["')]{{0,3}}(?: ?\Z| "?(?:{OPENERS})\b(?!\.))))?"""
 # For one that seldom stands before a name, any capital opens a new sentence.
 INNER_STOP = r"""(?:\.(?= ?[,;:?!/–-]|\)? [a-z\d($&]| (?:Ltd|Inc|Apt|Suite|[NS][EW])\b))?"""
 

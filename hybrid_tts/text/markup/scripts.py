@@ -1,0 +1,117 @@
+"""Raised and lowered text, and MathML, as signs that belong to no language."""
+
+import re
+from html import unescape
+from xml.etree.ElementTree import Element, SubElement
+
+SCRIPTS = {
+    "sup": str.maketrans("0123456789+-−–n", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻ⁿ"),
+    "sub": str.maketrans("0123456789+-−–naehijklmopstx", "₀₁₂₃₄₅₆₇₈₉₊₋₋₋ₙₐₑₕᵢⱼₖₗₘₒₚₛₜₓ"),
+}
+_INDEX = re.compile(r"[-−–+\dn]{1,9}", re.ASCII)
+_NOTE_NUMBERS = re.compile(r"\d{1,3}(?:, ?\d{1,3}){1,20}")
+_TERMS = re.compile(r"(?=.*[-−+/=\d])(?:[-−+/=()\d. ]|[^\W\d]{1,2}(?![^\W\d])){1,30}+")
+RAISED_FRACTION = re.compile(r"(?<![⁰¹²³⁴-⁹])([⁰¹²³⁴-⁹]{1,4})[/⁄∕]([₀-₉]{1,4})")
+_LEVEL = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉", "0123456789" * 2)
+_PIECE = re.compile(r"<(/?)(?:\w++:)?([\w-]++)([^<>]*+)>|<!--(?s:.*?)(?:-->|\Z)|([^<]++)")
+_ATTRIBUTE = re.compile(r"""\s(open|close|separators|linethickness)=["']([^"']{0,20})["']""")
+_UNSEEN = ("annotation", "annotation-xml", "mphantom", "none", "mprescripts")
+_SIGNS = str.maketrans("-*∗⋅·/", "−××××⁄", "\u2061\u2062\u2063\u2064")
+_ACCENTS = {"^": "\u0302", "ˆ": "\u0302", "¯": "\u0304", "‾": "\u0304", "→": "\u20d7"}
+_MAX_DEPTH = 100
+
+
+def _power(text: str) -> str:
+    if _INDEX.fullmatch(tight := text.replace(" ", "")):
+        return tight.translate(SCRIPTS["sup"])
+    return f"^{text} " if text.isalnum() else f"^({text})"
+
+
+def scripted(kind: str, text: str, before: str) -> str:
+    """`kind` is sup or sub. The raised ends of "1st", "2e" and "Mr" stay as they are."""
+    bare = text.strip()
+    if not 0 < len(bare) <= 30:
+        return text
+    if kind == "sub":
+        is_index = _INDEX.fullmatch(bare) or (len(bare) == 1 and ord(bare) in SCRIPTS[kind])
+        return text.translate(SCRIPTS[kind]) if is_index else f" {text} "
+    if _INDEX.fullmatch(bare) or _NOTE_NUMBERS.fullmatch(bare):
+        return text.replace(", ", ",").translate(SCRIPTS[kind])
+    is_power = re.fullmatch(r"(?:.?[\d)][b-df-np-z]|\W?[a-z][a-np-z])", before[-2:] + bare)
+    return _power(bare.replace("-", "−")) if is_power or _TERMS.fullmatch(bare) else text
+
+
+def level_fraction(match: re.Match[str]) -> str:
+    return f" {match[1]}⁄{match[2]}".translate(_LEVEL)
+
+
+def with_level_fractions(text: str) -> str:
+    """1¹/₂ becomes 1 1⁄2, which cannot be taken for a power."""
+    return RAISED_FRACTION.sub(level_fraction, text)
+
+
+def _tree(markup: str) -> Element:
+    """Leniently, since a page's MathML is seldom well-formed XML."""
+    stack, too_deep = [Element("mrow")], 0
+    for closes, name, attributes, text in _PIECE.findall(markup):
+        if text.strip():
+            SubElement(stack[-1], "text").text = unescape(text).strip()
+        elif closes and too_deep:
+            too_deep -= 1
+        elif closes and len(stack) > 1:
+            stack.pop()
+        elif name and not closes:
+            node = SubElement(stack[-1], name.lower(), dict(_ATTRIBUTE.findall(attributes)))
+            if not attributes.endswith("/"):
+                too_deep += len(stack) > _MAX_DEPTH
+                stack += [node] * (not too_deep)
+    return stack[0]
+
+
+def _term(text: str) -> str:
+    return f"({text})" if " " in text else text
+
+
+def _linear(node: Element) -> str:
+    if node.tag in _UNSEEN:
+        return ""
+    parts = [_linear(child).strip() for child in node]
+    row = " ".join(filter(None, parts))
+    match node.tag, parts:
+        case "text", _:
+            return node.text or ""
+        case "mo", _:
+            return row.translate(_SIGNS)
+        case "mfrac", [top, bottom]:
+            if re.fullmatch(r"0[a-z]*", node.get("linethickness", "")):
+                return f"{top}, {bottom}"
+            is_simple = (top + bottom).isdecimal()
+            return f"{top}⁄{bottom}" if is_simple else f"{_term(top)} ⁄ {_term(bottom)}"
+        case "msqrt", _:
+            return f"√{_term(row)}"
+        case "mroot", [base, index]:
+            sign = {"2": "√", "3": "∛", "4": "∜"}.get(index)
+            return sign + _term(base) if sign else f"{_term(base)}^(1 ⁄ {_term(index)})"
+        case "mover", [base, mark] if mark in _ACCENTS:
+            return base + _ACCENTS[mark]
+        case "msup" | "mover", [base, power]:
+            return base + (power if power in ("′", "″", "°") else _power(power))
+        case "msub" | "munder", [base, index]:
+            return base + scripted("sub", index, base) if len(index) <= 30 else row
+        case "msubsup", [base, index, power] if base.isalpha():
+            return base + scripted("sub", index, base).rstrip() + _power(power)
+        case "msubsup" | "munderover", [base, low, high]:
+            return f"{base} ({low}, {high})"
+        case "mfenced", _:
+            between = f"{node.get('separators', ',')[:1]} "
+            return node.get("open", "(") + between.join(parts) + node.get("close", ")")
+        case "mtable" | "mtr", _:
+            return ("; " if node.tag == "mtable" else ", ").join(filter(None, parts))
+        case "maction", [shown, *_]:
+            return shown
+    return row
+
+
+def linear_mathml(markup: str) -> str:
+    """A `math` element on one line: 1⁄2, 10³, √9."""
+    return _linear(_tree(markup))
