@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from hybrid_tts.errors import SettingsError, TextError
+from hybrid_tts.text.roman import roman_value
 
 MAX_FILE_BYTES = 256 << 20
 MAX_UNPACKED_BYTES = 512 << 20
@@ -23,6 +24,8 @@ _HEADING = re.compile(
     r"(?:\d+|[ivxlc]+|[\w-]+(?=[.:]|$))\b(?:[.:]? ?[^.!?]{0,70})?\.?|prologue|epilogue)"
 )
 _DROP_CAPITAL = re.compile(r"[\"'“‘«„]?[^\W\d_]")
+_LABEL = re.compile(r"([A-Z]{1,9})(?=\.?\Z|[.:] (?![A-Z]\.)| ?[—–]| - )")
+_ROMAN = re.compile(r"C{0,3}(?:X[CL]|L?X{0,3})(?:I[XV]|V?I{0,3})")
 _RANGE = re.compile(r"(\d{1,6})(?:(-)(\d{1,6})?)?")
 
 
@@ -115,7 +118,8 @@ def with_drop_capitals(blocks: Iterable[Block], is_word: IsWord) -> Iterator[Blo
 
 
 def _title(block: Block) -> str:
-    plain = " ".join(re.sub(r"^#+ |[*_`]|\{#.*\}| #+$|\n[=-]+\s*$", "", block.text).split())
+    marks = r"^#++ |[*_`]|\{#[^{}]*+\}| #++$|\n[=-]++\s*+$"
+    plain = " ".join(re.sub(marks, "", block.text).split())
     return plain if len(plain) <= _MAX_TITLE else plain[: _MAX_TITLE - 1] + "…"
 
 
@@ -138,6 +142,27 @@ def by_headings(blocks: Sequence[Block]) -> tuple[Chapter, ...]:
     counts = Counter(block.level for block in blocks if block.level)
     level = min((level for level, count in counts.items() if count > 1), default=0)
     return cut_at(blocks, {i: "" for i, block in enumerate(blocks) if 0 < block.level <= level})
+
+
+def with_arabic_headings(document: Document) -> Document:
+    """A heading's Roman number becomes digits, which every language reads. Titles keep theirs."""
+    headings = (b.text for chapter in document.chapters for b in chapter.blocks if b.level)
+    labels = {match[1] for match in map(_LABEL.match, headings) if match}
+    values = {roman_value(label) for label in labels if _ROMAN.fullmatch(label)}
+
+    def numbered(block: Block) -> Block:
+        if not (block.level and (match := _LABEL.match(block.text))):
+            return block
+        if not _ROMAN.fullmatch(label := match[1]):
+            return block
+        value = roman_value(label)
+        is_lettered = len(label) == 1 and {chr(ord(label) - 1), chr(ord(label) + 1)} & labels
+        if (is_lettered or value >= 40) and not values & {value - 1, value + 1}:
+            return block  # as in an index, or "CV"
+        return replace(block, text=f"{value}{block.text[match.end() :]}")
+
+    chapters = (replace(c, blocks=tuple(map(numbered, c.blocks))) for c in document.chapters)
+    return replace(document, chapters=tuple(chapters))
 
 
 def choose_chapters(document: Document, choice: str | None) -> list[int]:

@@ -1,9 +1,14 @@
 """EPUB 2 and 3: a zip of web pages, whose spine gives the order and whose contents the chapters."""
 
 import posixpath
+import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
+from html.entities import html5
+from typing import Any
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError
 from zipfile import ZipFile
@@ -12,6 +17,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from hybrid_tts.documents.document import (
+    MAX_NESTING,
     MAX_PART_BYTES,
     Block,
     Document,
@@ -20,10 +26,15 @@ from hybrid_tts.documents.document import (
     by_headings,
     cut_at,
 )
-from hybrid_tts.documents.html import decode_markup, html_blocks, monospaced_classes, parse
+from hybrid_tts.documents.furniture import NAVIGATION, is_mostly_links
+from hybrid_tts.documents.html import decode_markup, html_blocks, parse
+from hybrid_tts.documents.styles import Rule, read_rules
 
 CONTAINER = "META-INF/container.xml"
 _ENCRYPTION = "META-INF/encryption.xml"
+_AMPERSAND = re.compile(rb"(?s)<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?!#\d++;|#x[\da-fA-F]++;)(\w++;)?")
+_SECTION = re.compile(r"\s*+\w{1,3}\.\d")
+_CHAPTER = re.compile(r"(?i)\s*+(?:chap|kapitel|hoofdstuk|cap[ií]t|глава|appendix|\d)")
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,15 @@ class _Item:
     path: str  # in the zip
     media_type: str
     properties: list[str]
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """Of the contents."""
+
+    title: str
+    target: tuple[str, str] | None  # path and anchor
+    children: list["_Entry"]
 
 
 def _read(archive: ZipFile, path: str) -> bytes:
@@ -43,9 +63,21 @@ def _read(archive: ZipFile, path: str) -> bytes:
     return archive.read(member)
 
 
+def _as_xml(match: re.Match[bytes]) -> bytes:
+    if match[0].startswith(b"<"):
+        return match[0]
+    name = match[1] or b""
+    return b"".join(b"&#%d;" % ord(c) for c in html5.get(name.decode(), "")) or b"&amp;" + name
+
+
 def _xml(archive: ZipFile, path: str) -> Element:
+    """HTML's entities and bare ampersands are let pass, as reading systems do."""
+    content = _read(archive, path).lstrip()
     try:
-        root: Element = fromstring(_read(archive, path).lstrip())
+        with suppress(ParseError):
+            root: Element = fromstring(content)
+            return root
+        root = fromstring(_AMPERSAND.sub(_as_xml, content))
     except (ParseError, DefusedXmlException, ValueError, LookupError) as error:
         raise DocumentError(
             f"is damaged: its {path!r:.80} is not plain XML; get it again"
@@ -61,27 +93,94 @@ def _resolved(base: str, link: str) -> tuple[str, str]:
     ) if path else base, anchor
 
 
-def _contents(
-    archive: ZipFile, items: dict[str, _Item], language: str
-) -> Iterator[tuple[int, str, str, str]]:
-    """The depth from 1, path, anchor and title of each entry, to a depth of two."""
-    present = [item for item in items.values() if item.path in archive.namelist()]
+def _nav_entries(node: Any, base: str, depth: int = 0) -> Iterator[_Entry]:
+    for child in node.iter() if depth < MAX_NESTING else ():
+        if child.tag == "a" and (link := child.attributes.get("href")):
+            yield _Entry(child.text(), _resolved(base, link), [])
+        elif inner := list(_nav_entries(child, base, depth + 1)):
+            label = next(child.iter())
+            if child.tag != "li":
+                yield from inner
+            elif label.tag not in ("ol", "ul") and label.css_first("a[href]"):
+                yield _Entry(inner[0].title, inner[0].target, inner[1:])
+            else:
+                yield _Entry("", None, inner)
+
+
+def _ncx_entries(node: Element, base: str, depth: int = 0) -> Iterator[_Entry]:
+    for point in node.iterfind("{*}navPoint") if depth < MAX_NESTING else ():
+        content = point.find("{*}content")
+        yield _Entry(
+            point.findtext("{*}navLabel/{*}text", ""),
+            None if content is None else _resolved(base, content.get("src", "")),
+            list(_ncx_entries(point, base, depth + 1)),
+        )
+
+
+def _contents(archive: ZipFile, items: dict[str, _Item], language: str) -> list[_Entry]:
+    names = set(archive.namelist())
+    present = [item for item in items.values() if item.path in names]
     if nav := next((item for item in present if "nav" in item.properties), None):
         tree = parse(decode_markup(_read(archive, nav.path), nav.path, language))
         lists = [n for n in tree.css("nav") if "toc" in (n.attributes.get("epub:type") or "toc")]
-        deeper = {link.mem_id for link in tree.css("li li a")}
-        deepest = {link.mem_id for link in tree.css("li li li a")}
-        for link in lists[0].css("a[href]") if lists else ():
-            if link.mem_id not in deepest:
-                target = _resolved(nav.path, link.attributes["href"] or "")
-                yield 1 + (link.mem_id in deeper), *target, link.text()
-    elif ncx := next((item for item in present if "dtbncx" in item.media_type), None):
-        root = _xml(archive, ncx.path)
-        for depth in (1, 2):
-            for point in root.iterfind("{*}navMap" + "/{*}navPoint" * depth):
-                for content in point.iterfind("{*}content"):
-                    title = point.findtext("{*}navLabel/{*}text", "")
-                    yield depth, *_resolved(ncx.path, content.get("src", "")), title
+        if lists and (entries := list(_nav_entries(lists[0], nav.path))):
+            return entries
+    if ncx := next((item for item in present if "dtbncx" in item.media_type), None):
+        maps = _xml(archive, ncx.path).iterfind("{*}navMap")
+        return [entry for each in maps for entry in _ncx_entries(each, ncx.path)]
+    return []
+
+
+def _chapter_titles(
+    entries: list[_Entry], blocks: list[Block], places: dict[tuple[str, str], int]
+) -> dict[int, str]:
+    """By the index of each chapter's first block.
+
+    An entry under another is a chapter if it has a file of its own, or if the other only groups
+    entries, as a part or an author's name does. Otherwise it is a section.
+    """
+    titles: dict[int, str] = {}
+
+    def place(entry: _Entry) -> int:
+        return places.get(entry.target or ("", ""), len(blocks))
+
+    def only_groups(entry: _Entry) -> bool:
+        first = entry.children[0]
+        if _SECTION.match(first.title) or _CHAPTER.match(entry.title):
+            return False
+        between = range(place(entry), min(place(first), len(blocks)))
+        return len(between) < 4 and all(blocks[index].level for index in between)
+
+    def add(siblings: list[_Entry], are_chapters: bool, is_whole_book: bool) -> None:
+        is_whole_book = is_whole_book and len(siblings) == 1
+        for entry in siblings:
+            index = place(entry)
+            opens_file = entry.target and index == places.get((entry.target[0], ""))
+            if index < len(blocks) and (are_chapters or opens_file):
+                titles[index] = " ".join(entry.title.split())
+            if entry.children:
+                is_group = is_whole_book or (are_chapters and only_groups(entry))
+                add(entry.children, is_group, is_whole_book)
+
+    add(entries, True, True)
+    return titles
+
+
+class _Sheets:
+    """A book's style sheets, each read once."""
+
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive, self._names = archive, set(archive.namelist())
+        self._rules: dict[str, list[Rule]] = {}
+
+    def rules(self, base: str, link: str, depth: int = 0) -> list[Rule]:
+        path = _resolved(base, link)[0]
+        if path not in self._rules and path in self._names and depth < 10:
+            self._rules[path] = []  # a sheet may import itself
+            sheet = _read(self._archive, path).decode("utf-8-sig", "replace")
+            rules = read_rules(sheet, partial(self.rules, path, depth=depth + 1))
+            self._rules[path] = list(dict.fromkeys(reversed(rules)))[::-1]  # the last copy counts
+        return self._rules.get(path, [])
 
 
 def _cover(archive: ZipFile, package: Element, items: dict[str, _Item]) -> bytes:
@@ -116,31 +215,29 @@ def read_epub(archive: ZipFile, is_word: IsWord, language: str) -> Document:
     _refuse_if_encrypted(archive, {i.path for i in items.values() if "html" in i.media_type})
     guide = package.iterfind("{*}guide/{*}reference[@type='toc']")
     lists = {_resolved(base, each.get("href", "")) for each in guide}
-    sheets = {i.path for i in items.values() if i.media_type == "text/css"} & {*archive.namelist()}
-    typed_classes = monospaced_classes("".join(_read(archive, s).decode("latin-1") for s in sheets))
+    sheets = _Sheets(archive)
     blocks: list[Block] = []
     places: dict[tuple[str, str], int] = {}
     for entry in package.iterfind("{*}spine/{*}itemref"):
         if (item := items.get(entry.get("idref", ""))) is None:
             raise DocumentError("is damaged: its spine names a part that it lacks; get it again")
-        if "nav" in item.properties or (item.path, "") in lists:
-            left_out["navigation list"] += 1
-        elif entry.get("linear") == "no" or "html" not in item.media_type:
-            left_out["page outside the reading order"] += 1
+        if entry.get("linear") == "no" or not re.search("html|svg", item.media_type):
+            is_nav = "nav" in item.properties
+            left_out[NAVIGATION if is_nav else "page outside the reading order"] += 1
         elif (item.path, "") not in places:
-            places[item.path, ""] = len(blocks)
             tree = parse(decode_markup(_read(archive, item.path), item.path, language))
-            for block in html_blocks(tree, left_out, is_word, typed_classes):
+            is_list = "nav" in item.properties or (item.path, "") in lists
+            if is_list and tree.body and is_mostly_links(tree.body):
+                left_out[NAVIGATION] += 1
+                continue
+            places[item.path, ""] = len(blocks)
+            for block in html_blocks(tree, left_out, is_word, partial(sheets.rules, item.path)):
                 places |= {(item.path, anchor): len(blocks) for anchor in block.anchors}
                 blocks.append(block)
-    entries = list(_contents(archive, items, language))
-    is_flat = sum(depth == 1 for depth, *_ in entries) > 1
-    titles = {}
-    for depth, path, anchor, title in entries:
-        index = places.get((path, anchor), len(blocks))
-        # An entry under another is a chapter if it has a file of its own, and else a section.
-        if index < len(blocks) and (depth == 1 or not is_flat or index == places[path, ""]):
-            titles[index] = " ".join(title.split())
+    try:
+        titles = _chapter_titles(_contents(archive, items, language), blocks, places)
+    except DocumentError:  # the text is whole, and its headings give chapters
+        titles, left_out["damaged table of contents"] = {}, 1
     return Document(
         cut_at(blocks, titles) if len(titles) > 1 else by_headings(blocks),
         package.findtext(".//{*}title", "").strip(),

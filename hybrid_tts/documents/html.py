@@ -2,8 +2,10 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
-from itertools import count
+from dataclasses import dataclass, replace
+from html import escape
 from typing import Any
 
 from selectolax.lexbor import LexborHTMLParser
@@ -19,30 +21,39 @@ from hybrid_tts.documents.document import (
     too_deep,
     with_drop_capitals,
 )
-from hybrid_tts.text.markup.html import BLOCK_TAGS, SCRIPTS
+from hybrid_tts.documents.furniture import furniture_kind
+from hybrid_tts.documents.styles import (
+    Counters,
+    Rule,
+    Style,
+    Styles,
+    is_for_screen,
+    is_hidden,
+    list_label,
+    read_rules,
+)
+from hybrid_tts.documents.verse import is_prose, without_line_numbers
+from hybrid_tts.text.markup.html import BLOCK_TAGS
+from hybrid_tts.text.markup.scripts import linear_mathml, scripted, with_level_fractions
 from hybrid_tts.textio.decoding import decode_text
 
 _UNSEEN = {
-    "head", "script", "style", "template", "noscript", "rt", "rp", "button", "select", "textarea",
-    "annotation", "annotation-xml", "-comment", "del", "title",
+    "head", "script", "style", "template", "noscript", "rp", "title", "datalist", "noembed",
+    "noframes", "desc", "defs", "metadata", "symbol",
 }  # fmt: skip
-_BY_TAG = {
-    "nav": "navigation list", "pre": "code block", "img": "picture", "svg": "picture",
-    "video": "video", "audio": "recording", "iframe": "embedded page", "aside": "sidebar",
+_BLOCKS = (BLOCK_TAGS | {"text", "hgroup", "menu", "dialog"}) - {"br"}  # `text` is SVG's
+_LIST_TYPES = {
+    "1": "decimal", "a": "lower-alpha", "A": "upper-alpha", "i": "lower-roman", "I": "upper-roman",
 }  # fmt: skip
-# Words of role, epub:type and class. "" is not worth a mention.
-_BY_NAME = {
-    **dict.fromkeys(
-        ("navigation", "toc", "landmarks", "page-list", "navbar", "breadcrumb"), "navigation list"
-    ),
-    **dict.fromkeys(("footnote", "footnotes", "endnote", "endnotes", "rearnotes"), "footnote"),
-    **dict.fromkeys(("banner", "contentinfo"), "page header or footer"),
-    **dict.fromkeys(("noteref", "footnote-ref", "fnanchor", "sdfootnoteanc", "backlink"), ""),
-    **dict.fromkeys(("pagebreak", "pagenum", "headerlink", "mw-editsection", "sr-only"), ""),
-}
-_HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden")
-_MARK = re.compile(r"\s*[\[(]?(?:\d{1,3}|[a-z*†‡§]|[ivx]{1,5})[\])]?\s*")
-_SELF_CLOSED = re.compile(r"<(?!(?:br|hr|img|meta|link)\b)([\w:-]++)([^<>]{0,2000})/>")
+_SCRIPTS = {"sup": "sup", "sub": "sub", "super": "sup"}  # by tag or vertical-align
+_CODE_CLASS = re.compile(r"(?i)code|lang(?:uage)?-|highlight|listing|screen|prettyprint|brush:")
+_ZERO = re.compile(r"0(?:\.0+)?(?:px|pt|r?em|%)?")
+_SELF_CLOSED = re.compile(r"<(?!(?:br|hr|img|meta|link)\b)([\w:-]++)([^<>]*+)(?<=/)>")
+_PREFIX = re.compile(r"<(/?)(?:m|mml|math|mathml|svg|x?html):")
+_LITERAL = re.compile(
+    r"(?is)<!--.*?(?:-->|\Z)|<(?P<raw>script|style)\b.*?(?:</(?P=raw)|\Z)"
+    r"|<!\[CDATA\[(?P<text>.*?)(?:\]\]>|\Z)"
+)
 _TAG = re.compile(r"<(/?)(div|span|[biu]|em|strong|font|table|[uo]l|section|blockquote)\b", re.I)
 _CHARSET = re.compile(rb"""(?i)(?:charset|encoding)\s*=\s*["']?([\w-]{3,20})""")
 
@@ -57,72 +68,74 @@ def decode_markup(content: bytes, name: str, language: str) -> str:
     return decode_text(content, name, language=language)
 
 
+def _without_cdata(match: re.Match[str]) -> str:
+    if match["text"] is not None:
+        return escape(match["text"], quote=False)
+    return match[0].replace("<![CDATA[", "").replace("]]>", "") if match["raw"] else match[0]
+
+
 def parse(markup: str) -> LexborHTMLParser:
-    """XHTML's empty elements are closed first, or HTML's rules would leave them open."""
-    markup, depth = _SELF_CLOSED.sub(r"<\1\2></\1>", markup), 0
+    """XHTML's empty elements, prefixes and CDATA are rewritten first, as HTML has none."""
+    markup = _SELF_CLOSED.sub(lambda m: f"<{m[1]}{m[2][:-1]}></{m[1]}>", markup)
+    markup, depth = _PREFIX.sub(r"<\1", _LITERAL.sub(_without_cdata, markup)), 0
     for tag in _TAG.finditer(markup):  # before parsing, whose time grows with the depth squared
         if (depth := max(depth + (-1 if tag[1] else 1), 0)) > 20 * MAX_NESTING:
             raise too_deep()
     return LexborHTMLParser(markup)
 
 
-def _names(node: Any) -> list[str]:
-    words = " ".join(node.attributes.get(key) or "" for key in ("role", "epub:type", "class"))
-    return words.lower().replace("doc-", "").split()
+def _integer(node: Any, name: str, default: int) -> int:
+    written = (node.attributes.get(name) or "").strip()
+    return int(written) if re.fullmatch(r"-?\d{1,9}", written) else default
 
 
-def _is_note_mark(node: Any) -> bool:
-    """A raised link. A raised number alone is left to the front end, which knows powers."""
-    is_link = node.tag == "a" and "#" in (node.attributes.get("href") or "")
-    has_both = node.css_first("sup") if is_link else node.tag == "sup" and node.css_first("a")
-    return bool(has_both and _MARK.fullmatch(node.text()))
-
-
-def _is_code(paragraph: Any, typed_classes: set[str]) -> bool:
-    text = paragraph.text().strip()
-    return looks_like_code(text) and any(
-        node.text().strip() == text
-        and (
-            node.tag in ("code", "tt")
-            or typed_classes.intersection(_names(node))
-            or MONOSPACED.search(f"{node.attributes.get('face')} {node.attributes.get('style')}")
+def _is_unseen(node: Any, style: Style) -> bool:
+    attributes, tag = node.attributes, node.tag
+    classes = attributes.get("class") or ""
+    if tag == "body" or "mathml" in classes or tag == "mjx-assistive-mml":
+        return False  # a script shows the first, and the others stand for a drawn formula
+    if attributes.get("aria-hidden") == "true" and (
+        re.search("icon|katex|material-", classes) or not any(map(str.isalnum, node.text()))
+    ):
+        return True
+    if tag in ("epub:case", "epub:default"):
+        return (tag == "epub:default") == bool(node.parent.css_first("math"))
+    is_closed = "hidden" in attributes or (tag == "dialog" and "open" not in attributes)
+    return bool(
+        is_hidden(style)
+        or ((is_closed or attributes.get("display") == "none") and "display" not in style)
+        or {"sr-only", "visually-hidden"}.intersection(classes.split())
+        # Pages fade whole sections in, and set a size of zero around children with their own.
+        or (
+            any(_ZERO.fullmatch(style.get(key, "")) for key in ("opacity", "font-size"))
+            and next(node.iter(), None) is None
         )
-        for node in (paragraph, *paragraph.iter())
     )
 
 
-def monospaced_classes(style_sheet: str) -> set[str]:
-    rules = (rule.rpartition("{") for rule in style_sheet.lower().split("}"))
-    typed = (selector for selector, _, body in rules if MONOSPACED.search(body))
-    return {name for selector in typed for name in re.findall(r"\.([\w-]+)\s*(?:,|$)", selector)}
+def _is_listing(pre: Any) -> bool:
+    classes = " ".join(each.attributes.get("class") or "" for each in (pre, pre.parent))
+    if re.search("(?i)verse|poe[mt]|lyric", classes):
+        return False
+    return bool(pre.css_first("code") or _CODE_CLASS.search(classes) or not is_prose(pre.text()))
 
 
-def _why_left_out(node: Any, in_content: bool) -> str | None:
-    attributes = node.attributes
-    is_hidden = "hidden" in attributes or attributes.get("aria-hidden") == "true"
-    if node.tag in _UNSEEN or is_hidden or _HIDDEN.search(attributes.get("style") or ""):
-        return ""
-    names = [
-        *_names(node),
-        (attributes.get("id") or "").lower().removeprefix("sd").rstrip("0123456789"),
-    ]
-    if (kind := next((_BY_NAME[name] for name in names if name in _BY_NAME), None)) is not None:
-        return kind
-    if node.tag in ("header", "footer") and not in_content:
-        is_title = node.tag == "header" and node.css_first("h1") and not node.css_first("nav")
-        return None if is_title else "page header or footer"
-    return "" if _is_note_mark(node) else _BY_TAG.get(node.tag)
+@dataclass(frozen=True)
+class _Inherited:
+    in_content: bool = False
+    is_visible: bool = True
+    in_pre: bool = False
+    list_type: str = "disc"
 
 
 class _Walk:
-    def __init__(self, left_out: Counter[str], typed_classes: set[str]) -> None:
-        self._typed_classes = typed_classes
+    def __init__(self, left_out: Counter[str], styles: Styles) -> None:
         self.blocks: list[Block] = []
-        self._left_out = left_out
+        self._left_out, self._styles, self._counters = left_out, styles, Counters()
         self._parts: list[str] = []
         self._anchors: list[str] = []
-        self._level = self._in_row = 0
-        self._number = ""
+        self._level = self._in_row = self._item = 0
+        self._label = ""
 
     def end_block(self) -> None:
         if self._in_row or self._level:
@@ -131,77 +144,180 @@ class _Walk:
             self._flush()
 
     def _flush(self) -> None:
-        text = " ".join("".join(self._parts).split())
+        text = " ".join(with_level_fractions("".join(self._parts)).split())
         self._parts = []
         if text := ", ".join(filter(None, map(str.strip, text.split("\0")))):
-            self.blocks.append(Block(self._number + text, self._level, tuple(self._anchors)))
-            self._anchors, self._number = [], ""
+            self.blocks.append(Block(self._label + text, self._level, tuple(self._anchors)))
+            self._anchors, self._label = [], ""
 
-    def visit(self, node: Any, depth: int, in_content: bool) -> None:
+    def _is_code(self, paragraph: Any) -> bool:
+        def is_typed(node: Any) -> bool:
+            style = self._styles.of(node)
+            fonts = f"{node.attributes.get('face')} {style.get('font-family')} {style.get('font')}"
+            return node.tag in ("code", "tt") or bool(MONOSPACED.search(fonts))
+
+        text = paragraph.text().strip()
+        return looks_like_code(text) and any(
+            node.text().strip() == text and is_typed(node)
+            for node in (paragraph, *paragraph.iter())
+        )
+
+    def _why_left_out(self, node: Any, style: Style, in_content: bool) -> str | None:
+        tag = node.tag
+        if tag in _UNSEEN:
+            return ""
+        if _is_unseen(node, style):
+            return "hidden text" if any(map(str.isalnum, node.text())) else ""
+        if (tag == "pre" and _is_listing(node)) or (tag == "p" and self._is_code(node)):
+            return "code block"
+        if tag in ("svg", "object") and not node.css_first("text, p, div, span"):
+            return "picture"
+        return furniture_kind(node, style, in_content)
+
+    def _text(self, text: str, in_pre: bool) -> None:
+        if in_pre:
+            text, count = without_line_numbers(text)
+            self._left_out["line number"] += count
+            *stanzas, text = re.split(r"\n[^\S\n]*+\n", text)
+            for stanza in stanzas:
+                self._parts.append(stanza)
+                self.end_block()
+        self._parts.append(text)
+
+    def visit(self, node: Any, depth: int, outer: _Inherited) -> None:
         tag = node.tag
         if depth > MAX_NESTING:
             raise too_deep()
-        if tag == "-text":
-            self._parts.append(node.text())
-            return
+        if tag == "-text" and outer.is_visible:
+            self._text(node.text(), outer.in_pre)
         if not node.is_element_node:
             return
-        if tag in BLOCK_TAGS and tag != "br":
+        style, attributes = self._styles.of(node), node.attributes
+        if tag in _BLOCKS:
             self.end_block()
-        self._anchors += filter(None, map(node.attributes.get, ("id", "name")))
-        letter = (node.attributes.get("alt") or "").strip()
+        self._anchors += filter(None, map(attributes.get, ("id", "name")))
+        letter = (attributes.get("alt") or "").strip()
         if tag == "img" and len(letter) == 1 and letter.isupper():  # a drop capital
             self._parts.append(letter)
-        elif (kind := _why_left_out(node, in_content)) is not None:
+        elif (kind := self._why_left_out(node, style, outer.in_content)) is not None:
             self._left_out[kind] += 1
-        elif tag == "p" and _is_code(node, self._typed_classes):
-            self._left_out["code block"] += 1
-        elif tag in SCRIPTS and re.fullmatch(r"[-+]?\d{1,4}", node.text()):
-            self._parts.append(node.text().translate(SCRIPTS[tag]))
-        elif tag in ("br", "td", "th"):
-            # A line break after another, with nothing between, is an old way to end a paragraph.
-            if tag == "br" and "".join(self._parts[-2:]).rstrip(" \n\r\t").endswith("\f"):
-                self.end_block()
-            self._parts.append("\f" if tag == "br" else "\0")
-            self._children(node, depth, in_content)
+            self._anchors += filter(None, (each.id for each in node.css("[id]")))
+        elif tag == "math":
+            self._parts.append(f" {linear_mathml(node.html)} " * outer.is_visible)
         else:
-            self._element(
-                node, depth, in_content or tag in ("article", "main", "section", "blockquote")
-            )
+            if tag in ("br", "td", "th"):
+                # A line break after another is an old way to end a paragraph.
+                if tag == "br" and "".join(self._parts[-2:]).rstrip(" \n\r\t").endswith("\f"):
+                    self.end_block()
+                self._parts.append("\f" if tag == "br" else "\0")
+            self._element(node, style, depth, self._inherited(node, style, outer))
 
-    def _element(self, node: Any, depth: int, in_content: bool) -> None:
+    def _inherited(self, node: Any, style: Style, outer: _Inherited) -> _Inherited:
+        tag, attributes = node.tag, node.attributes
+        if tag in ("article", "main", "section", "blockquote"):
+            outer = replace(outer, in_content=True)
+        elif tag == "pre":
+            outer = replace(outer, in_pre=True)
+        elif tag in ("ol", "ul", "li"):
+            default = {"ol": "decimal", "ul": "disc"}.get(tag, outer.list_type)
+            kind = _LIST_TYPES.get(attributes.get("type") or "", default)
+            outer = replace(outer, list_type=style.get("list-style-type", kind))
+        visibility = style.get("visibility") or attributes.get("visibility")
+        if visibility in ("visible", "hidden", "collapse") and tag != "body":
+            self._left_out["hidden text"] += outer.is_visible and visibility != "visible"
+            outer = replace(outer, is_visible=visibility == "visible")
+        return outer
+
+    def _generated(self, node: Any, part: str, depth: int) -> None:
+        """The words and numbers that a style sheet adds. Its ornaments are passed over."""
+        style = self._styles.of(node, part)
+        if "content" not in style or is_hidden(style):
+            return
+        self._counters.enter(style, depth)
+        text = self._counters.text(style["content"], node.attributes, self._item).strip()
+        is_aside = "float" in style or style.get("position") == "absolute"
+        if text.isdecimal() and is_aside and node.tag != "li" and not self._level:
+            self._left_out["line number"] += 1
+        elif not any(map(str.isalnum, text)):
+            return
+        elif part == "before" and node.tag in _BLOCKS and not self._in_row:
+            self._label += f"{text} "
+        else:
+            self._parts.append(f" {text} ")
+
+    def _element(self, node: Any, style: Style, depth: int, inherited: _Inherited) -> None:
         tag, outer = node.tag, (self._level, self._in_row)
         if re.fullmatch("h[1-6]", tag):
             self._level = int(tag[1])
         # A table that holds headings or tables lays the page out, and has no rows to read.
         self._in_row += tag == "tr" and not node.css_first("table, h1, h2, h3, p + p")
-        self._children(node, depth, in_content)
+        is_line = style.get("display") in ("block", "list-item", "table-cell") or (
+            tag == "tspan" and not {"x", "y", "dy"}.isdisjoint(node.attributes)
+        )
+        gap = [" "] * (is_line and "float" not in style)  # a drop capital floats
+        self._parts += gap
+        if tag == "li" and inherited.is_visible:
+            label = list_label(self._item, inherited.list_type)
+            if any(outer):
+                self._parts.append(label)
+            else:
+                self._label += label
+        self._counters.enter(style, depth)
+        if inherited.is_visible:
+            self._generated(node, "before", depth + 1)
+        start, blocks = len(self._parts), len(self.blocks)
+        self._children(node, depth, inherited)
+        script = _SCRIPTS.get(style.get("vertical-align", "")) or _SCRIPTS.get(tag)
+        if script and blocks == len(self.blocks):
+            before = "".join(self._parts[max(start - 2, 0) : start])
+            self._parts[start:] = [scripted(script, "".join(self._parts[start:]), before)]
+        if inherited.is_visible:
+            self._generated(node, "after", depth + 1)
+        self._parts += gap
         if (self._level, self._in_row) != outer and not any(outer):
             self._flush()
         self._level, self._in_row = outer
-        if tag in BLOCK_TAGS:
+        if tag in _BLOCKS:
             self.end_block()
+        if tag == "li":
+            self._label = ""  # of an item with no text
 
-    def _children(self, node: Any, depth: int, in_content: bool) -> None:
-        first = node.attributes.get("start") or ""
-        numbers = count(int(first) if first.isdecimal() and len(first) < 6 else 1)
-        for child in node.iter(include_text=True):
-            if node.tag == "ol" and child.tag == "li":
-                self.end_block()
-                self._number = f"{next(numbers)}. "
-            self.visit(child, depth + 1, in_content)
+    def _children(self, node: Any, depth: int, inherited: _Inherited) -> None:
+        children = list(node.iter(include_text=True))
+        items = {c.mem_id for c in children if c.tag == "li" and not is_hidden(self._styles.of(c))}
+        step = -1 if "reversed" in node.attributes else 1
+        number = _integer(node, "start", len(items) if step < 0 else 1) if items else 0
+        for child in children:
+            if child.mem_id in items and "hidden" not in child.attributes:
+                self._item = _integer(child, "value", number)
+                number = self._item + step
+            self.visit(child, depth + 1, inherited)
 
 
 def html_blocks(
-    tree: LexborHTMLParser, left_out: Counter[str], is_word: IsWord, typed_classes: set[str]
+    tree: LexborHTMLParser,
+    left_out: Counter[str],
+    is_word: IsWord,
+    linked: Callable[[str], list[Rule]] = lambda _: [],
 ) -> list[Block]:
-    walk = _Walk(left_out, typed_classes)
-    if main := tree.css_first("main, [role=main]"):
+    """`linked` gives the rules of the style sheet at an address."""
+    rules: list[Rule] = []
+    for sheet in tree.css("style, link[href]"):
+        attributes, is_fallback = sheet.attributes, sheet.parent and sheet.parent.tag == "noscript"
+        if not is_for_screen(attributes.get("media") or "") or is_fallback:
+            continue
+        if sheet.tag == "style":
+            rules += read_rules(sheet.text(), linked)
+        elif (attributes.get("rel") or "").lower().strip() == "stylesheet":
+            rules += linked(attributes["href"] or "")
+    walk = _Walk(left_out, Styles(tree, rules))
+    mains = tree.css("main:not([hidden]), [role=main]")
+    if main := mains[0] if mains else None:
         left_out["part of the page outside its main text"] += (
             main.text().split() != (tree.body or main).text().split()
         )
     if root := main or tree.body:
-        walk.visit(root, 0, False)
+        walk.visit(root, 0, _Inherited())
         walk.end_block()
     return list(with_drop_capitals(walk.blocks, is_word))
 
@@ -209,9 +325,8 @@ def html_blocks(
 def read_html(markup: str, is_word: IsWord) -> Document:
     tree, left_out = parse(markup), Counter[str]()
     title, author = tree.css_first("title"), tree.css_first("meta[name=author]")
-    typed_classes = monospaced_classes("".join(each.text() for each in tree.css("style")))
     return Document(
-        by_headings(html_blocks(tree, left_out, is_word, typed_classes)),
+        by_headings(html_blocks(tree, left_out, is_word)),
         " ".join(title.text().split()) if title else "",
         (author.attributes.get("content") or "") if author else "",
         left_out=left_out,

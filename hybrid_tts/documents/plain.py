@@ -1,38 +1,49 @@
-"""Plain text, Markdown, and subtitles in SRT or WebVTT.
+"""Plain text and Markdown.
 
-The front end reads the inline marks of the first two, so their text stays as it is.
+The front end reads their inline marks, so their text stays as it is.
 """
 
 import re
 from collections import Counter
 from contextlib import suppress
-from html import unescape
+from itertools import accumulate
+from typing import Any
 
-from hybrid_tts.documents.document import Block, Chapter, Document, DocumentError, by_headings
+from hybrid_tts.documents.document import MAX_NESTING, Block, Document, by_headings, too_deep
+from hybrid_tts.documents.verse import is_prose, without_line_numbers
+from hybrid_tts.text.markup.html import html_edits
 from hybrid_tts.text.markup.markdown import paragraphs
+from hybrid_tts.text.offsets import MappedText
 
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n|\Z)")
 _FRONT_MATTER = re.compile(
     r"---[ \t]*\r?\n(?=\w[\w -]*:)(.{0,10000}?)\n(?:---|\.\.\.)[ \t]*(?=\r?\n|\Z)", re.S
 )
 _FOOTNOTE = re.compile(r"(?m)^\[\^[\w-]{1,30}\]:.*(?:\n(?:[ \t\r]*\n[ \t]+)?[^\r\n\[#].*)*+")
-_IMAGE = re.compile(r"!\[[^\[\]]{0,300}+\](?:\([^()]{0,999}+\)|\[[^\[\]]{0,99}+\])")
-_NOT_SPOKEN = re.compile(r"(?m)^ {0,3}\[[^\[\]]{1,99}\]: +\S+.*|\{[#.][\w .#=\"-]{1,99}\}|^:::.*")
-MAX_SECONDS = 24 * 3600
-_TIME = r"(?:\d{1,4}:)?\d{1,2}:\d{1,2}(?:[.,]\d{1,3})?"
-TIMING = re.compile(rf"(?m)^[ \t]*({_TIME})[ \t]*-->[ \t]*({_TIME}).*$")
-_STYLING = re.compile(r"(?s)<rt>.{0,200}?</rt>|</?[a-zA-Z\d][^<>]{0,200}>|\{\\[^{}]{0,200}\}")
-_SOUND = re.compile(r"\[[^\[\]]{0,200}\]|^\([^()]{0,200}\)$")
-_NEXT_NUMBER = re.compile(r"\n[ \t]*\d+[ \t]*\n\Z")
+_EMBEDDED = re.compile(
+    r"data:[\w/+.;=-]{1,99};base64,[A-Za-z\d+/=%]*+(?:\r?\n[A-Za-z\d+/=]{40,}+)*+"
+)
+_IMAGE = re.compile(
+    r"!\[(?:[^\[\]]|\[[^\[\]]*+\])*+\](?:\((?:[^()]++|\([^()]*+\))*+\)|\[[^\[\]]{0,99}+\])"
+    rf"|<img\s[^<>]*+>|{_EMBEDDED.pattern}"
+)
+_NOT_SPOKEN = re.compile(r"(?m)\{[#.][\w .#=\"-]{1,99}\}|^:::.*")
 
 
 def _blank(text: str) -> str:
-    return re.sub(r"[^\r\n]", " ", text)
+    return re.sub(r"[^\r\n]++", lambda run: " " * len(run[0]), text)
+
+
+def _blanked(pattern: re.Pattern[str], text: str) -> tuple[str, int]:
+    return pattern.subn(lambda match: _blank(match[0]), text)
 
 
 def read_plain(text: str) -> Document:
+    left_out = Counter[str]()
+    text, left_out["embedded file"] = _blanked(_EMBEDDED, text)
+    text, left_out["line number"] = without_line_numbers(text)
     blocks = [Block(text[start:end]) for start, end in paragraphs(text)]
-    return Document(by_headings(blocks), source=text)
+    return Document(by_headings(blocks), left_out=left_out, source=text)
 
 
 def _metadata(front_matter: str) -> dict[str, str]:
@@ -60,54 +71,73 @@ def _title_lines(front_matter: str, about: dict[str, str]) -> str:
     return "".join(kept)
 
 
-def read_markdown(text: str) -> Document:
+def _block_tokens(text: str) -> list[Any]:
     from markdown_it import MarkdownIt
 
+    class Parser(MarkdownIt):
+        def validateLink(self, url: str) -> bool:  # no link is followed
+            return True
+
+        def normalizeLink(self, url: str) -> str:
+            return url
+
+    # The parser drops the rest of the file at its limit of nesting, without a word.
+    parser = Parser("commonmark", {"maxNesting": MAX_NESTING + 2, "inline_definitions": True})
+    tokens = parser.enable("table").disable("inline").parse(text)
+    if any(token.level > MAX_NESTING for token in tokens):
+        raise too_deep()
+    return [token for token in tokens if token.map]
+
+
+def _renumber(tokens: list[Any], lines: list[str]) -> None:
+    """A list whose items all have one number is shown counting up from it."""
+    lists: dict[int, list[Any]] = {}  # the open one at each level
+    numbered = []
+    for token in tokens:
+        if token.type == "ordered_list_open":
+            lists[token.level + 1] = []
+            numbered.append(lists[token.level + 1])
+        elif token.type == "list_item_open" and token.info:
+            lists[token.level].append(token)
+    for items in numbered:
+        if len({item.info for item in items}) == 1:
+            for number, item in enumerate(items, int(items[0].info)):
+                row = item.map[0]
+                lines[row] = lines[row].replace(item.info, str(number), 1)
+
+
+def _is_verse(text: str) -> bool:
+    """Indented verse is a code block to Markdown."""
+    return is_prose(text) and text.strip().count("\n") > 0 and text.lstrip()[0].isupper()
+
+
+def read_markdown(text: str) -> Document:
     text = re.sub(r"\r(?!\n)", "\n", text)
     left_out, about, head = Counter[str](), {}, ""
     if front := _FRONT_MATTER.match(text):
         about, text = _metadata(front[1]), text[front.end() :]
         head = _title_lines(front[0], about)
-    for kind, pattern in (("footnote", _FOOTNOTE), ("picture", _IMAGE)):
-        text, left_out[kind] = pattern.subn(lambda match: _blank(match[0]), text)
-    lines, blocks = _LINE.findall(text), [Block(value) for value in about.values() if value]
-    parser = MarkdownIt("commonmark").enable("table").disable("inline")
-    tokens = [token for token in parser.parse(text) if token.map]
+    text, left_out["footnote"] = _blanked(_FOOTNOTE, text)
+    lines, tokens = _LINE.findall(text), _block_tokens(text)
+    _renumber(tokens, lines)
+    spoken = []
     for token in tokens:
-        assert token.map
         rows = slice(*token.map)
-        if token.type in ("fence", "code_block"):
+        if token.type in ("paragraph_open", "heading_open", "tr_open", "html_block") or (
+            token.type == "code_block" and _is_verse(token.content)
+        ):
+            spoken.append(token)
+        elif token.type in ("fence", "code_block", "definition"):
             lines[rows] = map(_blank, lines[rows])
-            left_out["code block"] += 1
-        elif token.type in ("paragraph_open", "heading_open", "tr_open", "html_block"):
-            level = int(token.tag[1]) if token.type == "heading_open" else 0
-            written = _NOT_SPOKEN.sub("", "".join(lines[rows])).strip()
-            blocks += [Block(written, level)] * bool(written)
-    source = head + _NOT_SPOKEN.sub(lambda match: _blank(match[0]), "".join(lines))
+            left_out["code block"] += token.type != "definition"
+    # Only now, since the spaces left by a picture would make the rest of its line a code block.
+    text, left_out["picture"] = _blanked(_IMAGE, "".join(lines))
+    text, left_out["line number"] = without_line_numbers(_blanked(_NOT_SPOKEN, text)[0])
+    starts = [0, *accumulate(map(len, lines))]
+    blocks = [Block(value) for value in about.values() if value]
+    for token in spoken:
+        written = text[starts[token.map[0]] : starts[token.map[1]]].strip()
+        if MappedText(written).edited(html_edits(written)).text.strip():
+            blocks.append(Block(written, int(token.tag[1]) if token.type == "heading_open" else 0))
     title, author = about.get("title", ""), about.get("author", "")
-    return Document(by_headings(blocks), title, author, left_out=left_out, source=source)
-
-
-def _seconds(written: str) -> float:
-    fields = reversed(written.replace(",", ".").split(":"))
-    return sum(float(field) * 60.0**power for power, field in enumerate(fields))
-
-
-def read_subtitles(text: str) -> Document:
-    timings, cues, left_out = list(TIMING.finditer(text)), [], Counter[str]()
-    for timing, following in zip(timings, [*timings[1:], None], strict=False):
-        body = text[timing.end() : following.start() if following else len(text)]
-        first, *rest = re.split(r"\n[ \t]*\n", body, maxsplit=1)
-        written = first if rest or not following else _NEXT_NUMBER.sub("", first)
-        written = re.sub(r"(?m)^\s*(?:[-–]|>>)\s*(?=\D)|♪", "", unescape(_STYLING.sub("", written)))
-        spoken, sounds = _SOUND.subn("", " ".join(written.split()))
-        left_out["description of a sound"] += sounds
-        times = _seconds(timing[1]), _seconds(timing[2])
-        if max(times) > MAX_SECONDS:
-            raise DocumentError(f"has a subtitle at {timing[1]}, past the limit of 24 hours")
-        if spoken.strip():
-            cues.append(Block(spoken.strip(), times=times))
-    if (broken := len(re.findall(r"\d[ \t]*-->", text)) - len(timings)) > 0:
-        left_out["subtitle whose times cannot be read"] = broken
-    cues.sort(key=lambda cue: (cue.times or (0, 0))[0])
-    return Document((Chapter("Subtitles", tuple(cues)),) * bool(cues), left_out=left_out)
+    return Document(by_headings(blocks), title, author, left_out=left_out, source=head + text)

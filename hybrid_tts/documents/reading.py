@@ -13,8 +13,10 @@ from hybrid_tts.documents.document import (
     Document,
     DocumentError,
     IsWord,
+    with_arabic_headings,
 )
-from hybrid_tts.documents.plain import read_markdown, read_plain, read_subtitles
+from hybrid_tts.documents.plain import read_markdown, read_plain
+from hybrid_tts.documents.subtitles import read_subtitles
 from hybrid_tts.errors import TextError, require
 from hybrid_tts.text.languages import load_language
 from hybrid_tts.textio.decoding import LINE_END, MAX_TEXT_BYTES, read_text_file
@@ -24,9 +26,9 @@ log = logging.getLogger(__name__)
 
 _KINDS = "plain text, Markdown, HTML, EPUB, DOCX, RTF, PDF, SRT or WebVTT"
 _PAGE = re.compile(
-    rb"(?is)\s*(?:<\?xml[^>]*>\s*|<!--.*?-->\s*)*<(?:!doctype html|html|head|body)\b"
+    rb"(?is)\s*+(?:<\?xml[^>]*+>\s*+|(?><!--.*?-->)\s*+)*+<(?:!doctype html|html|head|body)\b"
 )
-_SUBTITLES = re.compile(r"\s*(?:WEBVTT|(?:\d+\s+)?[\d:,.]{5,} *--> *\d)")
+_SUBTITLES = re.compile(r"\s*+(?:WEBVTT|(?:\d++\s++)?[\d:,.]{5,}+ *+--> *+\d)")
 _MARKDOWN = re.compile(r"(?m)^(?:#{1,6} \S|```)|\A---\r?\ntitle:")
 _OLE = b"\xd0\xcf\x11\xe0"
 
@@ -36,7 +38,7 @@ def _read_zip(path: Path, is_word: IsWord, language: str) -> Document:
         with open_zip(path, MAX_UNPACKED_BYTES) as archive:
             names = archive.namelist()
             if "META-INF/container.xml" in names:
-                require("documents", "selectolax", "defusedxml")
+                require("documents", "selectolax", "tinycss2", "defusedxml")
                 from hybrid_tts.documents.epub import read_epub
 
                 return read_epub(archive, is_word, language)
@@ -90,7 +92,7 @@ def _read(path: Path, language: str) -> Document:
     if head[60:68] == b"BOOKMOBI":
         raise DocumentError("is a Kindle book; convert it to EPUB")
     if _PAGE.match(unmarked) or suffix in (".html", ".htm", ".xhtml"):
-        if find_spec("selectolax"):
+        if find_spec("selectolax") and find_spec("tinycss2"):
             from hybrid_tts.documents.html import decode_markup, read_html
 
             return read_html(decode_markup(_whole(path), str(path), language), is_word)
@@ -115,4 +117,4 @@ def read_document(path: Path, language: str) -> Document:
         log.warning("Left out: %s.", ", ".join(kinds))
     if not document.chapters and document.source is None:
         raise TextError(f"{path} holds no text to read; check the file.")
-    return replace(document, title=document.title or path.stem)
+    return replace(with_arabic_headings(document), title=document.title or path.stem)
