@@ -60,7 +60,8 @@ class Document:
     author: str = ""
     cover: bytes = b""
     left_out: Counter[str] = field(default_factory=Counter)  # by kind, in the singular
-    # Of plain text and Markdown: the file with all that is left out blanked, so offsets hold.
+    # Of plain text and Markdown: the file with all that is left out blanked, so offsets hold,
+    # but after a number that needs more digits than were written.
     source: str | None = None
 
     @property

@@ -6,14 +6,22 @@ The front end reads their inline marks, so their text stays as it is.
 import re
 from collections import Counter
 from contextlib import suppress
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
-from hybrid_tts.documents.document import MAX_NESTING, Block, Document, by_headings, too_deep
+from hybrid_tts.documents.document import (
+    MAX_NESTING,
+    Block,
+    Document,
+    by_headings,
+    looks_like_heading,
+    too_deep,
+)
 from hybrid_tts.documents.verse import is_prose, without_line_numbers
 from hybrid_tts.text.markup.html import html_edits
 from hybrid_tts.text.markup.markdown import paragraphs
 from hybrid_tts.text.offsets import MappedText
+from hybrid_tts.text.roman import roman_value
 
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n|\Z)")
 _FRONT_MATTER = re.compile(
@@ -27,6 +35,7 @@ _IMAGE = re.compile(
     r"!\[(?:[^\[\]]|\[[^\[\]]*+\])*+\](?:\((?:[^()]++|\([^()]*+\))*+\)|\[[^\[\]]{0,99}+\])"
     rf"|<img\s[^<>]*+>|{_EMBEDDED.pattern}"
 )
+_LONE_NUMERAL = re.compile(r"([IVXLC]{1,9})\.?\s*+")
 _NOT_SPOKEN = re.compile(r"(?m)\{[#.][\w .#=\"-]{1,99}\}|^:::.*")
 
 
@@ -38,11 +47,44 @@ def _blanked(pattern: re.Pattern[str], text: str) -> tuple[str, int]:
     return pattern.subn(lambda match: _blank(match[0]), text)
 
 
+def _without_long_markup(text: str) -> str:
+    """Comments, and markup that spans lines, which could not be read a line at a time."""
+    pieces, position = [], 0
+    for (start, end), replacement in html_edits(text):
+        if "\n" in (markup := text[start:end]) or markup.startswith("<!--"):
+            pieces += [text[position:start], (replacement + _blank(markup)[len(replacement) :])]
+            position = end
+    return "".join(pieces) + text[position:]
+
+
+def _with_chapter_numbers(text: str) -> tuple[str, set[str]]:
+    """Roman numerals that stand alone and count up become digits, which are also returned."""
+    found = [
+        (roman_value(match[1]), match)
+        for start, end in paragraphs(text)
+        if (match := _LONE_NUMERAL.fullmatch(text, start, end))
+    ]
+    counting = {
+        match.start(): (str(value), match)
+        for pair in pairwise(found)
+        if pair[1][0] == pair[0][0] + 1
+        for value, match in pair
+    }
+    pieces, position = [], 0
+    for digits, match in counting.values():
+        pieces += [text[position : match.start()], digits.ljust(len(match[0]))]
+        position = match.end()
+    return "".join(pieces) + text[position:], {digits for digits, _ in counting.values()}
+
+
 def read_plain(text: str) -> Document:
     left_out = Counter[str]()
     text, left_out["embedded file"] = _blanked(_EMBEDDED, text)
     text, left_out["line number"] = without_line_numbers(text)
+    text, numbers = _with_chapter_numbers(text)
     blocks = [Block(text[start:end]) for start, end in paragraphs(text)]
+    if not any(looks_like_heading(block.text) for block in blocks):
+        blocks = [Block(block.text, int(block.text.strip() in numbers)) for block in blocks]
     return Document(by_headings(blocks), left_out=left_out, source=text)
 
 
@@ -132,6 +174,7 @@ def read_markdown(text: str) -> Document:
             left_out["code block"] += token.type != "definition"
     # Only now, since the spaces left by a picture would make the rest of its line a code block.
     text, left_out["picture"] = _blanked(_IMAGE, "".join(lines))
+    text = _without_long_markup(text)
     text, left_out["line number"] = without_line_numbers(_blanked(_NOT_SPOKEN, text)[0])
     starts = [0, *accumulate(map(len, lines))]
     blocks = [Block(value) for value in about.values() if value]

@@ -7,6 +7,7 @@ from html import unescape
 from itertools import groupby, pairwise
 
 from hybrid_tts.documents.document import Block, Chapter, Document, DocumentError
+from hybrid_tts.text.markup.markdown import COLOUR_CODE
 
 MAX_SECONDS = 24 * 3600
 _TIME = r"(?:\d{1,4}:)?\d{1,2}:\d{1,2}(?:[.,]\d{1,3})?"
@@ -76,7 +77,7 @@ def _new_words(cues: list[_Cue]) -> list[list[str]]:
 
 
 def read_subtitles(text: str) -> Document:
-    text = text.translate(_INVISIBLE)
+    text = COLOUR_CODE.sub("", text).translate(_INVISIBLE)
     timings, cues, left_out = list(_TIMING.finditer(text)), [], Counter[str]()
     is_vtt = text.lstrip().startswith("WEBVTT")
     for timing, following in zip(timings, [*timings[1:], None], strict=False):

@@ -165,6 +165,15 @@ def test_markdown(read, text, heard):
     assert said(document.text) == said("\n\n".join(c.text for c in document.chapters)) == heard
 
 
+def test_a_source_can_be_read_a_line_at_a_time(read):
+    text = "Go <!-- not\nthis --> on.\n\n<div hidden>\n\nNor this.\n\n</div>\n"
+    document = read(text, "a.md")
+    assert document.text.split() == ["Go", "on."] and len(document.text) == len(text)
+    document = read("IX\n\nGo.\n\nX.\n\nStop.\n\nC\n", "a.txt")
+    assert document.text.split() == ["9", "Go.", "10", "Stop.", "C"]
+    assert [chapter.title for chapter in document.chapters] == ["9", "10"]
+
+
 def test_markdown_past_the_limit_of_nesting_is_refused(read):
     with pytest.raises(TextError, match="nested past"):
         read("> " * 300 + "Deep.", "a.md")
