@@ -17,6 +17,7 @@ from hybrid_tts.errors import AudioError, MissingExtraError, require
 
 # With no list, FFmpeg would follow a playlist to other files and addresses.
 _FFMPEG_OPTIONS = {"format_whitelist": "mov,matroska,aac,amr", "protocol_whitelist": "file"}
+_FIRST_ATOMS = (b"ftyp", b"moov", b"mdat", b"wide", b"free", b"skip")  # of MP4 and QuickTime
 _INVERTED = -0.3  # the correlation of two channels
 _LEVEL_BLOCK_SECONDS = 0.02
 _ACTIVE_MARGIN_DB = 16.0
@@ -32,7 +33,7 @@ def _needs_ffmpeg(path: Path) -> bool:
     """By content, since browsers' recordings are often WebM under the name .wav."""
     with path.open("rb") as file:
         head = file.read(8)
-    is_container = head[4:] == b"ftyp" or head.startswith((b"\x1aE\xdf\xa3", b"#!AMR"))
+    is_container = head[4:] in _FIRST_ATOMS or head.startswith((b"\x1aE\xdf\xa3", b"#!AMR"))
     return is_container or path.suffix.lower() == ".aac"
 
 

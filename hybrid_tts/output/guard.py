@@ -96,7 +96,7 @@ def _listed(table: Path, files: Iterable[Path]) -> set[Path]:
 def _spoiled_corpora(folder: Path, outputs: list[Path]) -> Iterator[Path]:
     """The corpora whose recordings these audio files, all in `folder`, would replace or hide."""
     rivals = {p for each in outputs for p in _namesakes(each, AUDIO_SUFFIXES) if not is_signed(p)}
-    if any(_namesakes(path, TEXT_SUFFIXES) for path in rivals):
+    if any(_namesakes(path, (*TEXT_SUFFIXES, ".TextGrid", ".textgrid")) for path in rivals):
         yield folder
     for root in [folder, *folder.parents][:_LEVELS]:
         for table in filter(os.path.isfile, (root / name for name in _TABLE_NAMES)):

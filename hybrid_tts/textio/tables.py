@@ -5,7 +5,7 @@ import logging
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice, takewhile, tee
@@ -36,6 +36,9 @@ _ROW_OF_CSV = re.compile(r"[\w.-]+[,;][^\s\d]")  # prose has a space or a digit 
 # What normalising writes out: numbers, symbols and abbreviations.
 _EXPANDED = re.compile(r"(?<!\S)\S*?[\d&%]\S*|\b\w{1,6}\.(?=\W*\w)")
 _MAX_TITLE_LINES = 4
+# IPA's own letters and marks, and the vowels of ARPAbet.
+_PHONETIC = re.compile(r"[\u0250-\u02b8ˈˌː]|\b[AEIOU][AEHORWXY][012]\b")
+_MIN_PHONETIC = 0.03  # such signs for each character
 
 log = logging.getLogger(__name__)
 
@@ -176,9 +179,32 @@ def _is_normalised(text: str, other: str) -> bool:
     return bool(plain) and all(word in rest for word in plain)
 
 
+def without_phonetic(columns: Mapping[int, Sequence[str]]) -> list[int]:
+    """The columns, less those that give another one's pronunciation.
+
+    Some alphabets have letters of IPA, so a column is judged against the others. A column that
+    repeats itself, as speakers do, or is much shorter, is not what it pronounces.
+    """
+    texts = {column: " ".join(cells) for column, cells in columns.items()}
+    shares = {c: len(_PHONETIC.findall(text)) / max(len(text), 1) for c, text in texts.items()}
+    letters = {column: sum(map(str.isalpha, text)) for column, text in texts.items()}
+    distinct = {column: len(set(cells)) for column, cells in columns.items()}
+    plain = sorted(columns, key=lambda column: -letters[column])[:8]
+
+    def pronounces(column: int, other: int) -> bool:
+        is_as_full = 2 * distinct[other] > distinct[column] and 6 * letters[other] > letters[column]
+        return is_as_full and shares[column] > max(_MIN_PHONETIC, 1.5 * shares[other])
+
+    return [column for column in columns if not any(pronounces(column, other) for other in plain)]
+
+
 def _without_second_column(rows: list[Row], path: str | Path) -> list[Row]:
     """Read LJ Speech's id|text|normalised text and Piper's id|speaker|text as id|text."""
     triples = {row.line: row for row in rows if row.cell(2) and not any(row.cells[3:])}
+    columns = {column: [row.cell(column) for row in triples.values()] for column in (1, 2)}
+    if without_phonetic(columns) == [1]:
+        log.warning("%s: the third column is taken for a pronunciation, and not spoken.", path)
+        return [Row(r.line, r.written[:2]) if r.line in triples else r for r in rows]
     repeats = {n for n, row in triples.items() if _is_normalised(row.cell(1), row.cell(2))}
     worded = sum(bool(_words(row.cell(1))) for row in triples.values())
     names = {row.cell(1) for row in rows}

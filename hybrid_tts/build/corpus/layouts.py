@@ -10,12 +10,14 @@ from operator import eq
 from pathlib import Path
 
 from hybrid_tts.build.corpus.messages import read_message_lines
+from hybrid_tts.build.corpus.praat import read_transcript
 from hybrid_tts.build.corpus.transcripts import read_listing
 from hybrid_tts.build.corpus.types import (
     AUDIO_SUFFIXES,
     MESSAGE_TABLE,
     TABLE_SUFFIXES,
     TEXT_SUFFIXES,
+    TEXTGRID_SUFFIX,
     USUAL_FOLDERS,
     USUAL_LISTINGS,
     Corpus,
@@ -34,7 +36,7 @@ _WHOLE_NUMBER = re.compile(r"'?0*([0-9]+)(?:[.,]0+)?")
 MAX_TRANSCRIPT_BYTES = 64 * 2**10
 _NO_ROWS = "no row has both an audio file's name and text; check the names, and save it as UTF-8"
 _REMEDY = (
-    "give a folder of WAV, FLAC, Ogg or MP3 files with a .txt beside each, "
+    "give a folder of WAV, FLAC, Ogg or MP3 files with a .txt or .TextGrid beside each, "
     "a CSV or TSV table of file names and text, or Festvox's etc/txt.done.data"
 )
 Found = Recording | Problem
@@ -273,10 +275,51 @@ def _pair(root: Path, files: list[Path], table: Path | None, language: str) -> I
         entries = _other_tables(named.values(), audio, language)
         if len(entries) > paired:
             return _pair_listed(entries, audio)
-        if not paired:
-            tables = [file for file in named.values() if file.suffix.lower() in (".csv", ".tsv")]
-            beside += [Problem(file.name, _NO_ROWS, "bad_row") for file in tables]
-    return beside
+    found = list(_with_textgrids(root, beside, files, audio, language))
+    if not any(isinstance(item, Recording) for item in found):
+        tables = [file for file in named.values() if file.suffix.lower() in (".csv", ".tsv")]
+        found += [Problem(file.name, _NO_ROWS, "bad_row") for file in tables]
+    return found
+
+
+def _with_textgrids(
+    root: Path, found: list[Found], files: list[Path], audio: AudioFiles, language: str
+) -> Iterator[Found]:
+    """Only for audio with no other text, since an aligner's TextGrid has lost the punctuation."""
+    grids = AudioFiles(root, by_stem(files, (TEXTGRID_SUFFIX,)).values())
+    by_id = {long_id(root, file): file for file in audio}
+    beside = {(grid.parent, folded(grid.stem)): grid for grid in grids}
+    for item in found:
+        if not (isinstance(item, Problem) and item.kind == "no_transcript" and item.id in by_id):
+            yield item
+            continue
+        file = by_id[item.id]
+        own = beside.get((file.parent, folded(file.stem)))
+        # One in another folder must fit this recording better than any other.
+        fitting = (
+            [own]
+            if own
+            else [
+                grid
+                for grid in grids.find(file.relative_to(root).as_posix())
+                if audio.find(grid.relative_to(root).with_suffix("").as_posix()) == [file]
+            ]
+        )
+        if len(fitting) > 1:
+            reason = f"its text could be {fitting[0]} or {fitting[1]}; put one beside it"
+            yield Problem(item.id, reason, "ambiguous")
+            continue
+        try:
+            yield (
+                _recording(item.id, file, read_transcript(fitting[0], language))
+                if fitting
+                else item
+            )
+        except TextError as error:
+            yield Problem(item.id, str(error), "bad_transcript")
+    for grid in grids:
+        if not audio.name_match(grid.stem) and grid.stem not in by_id:
+            yield Problem(long_id(root, grid), "no audio file", "missing")
 
 
 def _other_tables(files: Iterable[Path], audio: AudioFiles, language: str) -> list[Entry]:

@@ -1,4 +1,4 @@
-"""Files that list transcripts: Festvox's, and tables whose columns have to be told apart.
+"""Files that list transcripts: Festvox's, LibriSpeech's, and tables with columns to tell apart.
 
 Each parser yields (name of the audio, text), or a problem.
 """
@@ -20,7 +20,10 @@ from hybrid_tts.textio.tables import (
     Row,
     joined,
     split_rows,
+    unquoted,
     with_literal_quotes,
+    without_padding,
+    without_phonetic,
 )
 
 NameMatch = Callable[[str], int]  # how closely a cell names an audio file; 0 if it does not
@@ -59,6 +62,7 @@ def parse_table(content: str, match: NameMatch) -> Iterator[Entry]:
         ids = max([ids, *rescored], key=rescored.__getitem__)
     texts = header.headed(TEXT_HEADING) if header else _text_columns(named, ids, separator)
     if header:
+        texts = without_phonetic({column: [row.cell(column) for row in named] for column in texts})
         texts.sort(key=lambda column: "normali" in header.cell(column).lower())
     if separator == "|" and not header and (ids, texts) == (0, [2]):
         speakers = len({row.cell(1) for row in named})
@@ -139,7 +143,8 @@ def _text_columns(rows: list[Row], ids: int, separator: str) -> list[int]:
     for row in rows:
         for column, cell in enumerate(row.cells):
             if column != ids and cell:
-                filled.setdefault(column, []).append(cell.lower())
+                filled.setdefault(column, []).append(cell)
+    filled = {c: [cell.lower() for cell in filled[c]] for c in without_phonetic(filled)}
     words = {column: WORD.findall(" ".join(cells)) for column, cells in filled.items()}
     # Count the words of distinct cells: speakers and statuses repeat, and paths are one word.
     weight = {
@@ -172,7 +177,7 @@ def _text_columns(rows: list[Row], ids: int, separator: str) -> list[int]:
 def read_listing(
     path: Path, match: NameMatch, language: str, *, is_certain: bool = False
 ) -> list[Entry]:
-    """A Festvox file's or a table's entries; none if it has no column that names the audio.
+    """The entries of a list or a table; none if it has no column that names the audio.
 
     A file that `is_certain` to list transcripts keeps its `id|text` lines even then.
     """
@@ -185,13 +190,27 @@ def read_listing(
     if path.suffix == ".data" or _FESTVOX_OPENING.search(content[:1000]):
         return list(parse_festvox(content))
     try:
-        entries = list(parse_table(content, match))
+        entries = list(parse_table(content, match)) or parse_spaced(content, match)
         if is_certain and not entries:
             names = {row.cell(0) for row in split_rows(content, "|") if row.cells[1:]}
             entries = list(parse_table(content, lambda cell: int(cell in names)))
         return entries
     except CorpusError as error:
         raise CorpusError(f"{path}: {error}") from error
+
+
+def parse_spaced(content: str, match: NameMatch) -> list[Entry]:
+    """Lines of `id text`, as in LibriSpeech and Kaldi; nothing if they do not name the audio."""
+    lines = (unquoted(line).split(maxsplit=1) for line in without_padding(content.split("\n")))
+    rows = [(cells[0], "".join(cells[1:])) for cells in lines if cells and cells[0][:3] != "```"]
+    named = [name for name, text in rows if text and match(name)]
+    # Prose may begin with a take's name by chance, if that is a plain word or number.
+    is_plain = all(name.isalpha() or name.isdigit() for name in named)
+    if not named or (is_plain and 2 * len(named) <= len(rows)):
+        return []
+    first = next(index for index, (name, _) in enumerate(rows) if name == named[0])
+    above = [row for row in rows[:first] if any(map(str.isdigit, row[0]))]  # the rest is a title
+    return [*above, *rows[first:]]
 
 
 def parse_festvox(content: str) -> Iterator[Entry]:

@@ -8,9 +8,10 @@ from msgspec import Struct
 # In each of these, the earlier wins where a corpus has several.
 AUDIO_SUFFIXES = (
     ".wav", ".flac", ".ogg", ".mp3", ".aiff", ".aif", ".caf", ".opus", ".m4a", ".webm", ".aac",
-    ".mp4", ".3gp", ".amr",
+    ".mp4", ".3gp", ".amr", ".mov", ".m4v", ".3gpp", ".3g2", ".mkv",
 )  # fmt: skip
 TEXT_SUFFIXES = (".txt", ".lab")
+TEXTGRID_SUFFIX = ".textgrid"
 TABLE_SUFFIXES = (".csv", ".tsv", ".psv", ".tab", ".txt", ".data")
 USUAL_FOLDERS = (("wav",), ("wavs",), ())
 USUAL_LISTINGS = ("etc/txt.done.data", "txt.done.data", "metadata.csv")
