@@ -7,9 +7,9 @@ name ends in a stress digit. A tone stands before that, in raised digits.
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
-from itertools import takewhile
+from itertools import combinations, takewhile
 
 from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.language import MAX_PHONES
@@ -34,10 +34,16 @@ _VOWELS = _LETTERS["high"] + _LETTERS["mid"] + _LETTERS["low"]
 _VOICELESS = "ptʈckqʔʡɸfθsʃʂɕçxχħhɬʍɧʘǀǃǂǁ"
 _ALL = "".join(dict.fromkeys("".join(_LETTERS.values())))
 _SYLLABIC, _GLIDE = "\u0329", "\u032f"
+_DEVOICED = "\u0325"
+# A voice that lacks a phone with one of these says it without. Some have no feature of their own.
+_FINE_MARKS = {
+    "ˤ": "pharyngealised", "\u0348": "tense", "\u033b": "dental", "\u033a": "", "\u0320": "",
+    _DEVOICED: "",
+}  # fmt: skip
 _MARKS = {
-    "ː": "long", "ʰ": "aspirated", "ʲ": "palatalised", "ʷ": "round", "ˤ": "pharyngealised",
+    "ː": "long", "ʰ": "aspirated", "ʲ": "palatalised", "ʷ": "round",
     "ʼ": "ejective", "˞": "rhotic", "\u0303": "nasalised", "\u032a": "dental",
-    "\u031d": "fricative", _SYLLABIC: "syllabic",
+    "\u031d": "fricative", _SYLLABIC: "syllabic", **_FINE_MARKS,
 }  # fmt: skip
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TONES = ("high_tone", "low_tone", "rising_tone", "falling_tone")
@@ -45,11 +51,14 @@ _TONES = ("high_tone", "low_tone", "rising_tone", "falling_tone")
 _SPELLINGS = str.maketrans({
     "g": "ɡ", "ε": "ɛ", "ʦ": "ts", "ʣ": "dz", "ʧ": "tʃ", "ʤ": "dʒ", "ʨ": "tɕ", ":": "ː", "ʱ": "ʰ",
     "`": "ʼ", "'": "ˈ", "ᵊ": "ə", "ˑ": None, "\u0361": None, "\u035c": None,
+    "ᵐ": "m", "ⁿ": "n", "ᵑ": "ŋ", "Φ": "ɸ", "\u030a": _DEVOICED,
     **dict(zip("˩˨˧˦˥", "¹²³⁴⁵", strict=True)),
 })  # fmt: skip
-_ASCII_NAMES = str.maketrans("?AEIOUYNSZXTDR@", "ʔɑɛɪɔʊʏŋʃʒχθðʁə")
+_ASCII_NAMES = str.maketrans("?AEIOUYNSZXTDRK@", "ʔɑɛɪɔʊʏŋʃʒχθðʁɬə")
 _MARK = f"[{''.join(_MARKS)}]"
 _SECOND_VOWEL = f"[{_VOWELS}]{_MARK}*"
+# What may set a phone apart from one with the same features, the least misleading first.
+_SPARE = ("tense", "long", "round", "palatalised", "pharyngealised", "nasalised")
 _STRESS = {"ˈ": "1", "ˌ": "2"}
 _SUBSTITUTES = 3
 _MAX_SPLIT_DISTANCE = 2  # a diphthong or affricate with nothing this near is said as its parts
@@ -96,8 +105,12 @@ def from_symbols(symbols: Iterable[str]) -> Phones:
     """The phones of one of eSpeak NG's words. Stray marks are dropped."""
     plain = re.sub("[0-9]", "", _plain(" ".join(symbols)).translate(_ASCII_NAMES))
     plain = re.sub(f" +(?={_MARK})", "", plain.replace(_GLIDE, ""))
+    plain = re.sub(rf"([{_VOWELS}])([ˈˌ])(?=ː)", r"\2\1", plain)  # as in Latvian's "iˈː"
+    plain = re.sub("^ *([ˈˌ]?) *ʲ", r"\1j ", plain)  # with nothing before it, it is a glide
     # The tone of a symbol such as "ən⁵" belongs to its vowel.
-    plain = re.sub(rf"(?<=[{_VOWELS}ː])([^{_VOWELS}ː {_RAISED}]+)([{_RAISED}]+)", r"\2\1", plain)
+    plain = re.sub(
+        rf"([{_VOWELS}]{_MARK}*+)([^{_VOWELS}ː {_RAISED}]+)([{_RAISED}]+)", r"\1\3\2", plain
+    )
     return tuple(_phones(_IN_SYMBOL.finditer(plain), is_strict=False))
 
 
@@ -154,7 +167,9 @@ def features(name: str) -> frozenset[str]:
         found = _of_letter(rest[0]) - {"fricative"} | {"affricate"}
     if first in _VOWELS or _SYLLABIC in name:
         found.add("vowel")
-    found |= {_MARKS[mark] for mark in name if mark in _MARKS}
+    found |= {_MARKS[mark] for mark in name if _MARKS.get(mark)}
+    if _DEVOICED in name:
+        found.discard("voiced")
     return frozenset(found | _tone_features("".join(c for c in name if c in _RAISED)))
 
 
@@ -167,6 +182,40 @@ def _by_likeness(name: str, names: Iterable[str]) -> list[str]:
     """Of two that are as near, the one with the same first letter, and then the earlier."""
     own = features(name)
     return sorted(names, key=lambda other: (_distance(own, features(other)), other[0] != name[0]))
+
+
+def _kept_apart(
+    plain: Mapping[str, frozenset[str]], spare: Callable[[str], Iterable[str]]
+) -> dict[str, frozenset[str]]:
+    """Of names with the same features, all but the first have the fewest of `spare` turned over."""
+    taken, used, found = set(plain.values()), set(), {}
+    for name, own in plain.items():
+        if own in used:
+            columns = list(dict.fromkeys(spare(name)))
+            changes = (each for n in range(len(columns)) for each in combinations(columns, n + 1))
+            others = map(own.symmetric_difference, changes)
+            own = next((other for other in others if other not in taken), own)
+        found[name] = own
+        taken.add(own)
+        used.add(own)
+    return found
+
+
+def _finer_features(name: str) -> list[str]:
+    """What `features` leaves unsaid: the end of a diphthong, and that ɜ is more open than ə."""
+    later = set().union(*(_of_letter(letter) for letter in name[1:] if letter in _VOWELS))
+    later |= {"low"} if "ɜ" in name else set()
+    unsaid = later - features(name) if "ː" not in name[2:] else set()
+    return [*(each for each in ("round", "low", "mid", "high") if each in unsaid), *_SPARE]
+
+
+def _distinct_features(names: Iterable[str]) -> Iterator[tuple[str, ...]]:
+    """Features are all that the networks know of a phone, so no two of a voice may share them."""
+    parts = [(re.sub(f"[{_RAISED}]", "", n), re.sub(f"[^{_RAISED}]", "", n)) for n in names]
+    sounds = _kept_apart({sound: features(sound) for sound, _ in parts}, _finer_features)
+    levels = {tone: frozenset(_tone_features(tone)) for _, tone in [("", ""), *parts]}
+    tones = _kept_apart(levels, lambda _: _TONES)
+    return (tuple(sorted(sounds[sound] | tones[tone])) for sound, tone in parts)
 
 
 def phone_set_of(name: str, words: Iterable[Phones]) -> PhoneSet:
@@ -184,7 +233,7 @@ def phone_set_of(name: str, words: Iterable[Phones]) -> PhoneSet:
     return PhoneSet(
         name,
         (SILENCE, PAUSE, *spoken),
-        (("silence",), ("silence",), *(tuple(sorted(features(phone))) for phone in spoken)),
+        (("silence",), ("silence",), *_distinct_features(spoken)),
         ((PAUSE,), (SILENCE,), *(tuple(others[:_SUBSTITUTES]) for others in near)),
         frozenset(onsets - {()}),
     )
@@ -197,6 +246,8 @@ def nearest(phone: str, names: tuple[str, ...]) -> Phones:
     if name in names:
         return (phone,)
     stress = phone[len(name) :]
+    if (plain := "".join(c for c in name if c not in _FINE_MARKS)) in names:
+        return (plain + stress,)
     best = _by_likeness(name, (each for each in names if each not in (SILENCE, PAUSE)))[0]
     first, *rest = (letter for letter in name if letter in _ALL)
     if rest and _distance(features(name), features(best)) > _MAX_SPLIT_DISTANCE:

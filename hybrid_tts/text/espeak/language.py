@@ -11,6 +11,7 @@ from hybrid_tts.text import ipa
 from hybrid_tts.text.annotated import Phones, Token, token_with_phones
 from hybrid_tts.text.espeak import library
 from hybrid_tts.text.espeak.readings import load_reader
+from hybrid_tts.text.espeak.symbols import stand_ins
 from hybrid_tts.text.espeak.tokens import make_tokeniser
 from hybrid_tts.text.espeak.words import alone, character_name, in_phrase
 from hybrid_tts.text.identification import common_words
@@ -171,4 +172,5 @@ class EspeakLanguage:
         return ipa.phone_set_of(self.code, words)
 
     def within(self, phones: Phones, phone_set: PhoneSet) -> Phones:
-        return tuple(near for phone in phones for near in ipa.nearest(phone, phone_set.phones))
+        names = phone_set.phones
+        return tuple(near for phone in phones for near in stand_ins(phone, self.code, names))

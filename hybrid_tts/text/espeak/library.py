@@ -8,7 +8,7 @@ import threading
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
-from itertools import count, takewhile
+from itertools import count, repeat, takewhile
 from pathlib import Path
 
 from hybrid_tts.errors import HybridTTSError, require
@@ -21,6 +21,17 @@ _TONE = re.compile(r"(?<=[^\dˈˌ',])\d+$")
 _FIRST_DIGIT = re.compile(r"(?<=.)[\dɜ]$")  # IPA output keeps only that of a tone, and 3 as ɜ
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _TONAL = ("cmn", "yue", "hak", "vi", "th", "shn", "my", "chr")
+# Phonemes that it prints as it does another, by its own names for them.
+_MISPRINTED = {
+    "da": {"?&": "ʔa", "?O": "ʔɒ"},
+    "gd": {"u-:": "ɯː"},
+    "hr": {"dz": "dz"},
+    "hy": {"r": "ɾ"},
+    "hyw": {"r": "ɾ"},
+    "ko": {"tS;-": "tɕ-"},
+    "sr": {"dz": "dz"},
+    "ta": {"U:": "ʉː"},
+}
 
 _lock = threading.RLock()  # the library has one global state
 _selected = ""
@@ -105,9 +116,12 @@ def _convert(library: ctypes.CDLL, text: str, mode: int) -> list[list[str]]:
     return [word.split(_SEPARATOR) for word in words if word]
 
 
-def _with_tone(symbol: str, name: str) -> str:
-    tone = _TONE.search(name)
-    return _FIRST_DIGIT.sub("", symbol) + tone[0].translate(_RAISED) if tone else symbol
+def _completed(symbol: str, name: str, code: str) -> str:
+    """With what only the phoneme's name shows."""
+    if has_tones(code) and (tone := _TONE.search(name)):
+        return _FIRST_DIGIT.sub("", symbol) + tone[0].translate(_RAISED)
+    right = _MISPRINTED.get(code, {}).get(name.lstrip("',"))
+    return re.sub("[^ˈˌ]+", right, symbol) if right else symbol
 
 
 def phonemes(text: str, code: str) -> list[list[str]]:
@@ -121,7 +135,8 @@ def phonemes(text: str, code: str) -> list[list[str]]:
                 raise HybridTTSError(f"eSpeak NG cannot load {code}; reinstall it")
             _selected = code
         words = _convert(library, text, _IPA)
-        names = _convert(library, text, _NAMES) if has_tones(code) else []
-    if list(map(len, names)) == list(map(len, words)):
-        words = [list(map(_with_tone, *pair)) for pair in zip(words, names, strict=True)]
+        names = _convert(library, text, _NAMES) if has_tones(code) or code in _MISPRINTED else []
+    for word, named in zip(words, names, strict=True) if len(names) == len(words) else ():
+        if len(word) == len(named):
+            word[:] = map(_completed, word, named, repeat(code))
     return words

@@ -10,14 +10,14 @@ import regex
 
 from hybrid_tts.text.annotated import Phones
 from hybrid_tts.text.espeak.library import phonemes
-from hybrid_tts.text.ipa import from_symbols
+from hybrid_tts.text.espeak.symbols import word_phones
 
 _SPELLING = "\x0118Y {} \x01Y"  # the embedded commands that turn spelling on and off
 _BETWEEN_HAN = regex.compile(r"(?<=\p{Han}) (?=\p{Han})")
 
 
 def _spoken(text: str, code: str) -> list[Phones]:
-    return [phones for word in phonemes(text, code) if (phones := from_symbols(word))]
+    return [phones for word in phonemes(text, code) if (phones := word_phones(word, code))]
 
 
 @lru_cache(maxsize=16384)
