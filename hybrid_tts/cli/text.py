@@ -68,7 +68,7 @@ def text(
 
 def languages() -> None:
     """List the languages that a voice can be built in."""
-    from hybrid_tts.text.languages import built_in_names, language_names
+    from hybrid_tts.text.languages import built_in_names, language_names, too_poor
 
     try:
         names = language_names()
@@ -76,4 +76,5 @@ def languages() -> None:
         names = built_in_names()
         log.info("for other languages, %s", error)
     for code, name in names.items():
-        print(f"{code:<16} {name}")
+        note = f"  [too poor to use: {fault}]" if (fault := too_poor(code)) else ""
+        print(f"{code:<16} {name}{note}")

@@ -25,6 +25,22 @@ _REGIONS = {
     "vi": "VN", "yue": "HK",
 }  # fmt: skip
 _OWN_REGION = "bg de es fi fr hr hu id is it lt lv mk nl pl pt ro ru sk th tr"
+# Where eSpeak NG is too poor to use, and how. docs/languages.md gives the evidence.
+_TOO_POOR = {
+    "chr": "does not read the syllabary",
+    "hak": "does not read Chinese characters",
+    "he": "leaves out most vowels",
+    "ja": "does not read kanji",
+    "kok": "says the names of vowel signs",
+    "my": "leaves out many vowels",
+    "shn": "spells out many words",
+    "th": "reads vowels as consonants",
+}
+
+
+def too_poor(code: str) -> str:
+    """Why eSpeak NG is too poor to use in this language; empty if it is not known to be."""
+    return f"eSpeak NG {_TOO_POOR[code]}" if code in _TOO_POOR else ""
 
 
 def language_names() -> dict[str, str]:

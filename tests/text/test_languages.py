@@ -246,3 +246,12 @@ def test_british_has_no_r_without_a_vowel_after_it():
     for line in script("en")[:300]:
         said = [phone for word in front_end.transcript(line).words for phone in word.phones]
         assert all(b[-1].isdigit() for a, b in zip(said, [*said[1:], "-"], strict=True) if a == "r")
+
+
+def test_the_list_marks_languages_that_are_too_poor_to_use(capsys):
+    from hybrid_tts.cli.text import languages
+
+    languages()
+    lines = capsys.readouterr().out.splitlines()
+    marked = {line.split()[0] for line in lines if "too poor to use" in line}
+    assert {"th", "ja", "he"} <= marked and marked.isdisjoint([*FIVE, "en-us", "cmn", "ko"])
