@@ -43,10 +43,10 @@ def _read_zip(path: Path, is_word: IsWord, language: str) -> Document:
 
                 return read_epub(archive, is_word, language)
             if any(name.startswith("word/") for name in names):
-                require("documents", "docx")
+                require("documents", "lxml")
                 from hybrid_tts.documents.word import read_docx
 
-                return read_docx(path, archive, is_word)
+                return read_docx(archive, is_word)
     except UnsafeZip as error:
         raise DocumentError(f"{error}; get it again, or save it as plain text") from error
     raise DocumentError(f"is a zip file, but no EPUB or DOCX; save it as {_KINDS}")
@@ -83,7 +83,6 @@ def _read(path: Path, language: str) -> Document:
 
         return read_pdf(path, is_word)
     if unmarked.lstrip().startswith(b"{\\rtf"):
-        require("documents", "striprtf")
         from hybrid_tts.documents.rtf import read_rtf
 
         return read_rtf(_whole(path), is_word)

@@ -1,16 +1,15 @@
-"""DOCX, with its tracked changes accepted."""
+"""DOCX and its templates, strict or not, with tracked changes accepted. No macro is opened."""
 
+import posixpath
 import re
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import Any
+from urllib.parse import unquote
 from zipfile import ZipFile
 
-import docx
-from docx.opc.exceptions import OpcError
-from docx.oxml import parse_xml
-from lxml.etree import XMLSyntaxError
+from lxml import etree
 
 from hybrid_tts.documents.document import (
     CODE_STYLE,
@@ -25,145 +24,334 @@ from hybrid_tts.documents.document import (
     too_deep,
     with_drop_capitals,
 )
-from hybrid_tts.text.markup.html import SCRIPTS
+from hybrid_tts.documents.numbering import LEVELS, Level, Numbering, Series, labelled
+from hybrid_tts.documents.signs import Run, equation_text, field_text, in_font, joined, local_name
 
-_PROPERTIES = "docProps/core.xml"
-_W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
-_CHARACTERS = {"tab": " ", "br": " ", "cr": " ", "noBreakHyphen": "-"}
+_CHARACTERS = {"tab": " ", "ptab": " ", "br": " ", "cr": " ", "noBreakHyphen": "-"}
 _LEFT_OUT = {
     "footnoteReference": "footnote", "endnoteReference": "footnote", "commentReference": "comment",
-    "drawing": "picture or text box", "pict": "picture or text box", "oMath": "equation",
-    "del": "", "moveFrom": "", "Fallback": "", "pPr": "",
+    "rt": "ruby annotation", "object": "embedded object", "altChunk": "embedded document",
+    "subDoc": "embedded document", "del": "", "moveFrom": "", "pPr": "", "rPr": "", "sdtPr": "",
 }  # fmt: skip
 _STYLES = (
     (CODE_STYLE, "code block"),
     (re.compile(r"toc .*|contents .*"), "line of the contents"),
 )
+_OFF = ("0", "false", "off")
+_MAX_STYLE_DEPTH = 20
+_RAISED = 4  # half points; less is only a nudge
+Settings = dict[str, str]
 
 
-def _name(element: Any) -> str:
-    return str(element.tag).rpartition("}")[2]
+def _attribute(element: Any, name: str, default: str = "") -> str:
+    """In whichever namespace, since strict files have their own."""
+    return next((str(v) for k, v in element.items() if k.rpartition("}")[2] == name), default)
 
 
-def _value(element: Any, path: str) -> str | None:
-    found = element.find("/".join(_W + step for step in path.split("/")))
-    return None if found is None else str(found.get(f"{_W}val", "on"))
+def _find(element: Any, path: str) -> Any:
+    return element.find("/".join("{*}" + step for step in path.split("/")))
 
 
-def _is_monospaced(paragraph: Any) -> bool:
-    fonts = [run.find(f"{_W}rPr/{_W}rFonts") for run in paragraph.iter(f"{_W}r")]
-    return bool(fonts) and all(
-        font is not None and MONOSPACED.search(font.get(f"{_W}ascii", "")) for font in fonts
-    )
+def _value(element: Any, path: str, default: str = "") -> str:
+    found = _find(element, path)
+    return default if found is None else _attribute(found, "val", "on")
 
 
-def _title_and_author(archive: ZipFile) -> list[str]:
-    """Not from python-docx, which misses those of LibreOffice 7 and then makes up its own."""
-    has_them = _PROPERTIES in archive.namelist()
-    root = parse_xml(archive.read(_PROPERTIES) if has_them else b"<none/>")
-    return [root.findtext(f"{{*}}{name}", "") for name in ("title", "creator")]
+def _settings(holder: Any, kind: str) -> Settings:
+    """What an element's own pPr or rPr sets."""
+    settings: Settings = {}
+    properties = None if holder is None else _find(holder, kind)
+    for each in () if properties is None else properties:
+        name = local_name(each)
+        if name == "numPr":
+            settings |= {local_name(part): _attribute(part, "val") for part in each}
+        elif name != "rFonts":
+            settings[name] = _attribute(each, "val", "on")
+        elif font := next(
+            filter(None, (_attribute(each, key) for key in ("asciiTheme", "ascii", "hAnsi"))), ""
+        ):
+            settings["font"] = font
+    return settings
+
+
+def _is_on(settings: Settings, name: str) -> bool:
+    return settings.get(name, "off") not in _OFF
+
+
+def _script(settings: Settings) -> str:
+    if (align := settings.get("vertAlign", "")[:3]) in ("sup", "sub"):
+        return align
+    shift = re.fullmatch(r"(-?\d{1,4}(?:\.\d+)?)(pt)?", settings.get("position", ""))
+    height = float(shift[1]) * (2 if shift[2] else 1) if shift else 0
+    return "sup" if height >= _RAISED else "sub" if height <= -_RAISED else ""
+
+
+def _shown(alternatives: Any) -> Any:
+    """One of the forms of the same content. Newer signs, such as emoji, are text only in the last."""
+    choice = _find(alternatives, "Choice")
+    if choice is None or _find(choice, "symEx") is not None:
+        return alternatives.findall("{*}Fallback")
+    return choice
+
+
+def _part(archive: ZipFile, name: str | None) -> Any:
+    """An empty element, if there is no such part."""
+    if name is None:
+        return etree.Element("none")
+    if archive.getinfo(name).file_size > MAX_PART_BYTES:
+        raise DocumentError(f"has a part past the limit of {MAX_PART_BYTES >> 20} MB; split it")
+    parser = etree.XMLParser(resolve_entities=False, remove_comments=True, remove_pis=True)
+    return etree.fromstring(archive.read(name), parser)
+
+
+def _links(archive: ZipFile, source: str) -> list[tuple[str, str]]:
+    """The kind and the name of each part that `source` links to."""
+    names = {name.lower(): name for name in archive.namelist()}
+    folder, base = posixpath.split(source)
+    listing = names.get(posixpath.join(folder, "_rels", f"{base}.rels").lower())
+    links = []
+    for link in _part(archive, listing).iterfind("{*}Relationship"):
+        target = posixpath.normpath(posixpath.join(folder, unquote(link.get("Target", ""))))
+        if name := names.get(target.lstrip("/").lower()):
+            links.append((link.get("Type", "").rpartition("/")[2], name))
+    return links
+
+
+class _Styles:
+    def __init__(self, root: Any) -> None:
+        styles = {_attribute(each, "styleId"): each for each in root.iterfind("{*}style")}
+        self.names = {key: _value(each, "name").lower() for key, each in styles.items()}
+        self._bases = {key: _value(each, "basedOn") for key, each in styles.items()}
+        self._own = {(k, key): _settings(s, k) for key, s in styles.items() for k in ("pPr", "rPr")}
+        self._inherited: dict[tuple[str, str], Settings] = {}
+        self.run_defaults = _settings(_find(root, "docDefaults/rPrDefault"), "rPr")
+        self.default = ""
+        for key, each in styles.items():
+            is_default = _attribute(each, "default", "off") not in _OFF
+            if is_default and _attribute(each, "type") == "paragraph":
+                self.default = key
+
+    def lineage(self, style: str) -> list[str]:
+        """The style, and then those that it is based on."""
+        found: list[str] = []
+        while style in self._bases and len(found) < _MAX_STYLE_DEPTH:
+            found.append(style)
+            style = self._bases[style]
+        return found
+
+    def settings(self, style: str, kind: str) -> Settings:
+        if (kind, style) not in self._inherited:
+            layers = (self._own[kind, each] for each in reversed(self.lineage(style)))
+            self._inherited[kind, style] = {k: v for layer in layers for k, v in layer.items()}
+        return self._inherited[kind, style]
+
+    def of_run(self, run: Any, paragraph_style: str) -> Settings:
+        own = _settings(run, "rPr")
+        outer = self.settings(paragraph_style, "rPr")
+        inner = self.settings(own.get("rStyle", ""), "rPr")
+        # Word toggles: a hidden character style shows in a hidden paragraph style.
+        toggled = {"vanish": "off"} if _is_on(outer, "vanish") and _is_on(inner, "vanish") else {}
+        return self.run_defaults | outer | inner | toggled | own
+
+
+def _levels(levels: Any) -> dict[int, Level]:
+    return {
+        int(_attribute(each, "ilvl", "0")): Level(
+            _value(each, "lvlText"),
+            _value(each, "numFmt", "decimal"),
+            int(_value(each, "start", "1")),
+            int(_value(each, "lvlRestart", str(LEVELS))),
+            _value(each, "isLgl", "off") not in _OFF,
+        )
+        for each in levels
+        if _attribute(each, "ilvl", "0") in map(str, range(LEVELS))
+    }
+
+
+@dataclass
+class _Paragraph:
+    style: str = ""
+    runs: list[Run] = field(default_factory=list)
+    fonts: set[str] = field(default_factory=set)
+    boxes: list[Any] = field(default_factory=list)
 
 
 class _Reader:
-    def __init__(self, document: Any) -> None:
+    def __init__(self, styles: Any, numbering: Any) -> None:
         self.left_out = Counter[str]()
-        self._styles = {
-            s.get(f"{_W}styleId"): s for s in document.styles.element.iter(f"{_W}style")
-        }
-        self._counts: dict[tuple[str, str], int] = {}
-        self._series: dict[str, str] = {}  # those of one definition count together
-        self._restarts: dict[tuple[str, str], int] = {}
-        self._levels: dict[tuple[str, str], Any] = {}
-        for link in document.part.rels.values():
-            if link.reltype.endswith("/numbering") and not link.is_external:
-                self._read_numbering(link.target_part.element)
+        self._styles = _Styles(styles)
+        self._numbering = Numbering()
+        self._style_depths: dict[tuple[str, str], str] = {}  # by definition and style
+        self._read_numbering(numbering)
+        self._fields: list[list[str] | None] = []  # each open one's instruction, until its result
 
     def _read_numbering(self, root: Any) -> None:
-        kinds = {a.get(f"{_W}abstractNumId"): a for a in root.iterfind(f"{_W}abstractNum")}
-        for series in root.iterfind(f"{_W}num"):
-            name, kind = series.get(f"{_W}numId"), _value(series, "abstractNumId") or ""
-            self._series[name] = kind
-            for level in kinds.get(kind, root).iterfind(f"{_W}lvl"):
-                self._levels[kind, level.get(f"{_W}ilvl")] = level
-            for override in series.iterfind(f"{_W}lvlOverride"):
-                if start := _value(override, "startOverride"):
-                    self._restarts[name, override.get(f"{_W}ilvl")] = int(start)
+        kinds = {_attribute(a, "abstractNumId"): a for a in root.iterfind("{*}abstractNum")}
+        levels = {key: _levels(each.iterfind("{*}lvl")) for key, each in kinds.items()}
+        defined = {_value(each, "styleLink"): key for key, each in kinds.items()}
+        links = {key: _value(each, "numStyleLink") for key, each in kinds.items()}
+        for key, each in kinds.items():
+            for level in each.iterfind("{*}lvl"):
+                self._style_depths[key, _value(level, "pStyle")] = _attribute(level, "ilvl")
+        numbers = {_attribute(each, "numId"): each for each in root.iterfind("{*}num")}
+        kind_of = {name: _value(each, "abstractNumId") for name, each in numbers.items()}
+        for name, each in numbers.items():
+            kind = kind_of[name]
+            if style := links.get(kind):
+                linked = self._styles.settings(style, "pPr").get("numId", "")
+                kind = defined.get(style) or kind_of.get(linked, kind)
+            own = _levels(each.iterfind("{*}lvlOverride/{*}lvl"))
+            starts = {
+                int(_attribute(override, "ilvl", "0")): int(start)
+                for override in each.iterfind("{*}lvlOverride")
+                if (start := _value(override, "startOverride"))
+            }
+            self._numbering.series[name] = Series(kind, levels.get(kind, {}) | own, starts)
 
-    def _text(self, element: Any) -> str:
-        name = _name(element)
+    def _label(self, paragraph: Any, style: str) -> str:
+        own = _settings(paragraph, "pPr")
+        settings = self._styles.settings(style, "pPr") | own
+        if not (series := self._numbering.series.get(name := settings.get("numId", ""))):
+            return ""
+        tied = (self._style_depths.get((series.definition, s)) for s in self._styles.lineage(style))
+        depth = own.get("ilvl") or next(filter(None, tied), "") or settings.get("ilvl") or "0"
+        return self._numbering.count(name, int(depth)) or ""
+
+    def _field_mark(self, kind: str) -> str:
+        if kind == "begin":
+            self._fields.append([])
+        elif self._fields:
+            instruction = self._fields.pop()
+            if kind == "separate":
+                self._fields.append(None)
+            elif instruction:
+                return field_text("".join(instruction), self.left_out) or ""
+        return ""
+
+    def _drawing(self, element: Any, into: _Paragraph) -> None:
+        """Finds its text boxes, which are read after the paragraph that holds them."""
+        name = local_name(element)
+        about = _find(element, "docPr")
+        if about is not None and about.get("hidden", "0") not in _OFF:
+            return
+        if "visibility:hidden" in element.get("style", "").replace(" ", ""):
+            return
+        if name == "txbxContent":
+            into.boxes.append(element)
+        elif name == "textpath":
+            into.runs.append(Run(f" {element.get('string', '')} "))
+        else:
+            for child in _shown(element) if name == "AlternateContent" else element:
+                self._drawing(child, into)
+
+    def _gather(self, element: Any, into: _Paragraph, settings: Settings) -> None:
+        name, text = local_name(element), ""
         if name in _LEFT_OUT:
             self.left_out[_LEFT_OUT[name]] += 1
-            return ""
-        if name == "t" or name in _CHARACTERS:
-            return _CHARACTERS.get(name) or element.text or ""
-        text = "".join(map(self._text, element))
-        if name == "r" and _value(element, "rPr/vanish") in ("on", "1", "true"):
-            return ""
-        raised = (_value(element, "rPr/vertAlign") or "")[:3] if name == "r" else ""
-        if raised in SCRIPTS and text.isdecimal():
-            return text.translate(SCRIPTS[raised])
-        return text + " " * (name == "p")
+        elif name == "fldChar":
+            text = self._field_mark(_attribute(element, "fldCharType"))
+        elif name == "instrText":
+            if self._fields and (instruction := self._fields[-1]) is not None:
+                instruction.append(element.text or "")
+        elif name == "fldSimple" and not len(element):
+            text = field_text(_attribute(element, "instr"), self.left_out) or ""
+        elif name in ("oMath", "oMathPara"):
+            text = equation_text(element)
+        elif name in ("t", "sym", "drawing", "pict", *_CHARACTERS):
+            if not _is_on(settings, "vanish"):
+                text = self._content(element, into, settings.get("font", ""))
+        else:
+            if name == "r":
+                settings = self._styles.of_run(element, into.style)
+            for child in _shown(element) if name == "AlternateContent" else element:
+                self._gather(child, into, settings)
+        is_instruction = self._fields and self._fields[-1] is not None
+        if text and not (is_instruction or _is_on(settings, "vanish")):
+            into.runs.append(Run(text, _script(settings)))
 
-    def _setting(self, paragraph: Any, path: str) -> str | None:
-        """The paragraph's own, or else its style's, or that of a style which that is based on."""
-        holder, style = paragraph, _value(paragraph, "pPr/pStyle")
-        for _ in range(10):
-            if (value := _value(holder, path)) is not None or style not in self._styles:
-                return value
-            holder = self._styles[style]
-            style = _value(holder, "basedOn")
-        return None
+    def _content(self, element: Any, into: _Paragraph, font: str) -> str:
+        name = local_name(element)
+        if name == "t":
+            into.fonts.add(font)
+            return in_font(element.text or "", font, self.left_out)
+        if name == "sym":
+            code = int(_attribute(element, "char", "20")[-4:], 16)
+            return in_font(chr(code), _attribute(element, "font", font), self.left_out)
+        if name not in _CHARACTERS:
+            before = len(into.boxes) + len(into.runs)
+            self._drawing(element, into)
+            self.left_out["picture"] += before == len(into.boxes) + len(into.runs)
+        return _CHARACTERS.get(name, "")
 
-    def _number(self, paragraph: Any) -> str:
-        name = self._setting(paragraph, "pPr/numPr/numId") or ""
-        key = (self._series.get(name, ""), self._setting(paragraph, "pPr/numPr/ilvl") or "0")
-        self._counts = {k: n for k, n in self._counts.items() if k[0] != key[0] or k[1] <= key[1]}
-        if key not in self._levels or _value(self._levels[key], "numFmt") != "decimal":
-            return ""
-        first = int(_value(self._levels[key], "start") or 1)
-        following = self._counts.get(key, first - 1) + 1
-        self._counts[key] = self._restarts.pop((name, key[1]), following)
-        return f"{self._counts[key]}. "
-
-    def _paragraph(self, paragraph: Any) -> Iterator[Block]:
-        style = (self._setting(paragraph, "name") or "").lower()
+    def _paragraph(self, paragraph: Any, held: list[Run]) -> Iterator[Block]:
+        """`held` is the text of those before it whose paragraph marks are deleted or hidden."""
+        found = _Paragraph(_value(paragraph, "pPr/pStyle", self._styles.default))
+        style = self._styles.names.get(found.style, "")
+        self._gather(paragraph, found, {})
+        mark = self._styles.of_run(_find(paragraph, "pPr"), found.style)
+        is_gone = "del" in mark or "moveFrom" in mark
         if kind := next((kind for pattern, kind in _STYLES if pattern.fullmatch(style)), None):
             self.left_out[kind] += 1
-        elif _is_monospaced(paragraph) and looks_like_code(self._text(paragraph)):
-            self.left_out["code block"] += 1
-        elif text := " ".join(self._text(paragraph).split()):
+        elif is_gone or (_is_on(mark, "vanish") and not found.runs):
+            held += found.runs
+        else:
+            text, label = joined(held + found.runs), self._label(paragraph, found.style)
+            held.clear()
+            settings = self._styles.settings(found.style, "pPr") | _settings(paragraph, "pPr")
             named = re.fullmatch(r"heading (\d)", style)
-            outline = int(self._setting(paragraph, "pPr/outlineLvl") or 9)
+            outline = int(settings.get("outlineLvl") or 9)
             level = int(named[1]) if named else outline + 1 if outline < 9 else 0
-            yield Block(text if level else self._number(paragraph) + text, level)
+            if found.fonts and all(map(MONOSPACED.search, found.fonts)) and looks_like_code(text):
+                self.left_out["code block"] += 1
+            elif text := labelled(label, text):
+                yield Block(text, level)
+        for box in found.boxes:
+            yield from self.blocks(box)
 
     def blocks(self, parent: Any) -> Iterator[Block]:
-        for child in parent:
-            name = _name(child)
+        held: list[Run] = []
+        for child in _shown(parent) if local_name(parent) == "AlternateContent" else parent:
+            name = local_name(child)
             if name == "p":
-                yield from self._paragraph(child)
+                yield from self._paragraph(child, held)
             elif name == "tr":
-                cells = (" ".join(self._text(cell).split()) for cell in child)
-                if row := ", ".join(filter(None, cells)):
-                    yield Block(row)
+                if _find(child, "trPr/del") is None:
+                    cells = [" ".join([b.text for b in self.blocks(cell)]) for cell in child]
+                    if row := ", ".join(filter(None, cells)):
+                        yield Block(row)
             elif (
                 name == "sdt"
                 and _value(child, "sdtPr/docPartObj/docPartGallery") == "Table of Contents"
             ):
                 self.left_out["navigation list"] += 1
-            elif name not in _LEFT_OUT:
+            elif name in ("oMath", "oMathPara"):
+                if text := joined([Run(equation_text(child))]):
+                    yield Block(text)
+            elif name in _LEFT_OUT:
+                self.left_out[_LEFT_OUT[name]] += 1
+            else:
                 yield from self.blocks(child)
+        if text := joined(held):
+            yield Block(text)
 
 
-def read_docx(path: Path, archive: ZipFile, is_word: IsWord) -> Document:
-    if any(m.file_size > MAX_PART_BYTES for m in archive.infolist() if m.filename.endswith(".xml")):
-        raise DocumentError(f"has a part past the limit of {MAX_PART_BYTES >> 20} MB; split it")
+def read_docx(archive: ZipFile, is_word: IsWord) -> Document:
     try:
-        document = docx.Document(str(path))
-        reader, (title, author) = _Reader(document), _title_and_author(archive)
-        blocks = list(with_drop_capitals(reader.blocks(document.element.body), is_word))
-    except (XMLSyntaxError, OpcError, LookupError, ValueError, AttributeError, TypeError) as error:
+        package = dict(_links(archive, ""))
+        main = package.get("officeDocument", "word/document.xml")
+        links = _links(archive, main)
+        reader = _Reader(*(_part(archive, dict(links).get(k)) for k in ("styles", "numbering")))
+        body = _find(_part(archive, main), "body")
+        blocks = list(with_drop_capitals(reader.blocks(body), is_word))
+        for name in {name for kind, name in links if kind in ("header", "footer")}:
+            has_text = _part(archive, name).find(".//{*}t") is not None
+            reader.left_out["running head or foot"] += has_text
+        # By its usual name too, since LibreOffice 7 links to it under another kind.
+        usual = "docProps/core.xml" if "docProps/core.xml" in archive.namelist() else None
+        about = _part(archive, package.get("core-properties", usual))
+    except (etree.XMLSyntaxError, LookupError, ValueError, AttributeError, TypeError) as error:
         if "depth" in str(error):
             raise too_deep() from error
         raise DocumentError("is a damaged DOCX file; save it again") from error
+    title, author = (about.findtext(f"{{*}}{name}", "") for name in ("title", "creator"))
     return Document(by_headings(blocks), title, author, left_out=reader.left_out)
