@@ -1,22 +1,17 @@
 """A PDF with a text layer. It holds only lines, so paragraphs and headings are inferred."""
 
-import ctypes
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby, pairwise
 from pathlib import Path
-from statistics import median
-from typing import Any
 
 import pypdfium2
-from pypdfium2 import raw
 
 from hybrid_tts.documents.document import (
     MAX_PAGES,
-    MONOSPACED,
     Block,
     Document,
     DocumentError,
@@ -25,10 +20,15 @@ from hybrid_tts.documents.document import (
     looks_like_code,
     with_drop_capitals,
 )
-from hybrid_tts.text.markup.html import SCRIPTS
+from hybrid_tts.documents.pdf_lines import (
+    CELL_GAP,
+    LONG_LINE,
+    MAX_STAMP_LINES,
+    STAMP,
+    Line,
+    page_lines,
+)
 
-CELL_GAP = "\t"
-_HYPHENS = "\x02\ufffe\xad"  # how PDFium gives a hyphen at a line's end
 _PAGE_NUMBER = re.compile(
     r"(?i)\W*(?:page |seite |p\. ?)?(?:\d{1,5}|[ivx]{1,6})(?: ?(?:of|/|von) ?\d+)?\W*"
 )
@@ -36,86 +36,9 @@ _CONTENTS = re.compile(r".*(?:\. ?){5}\s*\d+")
 _NOTE = re.compile(r"[\d⁰¹²³⁴-⁹*†‡]")
 _MARK = re.compile(r"[⁰¹²³⁴-⁹†‡]")
 _ITEM = re.compile(r"(?:([•◦▪‣●\uf0b7\uf0a7])|(\d{1,3}[.)])(?!\d))\s*")
+_LABEL = re.compile(r"\(?\w{1,4}[.)] ?|\d{1,3}\.[\d.]{1,9}|• ?")
 _ENDS_SENTENCE = re.compile(r"[.?!:…][\"'”’»)⁰¹²³⁴-⁹]*$")
 _HEADING_SIZE, _NOTE_SIZE = 1.12, 0.9  # times the body's
-
-
-@dataclass(frozen=True)
-class Line:
-    """In points, with y upward."""
-
-    text: str
-    left: float
-    right: float
-    y: float
-    size: float
-    is_monospaced: bool
-    page: int
-
-
-@dataclass(frozen=True, slots=True)
-class _Glyph:
-    letter: str
-    index: int
-    left: float
-    right: float
-    bottom: float
-    size: float
-    follows_space: bool
-
-
-def _glyphs(page: Any) -> Iterator[_Glyph]:
-    box, follows_space = raw.FS_RECTF(), False
-    for index in range(raw.FPDFText_CountChars(page)):
-        letter = chr(min(raw.FPDFText_GetUnicode(page, index), 0x10FFFF))
-        if letter.isspace():
-            follows_space = True
-        elif letter != "\0" and raw.FPDFText_GetLooseCharBox(page, index, box):
-            size = max(box.top - box.bottom, 0.1)
-            letter = "-" if letter in _HYPHENS else letter
-            yield _Glyph(letter, index, box.left, box.right, box.bottom, size, follows_space)
-            follows_space = False
-
-
-def _is_monospaced(page: Any, glyph: _Glyph) -> bool:
-    name = ctypes.create_string_buffer(256)
-    raw.FPDFText_GetFontInfo(page, glyph.index, name, len(name), None)
-    return bool(MONOSPACED.search(name.value.decode("latin-1")))
-
-
-def _line(page: Any, glyphs: list[_Glyph], number: int) -> Line:
-    size, bottom = median(g.size for g in glyphs), median(g.bottom for g in glyphs)
-    parts, right = [], glyphs[0].left
-    for glyph in glyphs:
-        gap = glyph.left - right
-        parts.append(
-            CELL_GAP if gap > 1.3 * size else " " * (glyph.follows_space and gap > size / 20)
-        )
-        is_raised = glyph.size < 0.85 * size and glyph.bottom > bottom + 0.2 * size
-        is_mark = is_raised and (glyph.letter.isdecimal() or glyph.letter in "*†‡")
-        parts.append(
-            glyph.letter.replace("*", "†").translate(SCRIPTS["sup"]) if is_mark else glyph.letter
-        )
-        right = glyph.right
-    text = "".join(parts).encode("utf-16", "surrogatepass").decode("utf-16", "replace").strip()
-    is_code = all(_is_monospaced(page, glyphs[i]) for i in (0, len(glyphs) // 2, -1))
-    return Line(text, glyphs[0].left, right, bottom, round(size, 1), is_code, number)
-
-
-def page_lines(page: Any, number: int) -> Iterator[Line]:
-    """From a text page, in the order in which its program wrote them, which is that of reading."""
-    glyphs: list[_Glyph] = []
-    for glyph in _glyphs(page):
-        if glyphs:
-            last = glyphs[-1]
-            larger, smaller = max(last.size, glyph.size), min(last.size, glyph.size)
-            is_level = abs(glyph.bottom - last.bottom) < 0.6 * larger and larger < 2 * smaller
-            if not is_level or glyph.left < last.left - larger:
-                yield _line(page, glyphs, number)
-                glyphs = []
-        glyphs.append(glyph)
-    if glyphs:
-        yield _line(page, glyphs, number)
 
 
 def _edges(lines: Sequence[Line]) -> Iterator[Line]:
@@ -123,7 +46,7 @@ def _edges(lines: Sequence[Line]) -> Iterator[Line]:
     for sign in (1, -1) if lines else ():
         outer = max(sign * line.y for line in lines)
         row = [line for line in lines if outer - sign * line.y < line.size / 2]
-        inner = max((sign * line.y for line in lines if line not in row), default=outer - 1000)
+        inner = max((sign * line.y for line in set(lines) - set(row)), default=outer - 1000)
         if outer - inner > 1.5 * row[0].size:
             yield from row
 
@@ -148,14 +71,42 @@ def _without_footnotes(lines: list[Line], body: float, left_out: Counter[str]) -
         top = next(tops, float("-inf"))
         below = [line for line in lines if line.y <= top + body / 2]
     left_out["footnote"] += sum(bool(_NOTE.match(line.text)) for line in below)
-    return [line for line in lines if line not in below]
+    notes = set(below)
+    return [line for line in lines if line not in notes]
+
+
+def _without_stamps(lines: list[Line], left_out: Counter[str]) -> list[Line]:
+    """Text beside a page's columns is left out where it would break into a sentence."""
+    long = [line for line in lines if len(line.text) > LONG_LINE]
+    if len(long) < 2:
+        return lines
+    left, right = min(line.left for line in long), max(line.right for line in long)
+    runs = [
+        (is_beside, list(run))
+        for is_beside, run in groupby(lines, lambda line: line.right < left or line.left > right)
+    ]
+    kept: list[Line] = []
+    for place, (is_beside, run) in enumerate(runs):
+        following = runs[place + 1][1][0].text if place + 1 < len(runs) else ""
+        is_open = kept and len(kept[-1].text) > LONG_LINE and not _ends_sentence(kept[-1])
+        breaks_in = not following[:1].isupper() if is_open else not kept and following[:1].islower()
+        is_stamp = is_beside and len(run) <= MAX_STAMP_LINES and not _LABEL.fullmatch(run[0].text)
+        if is_stamp and breaks_in:
+            left_out[STAMP] += 1
+        else:
+            kept += run
+    return kept
+
+
+def _ends_sentence(line: Line) -> bool:
+    return bool(_ENDS_SENTENCE.search(line.text))
 
 
 def _starts_block(last: Line, line: Line, spacing: float, right: float) -> bool:
     if abs(line.size - last.size) > 0.08 * line.size or CELL_GAP in last.text + line.text:
         return True
     if (item := _ITEM.match(line.text)) and (
-        item[1] or last.right < right - 4 * last.size or _ENDS_SENTENCE.search(last.text)
+        item[1] or last.right < right - 4 * last.size or _ends_sentence(last)
     ):
         return True
     is_below = line.page == last.page and line.y < last.y
@@ -164,7 +115,7 @@ def _starts_block(last: Line, line: Line, spacing: float, right: float) -> bool:
     first_word = len(line.text.split()[0]) + 2
     had_room = right - last.right > first_word * 0.55 * last.size
     is_indented = is_below and line.left > last.left + 0.6 * line.size
-    return bool(_ENDS_SENTENCE.search(last.text)) and (had_room or is_indented)
+    return _ends_sentence(last) and (had_room or is_indented)
 
 
 def _blocks(lines: Sequence[Line], body: float) -> Iterator[Block]:
@@ -199,15 +150,17 @@ def _tidy(line: Line) -> Line:
     return replace(line, text=f"{item[2] or '•'} {line.text[item.end() :]}") if item else line
 
 
-def _read_pages(path: Path) -> tuple[list[list[Line]], dict[str, str]]:
+def _read_pages(path: Path, left_out: Counter[str]) -> tuple[list[list[Line]], dict[str, str]]:
+    """Text in a second direction counts as a page of its own."""
     try:
         with closing(pypdfium2.PdfDocument(path)) as pdf:
             if len(pdf) > MAX_PAGES:
                 raise DocumentError(f"has more than the limit of {MAX_PAGES:,} pages; split it")
             pages = []
             for number in range(len(pdf)):
-                with closing(pdf[number]) as page, closing(page.get_textpage()) as text:
-                    pages.append([_tidy(line) for line in page_lines(text.raw, number)])
+                with closing(pdf[number]) as page:
+                    parts = [part for part in page_lines(page, number, left_out) if part]
+                pages += [[_tidy(line) for line in part] for part in parts or [[]]]
             return pages, pdf.get_metadata_dict()
     except pypdfium2.PdfiumError as error:
         if re.search("password|security", str(error)):
@@ -216,18 +169,20 @@ def _read_pages(path: Path) -> tuple[list[list[Line]], dict[str, str]]:
 
 
 def read_pdf(path: Path, is_word: IsWord) -> Document:
-    pages, about = _read_pages(path)
+    left_out = Counter[str]()
+    pages, about = _read_pages(path, left_out)
     sizes = Counter[float]()
     for line in (line for page in pages for line in page):
         sizes[line.size] += len(line.text)
     if sizes.total() < 5 * len(pages):
         raise DocumentError("has no text layer, as with a scan; run OCR on it, as ocrmypdf does")
-    body, left_out = sizes.most_common(1)[0][0], Counter[str]()
+    body = sizes.most_common(1)[0][0]
     left_out["page with no text"] = sum(not page for page in pages)
     running, lines = _running(pages, body), []
     left_out["page number or running head"] = len(running)
     for page in pages:
-        lines += _without_footnotes([line for line in page if line not in running], body, left_out)
+        own = _without_stamps([line for line in page if line not in running], left_out)
+        lines += _without_footnotes(own, body, left_out)
     kept = []
     for is_monospaced, group in groupby(lines, lambda line: line.is_monospaced):
         run = list(group)

@@ -87,7 +87,7 @@ def _script(settings: Settings) -> str:
 
 
 def _shown(alternatives: Any) -> Any:
-    """One of the forms of the same content. Newer signs, such as emoji, are text only in the last."""
+    """One of the forms of the same content. An emoji is text only in the fallback."""
     choice = _find(alternatives, "Choice")
     if choice is None or _find(choice, "symEx") is not None:
         return alternatives.findall("{*}Fallback")
