@@ -103,8 +103,13 @@ def _ends_sentence(line: Line) -> bool:
 
 
 def _starts_block(last: Line, line: Line, spacing: float, right: float) -> bool:
-    if abs(line.size - last.size) > 0.08 * line.size or CELL_GAP in last.text + line.text:
+    # An address in another font changes a line's size, but ends no sentence.
+    runs_on = len(last.text) > LONG_LINE and line.text[0].islower() and not _ends_sentence(last)
+    change = abs(line.size - last.size) / max(line.size, last.size)
+    if CELL_GAP in last.text + line.text or change > (0.3 if runs_on else 0.08):
         return True
+    if runs_on and (last.text.endswith("-") or 0 < last.y - line.y < 1.2 * spacing * last.size):
+        return False
     if (item := _ITEM.match(line.text)) and (
         item[1] or last.right < right - 4 * last.size or _ends_sentence(last)
     ):

@@ -29,6 +29,7 @@ from hybrid_tts.documents.signs import (
     in_font,
     is_symbol_font,
     joined,
+    paired,
 )
 
 _TOKEN = re.compile(
@@ -130,7 +131,8 @@ def _parse(content: bytes) -> _Group:
             if name == "*" and not items:
                 stack[-1].is_optional = True
             else:
-                items.append(_Word("par" if name in "\r\n" else name, digits and int(digits)))
+                number = int(digits) if digits else None
+                items.append(_Word("par" if name in "\r\n" else name, number))
         else:
             data = bytes([int(code, 16)]) if code else sign or text.translate(None, b"\r\n\0")
             data, to_skip = data[to_skip:], max(to_skip - len(data), 0)
@@ -148,10 +150,6 @@ def _codec(page: int, default: str) -> str:
         return codecs.lookup({10000: "mac_roman", 65001: "utf-8"}.get(page, f"cp{page}")).name
     except LookupError:
         return default
-
-
-def _paired(text: str) -> str:
-    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 @dataclass(slots=True)
@@ -241,7 +239,7 @@ class _Reader:
 
     def _equation(self, group: _Group, parent: Element) -> None:
         """RTF has Office Math's elements as groups, each with an m before its name."""
-        words, text = group.words(), _paired(group.text(self.encoding))
+        words, text = group.words(), paired(group.text(self.encoding))
         if words.get("deleted") or words.get("v") or group.name in _UNSEEN:
             return
         if group.name.startswith("m"):
@@ -288,7 +286,7 @@ class _Reader:
             flow.format = format.paragraph
 
     def _end_paragraph(self, settings: dict[str, int], flow: _Flow, is_cell: bool) -> None:
-        text, style = _paired(joined(flow.runs)), self._styles.get(settings.get("s", 0), "")
+        text, style = joined(flow.runs), self._styles.get(settings.get("s", 0), "")
         label = self._numbering.count(str(settings.get("ls", "")), settings.get("ilvl", 0))
         named, outline = re.fullmatch(r"heading ([1-9])", style), settings.get("outlinelevel", 9)
         is_typed = flow.fonts and all(map(MONOSPACED.search, flow.fonts))
@@ -376,7 +374,7 @@ def read_rtf(content: bytes, is_word: IsWord) -> Document:
         raise too_deep() from error
     about = next(root.groups("info"), _Group())
     title, author = (
-        _paired(next(about.groups(key), _Group()).text(reader.encoding)).strip()
+        paired(next(about.groups(key), _Group()).text(reader.encoding)).strip()
         for key in ("title", "author")
     )
     return Document(by_headings(blocks), title, author, left_out=reader.left_out)

@@ -76,6 +76,11 @@ def scripted(text: str, script: str) -> str:
     return text
 
 
+def paired(text: str) -> str:
+    """These formats give a character past U+FFFF as two halves."""
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
 def with_fractions(text: str) -> str:
     return _FRACTION.sub(lambda match: f" {match[1]}⁄{match[2]}".translate(_LEVELLED), text)
 
@@ -86,7 +91,7 @@ def joined(runs: Iterable[Run]) -> str:
         scripted("".join(run.text for run in group), script)
         for script, group in groupby((run for run in runs if run.text), lambda run: run.script)
     )
-    return " ".join(with_fractions(text).split())
+    return " ".join(with_fractions(paired(text)).split())
 
 
 def field_text(instruction: str, left_out: Counter[str]) -> str | None:

@@ -37,6 +37,10 @@ _STYLES = (
     (CODE_STYLE, "code block"),
     (re.compile(r"toc .*|contents .*"), "line of the contents"),
 )
+_SETTINGS = {
+    "numId", "ilvl", "outlineLvl", "rStyle", "font", "vanish", "vertAlign", "position", "del",
+    "moveFrom",
+}  # fmt: skip
 _OFF = ("0", "false", "off")
 _MAX_STYLE_DEPTH = 20
 _RAISED = 4  # half points; less is only a nudge
@@ -65,13 +69,13 @@ def _settings(holder: Any, kind: str) -> Settings:
         name = local_name(each)
         if name == "numPr":
             settings |= {local_name(part): _attribute(part, "val") for part in each}
-        elif name != "rFonts":
+        elif name == "rFonts":
+            fonts = (_attribute(each, key) for key in ("asciiTheme", "ascii", "hAnsi"))
+            if font := next(filter(None, fonts), ""):
+                settings["font"] = font
+        else:
             settings[name] = _attribute(each, "val", "on")
-        elif font := next(
-            filter(None, (_attribute(each, key) for key in ("asciiTheme", "ascii", "hAnsi"))), ""
-        ):
-            settings["font"] = font
-    return settings
+    return {name: value for name, value in settings.items() if name in _SETTINGS}
 
 
 def _is_on(settings: Settings, name: str) -> bool:

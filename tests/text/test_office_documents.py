@@ -247,6 +247,7 @@ def test_a_stamp_is_counted_and_breaks_no_sentence(read, x, y, angle):
         ("[(W) -300 (I) -300 (D) -300 (E) -900 (S) -300 (E) -300 (T)] TJ", "WIDE SET"),
         ("(Ann) Tj 40 0 Td (ten) Tj -40 -12 Td (Bob) Tj 40 0 Td (six) Tj", "Ann, ten\n\nBob, six"),
         ("(about 10) Tj /F 7 Tf 4 Ts (-3) Tj /F 10 Tf 0 Ts ( of it) Tj", "about 10⁻³ of it"),
+        (f"({FIRST}) Tj /F 8.5 Tf T* ({SECOND}) Tj", f"{FIRST} {SECOND}"),
         ("(On the page) Tj 0 900 Td (off it) Tj", "On the page"),
     ],
 )
