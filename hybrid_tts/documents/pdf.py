@@ -39,6 +39,7 @@ _ITEM = re.compile(r"(?:([•◦▪‣●\uf0b7\uf0a7])|(\d{1,3}[.)])(?!\d))\s*"
 _LABEL = re.compile(r"\(?\w{1,4}[.)] ?|\d{1,3}\.[\d.]{1,9}|• ?")
 _ENDS_SENTENCE = re.compile(r"[.?!:…][\"'”’»)⁰¹²³⁴-⁹]*$")
 _HEADING_SIZE, _NOTE_SIZE = 1.12, 0.9  # times the body's
+_PARAGRAPH_STEP = 1.12  # times the step from line to line
 
 
 def _edges(lines: Sequence[Line]) -> Iterator[Line]:
@@ -108,14 +109,16 @@ def _starts_block(last: Line, line: Line, spacing: float, right: float) -> bool:
     change = abs(line.size - last.size) / max(line.size, last.size)
     if CELL_GAP in last.text + line.text or change > (0.3 if runs_on else 0.08):
         return True
-    if runs_on and (last.text.endswith("-") or 0 < last.y - line.y < 1.2 * spacing * last.size):
+    if runs_on and (
+        last.text.endswith("-") or 0 < last.y - line.y < _PARAGRAPH_STEP * spacing * last.size
+    ):
         return False
     if (item := _ITEM.match(line.text)) and (
         item[1] or last.right < right - 4 * last.size or _ends_sentence(last)
     ):
         return True
     is_below = line.page == last.page and line.y < last.y
-    if is_below and last.y - line.y > 1.2 * spacing * line.size:
+    if is_below and last.y - line.y > _PARAGRAPH_STEP * spacing * line.size:
         return True
     first_word = len(line.text.split()[0]) + 2
     had_room = right - last.right > first_word * 0.55 * last.size
@@ -124,7 +127,7 @@ def _starts_block(last: Line, line: Line, spacing: float, right: float) -> bool:
 
 
 def _blocks(lines: Sequence[Line], body: float) -> Iterator[Block]:
-    steps = Counter(round((a.y - b.y) / b.size, 1) for a, b in pairwise(lines) if a.y > b.y)
+    steps = Counter(round(20 * (a.y - b.y) / b.size) / 20 for a, b in pairwise(lines) if a.y > b.y)
     spacing = min(
         (step for step, n in steps.items() if step >= 0.8 and 4 * n >= max(steps.values())),
         default=1.2,

@@ -32,6 +32,7 @@ _COMBINING = dict(
 _DOTTED = str.maketrans("ıȷ", "ij")
 _SQUARE = 16  # points; the side of the squares in which an accent's letter is sought
 _MAX_IN_SQUARE = 64
+_HEIGHT = 1.15  # of a line, in ems
 _MAX_SKEW = 15  # degrees
 _WIDE, _VERY_WIDE = 1.3, 3  # gaps, in heights of the line
 
@@ -55,7 +56,7 @@ class _Glyph:
     index: int
     left: float
     right: float
-    bottom: float
+    baseline: float
     size: float
     follows_space: bool
     follows_typed_space: bool  # as against one that PDFium infers
@@ -71,14 +72,14 @@ def _font(text: Any, index: int) -> str:
     return name.value.decode("latin-1").rpartition("+")[2]
 
 
-def _turns(text: Any, index: int) -> int | None:
-    """The quarter turns of a glyph, anticlockwise, or None if it is aslant."""
+def _setting(text: Any, index: int) -> tuple[int | None, float]:
+    """A glyph's quarter turns anticlockwise, or None if it is aslant, and its size in points."""
     raw.FPDFText_GetMatrix(text, index, matrix := raw.FS_MATRIX())
-    angle = math.degrees(math.atan2(matrix.b, matrix.a)) if matrix.b or matrix.a < 0 else 0
-    if angle and raw.FPDFText_GetFontSize(text, index) < 0:
-        angle += 180
+    size = raw.FPDFText_GetFontSize(text, index)
+    angle = math.degrees(math.atan2(matrix.b, matrix.a)) + 180 * (size < 0)
     turns = round(angle / 90)
-    return turns % 4 if abs(angle - 90 * turns) <= _MAX_SKEW else None
+    is_square = abs(angle - 90 * turns) <= _MAX_SKEW
+    return turns % 4 if is_square else None, abs(size) * math.hypot(matrix.c, matrix.d)
 
 
 def _upright(box: Sequence[float], turns: int) -> Sequence[float]:
@@ -91,6 +92,7 @@ def _upright(box: Sequence[float], turns: int) -> Sequence[float]:
 def _glyphs(text: Any, left_out: Counter[str]) -> dict[int | None, list[_Glyph]]:
     """By their turns."""
     found: dict[int | None, list[_Glyph]] = defaultdict(list)
+    x, y = ctypes.c_double(), ctypes.c_double()
     box, spaced, typed = raw.FS_RECTF(), False, False
     for index in range(raw.FPDFText_CountChars(text)):
         letter = chr(min(raw.FPDFText_GetUnicode(text, index), 0x10FFFF))
@@ -99,12 +101,17 @@ def _glyphs(text: Any, left_out: Counter[str]) -> dict[int | None, list[_Glyph]]
         elif letter != "\0" and raw.FPDFText_GetLooseCharBox(text, index, box):
             if "\uf020" <= letter <= "\uf0ff":
                 letter = in_font(letter, _font(text, index), left_out).strip() or "•"
-            turns = _turns(text, index)
+            turns, points = _setting(text, index)
             left, bottom, right, top = _upright(
                 (box.left, box.bottom, box.right, box.top), turns or 0
             )
             letter, size = "-" if letter in _HYPHENS else letter, max(top - bottom, 0.1)
-            found[turns].append(_Glyph(letter, index, left, right, bottom, size, spaced, typed))
+            # Boxes differ much between fonts of one size, but a bitmap font states no true size.
+            if 0.4 * points < size < 4 * points:
+                size = _HEIGHT * points
+            raw.FPDFText_GetCharOrigin(text, index, x, y)
+            baseline = _upright((x.value, y.value) * 2, turns or 0)[1]
+            found[turns].append(_Glyph(letter, index, left, right, baseline, size, spaced, typed))
             spaced = typed = False
     return found
 
@@ -117,16 +124,16 @@ def _with_accents(glyphs: list[_Glyph]) -> list[_Glyph]:
     squares = defaultdict(list)
     for glyph in glyphs:
         if glyph.letter.isalpha() and glyph.letter not in _COMBINING:
-            squares[glyph.middle // _SQUARE, glyph.bottom // _SQUARE].append(glyph)
+            squares[glyph.middle // _SQUARE, glyph.baseline // _SQUARE].append(glyph)
     placed = set()
     for mark in marks:
-        x, y = mark.middle // _SQUARE, mark.bottom // _SQUARE
+        x, y = mark.middle // _SQUARE, mark.baseline // _SQUARE
         letters = [
-            (abs(each.middle - mark.middle), abs(each.bottom - mark.bottom), each.index, each)
+            (abs(each.middle - mark.middle), abs(each.baseline - mark.baseline), each.index, each)
             for square in ((x + i, y + j) for i in (-1, 0, 1) for j in (-1, 0, 1))
             for each in squares.get(square, [])[:_MAX_IN_SQUARE]
             if each.left < mark.middle < each.right
-            and abs(each.bottom - mark.bottom) < 0.55 * each.size
+            and abs(each.baseline - mark.baseline) < 0.55 * each.size
         ]
         if letters and len((base := min(letters)[-1]).letter) < 4:
             accented = base.letter.translate(_DOTTED) + _COMBINING.get(mark.letter, mark.letter)
@@ -144,7 +151,7 @@ class _Row:
 
     def __init__(self, glyphs: list[_Glyph]) -> None:
         self.glyphs, self.left, self.right = glyphs, glyphs[0].left, glyphs[-1].right
-        self.size, self.y = median(g.size for g in glyphs), median(g.bottom for g in glyphs)
+        self.size, self.y = median(g.size for g in glyphs), median(g.baseline for g in glyphs)
         self.gaps = [0.0, *(b.left - a.right for a, b in pairwise(glyphs))]  # before each glyph
         self.wide = [i for i, gap in enumerate(self.gaps) if gap > _WIDE * self.size]
 
@@ -187,8 +194,8 @@ class _Row:
     def _script(self, glyph: _Glyph) -> str:
         if glyph.size >= 0.85 * self.size:
             return ""
-        rise = (glyph.bottom - self.y) / self.size
-        return "sup" if rise > 0.2 else "sub" if rise < -0.03 else ""
+        rise = (glyph.baseline - self.y) / self.size
+        return "sup" if rise > 0.15 else "sub" if rise < -0.05 else ""
 
     def text(self, has_cells: bool) -> str:
         tracking, parts = self._tracking(), []
@@ -212,7 +219,7 @@ def _rows(glyphs: list[_Glyph]) -> list[_Row]:
     for glyph in _with_accents(glyphs):
         last = rows[-1][-1] if rows else glyph
         larger, smaller = max(last.size, glyph.size), min(last.size, glyph.size)
-        is_level = abs(glyph.bottom - last.bottom) < 0.6 * larger and larger < 2 * smaller
+        is_level = abs(glyph.baseline - last.baseline) < 0.6 * larger and larger < 2 * smaller
         if not rows or not is_level or glyph.left < last.left - larger:
             rows.append([])
         rows[-1].append(glyph)
@@ -245,7 +252,7 @@ def _lines(text: Any, rows: list[_Row], page: int) -> Iterator[Line]:
 
 def _extent(glyphs: Sequence[_Glyph]) -> Sequence[float]:
     left, right = min(g.left for g in glyphs), max(g.right for g in glyphs)
-    return left, min(g.bottom for g in glyphs), right, max(g.bottom + g.size for g in glyphs)
+    return left, min(g.baseline for g in glyphs), right, max(g.baseline + g.size for g in glyphs)
 
 
 def _shown_rows(glyphs: list[_Glyph], box: Sequence[float]) -> list[_Row]:
