@@ -14,7 +14,7 @@ from typing import Any
 from pypdfium2 import raw
 
 from hybrid_tts.documents.document import MONOSPACED
-from hybrid_tts.documents.signs import in_font, paired, scripted, with_fractions
+from hybrid_tts.documents.signs import in_font, paired, scripted, with_level_fractions
 
 CELL_GAP = "\t"
 STAMP = "stamp or note in the margin"
@@ -211,7 +211,7 @@ class _Row:
             scripted("".join(letter for letter, _ in group), script)
             for script, group in groupby(parts, lambda part: part[1])
         )
-        return with_fractions(paired(text)).strip()
+        return with_level_fractions(paired(text)).strip()
 
 
 def _rows(glyphs: list[_Glyph]) -> list[_Row]:

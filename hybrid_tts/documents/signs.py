@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from hybrid_tts.text.markup.scripts import with_level_fractions
+
 _UNKNOWN = "\ufffd"
 # Adobe's Symbol encoding. Its mu is the micro sign, and the pieces of tall brackets are unknown.
 _SYMBOL = dict(
@@ -33,8 +35,6 @@ _SCRIPTS = {
     "sup": str.maketrans(_PLAIN, "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁼⁽⁾ⁿ"),
     "sub": str.maketrans(_PLAIN, "₀₁₂₃₄₅₆₇₈₉₊₋₋₋₌₍₎ₙ"),
 }
-_FRACTION = re.compile(r"([⁰¹²³⁴-⁹]{1,6}) ?[/⁄] ?([₀-₉]{1,6})")
-_LEVELLED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉", "0123456789" * 2)
 _SYMBOL_FIELD = re.compile(r'(?i)SYMBOL +(0x[\da-f]{1,4}|\d{1,5})\b(?:.*?\\f *"([^"]*)")?')
 _RUBY_FIELD = re.compile(r"\\s\\up ?\d+\([^()]*\)[,;]([^()]*)\)")
 _FRACTION_FIELD = re.compile(r"(?i)EQ +\\f ?\(([^(),;\\]*)[,;]([^(),;\\]*)\)")
@@ -81,17 +81,13 @@ def paired(text: str) -> str:
     return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
-def with_fractions(text: str) -> str:
-    return _FRACTION.sub(lambda match: f" {match[1]}⁄{match[2]}".translate(_LEVELLED), text)
-
-
 def joined(runs: Iterable[Run]) -> str:
     """An editor may split a run anywhere, so neighbours at one height are taken together."""
     text = "".join(
         scripted("".join(run.text for run in group), script)
         for script, group in groupby((run for run in runs if run.text), lambda run: run.script)
     )
-    return " ".join(with_fractions(paired(text)).split())
+    return " ".join(with_level_fractions(paired(text)).split())
 
 
 def field_text(instruction: str, left_out: Counter[str]) -> str | None:

@@ -18,7 +18,7 @@ MAX_SECONDS = 7.0
 _MIN_CLAUSE = 30  # characters
 _PAUSE_SECONDS, _LONG_PAUSE_SECONDS = 0.04, 0.7
 _TAG = re.compile(
-    r"""<!--.*?-->|<!\[CDATA\[|\]\]>|<(?:[^<>"']|"[^"<]*+"|'[^'<]*+')*+>""", re.DOTALL
+    r"""<!--(?:(?!<!--).)*?-->|<!\[CDATA\[|\]\]>|<(?:[^<>"']|"[^"<]*+"|'[^'<]*+')*+>""", re.DOTALL
 )
 _PARTING_TAG = re.compile(r"</?(?:p|s|break)\b")
 _UNSPOKEN = re.compile(

@@ -11,7 +11,7 @@ SCRIPTS = {
 _INDEX = re.compile(r"[-−–+\dn]{1,9}", re.ASCII)
 _NOTE_NUMBERS = re.compile(r"\d{1,3}(?:, ?\d{1,3}){1,20}")
 _TERMS = re.compile(r"(?=.*[-−+/=\d])(?:[-−+/=()\d. ]|[^\W\d]{1,2}(?![^\W\d])){1,30}+")
-RAISED_FRACTION = re.compile(r"(?<![⁰¹²³⁴-⁹])([⁰¹²³⁴-⁹]{1,4})[/⁄∕]([₀-₉]{1,4})")
+RAISED_FRACTION = re.compile(r"(?<![⁰¹²³⁴-⁹])([⁰¹²³⁴-⁹]{1,6}) ?[/⁄∕] ?([₀-₉]{1,6})")
 _LEVEL = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉", "0123456789" * 2)
 _PIECE = re.compile(r"<(/?)(?:\w++:)?([\w-]++)([^<>]*+)>|<!--(?s:.*?)(?:-->|\Z)|([^<]++)")
 _ATTRIBUTE = re.compile(r"""\s(open|close|separators|linethickness)=["']([^"']{0,20})["']""")
