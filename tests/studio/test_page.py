@@ -226,6 +226,27 @@ def test_a_browser_without_track_processors_records_too(launch_browser, takes, t
     assert heard @ heard == pytest.approx(sent @ sent, rel=0.05)
 
 
+def test_a_microphone_that_is_closed_while_it_opens_is_let_go(launch_browser, tmp_path):
+    port = free_port()
+    with studio(tmp_path / "mine", port), reading(launch_browser, tmp_path / "in.wav") as reader:
+        reader.page.goto(f"http://127.0.0.1:{port}/")
+        states = reader.page.evaluate("""async () => {
+          const { Microphone } = await import("./page/microphone.js");
+          const [microphone, devices, tracks] = [new Microphone(), navigator.mediaDevices, []];
+          const ask = devices.getUserMedia.bind(devices);
+          devices.getUserMedia = async (wanted) => {
+            const stream = await ask(wanted);
+            tracks.push(...stream.getTracks());
+            return stream;
+          };
+          const first = microphone.open();
+          microphone.close();
+          await Promise.all([first, microphone.open()]);
+          return tracks.map((track) => track.readyState).sort();
+        }""")
+    assert states == ["ended", "live"]
+
+
 def test_a_refused_or_unplugged_microphone_is_named(launch_browser, tmp_path):
     port = free_port()
     with studio(tmp_path / "mine", port):

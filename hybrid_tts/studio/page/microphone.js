@@ -63,10 +63,9 @@ export class Microphone {
   onLevel = () => {};
   onLost = () => {};
   #opening = null;
-  #stopListening = null;
+  #closer = new AbortController();
   #rate = 0;
   #pending = [];
-  #stream = null;
   #recent = [];
   #levels = [];
   #take = null;
@@ -76,34 +75,41 @@ export class Microphone {
   }
 
   open() {
-    this.#opening ??= this.#open().catch((error) => {
+    const { signal } = this.#closer;
+    this.#opening ??= this.#open(signal).catch((error) => {
+      if (signal.aborted) return;
       this.close();
       throw new Error(REFUSALS[error.name] ?? error.message);
     });
     return this.#opening;
   }
 
-  async #open() {
+  // It may be closed before it has opened, and even opened again.
+  async #open(signal) {
+    const onClose = (stop) => (signal.aborted ? stop() : signal.addEventListener("abort", stop));
     if (!navigator.mediaDevices) {
       throw new Error("The browser allows the microphone only at localhost or over HTTPS.");
     }
     const audio = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
     if (this.deviceId) audio.deviceId = { exact: this.deviceId };
-    this.#stream = await navigator.mediaDevices.getUserMedia({ audio });
-    const [track] = this.#stream.getAudioTracks();
+    const stream = await navigator.mediaDevices.getUserMedia({ audio });
+    const [track] = stream.getAudioTracks();
+    onClose(() => track.stop());
+    if (signal.aborted) return;
     track.addEventListener("ended", () => this.#lose());
-    this.#stopListening = await listenTo(this.#stream, (samples, rate) => {
+    const stopListening = await listenTo(stream, (samples, rate) => {
+      if (signal.aborted) return;
       const size = Math.round(rate * BLOCK_SECONDS);
       this.#rate = rate;
       this.#pending.push(...samples);
       while (this.#pending.length >= size) this.#hear(Float32Array.from(this.#pending.splice(0, size)));
     });
+    onClose(stopListening);
   }
 
   close(error = null) {
-    this.#stream?.getTracks().forEach((track) => track.stop());
-    this.#stopListening?.();
-    this.#opening = this.#stream = this.#stopListening = null;
+    this.#closer.abort();
+    [this.#closer, this.#opening] = [new AbortController(), null];
     [this.#recent, this.#levels, this.#pending] = [[], [], []];
     this.#end(null, error);
     this.onLevel(0);
