@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from zipfile import ZipFile
 
 from hybrid_tts.errors import SettingsError, TextError
 from hybrid_tts.text.roman import roman_value
@@ -75,6 +76,13 @@ class Document:
         if self.is_timed:  # a sentence may run across subtitles
             return "\n".join(block.text for each in self.chapters for block in each.blocks)
         return "\n\n".join(chapter.text for chapter in self.chapters)
+
+
+def read_part(archive: ZipFile, name: str) -> bytes:
+    """One file of an EPUB or a DOCX. Raises KeyError if there is none."""
+    if archive.getinfo(name).file_size > MAX_PART_BYTES:
+        raise DocumentError(f"has a part past the limit of {MAX_PART_BYTES >> 20} MB; split it")
+    return archive.read(name)
 
 
 def too_deep() -> DocumentError:

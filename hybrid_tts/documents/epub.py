@@ -18,13 +18,13 @@ from defusedxml.ElementTree import fromstring
 
 from hybrid_tts.documents.document import (
     MAX_NESTING,
-    MAX_PART_BYTES,
     Block,
     Document,
     DocumentError,
     IsWord,
     by_headings,
     cut_at,
+    read_part,
 )
 from hybrid_tts.documents.furniture import NAVIGATION, is_mostly_links
 from hybrid_tts.documents.html import decode_markup, html_blocks, parse
@@ -55,12 +55,9 @@ class _Entry:
 
 def _read(archive: ZipFile, path: str) -> bytes:
     try:
-        member = archive.getinfo(path)
+        return read_part(archive, path)
     except KeyError:
         raise DocumentError(f"is damaged: it lacks its {path!r:.80}; get it again") from None
-    if member.file_size > MAX_PART_BYTES:
-        raise DocumentError(f"has a part past the limit of {MAX_PART_BYTES >> 20} MB; split it")
-    return archive.read(member)
 
 
 def _as_xml(match: re.Match[bytes]) -> bytes:

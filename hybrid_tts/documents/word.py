@@ -13,7 +13,6 @@ from lxml import etree
 
 from hybrid_tts.documents.document import (
     CODE_STYLE,
-    MAX_PART_BYTES,
     MONOSPACED,
     Block,
     Document,
@@ -21,6 +20,7 @@ from hybrid_tts.documents.document import (
     IsWord,
     by_headings,
     looks_like_code,
+    read_part,
     too_deep,
     with_drop_capitals,
 )
@@ -102,10 +102,8 @@ def _part(archive: ZipFile, name: str | None) -> Any:
     """An empty element, if there is no such part."""
     if name is None:
         return etree.Element("none")
-    if archive.getinfo(name).file_size > MAX_PART_BYTES:
-        raise DocumentError(f"has a part past the limit of {MAX_PART_BYTES >> 20} MB; split it")
     parser = etree.XMLParser(resolve_entities=False, remove_comments=True, remove_pis=True)
-    return etree.fromstring(archive.read(name), parser)
+    return etree.fromstring(read_part(archive, name), parser)
 
 
 def _links(archive: ZipFile, source: str) -> list[tuple[str, str]]:

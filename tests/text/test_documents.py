@@ -22,17 +22,6 @@ def words(document):
     return " ".join(token.text for token in normalise(document.text))
 
 
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("documents")
-
-    def read(content, name="file"):
-        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_document(folder / name, "en-us")
-
-    return read
-
-
 def changed(name, replacements):
     """A zip of the story, with some members replaced, added, or (by None) removed."""
     with zipfile.ZipFile(STORY / name) as source:

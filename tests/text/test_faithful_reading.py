@@ -10,7 +10,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hybrid_tts.documents.reading import read_document
 from hybrid_tts.errors import TextError
 from hybrid_tts.text.english.normalise import normalise
 
@@ -20,14 +19,8 @@ def said(text):
 
 
 @pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("documents")
-
-    def read(content, name="a.html"):
-        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_document(folder / name, "en-us")
-
-    return read
+def read(read):
+    return lambda content, name="a.html": read(content, name)
 
 
 def epub(body, files=()):

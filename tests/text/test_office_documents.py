@@ -9,22 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hybrid_tts.documents.reading import read_document
 from hybrid_tts.errors import TextError
 
 USUAL = "http://schemas.openxmlformats.org/wordprocessingml/2006/main"
 STRICT = "http://purl.oclc.org/ooxml/wordprocessingml/main"
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("office")
-
-    def read(content, name="file"):
-        (folder / name).write_bytes(content)
-        return read_document(folder / name, "en-us")
-
-    return read
 
 
 def paragraphs(document):

@@ -4,6 +4,7 @@ import unicodedata
 
 import regex
 
+from hybrid_tts.text.espeak.readings.figures import RAISED
 from hybrid_tts.text.espeak.readings.reader import Reader
 from hybrid_tts.text.espeak.words import alone
 from hybrid_tts.text.identification import own_scripts, script_of
@@ -11,14 +12,13 @@ from hybrid_tts.text.markup.markdown import COLOUR_CODE, INLINE_MARK
 from hybrid_tts.text.offsets import MappedText, Span
 from hybrid_tts.text.tokeniser import Tokeniser
 
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NOISE = regex.compile(
     rf"(?P<drop>{COLOUR_CODE.pattern}|\u00ad\r?\n|{INLINE_MARK}|\[\d{{1,3}}\]"
     r"|(?<=\p{Ll})[-‐] ?(?:\r\n?|\n)[ \t]{0,20}(?=\p{Ll})(?!(?:und|oder|en|of)\b)"
     r"|(?![\s\u200c\u200d])[\p{Cf}\p{Cc}\p{Cs}\ufe00-\ufe0f])"
     r"|(?P<space>(?! \S)(?:[\r\n] {0,3}>++|\s)++)"
     r"|(?P<decomposed>\p{L}[\u0300-\u036f]{1,9}+|\p{Hangul_Syllable_Type=L}[\u1160-\u11ff]{1,2})"
-    rf"|(?P<fraction>[{_RAISED}]{{1,9}}+[⁄/][₀-₉]{{1,9}}+)"
+    rf"|(?P<fraction>[{RAISED}]{{1,9}}+[⁄/][₀-₉]{{1,9}}+)"
     r"|(?P<exponent>(?<=[\d)]|\b\p{L})[ⁿˣⁱᵏ](?!\p{L}))"
     r"|(?P<digit>(?![0-9])\d)|[<>!]=|(?<!-)->"
     r"|(?![ºª])(?=\p{Alphabetic})[\p{dt=Super}\p{dt=Sub}\p{dt=Circle}]|\p{dt=Font}"

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from html import entities, unescape
 
 from hybrid_tts.text.markup.markdown import CODE
-from hybrid_tts.text.markup.scripts import SCRIPTS as SCRIPTS
 from hybrid_tts.text.markup.scripts import linear_mathml, scripted
 from hybrid_tts.text.offsets import Edit
 

@@ -23,7 +23,7 @@ DAY, MONTH = r"(?P<day>3[01]|[12]\d|0?[1-9])", r"(?P<month>1[0-2]|0?[1-9])"
 _UNSPACED = "\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af"  # scripts in which a word may touch a sign
 END = rf"(?![^\W_{_UNSPACED}])"
 MAX_DIGITS = 15  # a longer number is read digit by digit
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _WORD = re.compile(r"[^\W\d_]+")
 _CONTEXT = 40
 _FIGURE = re.compile(r"[\d¼-¾⅐-⅞]")
@@ -228,7 +228,7 @@ class FigureReader(Reader):
     def _power(self, match: Match) -> str | None:
         """After a longer word, raised figures mark a footnote."""
         before = match.string[max(match.start() - 4, 0) : match.start()]
-        if match[0][0] in _RAISED and not re.search(r"(?:[\d)]|\b[^\W\d]{1,2})\Z", before):
+        if match[0][0] in RAISED and not re.search(r"(?:[\d)]|\b[^\W\d]{1,2})\Z", before):
             return self._small_number(match)
         return self.power(self._small_number(match))
 
@@ -309,7 +309,7 @@ class FigureReader(Reader):
             (rf"−|{free}(?:-|(?<!\d )–)(?=(?:[A-Z]{{0,2}}[$€£¥₹₽₩₺] ?|√)?[\d¼-¾])", self._minus),
             (r"(?<=\d)[-–](?=[\d .,]{1,20}+=)|(?<=\d )[-–](?=[\d .,]{1,20}+=)", self._minus),
             (rf"(?<=[\d.%°€])(?:[–~]|{hyphen}){last}|(?<=\d )[-–~](?= ?[-−]?\d)", self._range_word),
-            (rf"[⁻⁺]?[{_RAISED}]{{1,15}}+", self._power),
+            (rf"[⁻⁺]?[{RAISED}]{{1,15}}+", self._power),
             (r"₋?[₀-₉]{1,15}+", self._small_number),
             (r"(?<=\d):(?=\d)(?![0-5]\d(?!\d))|(?<=\d ):(?= \d)", lambda _: self.signs.get(":")),
         ]
