@@ -37,7 +37,7 @@ from hybrid_tts.text.features import FEATURE_VERSION, linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
 
 EXAMPLE_VERSION = 2
-NETWORK_VERSION = 6
+NETWORK_VERSION = 7
 MEASURED_SENTENCES = 100
 FITTED_MINUTES = 30  # of a longer corpus, an even sample is fitted
 

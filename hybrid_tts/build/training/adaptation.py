@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from hybrid_tts.settings.build import ModelSettings
-from hybrid_tts.text.espeak.library import has_tones
 from hybrid_tts.text.languages import iso_code
 
 BASE_LANGUAGES = ("en", "nl", "ru")  # of which it has heard real people, at length
@@ -26,7 +25,6 @@ class Start:
     path: Path  # the fitted base as ONNX, or an earlier run's .pt
     rate_share: float
     length_share: float
-    f0_share: float  # of F0's usual pull on the weights
 
 
 def needs_training(model: ModelSettings, language: str, minutes: float) -> bool:
@@ -50,6 +48,4 @@ def training_start(path: Path, model: ModelSettings, language: str, minutes: flo
             for ends in zip(GENTLE, THOROUGH, strict=True)
         )
         rate = max(rate, usual)
-    # At a new language's rate the takes' melodies are learnt by heart. Tones do need that rate.
-    f0_share = 1 if model.warm_start_rate or has_tones(language) else usual / rate
-    return Start(path, model.warm_start_rate or rate, model.warm_start_length or length, f0_share)
+    return Start(path, model.warm_start_rate or rate, model.warm_start_length or length)

@@ -35,6 +35,9 @@ from hybrid_tts.system.progress import track
 WARM_UP = 0.05  # share of the steps
 SGD_MOMENTUM = 0.9
 VALIDATION_BATCH_ROWS = 2048
+# In adapting: how many times harder F0 pulls on the weights than in the loss that is reported,
+# and the share of each sentence's mean error that is let pass.
+MELODY_PULL, FREE_LEVEL = 4, 0.6
 log = logging.getLogger(__name__)
 
 
@@ -43,22 +46,36 @@ def batch_inputs(batch: Batch, device: torch.device) -> list[Tensor | None]:
     return [None if array is None else torch.from_numpy(array).to(device) for array in arrays]
 
 
-def row_loss(
-    output: Tensor, wanted: Tensor, weight: Tensor, framed: bool, f0_share: float = 1
-) -> Tensor:
+def _f0_errors(differences: Tensor, voiced: Tensor) -> Tensor:
+    """Interpolated F0 is only a guess, so it counts for little. All are (N,)."""
+    return F0_WEIGHT * (differences**2).clamp(max=9) * (0.1 + voiced)
+
+
+def row_loss(output: Tensor, wanted: Tensor, weight: Tensor, framed: bool) -> Tensor:
     """The error of standardised rows (N, C), summed over columns and averaged over rows."""
     errors = (output - wanted) ** 2
     if framed:
         voicing = functional.binary_cross_entropy_with_logits(
             output[:, VOICING], wanted[:, VOICING], reduction="none"
         )
-        # Interpolated F0 is only a guess, so it counts for little.
-        f0 = errors[:, LOG_F0].clamp(max=9) * (0.1 + wanted[:, VOICING])
-        f0 = torch.lerp(f0.detach(), f0, f0_share)  # the same loss, with a share of its gradient
-        rows = errors[:, VOICING + 1 :].sum(1) + F0_WEIGHT * f0 + VOICING_WEIGHT * voicing
+        f0 = _f0_errors(output[:, LOG_F0] - wanted[:, LOG_F0], wanted[:, VOICING])
+        rows = errors[:, VOICING + 1 :].sum(1) + f0 + VOICING_WEIGHT * voicing
     else:
         rows = errors.sum(1)
     return (rows * weight).sum() / weight.sum()
+
+
+def melody_loss(output: Tensor, wanted: Tensor, weight: Tensor, sentences: Tensor) -> Tensor:
+    """What adapting adds to `row_loss`; `sentences` (N,) numbers each frame's sentence.
+
+    A speaker's melody is learnt too slowly beside 60 magnitudes. And how high a whole sentence
+    lies is mostly their mood, which its text does not tell.
+    """
+    differences, voiced = output[:, LOG_F0] - wanted[:, LOG_F0], wanted[:, VOICING]
+    members = functional.one_hot(sentences) * (weight * (0.1 + voiced))[:, None]
+    means = differences @ members / (members.sum(0) + 1e-6)
+    within = _f0_errors(differences - FREE_LEVEL * means[sentences], voiced)
+    return (MELODY_PULL * within - _f0_errors(differences, voiced)) @ weight / weight.sum()
 
 
 @functools.cache
@@ -113,14 +130,19 @@ def epoch_count(settings: NetworkSettings, steps_per_epoch: int, length: float) 
 
 
 def _batch_loss(
-    network: Network, batch: Batch, standard: Standardisation, f0_share: float = 1
+    network: Network, batch: Batch, standard: Standardisation, is_adapted: bool = False
 ) -> Tensor:
     device = network.embed.weight.device
     with torch.autocast(device.type, torch.bfloat16, enabled=_has_quick_bfloat16(device)):
         output = network(*batch_inputs(batch, device))
     wanted = torch.from_numpy(standard(batch.wanted)).to(device)
     weight = torch.from_numpy(batch.weight).to(device)
-    return row_loss(output.float(), wanted, weight, network.place is not None, f0_share)
+    loss = row_loss(output.float(), wanted, weight, network.place is not None)
+    if not is_adapted or batch.phone is None:
+        return loss
+    sentences = torch.from_numpy(np.cumsum(batch.keep == 0, dtype=np.int64)[batch.phone])
+    added = melody_loss(output.float(), wanted, weight, sentences.to(device))
+    return loss + added - added.detach()  # its gradient alone, so that all runs' losses compare
 
 
 @torch.no_grad()
@@ -192,7 +214,7 @@ def train_network(
             factor = rate_factor(model.optimiser, seen / (epochs * rows))
             optimiser.param_groups[0]["lr"] = rate * factor
             seen += int(batch.weight.sum())
-            loss = _batch_loss(network, batch, standard, start.f0_share if start else 1)
+            loss = _batch_loss(network, batch, standard, is_adapted=start is not None)
             if not math.isfinite(value := loss.item()):
                 checkpoint.unlink(missing_ok=True)
                 raise HybridTTSError(
