@@ -1,7 +1,7 @@
 """Takes that are slower or less distinct than the speaker's others."""
 
-from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
@@ -19,6 +19,7 @@ BLURRED, BLURRED_DEVIATIONS = 1.1, 3.5  # echo alone seldom gives so much
 _SMOOTHED, _STEP = 6, 8  # frames
 _FIT_WEIGHT = 0.3
 _STEADY_PHONES = 40  # a longer take varies no less
+_USUAL_TAKES = 100  # with more, the limit rises, or chance alone would take some past it
 _SPREAD_EFFICIENCY = 0.37  # of a median deviation: the degrees of freedom that a take adds
 
 
@@ -26,20 +27,26 @@ def _spoken(label: Label) -> np.ndarray:
     return np.array([segment.word >= 0 for segment in label.utterance.segments()])
 
 
-def _phone_lengths(label: Label) -> list[tuple[str, int]]:
-    """In frames."""
+def _phone_lengths(label: Label) -> list[tuple[str, bool, int]]:
+    """Each phone, whether its word ends a written phrase, and its frames."""
+    words = label.utterance.words
     pairs = zip(label.utterance.segments(), label.durations.sum(axis=1), strict=True)
-    return [(segment.phone, frames) for segment, frames in pairs if segment.word >= 0]
+    return [(s.phone, bool(words[s.word].punctuation), n) for s, n in pairs if s.word >= 0]
 
 
 def _paces(labels: Sequence[Label]) -> np.ndarray:
-    """The log of the time that each take's phones last, over what those phones usually do."""
+    """The log of the time that each take's phones last, over what those phones usually do.
+
+    Everyone draws out a phrase's last word, so a take of many short phrases is given more time.
+    """
     takes = [_phone_lengths(label) for label in labels]
-    lengths = defaultdict(list)
-    for phone, frames in (pair for take in takes for pair in take):
-        lengths[phone].append(frames)
-    usual = {phone: np.mean(frames) for phone, frames in lengths.items()}
-    return np.log([sum(n for _, n in take) / sum(usual[p] for p, _ in take) for take in takes])
+    names, is_final, frames = map(np.array, zip(*chain.from_iterable(takes), strict=True))
+    phones = np.unique(names, return_inverse=True)[1]
+    usual = np.ones(len(frames))
+    for groups in (phones, is_final.astype(np.intp)):
+        usual *= np.bincount(groups, frames)[groups] / np.bincount(groups, usual)[groups]
+    owners = np.repeat(np.arange(len(takes)), [len(take) for take in takes])
+    return np.log(np.bincount(owners, frames) / np.bincount(owners, usual))
 
 
 def _blur(features: np.ndarray, label: Label) -> float:
@@ -58,7 +65,8 @@ def _excess(values: np.ndarray, phones: np.ndarray, least: float, deviations: fl
     excess = values - np.median(values)
     scaled = excess * np.sqrt(np.minimum(phones, _STEADY_PHONES))
     # Few takes tell their spread poorly, so the limit is as rare a value of Student's t.
-    limit = stdtrit(_SPREAD_EFFICIENCY * len(values), ndtr(deviations)) * spread(scaled)
+    chance = ndtr(-deviations) * min(1, _USUAL_TAKES / len(values))
+    limit = stdtrit(_SPREAD_EFFICIENCY * len(values), 1 - chance) * spread(scaled)
     return np.where((excess > least) & (scaled > limit), excess, 0)
 
 
