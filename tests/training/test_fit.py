@@ -1,5 +1,8 @@
 """The closed-form fit of the base's output layer, and the choice between it and training."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -65,3 +68,17 @@ def test_a_new_language_is_trained_further_unless_the_user_says(tmp_path):
     known, new = (training_start(tmp_path, usual, language, 15) for language in ("en-us", "cs"))
     assert new.rate_share > known.rate_share
     assert training_start(tmp_path, given, "cs", 15).rate_share == 0.01
+
+
+def test_adapting_heeds_a_wrong_contour_more_and_a_wrong_level_less():
+    script = """
+import torch
+from hybrid_tts.build.training.training import LOG_F0, VOICING, melody_loss
+for errors in ([1.0, -1.0] * 4, [0.0] * 8, [1.0] * 4 + [-1.0] * 4):
+    wanted, output = torch.zeros(8, 62), torch.zeros(8, 62)
+    wanted[:, VOICING], output[:, LOG_F0] = 1, torch.tensor(errors)
+    print(melody_loss(output, wanted, torch.ones(8), torch.arange(8) // 4).item())
+"""
+    output = subprocess.check_output([sys.executable, "-c", script], text=True)
+    contour, none, level = map(float, output.split())
+    assert contour > none == 0 > level
