@@ -114,14 +114,16 @@ def pack(listed: Mapping[str, Listing]) -> PackedLexicon:
         symbols = (entry.role, *entry.phones)
         return bytes(codes.setdefault(symbol, FIRST_CODE + len(codes)) for symbol in symbols)
 
-    def row(listing: Listing) -> bytes:
+    def row(word: str) -> bytes:
+        listing = listed[word]
         fields = (listing.main, listing.rare, listing.british)
         flag = b"!" * listing.makes_compounds
-        return b"\t".join([*(b" ".join(map(coded, field)) for field in fields), flag])
+        entries = (b" ".join(map(coded, field)) for field in fields)
+        return b"\n" + b"\t".join([word.encode(), *entries, flag])
 
     words = sorted(listed)
     groups = [words[start : start + BLOCK_WORDS] for start in range(0, len(words), BLOCK_WORDS)]
-    blocks = [zlib.compress(msgpack.encode({w: row(listed[w]) for w in g}), 9) for g in groups]
+    blocks = [zlib.compress(b"".join(map(row, group)), 9) for group in groups]
     return PackedLexicon(list(codes), words[::BLOCK_WORDS], blocks)
 
 

@@ -29,7 +29,7 @@ from hybrid_tts.compose.groups import (
 from hybrid_tts.errors import SettingsError
 from hybrid_tts.settings import flatten, mode_from_dict
 from hybrid_tts.settings.build import ModelSettings, Settings, settings_from_dict
-from hybrid_tts.settings.modes import MODES, Mode
+from hybrid_tts.settings.modes import MODES, Mode, Registration
 from hybrid_tts.settings.schema import suggestion
 
 _OVERRIDE = re.compile(r"(?P<prefix>~|\+{0,2})(?P<key>[\w.]+)(=(?P<value>.*))?", re.DOTALL)
@@ -75,9 +75,16 @@ def _adaptation(model: ModelSettings, overrides: Sequence[str]) -> str:
 def load_mode(name: Option, overrides: Sequence[str] = ()) -> Mode:
     """A mode by its name or file, after overrides such as `mode.alpha=0.3` or `mode=NAME`."""
     option, changes = _chosen_mode(name, overrides)
+    if isinstance(option, str) and not changes:
+        return _packaged_mode(option, MODES[option])
     data = option_values("mode", option)
     # Importing Hydra takes longer than speaking a sentence.
     return mode_from_dict(merged(data, _mode_changes(changes)) if changes else data)
+
+
+@functools.lru_cache(maxsize=32)
+def _packaged_mode(name: str, _registered_as: Registration) -> Mode:
+    return mode_from_dict(packaged("mode", name))
 
 
 def _chosen_mode(name: Option, overrides: Sequence[str]) -> tuple[str | Path, tuple[str, ...]]:

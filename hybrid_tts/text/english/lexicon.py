@@ -34,7 +34,7 @@ class Listing(Struct, frozen=True):
 
 
 class PackedLexicon(Struct, frozen=True):
-    """A block is a compressed map from a word to the fields of its Listing, between tabs.
+    """A block is compressed rows, each after a newline: a word and its Listing, between tabs.
 
     Spaces separate a field's entries. An entry has a byte for its role, and one for each phone.
     """
@@ -43,8 +43,15 @@ class PackedLexicon(Struct, frozen=True):
     first_words: list[str]  # of each block
     blocks: list[bytes]
 
-    def block(self, index: int) -> dict[str, bytes]:
-        return msgpack.decode(zlib.decompress(self.blocks[index]), type=dict[str, bytes])
+    def words(self, index: int) -> list[str]:
+        rows = zlib.decompress(self.blocks[index]).split(b"\n")[1:]
+        return [row.partition(b"\t")[0].decode() for row in rows]
+
+    def fields(self, word: str) -> bytes:
+        """Empty for an unknown word."""
+        block = zlib.decompress(self.blocks[self.block_of(word)])
+        key = b"\n%b\t" % word.replace("\t", " ").encode(errors="replace")
+        return block.partition(key)[2].partition(b"\n")[0]
 
     def block_of(self, word: str) -> int:
         return max(bisect_right(self.first_words, word) - 1, 0)
@@ -71,7 +78,7 @@ def listing(word: str) -> Listing:
 
 def packed_listing(word: str) -> Listing:
     lexicon = _lexicon()
-    if not (row := lexicon.block(lexicon.block_of(word)).get(word)):
+    if not (row := lexicon.fields(word)):
         return Listing()
     *fields, makes_compounds = row.split(b"\t")
     main, rare, british = (tuple(map(lexicon.entry, field.split())) for field in fields)
@@ -82,7 +89,7 @@ def listed_words(prefix: str = "") -> Iterator[str]:
     """The words that begin with `prefix`, in order."""
     lexicon = _lexicon()
     for index in range(lexicon.block_of(prefix), lexicon.block_of(prefix + "\U0010ffff") + 1):
-        yield from (word for word in lexicon.block(index) if word.startswith(prefix))
+        yield from (word for word in lexicon.words(index) if word.startswith(prefix))
 
 
 def syllable_count(word: str) -> int:
