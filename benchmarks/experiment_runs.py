@@ -16,10 +16,10 @@ from hybrid_tts.speak.manifest import MANIFEST_NAME
 SENTENCES = 60
 COOKING_SCRIPT = Path(__file__).with_name("cooking_script.txt")
 COOKING_TEST = Path(__file__).with_name("cooking_test.txt")
-GENERAL_SENTENCES = 200  # of the shipped script; they last longer than the cooking script
+DOMAIN_MINUTES = 6
 _SPOKEN = "--voice VOICE --sentences TEXT"
 _BUILT = "--corpus CORPUS --sentences TEXT"
-_DOMAIN = "mode=diphone,small_unit minutes=6"
+_DOMAIN = f"mode=diphone,small_unit minutes={DOMAIN_MINUTES}"
 # A word in capitals is the attribute of Materials that has its name.
 RUNS = {
     "seven_conditions": "seven_conditions --voice VOICE --sentences HELD_OUT",
@@ -45,8 +45,10 @@ class Materials:
 
     cooking_text = COOKING_TEST
 
-    def __init__(self, speaker: Path, other_speaker: Path, text: Path, folder: Path) -> None:
-        self._speaker, self._other_speaker = speaker, other_speaker
+    def __init__(
+        self, speaker: Path, other_speaker: Path, kokoro: Path, text: Path, folder: Path
+    ) -> None:
+        self._speaker, self._other_speaker, self._kokoro = speaker, other_speaker, kokoro
         self.text, self.folder = text, folder.absolute()
 
     @contextmanager
@@ -90,7 +92,8 @@ class Materials:
         return self.folder / "other"
 
     def _rendered(self, name: str, *options: object) -> Path:
-        run([sys.executable, ROOT / "recipes" / "render_starter.py", self.folder / name, *options])
+        recipe = [sys.executable, ROOT / "recipes" / "render_starter.py", self._kokoro]
+        run([*recipe, self.folder / name, "--minutes", DOMAIN_MINUTES, *options])
         return self.folder / name
 
     @cached_property
@@ -99,7 +102,7 @@ class Materials:
 
     @cached_property
     def general(self) -> Path:
-        return self._rendered("general", "--first", GENERAL_SENTENCES)
+        return self._rendered("general")
 
 
 def _filled_in(word: str, materials: Materials) -> str:

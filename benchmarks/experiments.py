@@ -118,7 +118,9 @@ def plot(sweeps: dict[Row, list[Point]]) -> bytes:
 
 def _measure(options: argparse.Namespace) -> str:
     make_folder(options.out_dir)
-    materials = Materials(options.corpus, options.other, options.sentences, options.out_dir)
+    materials = Materials(
+        options.corpus, options.other, options.kokoro, options.sentences, options.out_dir
+    )
     names = options.only or list(RUNS)
     for name in names:
         ablate(name, materials, bfloat16=options.bfloat16)
@@ -141,6 +143,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name, help in (
         ("--corpus", "a speaker's recordings, of over 40 minutes"),
         ("--other", "another speaker's, for pooled alignment"),
+        ("--kokoro", "a folder of Kokoro's voices, for the domain's recordings"),
         ("--sentences", f"a file of at least {SENTENCES} id|text lines"),
         ("--out-dir", "where the voices and reports are kept; run again to resume"),
     ):

@@ -23,15 +23,17 @@ def main() -> None:
     )
     parser.add_argument("voices", type=Path)
     parser.add_argument("out_dir", type=Path, help="the corpus folder to write")
+    parser.add_argument("--script", type=Path, default=shipped_script("en"), help="other text")
+    parser.add_argument("--minutes", type=float, default=MINUTES)
     parser.add_argument("--threads", type=int, default=0, help="CPU threads (default: all cores)")
     arguments = parser.parse_args()
     if not (voice := arguments.voices / VOICE).is_file():
         raise SystemExit(f"{arguments.voices} holds no {VOICE}")
     # A recorded sentence comes back as it is, and Kokoro's exclamations and questions are flat.
-    lines = shipped_script("en").read_text("utf-8").splitlines()
+    lines = arguments.script.read_text("utf-8").splitlines()
     statements = [line for line in lines if line.endswith(".")]
     kokoro = Kokoro(arguments.threads)
-    render_corpus(kokoro, voice, statements, arguments.out_dir, 60 * MINUTES, SPEED)
+    render_corpus(kokoro, voice, statements, arguments.out_dir, 60 * arguments.minutes, SPEED)
 
 
 if __name__ == "__main__":

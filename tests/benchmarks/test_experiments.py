@@ -47,4 +47,9 @@ def test_the_cooking_test_is_not_in_its_script():
 
 def test_too_few_recordings_to_hold_out_are_refused(tiny_corpus, tmp_path):
     with pytest.raises(BenchmarkError, match="under 120 recordings"):
-        _ = Materials(tiny_corpus, tiny_corpus, COOKING_TEST, tmp_path).corpus
+        _ = Materials(tiny_corpus, tiny_corpus, tmp_path, COOKING_TEST, tmp_path).corpus
+
+
+def test_the_domains_recordings_need_kokoros_voices(tmp_path):
+    with pytest.raises(BenchmarkError, match=r"holds no af_heart\.bin"):
+        _ = Materials(tmp_path, tmp_path, tmp_path, COOKING_TEST, tmp_path).cooking
