@@ -14,7 +14,7 @@ from hybrid_tts.speak.labels import Label
 
 MIN_PHONES = 12  # anyone draws out a word or two
 MIN_TAKES = 8  # of that length, to show what is usual
-SLOW, SLOW_DEVIATIONS = 1.33, 3.2
+SLOW, SLOW_DEVIATIONS = 1.4, 3.2  # foreign names alone can add a third
 BLURRED, BLURRED_DEVIATIONS = 1.1, 3.5  # echo alone seldom gives so much
 _SMOOTHED, _STEP = 6, 8  # frames
 _FIT_WEIGHT = 0.3
