@@ -96,7 +96,8 @@ def _play_stream(command: list[str], blocks: Blocks, rate: int, sample_rate: int
                 player.stdin.close()
         # ffplay exits 0 even with no device; its error output is the only sign.
         errors.seek(0)
-        is_mute = Path(command[0]).stem == "ffplay" and b"SDL" in errors.read(1 << 16)
+        said = errors.read(1 << 16) if Path(command[0]).stem == "ffplay" else b""
+        is_mute = b"SDL" in said or b"audio open failed" in said
         return player.returncode == 0 and not is_mute
 
 

@@ -71,6 +71,18 @@ def test_plays_or_else_writes_a_file(run, spoken, monkeypatch, player):
     assert ("speech.wav" in result.err) == Path("speech.wav").exists() == (not played)
 
 
+@pytest.mark.not_on_windows("Windows has a built-in player")
+@pytest.mark.parametrize("complaint", ["Could not initialize SDL", "to try, audio open failed"])
+def test_ffplay_with_no_device_exits_0_but_has_not_played(run, spoken, monkeypatch, complaint):
+    player = Path("ffplay").absolute()
+    player.write_text(f"#!/bin/sh\ncat > /dev/null\necho '{complaint}' >&2\n")
+    player.chmod(0o755)
+    monkeypatch.setattr("hybrid_tts.output.destination.PIPE_PLAYERS", [(str(player),)])
+    monkeypatch.setattr("hybrid_tts.output.destination.FILE_PLAYERS", [])
+    assert "speech.wav" in run("say", TEXT).err
+    np.testing.assert_array_equal(samples("speech.wav"), spoken)
+
+
 def test_a_closed_pipe_ends_quietly(spoken):
     command = [sys.executable, "-m", "hybrid_tts", "say", f"{TEXT} " * 20, "-o", "-"]
     command += ["--timings", "unfinished.json"]
