@@ -103,6 +103,7 @@ def test_check_names_the_other_person_or_the_one_that_a_clip_does_not_hold(two_p
         )
         assert {each["id"] for each in report["utterances"] if not each["usable"]} == gone
         assert report["summary"]["speakers"] == "several"
+        assert not any("left out" in each for each in report["summary"]["advice"])
 
 
 def test_a_voice_is_measured_on_the_wanted_person_and_keeps_every_message(

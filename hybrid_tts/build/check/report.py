@@ -60,7 +60,10 @@ class CheckReport:
         clipped = faulty["clipped"]
         advice = []
         if self.sound:
-            shares = (1 - len(usable) / len(self.utterances), len(clipped) / max(len(usable), 1))
+            # Another person's takes need no mending.
+            others = {each.id for each in self.problems if each.kind == "other_speaker"}
+            own = sum(item.id not in others for item in self.utterances)
+            shares = (1 - len(usable) / max(own, 1), len(clipped) / max(len(usable), 1))
             advice = advise(self.sound, seconds / 60, *shares, len(self.coverage.missing_phones))
         if self.matching == "suspect":
             advice.insert(0, "Match each transcript to its own recording.")
