@@ -28,6 +28,7 @@ def test_a_sign_is_read_or_named(code):
     for text, sign in [
         ("-6", "-"), ("2.5", "."), ("2,5", ","), ("4 < 7", "<"), ("4>3", ">"), ("5 €", "€"),
         ("5 %", "%"), ("√9", "√"), ("4*3", "*"), ("3⁄4", "⁄"), ("4^3", "^"), ("4 ≤ 7", "≤"),
+        ("3/4", "/"), ("km/h", "/"), ("a|b", "|"), ("0–5", "–"), ("1:100", ":"), ("x = -y", "-"),
     ]:  # fmt: skip
         words, warnings = read(code, text)
         assert warnings or words != read(code, text.replace(sign, " "))[0], text
@@ -36,8 +37,46 @@ def test_a_sign_is_read_or_named(code):
 
 
 def test_the_warning_names_the_sign():
-    words, [warning] = read("el", "3 < 10⁶")
+    words, [warning] = read("sw", "3 < 10⁶")
     assert words == ["3", "10"] and "< ⁶" in warning
+
+
+def test_a_sign_that_is_said_in_english_is_named():
+    words, [warning] = read("bn", "-6 + 2")
+    assert words[0] == "−" and "−" in warning and "English" in warning
+
+
+@pytest.mark.parametrize("code", ["en-us", "de", "it"])
+@pytest.mark.parametrize(
+    "row",
+    [
+        "- a - 6 °C", "* 5* hotel", "* *1900", "~ x ~ y", "| y = |x|", "| P(A|B)", "/ y = a/b",
+        "> (>n)", "⌊ ⌊x",
+    ],
+)  # fmt: skip
+def test_an_unclear_mark_is_named(code, row):
+    mark, text = row.split(" ", 1)
+    _, [warning] = read(code, text)
+    assert mark in warning.partition("such as")[2]
+
+
+@pytest.mark.parametrize("code", ["en-us", "de", "it"])
+@pytest.mark.parametrize("text", ["Ja - nein!", "*5 da* so", "| 1 | 2 |", "|a|b|", "mama/papa"])
+def test_prose_and_tables_give_no_warning(code, text):
+    assert read(code, text)[1] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "heard"),
+    [
+        ("V. Putin", "v putin"), ("V. Smith and J. Doe", "v smith and j doe"),
+        ("by V. Woolf", "by v woolf"), ("Roe v. Wade", "roe versus wade"),
+        ("V. Results", "five results"), ("# V. Lenin", "five lenin"),
+        ("IV. Rome\nV. Lenin", "four rome five lenin"),
+    ],
+)  # fmt: skip
+def test_an_initial_is_told_from_a_numeral(text, heard):
+    assert " ".join(read("en-us", text)[0]) == heard
 
 
 def test_marks_that_are_only_punctuation_stay_silent():
@@ -77,7 +116,7 @@ def calls(code, text):
 
 @pytest.mark.parametrize("code", KINDS)
 @settings(max_examples=8, deadline=None, derandomize=True)
-@given(st.text("0123459.,:-/ '()+<€²½IXa·", min_size=1, max_size=5))
+@given(st.text("0123459.,:-/ '()+<€²½IXa·=*|", min_size=1, max_size=5))
 def test_work_grows_in_step_with_the_text(code, piece):
     text = piece * (300 // len(piece))
     assert calls(code, text * 4) <= 6 * calls(code, text) + 2000

@@ -14,7 +14,8 @@ from hybrid_tts.text.english.rules.symbols import STROKE, sign_name
 from hybrid_tts.text.markup.markdown import CODE, COLOUR_CODE, INLINE_MARK
 from hybrid_tts.text.markup.scripts import RAISED_FRACTION, level_fraction
 from hybrid_tts.text.offsets import Edit, MappedText, Span
-from hybrid_tts.text.roman import roman_value
+from hybrid_tts.text.roman import listed_numerals, roman_value
+from hybrid_tts.text.tokeniser import plain_letter
 
 _NUMBERS = r"[1-9]\d{0,2}(?: ?[-–,;] ?[1-9]\d{0,2}){0,20}"
 _NOTE = (
@@ -114,7 +115,9 @@ def _is_one_number(match: re.Match[str]) -> bool:
     groups = match["whole"].split(separator)
     before = text[max(match.start() - 30, 0) : match.start()]
     if separator == ".":  # with two groups it is a decimal, and with four an IP address
-        return len(groups) == 3 and not before.lower().endswith("version ")
+        return (len(groups) == 3 or bool(match["cents"])) and not before.lower().endswith(
+            "version "
+        )
     if separator != " ":
         return True
     naming = re.search(_NAMING, before)
@@ -141,13 +144,19 @@ def _digit_group_edits(text: str) -> Iterator[Edit]:
             yield match.span(), f"{whole}.{match['cents']}" if match["cents"] else whole
 
 
+# A raised point that is no product, and a comma before a unit.
+_DECIMAL_MARK = (
+    r"(?<=\d)·(?=\d)(?!10[\^⁻⁰¹²³⁴-⁹]|[\d·+ ]{1,20}=)"
+    r"|(?<=\d)(?<!,\d)(?<!,\d\d),(?=\d\d? ?(?:%|°|(?:[kmμµ]?g|[mcd]?l|[kcm]?m)\b))"
+)
 _RAISED, _LOWERED = "⁰¹²³⁴-⁹⁺⁻ⁿⁱˣʸᵏ", "₀-₋ₐ-ₜᵢⱼ"
 _NOISE = (
     r"(?=[^A-Za-z0-9 ,.]|.[^!-~ ]| \s)(?:"
     rf"(?P<drop>{COLOUR_CODE.pattern}|\u00ad\r?\n|{INLINE_MARK})"
     r"|(?P<wrap>(?<=[a-z])[-‐] ?(?:\r\n?|\n)[ \t]{0,20}(?=[a-z]))"
     r"|(?P<space>(?! \S)(?:[\r\n] {0,3}>++|\s)++)"
-    rf"|(?P<raised>[{_RAISED}]{{1,9}})|(?P<lowered>[{_LOWERED}]{{1,9}})"
+    rf"|(?P<raised>(?!ⁿᵈ)[{_RAISED}⁽][{_RAISED}⁽⁾]{{0,9}}(?:[·˙][⁰¹²³⁴-⁹]{{1,9}}(?!\w))?)"
+    rf"|(?P<lowered>[{_LOWERED}]{{1,9}})"
     r"|(?P<prime>(?<=(?<![^\W\d_])[^\W\d_])[′″‴](?![a-z]))"
     r"|(?P<struck>[^\w\s][\u0337\u0338\u20d2\u20e5])"
     r"|(?P<accent>(?<![^\W\d])(?:[b-df-hj-np-tv-zXYα-ω][\u0302\u0304\u0305\u20d7]|[ŷȳ])(?!\w))"
@@ -160,6 +169,7 @@ _REPLACEMENTS = {
     "’": "'", "‘": "'", "ʼ": "'", "´": "'", "′": "'", "“": '"', "”": '"', "„": '"', "″": '"',
     "«": '"', "»": '"', "‐": "-", "‑": "-", "‒": "-", "º": "°", "˚": "°", "µ": "μ", "™": "",
     "®": "", "№": "#", "。": ".", "、": ",", "‽": "?", "∕": "/", "∶": ":",
+    "٫": ".", "٬": ",", "٪": "%", "˗": "−", "⁒": "−", "〜": "~",
 }  # fmt: skip
 
 
@@ -173,6 +183,8 @@ def _plain(character: str) -> str:
         return str(int(character))
     if sign_name(character):
         return character
+    if letter := plain_letter(character):
+        return letter
     parts = "".join(
         part for part in unicodedata.normalize("NFKD", character) if not unicodedata.combining(part)
     )
@@ -191,7 +203,7 @@ def _wrapped_hyphen(match: re.Match[str]) -> str:
 
 
 def _raised_or_lowered(match: re.Match[str]) -> str:
-    plain = unicodedata.normalize("NFKC", match[0])
+    plain = unicodedata.normalize("NFKC", re.sub("[·˙]", ".", match[0]))
     base = match.string[max(match.start() - 3, 0) : match.start()]
     if match["raised"]:
         return f" {plain}" if plain[-1] in "+−" else f"^{plain}"  # an ion's charge, or a power
@@ -202,7 +214,8 @@ def _raised_or_lowered(match: re.Match[str]) -> str:
 
 def _replacement(match: re.Match[str]) -> str:
     if match["letter"]:
-        return _plain(match[0][0])
+        plain = _plain(match[0][0])
+        return plain.lstrip() if match.string.endswith(("-", "–"), 0, match.start()) else plain
     if match["raised"] or match["lowered"]:
         return _raised_or_lowered(match)
     if match["prime"]:
@@ -237,6 +250,7 @@ def clean(original: str, paragraph: Span) -> MappedText:
     plain.copy(original[slice(*paragraph)], paragraph[0])
     if (numeral := _LONE_NUMERAL.match(plain.text)) and _is_chapter_number(original, paragraph):
         return plain.edited([(numeral.span(), str(roman_value(numeral[0])))])
+    plain = plain.edited(listed_numerals(original, paragraph))
     if not plain.text.isascii():
         fractions = RAISED_FRACTION.finditer(plain.text)
         plain = plain.edited((match.span(), level_fraction(match)) for match in fractions)
@@ -244,5 +258,7 @@ def clean(original: str, paragraph: Span) -> MappedText:
         plain = plain.edited(_footnote_edits(plain.text))
     if re.search(r"\d[^\d,]\d{3}", plain.text):
         plain = plain.edited(_digit_group_edits(plain.text))
+    if re.search(r"\d[,·]\d", plain.text):
+        plain = plain.edited((mark.span(), ".") for mark in re.finditer(_DECIMAL_MARK, plain.text))
     matches = re.finditer(_NOISE, plain.text) if _MAY_BE_NOISE.search(plain.text) else ()
     return plain.edited((match.span(), _replacement(match)) for match in matches)

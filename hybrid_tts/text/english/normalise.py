@@ -20,7 +20,7 @@ from hybrid_tts.text.english.rules import words as words
 from hybrid_tts.text.english.rules.rule import Reading, Rule
 from hybrid_tts.text.markup.html import html_edits
 from hybrid_tts.text.offsets import MappedText
-from hybrid_tts.text.tokeniser import Tokeniser
+from hybrid_tts.text.tokeniser import Tokeniser, carries_meaning
 
 _SENTENCE_END = re.compile(r"[?!]|\.(?!\w)|\.(?=[A-Z][a-z])")
 _PHRASE_END = re.compile(r"[,;:()\[\]|—–―•·]|--| - ")
@@ -65,7 +65,8 @@ def _read_at(text: str, start: int, is_british: bool) -> tuple[Reading, int]:
     for rule in _rules_by_start(is_british).get(text[start], ()):
         if (match := rule.compiled.match(text, start)) and (read := rule.read(match)) is not None:
             return with_and(read) if is_british else read, match.end()
-    return [] if text[start] in _SILENT else None, start + 1
+    is_silent = text[start] in _SILENT and not carries_meaning(text, start)
+    return [] if is_silent else None, start + 1
 
 
 AMERICAN, BRITISH = (

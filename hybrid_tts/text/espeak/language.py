@@ -13,7 +13,7 @@ from hybrid_tts.text.espeak import library
 from hybrid_tts.text.espeak.readings import load_reader
 from hybrid_tts.text.espeak.symbols import stand_ins
 from hybrid_tts.text.espeak.tokens import make_tokeniser
-from hybrid_tts.text.espeak.words import alone, character_name, in_phrase
+from hybrid_tts.text.espeak.words import alone, character_name, has_name, in_phrase
 from hybrid_tts.text.identification import common_words
 from hybrid_tts.text.language import Lexicons, Pronunciation, first_entry
 from hybrid_tts.text.markup.element import SPELLED, Element, x_sampa_to_ipa
@@ -22,9 +22,11 @@ from hybrid_tts.text.offsets import MappedText
 from hybrid_tts.text.phoneset import PhoneSet
 from hybrid_tts.text.scripts import shipped_script
 from hybrid_tts.text.utterance import Utterance
+from hybrid_tts.text.warnings import warn
 
 _FUNCTION_WORD = "prep"  # the class of any word that eSpeak NG leaves without a main stress
 _MAX_PHRASE = 20  # words at a time; eSpeak NG would cut a longer phrase where it likes
+_MAX_NAMED = 40  # characters in a warning
 _MAX_ACRONYM = 4  # letters
 _LONG_ACRONYMS = {"UNESCO", "UNICEF", "UNHCR", "COVID", "ASCII", "ASEAN", "BRICS", "NASDAQ"}
 
@@ -61,7 +63,17 @@ class EspeakLanguage:
         return MappedText(text).edited(html_edits(text))
 
     def read_tokens(self, text: str, *, warns: bool = True) -> Iterator[Token]:
-        return self._tokeniser.tokens(text, warns=warns)
+        wordless: dict[str, None] = {}
+        for token in self._tokeniser.tokens(text, warns=warns):
+            if not token.text[0].isalpha() and not has_name(token.text, self.code):
+                wordless[token.text] = None
+            yield token
+        if wordless and warns:
+            warn(
+                "There is no word for %r in %s, so it is said in English if at all; write it out.",
+                " ".join(wordless)[:_MAX_NAMED],
+                self.name.partition(" (")[0],
+            )
 
     def read_element(self, element: Element, written: str) -> str | tuple[Token, ...]:
         if element.name == "phoneme":

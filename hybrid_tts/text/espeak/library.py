@@ -107,12 +107,31 @@ def voices() -> dict[str, Voice]:
     return found
 
 
-def _convert(library: ctypes.CDLL, text: str, mode: int) -> list[list[str]]:
-    buffer = ctypes.create_string_buffer(text.encode(errors="replace"))
+def _printed(text: str, code: str, mode: int) -> str:
+    global _selected
+    plain = unicodedata.normalize("NFC", text).replace("\0", " ")
+    buffer = ctypes.create_string_buffer(plain.encode(errors="replace"))
     position, clauses = ctypes.c_void_p(ctypes.addressof(buffer)), []
-    while position.value:
-        clauses.append(library.espeak_TextToPhonemes(ctypes.byref(position), _UTF8, mode) or b"")
-    words = _SWITCH.sub("", b" ".join(clauses).decode(errors="ignore")).split(" ")
+    with _lock:
+        library = _open()[0]
+        if _selected != code:
+            if library.espeak_SetVoiceByName(voices()[code].identifier.encode()):
+                raise HybridTTSError(f"eSpeak NG cannot load {code}; reinstall it")
+            _selected = code
+        while position.value:
+            clauses.append(
+                library.espeak_TextToPhonemes(ctypes.byref(position), _UTF8, mode) or b""
+            )
+    return b" ".join(clauses).decode(errors="ignore")
+
+
+def switches_language(text: str, code: str) -> bool:
+    """Whether it reads some of the text by another language's rules, nearly always English."""
+    return bool(_SWITCH.search(_printed(text, code, _IPA)))
+
+
+def _convert(text: str, code: str, mode: int) -> list[list[str]]:
+    words = _SWITCH.sub("", _printed(text, code, mode)).split(" ")
     return [word.split(_SEPARATOR) for word in words if word]
 
 
@@ -126,16 +145,9 @@ def _completed(symbol: str, name: str, code: str) -> str:
 
 def phonemes(text: str, code: str) -> list[list[str]]:
     """IPA symbols, by eSpeak NG's own words. A tone follows its vowel in raised digits."""
-    global _selected
-    text = unicodedata.normalize("NFC", text).replace("\0", " ")
     with _lock:
-        library = _open()[0]
-        if _selected != code:
-            if library.espeak_SetVoiceByName(voices()[code].identifier.encode()):
-                raise HybridTTSError(f"eSpeak NG cannot load {code}; reinstall it")
-            _selected = code
-        words = _convert(library, text, _IPA)
-        names = _convert(library, text, _NAMES) if has_tones(code) or code in _MISPRINTED else []
+        words = _convert(text, code, _IPA)
+        names = _convert(text, code, _NAMES) if has_tones(code) or code in _MISPRINTED else []
     for word, named in zip(words, names, strict=True) if len(names) == len(words) else ():
         if len(word) == len(named):
             word[:] = map(_completed, word, named, repeat(code))

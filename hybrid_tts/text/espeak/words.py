@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 import regex
 
 from hybrid_tts.text.annotated import Phones
-from hybrid_tts.text.espeak.library import phonemes
+from hybrid_tts.text.espeak.library import phonemes, switches_language
 from hybrid_tts.text.espeak.symbols import word_phones
 
 _SPELLING = "\x0118Y {} \x01Y"  # the embedded commands that turn spelling on and off
@@ -23,6 +23,12 @@ def _spoken(text: str, code: str) -> list[Phones]:
 @lru_cache(maxsize=16384)
 def alone(word: str, code: str) -> Phones:
     return tuple(phone for phones in _spoken(word, code) for phone in phones)
+
+
+@lru_cache(maxsize=1024)
+def has_name(sign: str, code: str) -> bool:
+    """Whether eSpeak NG reads a sign or a number in the language itself."""
+    return bool(alone(sign, code)) and not switches_language(sign, code)
 
 
 def character_name(character: str, code: str) -> Phones:

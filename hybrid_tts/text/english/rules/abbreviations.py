@@ -35,7 +35,9 @@ def _leading(match: Match) -> Reading:
     words, place = _lookup(match)
     has_stop = match[0].endswith(".")
     if place == "name":
-        return words if has_stop and precedes(match, " [A-Z]") else None
+        # A capital is more often an initial: "V. Putin", "by V. Woolf".
+        is_initial = match[1] == "V" and not re.search(r"[A-Z]{2} \Z", before(match))
+        return words if has_stop and not is_initial and precedes(match, " [A-Z]") else None
     if place == "number":
         if match[1] == "no" and follows(match, "said|says?|is|was|or"):
             return None

@@ -108,8 +108,15 @@ def _unit(match: Match) -> Reading:
 
 
 def _per(match: Match) -> Reading:
-    last = re.search(r"\d[ -]?(?:[%€$£¢]|(°?[A-Za-zμ]*))(?:\^?\d)?\.?\Z", before(match))
-    if not last or (last[1] and not _names(last[1])):
+    """After a number and its unit, between two units, or in "2 tablets/day"."""
+    last = re.search(r"(\d[ -]?)?(?:[%€$£¢]|(°?[A-Za-zμ]*))(?:\^?\d)?\.?\Z", before(match))
+    number, word = last.groups() if last else ("", "")
+    is_unit = bool(word and _names(word))
+    if number:
+        is_rate = is_unit or not word or (match[1] in _PERIODS and word not in _PERIODS)
+    else:
+        is_rate = (is_unit and len(word) > 1) or follows(match, r"\d+(?:\.\d+)?")
+    if not is_rate:
         return None
     period = "day" if match[1] == "d" else match[1]
     names = [period] if period in _PERIODS else _names(period)
@@ -231,7 +238,7 @@ def _money(match: Match) -> Reading:
 
 MONEY = (
     Rule(
-        _CURRENCY_SIGNS + "ABCEGIJKU",
+        _CURRENCY_SIGNS + "ABCEGHIJKNRU",
         rf"(?P<currency>{_CURRENCY}) ?(?P<minus>[-−])?"
         rf"(?:(?P<low>{WHOLE})[-–](?P=currency)?(?=\d))?{_AMOUNT}{_SCALE}(?: USD\b)?",
         _money,

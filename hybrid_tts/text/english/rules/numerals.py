@@ -18,6 +18,7 @@ from hybrid_tts.text.english.rules.rule import (
     precedes,
     says,
 )
+from hybrid_tts.text.tokeniser import is_minus, is_range
 
 _SCALES = {"k": "thousand", "K": "thousand", "M": "million", "B": "billion", "bn": "billion"}
 _MILLIONS_OF = r" (?:people|users|views|followers|customers|copies|dollars|pounds|euros)\b"
@@ -95,7 +96,7 @@ RATIOS = (
             word for part in match[0].split(":") for word in ("by", *numbers.decimal(part))
         ][1:],
     ),
-    says(":", r"(?<=\d):(?=\d)", "to"),
+    says(":", r"(?<=\d):(?=\d)|(?<=\d ):(?= \d)", "to"),
     Rule("xX×", r"(?<!\b0)[xX×](?= ?\.?\d)", _by),
     says("x", rf"(?<=\d)(?<!\^\d)x{END}", "times"),
 )
@@ -159,18 +160,24 @@ _CALENDAR = rf"{_NAMED}(?:[a-z]{{0,3}}day|r?uary|ch|il|e|y|ust|t?ember|ober|t|s|
 
 
 def _dash(match: Match) -> Reading:
+    if is_minus(match.string, match.start()):
+        return ["minus"]
+    if match[0] == "—":
+        return None
     left = before(match)
-    if not precedes(match, r" ?[-−]?[$£€¥]?\.?\d"):
+    if not precedes(match, r" ?[-−]?(?:[A-Z]{0,2}[$£€¥₹₩₽₿]|(?:USD|EUR|GBP|CHF) ?)?\.?\d"):
         is_period = re.search(rf"(?:{_CALENDAR}|\d) ?\Z", left) and precedes(
             match, rf" ?(?:{_CALENDAR}|present\b)"
         )
         return ["to"] if is_period else None
+    if is_range(match.string, match.start()):
+        return ["to"]
     if left.endswith(" ") == precedes(match, " ") and re.search(_RANGE_START, left):
-        if precedes(match, r"[\d .+*×/-]+=") or re.search(r"=[\d .+*×/-]+\Z", left):
+        if re.search(r"=[\d .+*×/-]+\Z", left):
             return ["minus"]
         return [] if left.endswith("50") and precedes(match, r"50\b") else ["to"]
     is_sign = not precedes(match, " ") and not re.search(r"[\w.)%-]\Z", left)
     return ["minus"] if is_sign or re.search(r"\b[nxy] \Z", left) else None
 
 
-DASHES = (Rule("-–", "[-–]", _dash),)
+DASHES = (Rule("-–—", ".", _dash),)

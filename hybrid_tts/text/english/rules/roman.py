@@ -3,7 +3,8 @@
 import re
 
 from hybrid_tts.text.english import numbers
-from hybrid_tts.text.english.lexicon import is_word
+from hybrid_tts.text.english.lexicon import is_word, listing
+from hybrid_tts.text.english.morphology import stems
 from hybrid_tts.text.english.rules.rule import (
     OPENERS,
     Match,
@@ -13,6 +14,7 @@ from hybrid_tts.text.english.rules.rule import (
     before,
     follows,
     precedes,
+    says,
 )
 from hybrid_tts.text.roman import roman_value
 
@@ -75,12 +77,19 @@ def _numeral(match: Match) -> Reading:
     return [*words[:-1], words[-1] + (match[2] or "")]
 
 
+def _is_common(word: str) -> bool:
+    """The British lexicon and the parts of compounds have few names of people."""
+    listings = map(listing, (word, *(stem for stem, _ in stems(word))))
+    return any(each.british or each.makes_compounds for each in listings)
+
+
 def _heading_number(match: Match) -> Reading:
-    """One letter may be an initial, so a title has to follow it, and not a sentence."""
-    title = after(match, 100)
-    is_title = len(title) < 100 and not re.search(r"[a-z]\. |\.\Z", title[2:])
-    if len(match[0]) == 1 and not (is_title or precedes(match, rf". (?:{OPENERS})\b")):
-        return None
+    """One letter may be an initial, so a title has to follow it, and not a name or a sentence."""
+    if len(match[0]) == 1 and not precedes(match, rf". [\"']?(?:{OPENERS})\b"):
+        title = after(match, 100)[2:]
+        is_title = len(title) < 98 and not re.search(r"[a-z]\. |\.\Z|\b[A-Z]\. ", title)
+        if not (is_title and _is_common(re.findall("[a-z]+", title.lower())[0])):
+            return None
     return numbers.cardinal(roman_value(match[0]))
 
 
@@ -90,6 +99,7 @@ HEADING_NUMBERS = (
         r"\A(?=[IVX]|L[IVX])(?:XL|L?X{0,3})(?:I[XV]|V?I{0,3})(?=\. [\"']?[A-Z](?!\.))",
         _heading_number,
     ),
+    says("I", r"\AI\.(?= [A-Z][a-z])", "I"),  # an initial
 )
 ROMAN_NUMERALS = (
     Rule(

@@ -4,6 +4,7 @@ import unicodedata
 
 from hybrid_tts.text.english.lexicon import table
 from hybrid_tts.text.english.rules.rule import Match, Reading, Rule, follows, precedes, says
+from hybrid_tts.text.tokeniser import is_times
 
 STROKE = "\u0338"
 _GREEK = "αβγδεζηθικλμνξοπρστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ"
@@ -65,15 +66,19 @@ SYMBOLS = (
         r"(?<= )>(?= )|(?<![A-Za-z/\"])>(?= ?[-$]?\.?\d)|(?<=(?<![\w</])[a-z])>(?=\w)",
         "greater than",
     ),
-    says("~", r"(?<=\d)~(?=\d)", "to"),
+    says("~", r"(?<=\d)~(?=\d)|(?<=\d )~(?= \d)", "to"),
     says("~", r"~(?= ?[$£€]?\d)", "about"),
     says("#", r"#(?= ?\d)", "number"),
     says("#", r"(?<=\b[A-G])#", "sharp"),
     says("#", r"(?<!\w)#(?=[A-Za-z])", "hashtag"),
     says("#", r"(?<=[a-z] )#(?= [a-z])", "pound"),
-    says("*", r"(?<=\d)\*(?=\d)|(?<=[\w)] )\*(?= [\w(])", "times"),
+    says("*", r"(?<=[\w)] )\*(?= [\w(])", "times"),
+    Rule("*", ".", lambda match: ["times"] if is_times(match.string, match.start()) else None),
+    says("!", r"(?:(?<=[\d)])|(?<=\b[a-z]))!(?= ?[=/×])", "factorial"),
     says("/", r"(?<=[\d)] )/(?= [\d(])", "divided by"),
     says("/", r"(?<=\d)/(?=\d)", "slash"),
+    says("/", r"(?<=[\d)])/(?=[a-z]\b|\()|(?:(?<=\b[a-z])|(?<=\)))/(?=[\d(])", "over"),
+    says("^", r"(?<=[\w)] )\^(?= [-−]?\d)", "to the power of"),
     says("^", r"(?<=[\w)α-ω])\^2(?!\.?\d)", "squared"),
     says("^", r"(?<=[\w)α-ω])\^3(?!\.?\d)", "cubed"),
     says("^*", r"(?<=[\w)α-ω])(?:\^|\*\*)(?=[({]?[-−+]?\w)", "to the power of"),

@@ -25,8 +25,11 @@ def _time(match: Match) -> Reading:
     hour, minute, second = int(match[1]), int(match[2] or 0), (match[3] or "0").replace(",", ".")
     half = match[4]
     if not half and (
-        follows(match, "ratio(?: of| is)?|scale(?: of)?|odds(?: of| are)?")
-        or precedes(match, " (?:ratio|scale|aspect|odds)")
+        follows(
+            match,
+            "(?:ratio|scale|odds|dilut(?:ed?|ion)|mix(?:ed)?|tit[er]{2})(?: of| is| are| it)?",
+        )
+        or precedes(match, " (?:ratio|scale|aspect|odds|dilution|mix|solution)")
     ):
         return None
     words = numbers.cardinal(hour) + (numbers.two_digits(minute) if minute else [])

@@ -25,6 +25,9 @@ class Chinese(FigureReader):
     def decimal(self, whole: int, fraction: str, match: Match) -> str:
         return f"{self.spell(whole)} {self.decimal_word} {self.digits(fraction)}"
 
+    def fraction(self, top: int, bottom: int) -> str:
+        return f"{self.spell(bottom)} 分之 {self.spell(top)}"
+
     def power(self, exponent: str) -> str:
         return f"的 {exponent} 次方"
 

@@ -18,7 +18,7 @@ Patterns = Mapping[str, str]  # by plural category, with {0} for the number
 _LOCALES = {"cmn": "zh", "pt": "pt_PT", "pt-br": "pt", "es-419": "es_419", "hyw": "hy"}
 _RULES = {"cmn": "zh", "nb": "no", "pt": "pt_PT", "pt-br": "pt"}
 _UNITS = {
-    "concentr-percent": "%", "concentr-permille": "‰", "angle-degree": "°",
+    "concentr-percent": "%", "concentr-permille": "‰", "angle-degree": "° º",
     "temperature-celsius": "°C ºC °_C °С", "temperature-fahrenheit": "°F ºF °_F",
     "length-kilometer": "km", "length-meter": "m", "length-centimeter": "cm",
     "length-millimeter": "mm", "length-micrometer": "μm", "length-nanometer": "nm",
@@ -34,6 +34,7 @@ _UNITS = {
     "frequency-gigahertz": "GHz", "digital-megabyte": "MB", "digital-gigabyte": "GB",
     "digital-terabyte": "TB", "pressure-hectopascal": "hPa", "electric-ohm": "Ω",
 }  # fmt: skip
+_PERIODS = {"duration-hour": "h", "duration-second": "s", "duration-day": "d"}  # only in a rate
 # Signs that people write anywhere. A locale's own use of one comes first.
 _CURRENCIES = {
     "USD": "$ US$", "EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "", "CHF": "", "RUB": "₽",
@@ -128,9 +129,28 @@ class Cldr:
         return "," if self._locale.number_symbols["latn"]["decimal"] == "," else "."
 
     @cached_property
+    def conjunction(self) -> str:
+        """The word for "and"."""
+        return str(self._locale.list_patterns["standard"]["2"]).format("", "").strip()
+
+    def per(self, form: str) -> str:
+        """The pattern for a rate, such as "{0} per hour" for "h"."""
+        units = (unit for unit, forms in (_UNITS | _PERIODS).items() if form in forms.split())
+        patterns = self._locale._data["unit_patterns"].get(next(units, ""), {}).get("long", {})
+        if "/" not in patterns.get("per", "/") or "other" not in patterns:
+            return str(patterns.get("per", ""))
+        name = patterns.get("one", patterns["other"]).replace("{0}", "").strip()
+        rate = self._locale._data["compound_unit_patterns"].get("per", {}).get("long", {})
+        return str(rate.get("compound", "")).replace("{1}", name)
+
+    @cached_property
     def months(self) -> list[str]:
         """As they stand in a date."""
         return [self._locale.months["format"]["wide"][month] for month in range(1, 13)]
+
+    @cached_property
+    def weekdays(self) -> list[str]:
+        return list(self._locale.days["format"]["wide"].values())
 
     @cached_property
     def scales(self) -> set[str]:

@@ -2,12 +2,12 @@
 
 import re
 
-from hybrid_tts.text.espeak.readings.figures import END, Match, Rule, words_before
+from hybrid_tts.text.espeak.readings.figures import END, Match, Rule
 from hybrid_tts.text.espeak.readings.numbers import ROMAN, Noun, NumberReader
 from hybrid_tts.text.roman import roman_value
 
 _SEAM = re.compile(r"\B(?=honderd|duizend)|(?<=honderd)(?!en\b|ste)(?=\w{3})")
-_NOT_NAMES = ("De", "Het", "Een", "Op", "In", "Van", "Met", "Via", "En", "Meneer", "Mevrouw")
+_NOT_NAMES = ("Het", "Een", "Van", "Met", "Via", "Meneer", "Mevrouw", "Vitamine")
 
 
 class Dutch(NumberReader):
@@ -45,8 +45,7 @@ class Dutch(NumberReader):
         )
 
     def _ruler(self, match: Match) -> str | None:
-        name = words_before(match)[0]
-        is_name = name.istitle() and name not in _NOT_NAMES
+        is_name = self.name_before(match) not in ("", *_NOT_NAMES)
         return f"de {self.ordinal(roman_value(match['roman']), match)}" if is_name else None
 
     def time(self, hour: int, minute: int, match: Match) -> str:

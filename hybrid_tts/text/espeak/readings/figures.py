@@ -5,15 +5,16 @@ Every repeat in a rule has a limit, so the work at one place does not grow with 
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from decimal import Decimal
 from functools import cache, cached_property
 from pathlib import Path
 
 from hybrid_tts.text.espeak.readings.cldr import Cldr, Patterns
 from hybrid_tts.text.espeak.readings.reader import Reader
-from hybrid_tts.text.espeak.words import alone
+from hybrid_tts.text.espeak.words import alone, has_name
 from hybrid_tts.text.identification import own_scripts, script_of
+from hybrid_tts.text.tokeniser import is_minus, is_range
 
 Match = re.Match[str]
 Read = Callable[[Match], str | None]  # None leaves the text to later rules
@@ -33,8 +34,20 @@ TELEPHONE = (
     r"(?:(?: ?[-/–] ?| ?\(|\) ?| )?\d{1,12}+){1,7}+(?![.,:]?\d)"
     r"|0\d(?:\.\d\d){4}(?!\d)|(?:\(\d{3}\) ?|\d{3}-)?\d{3}-\d\d-\d\d(?!\d)"
     r"|(?:\(\d{3}\) ?|\d{3}-)\d{3}-\d{4}(?!\d)|\d{3}-\d{3}-\d{3}(?!\d)"
+    r"|(?:\d{2,3} \d{3}|[6-9]\d\d \d\d) \d\d \d\d(?!\d)|\d{3}[- ]0\d{3}(?!\d)"
 )
 _SIGNED_AMOUNT = re.compile(r"\+(?:\d{1,3}(?: \d{3}){1,2}(?<=00)|\d{1,9})")
+_FRACTION = r"(?P<part>\d/\d\d?(?![\d/])|\d{1,3}⁄\d{1,3}(?!\d)|[¼-¾⅐-⅞])"
+_ARTICLES = ("il", "al", "del", "nel", "dal", "sul", "un", "o", "no", "do", "ao", "el")
+_PLACINGS = ("quedó", "terminó", "acabó", "puesto", "ficou", "terminou", "em", "arrivato")
+# Near one of these, in many languages, 1:10 is no time.
+_RATIO_WORDS = (
+    "scala", "escala", "skala*", "skali", "målestok*", "měřítk*", "mierk*", "mittakaava*", "ölçe*",
+    "масштаб*", "propor*", "rapporto", "stosunk*", "poměr*", "pomer*", "förhålland*", "dilui*",
+)  # fmt: skip
+_TELEPHONE_WORD = re.compile(
+    r"(?i)\b(?:tel|tlf|fax|puh|тел|τηλ)\b|tel[eé]f|телефон|τηλέφ|puhelin|电话|電話|手机|전화|फ़?ोन|هاتف"
+)
 _ORDINAL_STOP = ("da", "nb", "fi", "tr", "hr", "sr", "hu", "lb")  # "3." is "third"
 
 
@@ -51,6 +64,25 @@ def word_before(match: Match) -> str:
 def word_after(match: Match) -> str:
     following = match.string[match.end() : match.end() + _CONTEXT]
     return word[0] if following[:1] == " " and (word := _WORD.match(following, 1)) else ""
+
+
+def _recent_words(match: Match) -> list[str]:
+    before = match.string[max(match.start() - _CONTEXT, 0) : match.start()]
+    return re.findall(r"\w+", before.lower())[-4:]
+
+
+def _joins_amounts(dash: Match) -> bool:
+    text, at = dash.string, dash.start()
+    if not _FIGURE.search(text, at, at + 4):
+        return False
+    return is_range(text, at) or bool(re.fullmatch(rf"\d[{_UNSPACED}]", text[max(at - 2, 0) : at]))
+
+
+def is_temperature(number: int, match: Match) -> bool:
+    """For "25º", which is typed for degrees as often as for an ordinal."""
+    is_signed = match.string.endswith(("-", "−", "–", "+"), 0, match.start())
+    is_alone = len(word_after(match)) < 3 and word_before(match) not in _ARTICLES + _PLACINGS
+    return "." not in match[0] and (is_signed or (number > 10 and is_alone))
 
 
 def alternatives(forms: Iterable[str]) -> str:
@@ -72,6 +104,10 @@ def _sign_words() -> dict[str, dict[str, str]]:
 
 class FigureReader(Reader):
     """Whole numbers stay in figures, which eSpeak NG reads."""
+
+    time_words = ""  # a pattern of what may come before a time
+    ratios: Collection[str] = _RATIO_WORDS  # near one, 1:10 is no time; * is any ending
+    telephones: Collection[str] = ()  # soon after one, a long number is a telephone's
 
     def __init__(self, code: str) -> None:
         super().__init__(code)
@@ -158,6 +194,12 @@ class FigureReader(Reader):
     def power(self, exponent: str) -> str | None:
         return f"{self.signs['^']} {exponent}" if "^" in self.signs else None
 
+    def fraction(self, top: int, bottom: int) -> str:
+        return f"{self.spell(top)} {self.sign_name('/') or '/'} {self.spell(bottom)}"
+
+    def ratio(self, first: int, second: int) -> str:
+        return f"{self.spell(first)} {self.signs[':']} {self.spell(second)}"
+
     def telephone_group(self, figures: str) -> str:
         return self.digits(figures)
 
@@ -177,12 +219,9 @@ class FigureReader(Reader):
             return None
         whole = int(figures)
         words = self.decimal(whole, fraction, match) if fraction else self.cardinal(whole, match)
-        if not (words and form):
-            return words
         scale = parts.get("scale") or ""
         count = Decimal(1_000_000 if scale else f"{whole}.{fraction}")
-        pattern = self.cldr.counted(self.measures[form], count)
-        return pattern.lower().replace("{0}", f" {words} {scale} ")
+        return words and self._with_unit(f"{words} {scale}", form, count)
 
     def _priced(self, match: Match) -> str | None:
         words = self.read_amount(match)
@@ -194,6 +233,70 @@ class FigureReader(Reader):
             return None
         plus = self.signs.get("+", "+") if match[0][0] == "+" else ""
         return f"{plus} {' , '.join(map(self.telephone_group, groups))}"
+
+    def _named_telephone(self, match: Match) -> str | None:
+        words = _recent_words(match)
+        is_named = _TELEPHONE_WORD.search(" ".join(words)) or any(
+            w in self.telephones for w in words
+        )
+        return self.read_telephone(match) if is_named and not match[0].endswith("000") else None
+
+    def is_ratio(self, match: Match) -> bool:
+        words = _recent_words(match)
+        if match[0].startswith("1:"):
+            words += re.findall(r"\A[ -](\w+)", match.string[match.end() : match.end() + _CONTEXT])
+        pattern = "|".join(self.ratios).replace("*", r"\w*")
+        is_time = self.time_words and re.fullmatch(self.time_words, word_before(match))
+        return not is_time and any(re.fullmatch(pattern, word.lower()) for word in words)
+
+    def _ratio(self, match: Match) -> str | None:
+        if ":" not in self.signs or not self.is_ratio(match):
+            return None
+        return self.ratio(int(match[1]), int(re.sub(r"\D", "", match[2])))
+
+    def read_fraction(self, match: Match) -> str | None:
+        """A decimal has the same value and needs no grammar, so "1½" is read as "1.5"."""
+        top, bottom = map(int, re.split("[/⁄]", unicodedata.normalize("NFKC", match["part"])))
+        whole, part, noun = match["units"], match["part"], match["noun"] or ""
+        if not 0 < top < bottom:
+            return None
+        if not (whole or noun):
+            if len(part) > 1:  # it may be a date
+                return self.fraction(top, bottom)
+            if has_name(part, self.code):
+                return part
+        if not 1000 * top % bottom:
+            decimal = f"{whole or 0}.{1000 * top // bottom:03}".rstrip("0") + noun
+            amount = re.match(r"(?P<whole>\d+)\.(?P<fraction>\d+)(?P<noun>.*)", decimal)
+            if amount and (words := self.read_amount(amount)):
+                return words
+        joint = self._sayable(self.cldr.conjunction) or "+"
+        words = f"{self.spell(int(whole))} {joint} " if whole else ""
+        return self._with_unit(words + self.fraction(top, bottom), noun, Decimal("0.5"))
+
+    def _with_unit(self, words: str, form: str, count: Decimal) -> str:
+        if not form:
+            return words
+        pattern = self.cldr.counted(self.measures[form.replace(" ", "_")], count)
+        return pattern.lower().replace("{0}", f" {words} ")
+
+    def rate(self, form: str) -> str:
+        """The words for "/h", where they follow the amount."""
+        before, _, after = self.cldr.per(form).partition("{0}")
+        return "" if before else self._sayable(after.strip().lower())
+
+    def _rate(self, match: Match) -> str:
+        """After a number, a unit or money, or before a unit that is no other word."""
+        before = match.string[max(match.start() - _CONTEXT, 0) : match.start()]
+        is_amount = re.search(r"\d ?[^\d ]{0,20}\Z", before) or len(match[1]) > 1
+        return self.rate(match[1]) if is_amount else ""
+
+    def _lone_rate(self, match: Match) -> str | None:
+        """With no number: "in km/h"."""
+        if match[0] in self.measures:
+            return self._with_unit("", match[0], Decimal(5))
+        rate = match[1] in self.measures and self.rate(match[2])
+        return f"{self._with_unit('', match[1], Decimal(5))} {rate}" if rate else None
 
     def _joined(self, match: Match, word: str) -> str:
         return f" {word} ".join(map(self._as_written, re.findall(r"\d+", match[0])))
@@ -207,6 +310,8 @@ class FigureReader(Reader):
 
     def _ordinal(self, match: Match) -> str:
         number, sign = int(match[1]), match[2].lstrip(".")
+        if sign == "º" and is_temperature(number, match):
+            return ""
         if sign in ("º", "ª") or (sign == "°" and self._is_ordinal_degree(number, match)):
             return self._sayable(self.cldr.ordinal(number, ("masculine", "feminine")[sign == "ª"]))
         if not sign and self.code in _ORDINAL_STOP and word_after(match).islower():
@@ -215,9 +320,8 @@ class FigureReader(Reader):
 
     def _is_ordinal_degree(self, number: int, match: Match) -> bool:
         """Keyboards lack º, so "il 3° piano" is common."""
-        articles = ("il", "al", "del", "nel", "dal", "sul", "un", "o", "no", "do", "ao")
         is_before_noun = number > 0 and len(word_after(match)) > 2
-        return self.code[:2] in ("it", "pt") and is_before_noun and word_before(match) in articles
+        return self.code[:2] in ("it", "pt") and is_before_noun and word_before(match) in _ARTICLES
 
     def _small_number(self, match: Match) -> str:
         """Raised or lowered."""
@@ -255,7 +359,7 @@ class FigureReader(Reader):
     def unit_pattern(self, forms: Iterable[str]) -> str:
         # A stop after a unit is its own only where the sentence goes on.
         stop = r"(?:\.(?= ?[,;:)]| [^\W\dA-ZÀ-ÞА-Я]))?"
-        return rf"(?: ?(?P<noun>{alternatives(forms)})(?:(?<=\W)(?!\d)|{END}(?!['-])){stop})"
+        return rf"(?: ?(?P<noun>{alternatives(forms)})(?:(?<=\W)(?!\d)|{END}(?!'|-(?!\d))){stop})"
 
     def amount_rules(
         self, nouns: Iterable[str], currencies: Iterable[str], scales: Iterable[str]
@@ -283,6 +387,19 @@ class FigureReader(Reader):
             (r"\d{1,200}+", lambda match: self._as_written(match[0])),
         ]
 
+    def fraction_rule(self, nouns: Iterable[str]) -> Rule:
+        whole = r"(?<![\d/])(?:(?P<units>\d{1,4}+) ?)?"
+        return rf"{whole}{_FRACTION}{self.unit_pattern(nouns)}?", self.read_fraction
+
+    def ratio_rule(self, first: str, unless: str = "(?!)") -> Rule:
+        return rf"({first}):({self.grouped}|\d{{1,6}}+)(?![:.,]?\d|{unless})", self._ratio
+
+    def telephone_rules(self) -> list[Rule]:
+        return [
+            (TELEPHONE, self.read_telephone),
+            (r"\d{2,12}+(?:[ /-]\d{2,8}+){0,5}+(?![.,]\d)", self._named_telephone),
+        ]
+
     def figure_rules(self) -> list[Rule]:
         """For a place with a figure at it or just after it."""
         currencies = self.measures.keys() & self.cldr.currencies.keys()
@@ -290,8 +407,10 @@ class FigureReader(Reader):
         return [
             (rf"(?:{date})(?![-/]?\d)", self._date_in_figures),
             (r"0(\d)(?=:[0-5]\d)", lambda match: self.spell(int(match[1]))),  # an hour
+            self.ratio_rule("1"),
             *self.own_rules(),
-            (TELEPHONE, self.read_telephone),
+            *self.telephone_rules(),
+            self.fraction_rule(self.measures),
             (rf"(\d{{1,6}}+)(\.?[ºª°](?! ?[CF]\b)|\.(?= )|:?[^\W\d]{{1,3}}+{END})", self._ordinal),
             *self.amount_rules(self.measures, currencies, self.cldr.scales),
             *self.plain_number_rules(),
@@ -303,12 +422,24 @@ class FigureReader(Reader):
 
     def sign_rules(self) -> list[Rule]:
         """Other signs are read by their names, or named in a warning."""
-        hyphen, last = r"(?<!\d-\d)(?<!\d-\d\d)-(?!\d{0,20}+-)", r"(?=[-−]?(?:[1-9]|0[\d,.]\d))"
-        free = rf"(?:(?<![\w)%°-])|(?<=[{_UNSPACED}]))"
+        hyphen, last = r"(?<!\d-\d)(?<!\d-\d\d)-(?!\d{0,20}+-)", r"(?=[-−+]?(?:[1-9]|0[\d,.]\d))"
+        free = rf"(?:(?<![\w)%‰°′″-])(?<!\d[.'€$£])(?<!\d [€$£])|(?<=[{_UNSPACED}]))"
+        prefix = r"[A-Z]{0,2}[$£¥₠-₿%] ?|(?:CHF|EUR|USD|GBP|Fr\.|kr\.?) ?"
         return [
-            (rf"−|{free}(?:-|(?<!\d )–)(?=(?:[A-Z]{{0,2}}[$€£¥₹₽₩₺] ?|√)?[\d¼-¾])", self._minus),
-            (r"(?<=\d)[-–](?=[\d .,]{1,20}+=)|(?<=\d )[-–](?=[\d .,]{1,20}+=)", self._minus),
-            (rf"(?<=[\d.%°€])(?:[–~]|{hyphen}){last}|(?<=\d )[-–~](?= ?[-−]?\d)", self._range_word),
+            (rf"−|{free}(?:[-⁻]|(?<!\d )–)(?=(?:{prefix})?[\d¼-¾⅐-⅞])", self._minus),
+            ("[-–—]", self._dash),
+            (
+                rf"(?<=[\d.%°€])(?:[–—~]|{hyphen}){last}|(?<=\d )[-–~](?= ?[-−]?\d)",
+                self._range_word,
+            ),
+            (
+                r"(?<=[\d°])(?:…|\.{2,3})(?=[-−+]\d)|(?<=[IVX])[-–](?=[IVX]{1,7}\b)",
+                self._range_word,
+            ),
+            (r"(?<=\d)(?<!\b0)[xх](?=\d)|(?<=\d )[xх](?= \d)", lambda _: self.signs.get("×")),
+            (r"(?:(?<=\d)|(?<=\d )):(?= ?[\d.,]{1,20}+ ?=)", lambda _: self.signs.get("÷")),
+            (r"(?<![ /])/([^\W\d]{1,20}+)(?!\.\w)", self._rate),
+            (r"(?<![\w/])([^\W\d]{1,3}+)/([^\W\d]{1,3}+)(?![\w/])", self._lone_rate),
             (rf"[⁻⁺]?[{RAISED}]{{1,15}}+", self._power),
             (r"₋?[₀-₉]{1,15}+", self._small_number),
             (r"(?<=\d):(?=\d)(?![0-5]\d(?!\d))|(?<=\d ):(?= \d)", lambda _: self.signs.get(":")),
@@ -317,8 +448,13 @@ class FigureReader(Reader):
     def _range_word(self, match: Match) -> str | None:
         return self.signs.get("–")
 
-    def _minus(self, match: Match) -> str:
-        return self.minus
+    def _dash(self, match: Match) -> str | None:
+        if _joins_amounts(match):
+            return self._range_word(match)
+        return self.minus if is_minus(match.string, match.start()) else None
+
+    def _minus(self, match: Match) -> str | None:
+        return None if match[0] != "−" and _joins_amounts(match) else self.minus
 
     @cached_property
     def _near_figures(self) -> list[tuple[re.Pattern[str], Read]]:
@@ -338,4 +474,6 @@ class FigureReader(Reader):
         return None
 
     def sign_name(self, sign: str) -> str:
+        if sign == "&" and (word := self._sayable(self.cldr.conjunction)):
+            return word
         return self.signs.get(sign, "") if sign != "%" else ""

@@ -2,7 +2,7 @@
 
 import re
 
-from hybrid_tts.text.espeak.readings.figures import END, Match, Rule, word_after, words_before
+from hybrid_tts.text.espeak.readings.figures import END, Match, Rule, word_after
 from hybrid_tts.text.espeak.readings.numbers import HOUR, MINUTE, ROMAN, Noun, NumberReader
 from hybrid_tts.text.roman import roman_value
 
@@ -10,7 +10,18 @@ _FEMININE = re.compile(
     r"(?:.*(?:tion|sion|aison|ette|elle|ance|ence|ure|ille|ée|ie|ité|ine|ière|ise|sse|onne|ute|nde)"
     r"|fois|nuit|femme|page|place|chambre|pomme|table|porte|lettre|part|voix|chose)s?"
 )
-_BOTH_GENDERS = re.compile(r"([^·]{2,})·\w{0,5}es?(?:·s)?")
+# Both genders are written in "étudiant·e·s", "étudiant.e.s" and "étudiant(e)s".
+_ENDING = "(?:e|[ltnsv]e|[eè]re|t?rice|euse|ale|elle|ive|enne|sse)"
+_BOTH_GENDERS = (
+    r"((?:[^\W\d_]|['-]){2,40}+)"
+    rf"(?i:[·⋅•‧∙・][^\W\d]{{0,5}}es?(?:[·⋅•‧∙・.]s)?|\.{_ENDING}\.s|\.e|\({_ENDING}s?\)(?:s|\(s\))?)"
+    r"(?!\w|\.\w)"
+)
+_NOT_NOUNS = {
+    "pour", "dans", "avec", "sans", "puis", "mais", "de", "du", "des", "et", "ou", "en", "au",
+    "aux", "le", "la", "les", "un", "une", "par", "sur", "est", "sont", "que", "qui", "plus",
+    "moins",
+}  # fmt: skip
 _PARTS = {2: "demi", 3: "tiers", 4: "quart"}
 
 
@@ -48,10 +59,9 @@ class French(NumberReader):
         part = "demi" + "e" * (gender == "f") if bottom == 2 else self.fraction(top, bottom)
         return f"{self.cardinal(whole, match, gender)} {name} et {part}"
 
-    def _and_a_half(self, match: Match) -> str:
-        """The noun comes between: "une tasse et demie"."""
-        gender = "f" if _FEMININE.fullmatch(match[2]) else "m"
-        return self.mixed(int(match[1]), 1, 2, Noun(gender, (match[2],), "unit"), match)
+    def noun_of(self, word: str) -> Noun | None:
+        gender = "f" if _FEMININE.fullmatch(word) else "m"
+        return None if word in _NOT_NOUNS else Noun(gender, (word,), "unit")
 
     def telephone_group(self, figures: str) -> str:
         """In pairs, unless they are already in threes."""
@@ -59,11 +69,9 @@ class French(NumberReader):
             return " , ".join(map(self.telephone_group, re.findall("..?", figures)))
         return self.digits(figures) if figures[0] == "0" else self.spell(int(figures))
 
-    def spelling(self, word: str) -> str:
-        """Both genders are written in "étudiant·e·s", and the first is read."""
-        if not (match := _BOTH_GENDERS.fullmatch(word)):
-            return word
-        return match[1] + "s" * (word[-1] == "s" and match[1][-1] not in "sx")
+    def _first_gender(self, match: Match) -> str:
+        word = match[1].lower()
+        return word + "s" * (match[0].lower().rstrip(")")[-1] == "s" and word[-1] not in "sx")
 
     def date(self, day: int, month: int, match: Match) -> str:
         return f"{'premier' if day == 1 else self.spell(day)} {self.months[month - 1]}"
@@ -73,18 +81,16 @@ class French(NumberReader):
         return f"{self.spell(hour, 'cardinal-feminine')} heure{'s' * (hour > 1)} {minutes}"
 
     def _ruler(self, match: Match) -> str | None:
-        is_name = words_before(match)[0].istitle() and len(match[0]) > 1
+        is_initial = len(match[0]) == 1 and match.string.startswith(". ", match.end())
+        is_name = self.name_before(match) and not is_initial
         return self.spell(roman_value(match["roman"])) if is_name else None
 
     def own_rules(self) -> list[Rule]:
         nth = rf"(?:ers?|res?|ères?|[èe]mes?|es?|ᵉʳ?){END}"
         return [
             (rf"(?:2|II)(?:nd|d)(e?s?){END}", lambda match: f"second{match[1]}"),
-            (
-                r"(\d{1,3})(?: 1[/⁄]2| ?½) "
-                r"(?!pour|dans|avec|sans|puis|mais)([a-zà-ÿ]{4,20}+)\b(?!['-])",
-                self._and_a_half,
-            ),
+            (_BOTH_GENDERS, self._first_gender),
+            (r"(?i)(le)[·⋅•‧∙](la)\b", lambda match: f"{match[1]} ou {match[2]}".lower()),
             (rf"{HOUR} ?h(?: ?{MINUTE})?{END}", self.read_time),
             (rf"(\d{{1,6}}){nth}", lambda match: self.ordinal(int(match[1]), match)),
             (

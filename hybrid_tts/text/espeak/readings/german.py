@@ -47,6 +47,16 @@ _SEAM = re.compile(
 class German(NumberReader):
     per, time_words = "pro", "um|ab|bis|gegen"
     clock_words = "Uhr|h"
+    ordered_nouns = (
+        "Jahrhundert",
+        "Jahrhunderts",
+        "Jh",
+        "Klasse",
+        "Platz",
+        "Stock",
+        "Mal",
+        "Weltkrieg",
+    )
 
     def respell(self, word: str) -> str:
         """eSpeak NG misreads the seams of a long numeral, and the short vowel of "vierzig"."""
@@ -114,14 +124,17 @@ class German(NumberReader):
             ",–-/"
         )
         is_called_for = self._ending(match) is not None and after.lower() not in _TAKES_E
-        is_known = after in ("Jahrhundert", "Jahrhunderts", "Jh", "Klasse", "Platz", "Stock", "Mal")
+        is_known = after in self.ordered_nouns
         if is_month or runs_on or is_known or (after and is_called_for):
             return self.ordinal(int(match[1]), match)
         return None
 
     def _ruler(self, match: Match) -> str | None:
-        if not words_before(match)[0].istitle() or self._ending(match) is not None:
-            return self.ordinal(roman_value(match["roman"]), match) if word_after(match) else None
+        is_called_for, has_stop = self._ending(match) is not None, match[0][-1] == "."
+        if is_called_for or not self.name_before(match):
+            is_initial = len(match["roman"]) == 1 and not is_called_for  # "von I. Kant"
+            is_ordinal = has_stop and word_after(match) and not is_initial
+            return self.ordinal(roman_value(match["roman"]), match) if is_ordinal else None
         is_woman = word_before(match).endswith(("a", "beth"))
         return (
             f"{'die' if is_woman else 'der'} {self.spell(roman_value(match['roman']), 'ordinal')}"
@@ -140,7 +153,7 @@ class German(NumberReader):
                 lambda _: "Freitag",
             ),
             (rf"{DAY}\.{MONTH}(?:\.(?= [^A-Z]|,)|(?=\.(?!\d)))", self.read_date),
-            (r"(\d{1,3})\.(?!\d)", self._with_stop),
+            (r"(\d{1,3})\.(?!\d|[-–](?!\w| \d))", self._with_stop),
             (rf"(?<!\w){ROMAN}(?:\.(?=.)|(?=\.))", self._ruler),
             (rf"(\d{{1,4}})-?(ern?|mal|fach\w{{0,2}}|jährig\w{{0,2}}){END}", self._with_suffix),
         ]

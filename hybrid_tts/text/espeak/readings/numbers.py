@@ -13,21 +13,27 @@ from hybrid_tts.text.espeak.readings.figures import (
     END,
     MAX_DIGITS,
     MONTH,
-    TELEPHONE,
     FigureReader,
     Match,
     Rule,
     alternatives,
-    word_before,
     words_before,
 )
+from hybrid_tts.text.identification import common_words
 from hybrid_tts.text.roman import roman_value
 
 HOUR, MINUTE = r"(?P<hour>2[0-4]|[01]?\d)", r"(?P<minute>[0-5]\d)"
 _WORD_LISTS = ("months", "conjunctions", "labels", "ratios", "telephones")
 ROMAN = r"(?P<roman>(?=[IVX])X{0,2}(?:IX|IV|V?I{0,3}))"
 _ANY_ROMAN = r"(?P<roman>(?=[IVX]|[LC][IVXLC])C{0,3}(?:XC|XL|L?X{0,3})(?:IX|IV|V?I{0,3}))"
-_FRACTION = r"(?P<part>\d/\d\d?(?![\d/])|\d{1,3}⁄\d{1,3}(?!\d)|[¼-¾⅐-⅞])"
+# Made of the three smallest letters, too long to be an acronym, or in a range.
+_SURE_ROMAN = (
+    r"(?P<roman>(?:(?=[IVX]{2}|[MDCLXVI]{5}|[IVX][-–][IVX]{1,7}\b)|(?<=[IVX][-–])(?=[IVX]))"
+    r"(?!XXX\b)"
+    r"M{0,3}(?:C[MD]|D?C{0,3})(?:X[CL]|L?X{0,3})(?:I[XV]|V?I{0,3}))"
+)
+# An X after any other word is a letter: "Malcolm X", "rayos X".
+_TENTHS = ("kar", "carl", "charles", "pi", "pí", "leo", "léo", "lo", "lu", "al", "christian")
 
 
 @dataclass(frozen=True)
@@ -40,11 +46,9 @@ class Noun:
 class NumberReader(FigureReader):
     per = ""  # between two units
     clock_words = ""  # a pattern of what may follow a time, and is then part of it
-    time_words = ""  # a pattern of what may come before one
+    ordered_nouns: Collection[str] = ()  # "3." before one is "third"
     counts: tuple[int, ...] = (1, 2)  # a number for each of a noun's forms
     labels: Collection[str] = ()  # a Roman numeral after one is a plain number
-    ratios: Collection[str] = ()  # soon after one, 1:10 is no time
-    telephones: Collection[str] = ()  # soon after one, a long number is a telephone's
 
     def __init__(self, code: str) -> None:
         super().__init__(code)
@@ -95,8 +99,13 @@ class NumberReader(FigureReader):
     def cents(self, number: int, currency: Noun, match: Match) -> str:
         return self.spell(number)
 
-    def fraction(self, top: int, bottom: int) -> str:
-        raise NotImplementedError
+    def is_thousands(self, match: Match) -> bool:
+        """Whether what looks like a number's decimal mark parts groups."""
+        return False
+
+    def noun_of(self, word: str) -> Noun | None:
+        """The word as a noun, in a language that says "one cup and a half"."""
+        return None
 
     def mixed(self, whole: int, top: int, bottom: int, noun: Noun | None, match: Match) -> str:
         """A whole number and a fraction, with their unit if they have one."""
@@ -142,13 +151,15 @@ class NumberReader(FigureReader):
         figures, fraction = re.sub(r"\D", "", match["whole"]), match["fraction"] or ""
         if len(figures) > MAX_DIGITS:
             return None
+        if self.is_thousands(match):
+            figures, fraction = figures + fraction, ""
         whole, written = int(figures), (parts.get("scale"), parts.get("noun"))
         if nouns := [self.nouns[form.replace(" ", "_")] for form in written if form]:
             words = self.counted(whole, fraction, nouns[0], match)
             return " ".join([words, *map(self.after_scale, nouns[1:])])
         return self.decimal(whole, fraction, match) if fraction else self.cardinal(whole, match)
 
-    def _fraction(self, match: Match) -> str | None:
+    def read_fraction(self, match: Match) -> str | None:
         top, bottom = map(int, re.split("[/⁄]", unicodedata.normalize("NFKC", match["part"])))
         if not 0 < top < bottom <= (10 if "/" in match["part"] and not match["units"] else 100):
             return None
@@ -161,41 +172,47 @@ class NumberReader(FigureReader):
         """A unit after a fraction."""
         return noun.forms[0]
 
-    def _follows(self, match: Match, words: Collection[str]) -> bool:
-        before = match.string[max(match.start() - 40, 0) : match.start()].lower()
-        return any(word in words for word in re.findall(r"\w+", before)[-4:])
+    def _and_a_half(self, match: Match) -> str | None:
+        noun = None if match[2] in self.nouns else self.noun_of(match[2])
+        return self.mixed(int(match[1]), 1, 2, noun, match) if noun else None
 
-    def _ratio(self, match: Match) -> str | None:
-        if re.fullmatch(self.time_words, word_before(match)) or not self._follows(
-            match, self.ratios
-        ):
-            return None
-        return self.ratio(int(match[1]), int(re.sub(r"\D", "", match[2])))
+    def _score(self, match: Match) -> str | None:
+        """A range would rise."""
+        first, second = int(match[1]), int(match[2])
+        is_score = first >= second and self.is_ratio(match)
+        return f"{self.spell(first)} , {self.spell(second)}" if is_score else None
 
-    def ratio(self, first: int, second: int) -> str:
-        return f"{self.spell(first)} {self.signs[':']} {self.spell(second)}"
-
-    def _named_telephone(self, match: Match) -> str | None:
-        is_round = match[0].endswith("000")
-        is_named = self._follows(match, self.telephones) and not is_round
-        return self.read_telephone(match) if is_named else None
+    def name_before(self, match: Match) -> str:
+        """The name of the ruler whom a Roman numeral numbers, if there is one."""
+        name, numeral = words_before(match)[0], match["roman"]
+        is_letter = numeral == "X" and not name.lower().startswith(_TENTHS)
+        return name if name.istitle() and len(name) > 2 and not is_letter else ""
 
     def _labelled(self, match: Match) -> str | None:
-        """Also a numeral that is all of a heading."""
-        is_heading = re.fullmatch(r"[IVX]{2,7}\.?", match.string)
+        """Also a numeral that opens a heading."""
+        heading = r"([IVX]{1,7})(?:\.?\Z|\. (\w{1,30}))"
+        opening = None if match.start() else re.match(heading, match.string)
+        title = opening and (opening[2] or "")
+        # One letter is an initial, unless a word such as "the" follows.
+        is_heading = (
+            title is not None
+            and title not in self.ordered_nouns
+            and (len(match[0]) > 1 or title.lower() in common_words(self.code))
+        )
         before, joint, label = (word.lower() for word in words_before(match, 3))
         is_second = before in self.conjunctions and label in self.labels and len(joint) < 6
         if is_heading or is_second or before in self.labels:
             return self.spell(roman_value(match["roman"]))
         return None
 
+    def rate(self, form: str) -> str:
+        noun = self.nouns.get(form)
+        return f"{self.per} {noun.forms[0]}" if noun and noun.kind == "unit" else ""
+
     def _per(self, match: Match) -> str | None:
-        if not re.search(
-            r"\d ?[^\d ]{1,5}\Z", match.string[max(match.start() - 7, 0) : match.start()]
-        ):
-            return None
-        noun = self.nouns.get(match[1] or "")
-        return f"{self.per} {noun.forms[0] if noun else match[1]}"
+        """After an amount, before any word: "5 €/Person"."""
+        before = match.string[max(match.start() - 7, 0) : match.start()]
+        return self.per if re.search(r"\d ?[^\d ]{1,5}\Z", before) else None
 
     def _abbreviation(self, match: Match) -> tuple[str, int]:
         written = match[0].replace(" ", "").lower()
@@ -223,18 +240,18 @@ class NumberReader(FigureReader):
         clock = rf" ?(?:{self.clock_words}){END}"
         dots = 2 if self.cldr.decimal_mark == "." else 1
         scale = rf" ?(?P<scale>{alternatives(scales)}){END}(?:\.(?= \S))?"
-        fraction = rf"(?<![\d/])(?:(?P<units>\d{{1,4}}+) ?)?{_FRACTION}"
         return [
             (rf"(?P<year>\d{{4}})-{MONTH}-{DAY}(?!\d)", self.read_date),
             (rf"{DAY}([./-]){MONTH}\2(?P<year>[12]\d{{3}}|\d\d)(?![./-]?\d)", self.read_date),
-            (rf"(\d{{1,3}}):({self.grouped}|\d{{1,6}}+)(?![:.,]?\d|{clock})", self._ratio),
+            self.ratio_rule(r"\d{1,3}", unless=clock),
+            (r"(\d\d?)[-–](\d\d?)(?![-.,:]?\d)", self._score),
             (rf"{HOUR}:{MINUTE}(?::(?P<second>[0-5]\d))?(?!\d|\.000)(?:{clock})?", self.read_time),
             (rf"{HOUR}\.{MINUTE}(?:{clock}|(?= ?[-–] ?\d\d?\.\d\d{clock}))", self.read_time),
-            (TELEPHONE, self.read_telephone),
-            (r"\d{2,12}+(?:[ /-]\d{2,8}+){0,5}+(?![.,]\d)", self._named_telephone),
+            *self.telephone_rules(),
             *self._label_rules(),
             *self.own_rules(),
-            (rf"{fraction}{self.unit_pattern(measures)}?", self._fraction),
+            (r"(\d{1,3})(?: 1[/⁄]2| ?½) ([a-zà-ÿ]{2,20}+)\b(?!['-])", self._and_a_half),
+            self.fraction_rule(measures),
             *self.amount_rules(measures, nouns("money"), scales),
             (self.number + scale, self.read_amount),
             (rf"(?!{self.grouped})\d{{1,9}}+(?:\.\d{{1,9}}+){{{dots},9}}(?!\d)", self.dotted),
@@ -251,7 +268,8 @@ class NumberReader(FigureReader):
         return [
             *super().sign_rules(),
             (r"(?<=\d):(?=\d)", lambda _: self.signs[":"]),
-            (r"(?<![\d ])/([^\W\d]{1,20}+)", self._per),
+            (r"(?<![\d ])/(?=[^\W\d])", self._per),
+            (rf"(?<!\w){_SURE_ROMAN}(?![\w'])", lambda m: self.spell(roman_value(m["roman"]))),
             (r"(?<=[a-z]{2})\.(?=[a-z]{2})", lambda _: self.signs["."]),
         ]
 

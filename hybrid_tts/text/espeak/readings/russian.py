@@ -40,6 +40,10 @@ _NAME_CASES = {
     "masculine": (("genitive", "а я"), ("dative", "у ю"), ("locative", "е"), ("ablative", "ом ем")),
     "feminine": (("genitive", "ы и"), ("dative", "е"), ("accusative", "у ю"), ("ablative", "й")),
 }
+_NOUN_CASES = (
+    ("masculine-locative", "ах е"), ("masculine-genitive", "ов ого"), ("feminine", "ия ая"),
+    ("feminine-genitive", "ой ии"),
+)  # fmt: skip
 _PLACES = ("десят", "сот", "тысячн")
 _VOWELS, _ACUTE = "аеёиоуыэюя", "\u0301"
 _STRESSED = dict(zip(_VOWELS, "ɑeɵiouɨɛuɑ", strict=True))
@@ -156,7 +160,7 @@ class Russian(NumberReader):
         is_number = len(figures) <= 3 and figures[0] != "0"
         return self.spell(int(figures)) if is_number else self.digits(figures)
 
-    def _score(self, match: Match) -> str:
+    def _colon(self, match: Match) -> str:
         first, second = int(match[1]), int(match[2])
         return (
             self.ratio(first, second) if second > 9 else f"{self.spell(first)} {self.spell(second)}"
@@ -188,6 +192,20 @@ class Russian(NumberReader):
         cases = (case for case, ends in _NAME_CASES[gender] if name.endswith(tuple(ends.split())))
         case = next((f"-{each}" for each in cases), "")
         return self.spell(roman_value(match["roman"]), f"ordinal-{gender}{case}")
+
+    def _before_noun(self, match: Match) -> str | None:
+        """An ordinal, as in "XX съезд" and "в XIX–XX веках". One letter may be only a letter."""
+        noun = match[2]
+        if (len(noun) < 4 and noun != "вв") or (
+            len(match[0]) == 1 and not noun.startswith(("век", "вв"))
+        ):
+            return None
+        forms = (form for form, ends in _NOUN_CASES if noun.endswith(tuple(ends.split())))
+        form = next(forms, "masculine")
+        return self.spell(roman_value(match["roman"]), f"ordinal-{form}")
+
+    def _telephone(self, match: Match) -> str:
+        return " , ".join(map(self.telephone_group, match.groups()))
 
     def date(self, day: int, month: int, match: Match) -> str:
         before = word_before(match)
@@ -239,7 +257,9 @@ class Russian(NumberReader):
             (r"(?P<year>[12]\d{3})" + period("г", "од"), self._period),
             (rf"(?<!\w){ROMAN}" + period("в", "ек"), self._period),
             (rf"(?<!\w){ROMAN}{END}", self._ruler),
-            (r"(\d{1,3}):(\d|\d{3,6}+)(?![:., ]?\d)", self._score),
+            (rf"(?<!\w){ROMAN}(?=(?:[-–—][IVX]{{1,5}})? ([а-яё]{{2,20}}+))", self._before_noun),
+            (r"([78])(9\d\d|800|49\d)(\d{3})(\d\d)(\d\d)(?<!0000)(?!\d)", self._telephone),
+            (r"(\d{1,3}):(\d|\d{3,6}+)(?![:., ]?\d)", self._colon),
             (rf"(?<!-)([1-9]\d{{0,3}})[-–]([1-9]\d{{0,3}}+)(?![-., ]\d|\d|-){unit}?", self._range),
             (
                 rf"(\d{{1,6}})-(?P<suffix>{suffixes}){END}",

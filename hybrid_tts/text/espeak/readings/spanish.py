@@ -6,9 +6,9 @@ from hybrid_tts.text.espeak.readings.figures import (
     END,
     Match,
     Rule,
+    is_temperature,
     word_after,
     word_before,
-    words_before,
 )
 from hybrid_tts.text.espeak.readings.numbers import ROMAN, Noun, NumberReader
 from hybrid_tts.text.roman import roman_value
@@ -21,6 +21,7 @@ _NOT_NOUNS = {
     "de", "del", "a", "al", "y", "o", "en", "por", "para", "con", "es", "la", "las", "el", "los",
     "se", "que", "más", "menos", "era", "está", "fue", "ha", "había", "hasta", "una", "ya",
 }  # fmt: skip
+_MEASURE = re.compile("kil|gram|litro|metro|tonelada|segundo|grado|mill|euro")
 _HUNDREDS = re.compile(r"ientos(?!.*ll[oó]n)")
 _PARTS = {2: "medio", 3: "tercio"}
 
@@ -68,11 +69,10 @@ class Spanish(NumberReader):
         part = half if bottom == 2 else self.fraction(top, bottom)
         return f"{self.counted(whole, '', noun, match) if noun else self.spell(whole)} y {part}"
 
-    def _and_a_half(self, match: Match) -> str | None:
-        """The noun comes between: "una taza y media"."""
-        forms = (re.sub("(?<=[aeiou][lnr])es$|s$", "", match[2]), match[2])
-        noun = Noun("f" if _FEMININE.fullmatch(match[2]) else "m", forms, "unit")
-        return None if match[2] in _NOT_NOUNS else self.mixed(int(match[1]), 1, 2, noun, match)
+    def noun_of(self, word: str) -> Noun | None:
+        forms = (re.sub("(?<=[aeiou][lnr])es$|s$", "", word), word)
+        gender = "f" if _FEMININE.fullmatch(word) else "m"
+        return None if word in _NOT_NOUNS else Noun(gender, forms, "unit")
 
     def date(self, day: int, month: int, match: Match) -> str:
         return f"{self.spell(day)} de {self.months[month - 1]}"
@@ -85,18 +85,34 @@ class Spanish(NumberReader):
         return f"{self.spell(hour, 'cardinal-feminine')} {minutes if minute else 'en punto'}"
 
     def _roman(self, match: Match) -> str | None:
-        number, before = roman_value(match["roman"]), words_before(match)[0]
-        if before.lower() in ("siglo", "siglos") or (before.istitle() and number > 10):
+        number, before = roman_value(match["roman"]), word_before(match)
+        name = self.name_before(match)
+        if before in ("siglo", "siglos") or (name and number > 10):
             return self.spell(number)
-        gender = "feminine" if before.endswith(("a", "el")) else "masculine"
-        return self.spell(number, f"ordinal-{gender}") if before.istitle() else None
+        if before in ("el", "del", "al", "la") and word_after(match).istitle():  # "la II Guerra"
+            return self.spell(
+                number, f"ordinal-{'feminine' if before == 'la' else 'masculine-adjective'}"
+            )
+        gender = "feminine" if name.endswith(("a", "el")) else "masculine"
+        return self.spell(number, f"ordinal-{gender}") if name else None
+
+    def _suffixed(self, match: Match) -> str | None:
+        is_degrees = match[0][-1] == "º" and is_temperature(int(match[1]), match)
+        return None if is_degrees else self.ordinal(int(match[1]), match)
+
+    def is_thousands(self, match: Match) -> bool:
+        """Much of America writes "2,500 personas". Only a measure's decimal would end in 0."""
+        if not re.fullmatch(r"\D*[1-9]\d{0,2},\d\d0\D*", match[0]):
+            return False
+        parts, after = match.groupdict(), word_after(match)
+        if parts.get("noun") or parts.get("scale"):
+            return not parts.get("scale") and parts["noun"] in ("$", "USD", "US$")
+        return after not in ("", *_NOT_NOUNS) and not _MEASURE.match(after)
 
     def own_rules(self) -> list[Rule]:
         return [
-            (r"(\d{1,3})(?: 1[/⁄]2| ?½) ([a-zá-ü]{4,20}+)\b", self._and_a_half),
-            (
-                rf"(\d{{1,4}})\.?(?:º(?! ?[CF]\b)|ª|(?:er|[rdt][oa]){END})",
-                lambda match: self.ordinal(int(match[1]), match),
-            ),
+            (r"(\d{1,3})'(\d\d?)(?![\d'\"])", lambda m: self.decimal(int(m[1]), m[2], m)),
+            (rf"(\d{{1,4}})\.?(?:º(?! ?[CF]\b)|ª|(?:er|[rdt][oa]){END})", self._suffixed),
+            (r"(?<!\w)s\.(?= [IVX]{1,5}\b)", lambda _: "siglo"),
             (rf"(?<!\w){ROMAN}{END}", self._roman),
         ]
