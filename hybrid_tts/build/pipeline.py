@@ -16,7 +16,7 @@ from hybrid_tts.errors import require
 from hybrid_tts.settings.build import Settings, VoiceSettings
 from hybrid_tts.speak.storage import raw_manifest
 from hybrid_tts.system.processes import Workers
-from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code, warn_if_too_poor
 
 Folder = str | PathLike[str]
 _WORKERS_MODULES = ("hybrid_tts.build.people", "hybrid_tts.build.analysis")
@@ -106,6 +106,7 @@ def build_from_settings(
 ) -> BuildReport:
     """`build_voice`, once its settings are composed. `given` are the keys that were overridden."""
     code, folders = build_language(language, Path(output)), _paths(corpora)
+    warn_if_too_poor(code)
     _require_packages(settings)
     from hybrid_tts.build.corpus.download import fetch_corpus
 

@@ -55,11 +55,13 @@ def script(
     from hybrid_tts.build.corpus.script.selection import Budget
     from hybrid_tts.errors import OutputError
     from hybrid_tts.system.files import make_folder, replacing
+    from hybrid_tts.text.languages import warn_if_too_poor
     from hybrid_tts.textio.tables import format_id_list
 
     # Another script under the same ids would mislabel whatever was recorded from this one.
     if output and (output.is_file() or output.is_dir()):  # a pipe or a device may be written to
         raise OutputError(f"{output} exists; name a new file, or remove it first")
+    warn_if_too_poor(language)
     design = design_script(
         texts or [], strategy, Budget(sentences, minutes), top_up or [], language
     )

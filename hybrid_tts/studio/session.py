@@ -27,7 +27,14 @@ from hybrid_tts.studio.pronunciations import Pronunciations
 from hybrid_tts.studio.speakers import Speakers
 from hybrid_tts.text.frontend import FrontEnd
 from hybrid_tts.text.identification import require_language
-from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code, load_language, locale_name
+from hybrid_tts.text.languages import (
+    DEFAULT_LANGUAGE,
+    language_code,
+    load_language,
+    locale_name,
+    poor_language_warning,
+    warn_if_too_poor,
+)
 from hybrid_tts.web.messages import RequestError
 
 MIN_BUILD_SECONDS = 20
@@ -64,6 +71,7 @@ class Studio:
                 require_language(self._texts(), load_language(code))
                 self.folder.note(language=code, skipped=(), wanted=(), added=(), corrected=())
             self._prompter = Prompter(code)
+            warn_if_too_poor(code)
 
     def _texts(self) -> list[str]:
         return [take.text for take in self.folder.takes()]
@@ -104,6 +112,7 @@ class Studio:
     def state(self) -> dict[str, Any]:
         takes, notes = self.folder.takes(), self.folder.notes
         faults = [self.pronunciations.read(self.language)[1], self._follow()]
+        faults.append(poor_language_warning(self.language))
         banked = {row.path for row in self.folder.messages().values()}
         checks, texts = list(map(self.checks.known, takes)), [take.text for take in takes]
         seconds = sum(check.seconds for check in checks)

@@ -6,6 +6,7 @@ from functools import cache
 
 from hybrid_tts.errors import MissingExtraError, SettingsError
 from hybrid_tts.text.language import Language
+from hybrid_tts.text.warnings import warn
 
 DEFAULT_LANGUAGE = "en-us"
 _ENGLISH = {"en-us": "English (United States)", "en-gb": "English (Great Britain)"}
@@ -41,6 +42,19 @@ _TOO_POOR = {
 def too_poor(code: str) -> str:
     """Why eSpeak NG is too poor to use in this language; empty if it is not known to be."""
     return f"eSpeak NG {_TOO_POOR[code]}" if code in _TOO_POOR else ""
+
+
+def poor_language_warning(code: str) -> str:
+    """For whoever is about to record or build; empty for most languages."""
+    return (fault := too_poor(code)) and (
+        f"The language {code} is too poor to use: {fault}. A voice will say many words wrongly; "
+        "check your sentences with `hybrid-tts text --phones` before you record."
+    )
+
+
+def warn_if_too_poor(tag: str) -> None:
+    if warning := poor_language_warning(language_code(tag)):
+        warn(warning)
 
 
 def language_names() -> dict[str, str]:

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hybrid_tts.build.lexicons import copy_lines
-from hybrid_tts.errors import CorpusError, SettingsError, TextError
+from hybrid_tts.errors import CorpusError, HybridTTSError, SettingsError, TextError
 from hybrid_tts.prepare.lexicons import load_lexicon
 from hybrid_tts.text import ipa
 from hybrid_tts.text.espeak.words import share_out
@@ -255,3 +255,33 @@ def test_the_list_marks_languages_that_are_too_poor_to_use(capsys):
     lines = capsys.readouterr().out.splitlines()
     marked = {line.split()[0] for line in lines if "too poor to use" in line}
     assert {"th", "ja", "he"} <= marked and marked.isdisjoint([*FIVE, "en-us", "cmn", "ko"])
+
+
+@pytest.mark.parametrize("command", ["script", "check", "build"])
+def test_commands_warn_of_a_language_that_is_too_poor(command, tmp_path, caplog):
+    from hybrid_tts.build.check.corpus import check_corpus
+    from hybrid_tts.build.pipeline import build_voice
+    from hybrid_tts.cli.build import script
+
+    run = {
+        "script": lambda: script(language="th"),
+        "check": lambda: check_corpus(tmp_path / "none", language="th"),
+        "build": lambda: build_voice(tmp_path / "none", tmp_path / "voice", language="th"),
+    }[command]
+    with pytest.raises(HybridTTSError):  # there is no input, so the warning came first
+        run()
+    assert caplog.text.count("th is too poor to use") == 1
+
+
+def test_the_studio_warns_of_a_language_that_is_too_poor(tmp_path, caplog):
+    from hybrid_tts.studio.session import Studio
+
+    [fault] = Studio(tmp_path, "he").state()["faults"]
+    assert "too poor to use" in fault and fault in caplog.text
+
+
+def test_the_benchmark_tells_a_poor_language_from_a_good_one():
+    from benchmarks.languages import measure
+
+    text = measure(["de", "he"])
+    assert "| `he` | leaves out most vowels |" in text and "`de`" not in text

@@ -33,7 +33,7 @@ from hybrid_tts.errors import AudioError, CorpusError, MissingExtraError, requir
 from hybrid_tts.settings.build import Settings
 from hybrid_tts.speak.labels import Label
 from hybrid_tts.text.frontend import FrontEnd
-from hybrid_tts.text.languages import DEFAULT_LANGUAGE
+from hybrid_tts.text.languages import DEFAULT_LANGUAGE, warn_if_too_poor
 from hybrid_tts.text.phoneset import PhoneSet
 
 _TOO_LITTLE = f"it takes {MIN_TAKES} usable recordings and {MIN_SECONDS} seconds in all"
@@ -47,6 +47,7 @@ def check_corpus(
     speaker: Path | None = None,
 ) -> CheckReport:
     settings = compose_settings("default", overrides)
+    warn_if_too_poor(language)
     corpus = survey_corpus(path, language)
     entries = gather_lexicon([corpus.lexicon, lexicon], language)
     takes, problems = read_takes([corpus], FrontEnd(entries, language))
