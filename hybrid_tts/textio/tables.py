@@ -37,7 +37,7 @@ _ROW_OF_CSV = re.compile(r"[\w.-]+[,;][^\s\d]")  # prose has a space or a digit 
 _EXPANDED = re.compile(r"(?<!\S)\S*?[\d&%]\S*|\b\w{1,6}\.(?=\W*\w)")
 _MAX_TITLE_LINES = 4
 # IPA's own letters and marks, and the vowels of ARPAbet.
-_PHONETIC = re.compile(r"[\u0250-\u02b8ˈˌː]|\b[AEIOU][AEHORWXY][012]\b")
+_PHONETIC = re.compile(r"[\u0250-\u02b8ˈˌː˥-˩]|\b[AEIOU][AEHORWXY][012]\b")
 _MIN_PHONETIC = 0.03  # such signs for each character
 
 log = logging.getLogger(__name__)

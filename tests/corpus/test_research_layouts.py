@@ -95,6 +95,27 @@ def test_a_column_of_phones_is_not_the_transcript(tmp_path, header, separator, s
         assert dict(read_batch(tmp_path / "metadata.csv")) == texts(tmp_path)
 
 
+@pytest.mark.parametrize("header", ["", "id|text|transcription\n"])
+@pytest.mark.parametrize(
+    "spoken", [("ola kasa", "ke tal"), ("/ola/", "/ke θal/"), ("OW L AA K AA S AA", "K EY T AA L")]
+)
+def test_phones_in_plain_letters_are_not_the_transcript(tmp_path, header, spoken):
+    table = f"{header}a|Hola casa.|{spoken[0]}\nb|Qué pasa.|{spoken[1]}\n"
+    lay_out(tmp_path, {"metadata.csv": table, "a.wav": "", "b.wav": ""})
+    assert texts(tmp_path) == {"a": "Hola casa.", "b": "Qué pasa."}
+
+
+def test_a_textgrid_is_read_as_praat_reads_it(tmp_path):
+    grid = (
+        'File type = "ooTextFile"\nObject class = "TextGrid"\n\n0 2 <exists> 3 ! 3 tiers\n'
+        '"TextTier" "bell" 0 2 0\n"IntervalTier" "MAU" 0 2 1 0 2 "s"\n'
+        '"IntervalTier" "ORT-MAU" 0 2 2\n0 5e-05 ""\n5e-05 2 "See item [2]:\nnow!"\n'
+    )
+    assert texts(lay_out(tmp_path, {"a.wav": "", "a.TextGrid": grid})) == {
+        "a": "See item [2]: now!"
+    }
+
+
 @pytest.mark.parametrize("second", [("kofi", "kofi"), ("Ɛyɛ 2 dɛ.", "Ɔkɔ fie.")])
 def test_an_alphabet_with_letters_of_ipa_is_text(tmp_path, second):
     table = f"a|{second[0]}|Ɛyɛ mmienu dɛ.\nb|{second[1]}|Ɔkɔ fie.\n"

@@ -1,6 +1,7 @@
 """The transcript in a Praat TextGrid: which tier holds it, and which labels are words."""
 
 import re
+from itertools import islice
 from pathlib import Path
 
 from hybrid_tts.errors import TextError
@@ -8,46 +9,47 @@ from hybrid_tts.textio.decoding import read_text_file, visible
 from hybrid_tts.textio.tables import WORD, without_phonetic
 
 MAX_TEXTGRID_BYTES = 2**20
-_HEADER = 'File type = "ooTextFile"\nObject class = "TextGrid"\n\n'
 # By the words in a tier's name. Sentences come first, since they keep their punctuation.
 _WANTED_TIERS = (
     re.compile(r"text|transcript(ion)?s?|sentences?|utt(erances?)?|phrases?|ortho\w*"),
-    re.compile(r"words?|ort"),
+    re.compile(r"words?|ort|w[oö]rt(er)?|mots?|palabras?|woord(en)?"),
 )
 _OTHER_TIERS = re.compile(
-    r"phon\w*|ipa|x?sampa|segments?|syll\w*|tones?|kan|mau|notes?|comments?|translation|gloss"
+    r"phon\w*|ipa|x?sampa|segments?|syll\w*|tones?|kan|notes?|comments?|translation|gloss"
+    r"|silences"
 )
 _PAUSE = re.compile(r"sil|sp|SIL|[#_]|<[^<>]*>|\{[^{}]*\}|\[[^][]*\]")
 _UNKNOWN = ("<unk>", "spn")  # what aligners write in place of a word
-# The class, the name, two times and the count, with or without the long form's labels.
-_STATED_SIZE = re.compile(
-    r'"(?:Interval|Text)Tier"[^"]*+"(?:[^"]|"")*+"(?:[^\d"]++\d\S*+){2}[^\d"]++(\d{1,9})'
-)
+# As Praat reads either form: only strings and free-standing numbers count.
+_VALUE = re.compile(r'"((?:[^"]|"")*+)"|(?<![^\s=])(-?\.?\d[^\s"]*+)|![^\n]*+')
 
 
 def _tiers(path: Path, language: str) -> list[tuple[str, list[str]]]:
     """The name and the labels of each interval tier."""
-    from praatio.utilities.errors import PraatioException
-    from praatio.utilities.textgrid_io import parseTextgridStr
-
     content = visible(read_text_file(path, MAX_TEXTGRID_BYTES, language=language))
-    # praatio counts the lines of the header, and takes none that is empty after it.
-    lines = filter(None, map(str.strip, content.partition('"TextGrid"')[2].split("\n")))
-    content = _HEADER + "".join(f"{line}\n" for line in lines)
-    damaged = TextError(f"{path} is not a whole TextGrid; save it from Praat as a text file")
-    if not (sizes := [int(size) for size in _STATED_SIZE.findall(content)]):
-        raise damaged
+    matches = _VALUE.finditer(content.partition('"TextGrid"')[2])
+    values = (match for match in matches if match.lastindex)
+
+    def take(numbers: int, strings: int = 0) -> list[str]:
+        found = list(islice(values, numbers + strings))
+        if [match.lastindex for match in found] != [2] * numbers + [1] * strings:
+            raise ValueError
+        return [match[2] or match[1].replace('""', '"').strip() for match in found]
+
+    tiers = []
     try:
-        tiers = parseTextgridStr(content, includeEmptyIntervals=True)["tiers"]
-    except (PraatioException, ValueError, LookupError) as error:
-        raise damaged from error
-    if sizes != [len(tier["entries"]) for tier in tiers]:  # praatio passes over what is cut off
-        raise damaged
-    return [
-        (tier["name"], [entry[-1].strip() for entry in tier["entries"]])
-        for tier in tiers
-        if tier["class"] == "IntervalTier"
-    ]
+        for _ in range(int(take(3)[-1])):  # two times and a count
+            kind, name = take(0, 2)
+            times = 2 if kind == "IntervalTier" else 1
+            labels = [take(times, 1)[-1] for _ in range(int(take(3)[-1]))]
+            tiers += [(name, labels)] * (times == 2)
+        if next(values, None) or content.count('"') % 2:
+            raise ValueError
+    except ValueError:
+        raise TextError(
+            f"{path} is not a whole TextGrid; save it from Praat as a text file"
+        ) from None
+    return tiers
 
 
 def _is_named(name: str, kind: re.Pattern[str]) -> bool:
@@ -61,7 +63,7 @@ def read_transcript(path: Path, language: str) -> str:
     filled = {
         index: words
         for index, (name, labels) in enumerate(tiers)
-        if not _is_named(name, _OTHER_TIERS)
+        if not (_is_named(name, _OTHER_TIERS) or name == "MAU")  # WebMAUS's words are ORT-MAU
         and (words := [w for w in labels if w in _UNKNOWN or (w and not _PAUSE.fullmatch(w))])
     }
     if not filled and not any(any(labels) for _, labels in tiers):

@@ -30,6 +30,8 @@ NameMatch = Callable[[str], int]  # how closely a cell names an audio file; 0 if
 
 _DECLARATION = re.compile(r'\A\s*"?sep=(.)"?[,;|\t ]*$', re.IGNORECASE | re.MULTILINE)
 
+_SENTENCE = re.compile(r"[.?!。？！]\W?\Z| \S++ ")
+
 MAX_LISTING_BYTES = 16 * 2**20
 MAX_LISTING_LINES = 200_000
 _FESTVOX_LINE = re.compile(r'\(([^"]*[^\s"])\s+"(.*)"\s*\)[,;\s]*')
@@ -64,6 +66,7 @@ def parse_table(content: str, match: NameMatch) -> Iterator[Entry]:
     if header:
         texts = without_phonetic({column: [row.cell(column) for row in named] for column in texts})
         texts.sort(key=lambda column: "normali" in header.cell(column).lower())
+    texts = _without_other_wording(named, texts)
     if separator == "|" and not header and (ids, texts) == (0, [2]):
         speakers = len({row.cell(1) for row in named})
         if 1 < speakers <= len(named) / 2:
@@ -76,6 +79,37 @@ def parse_table(content: str, match: NameMatch) -> Iterator[Entry]:
             yield Problem(place, "more cells than other rows; put the text in quotes", "bad_row")
         else:
             yield row.cell(ids), next(filter(None, map(row.cell, reversed(texts))), "")
+
+
+def _are_sentences(cells: list[str]) -> bool:
+    """As against speakers' names, which are short and repeat."""
+    return 2 * len(set(filter(_SENTENCE.search, cells))) > len(cells)
+
+
+def _without_other_wording(rows: list[Row], columns: list[int]) -> list[int]:
+    """Later columns replace sentences only if they keep the words, as normalised text does.
+
+    A pronunciation may be in plain letters, and so look like text.
+    """
+    if len(columns) < 2:
+        return columns
+    first = columns[0]
+    rows = [row for row in rows if row.cell(first) and not re.search(r"\d", row.cell(first))]
+    if not _are_sentences([row.cell(first) for row in rows]):
+        return columns
+
+    def keeps_words(column: int) -> bool:
+        pairs = (
+            [set(WORD.findall(row.cell(each).lower())) for each in (first, column)]
+            for row in rows
+            if row.cell(column)
+        )
+        return sum(2 * len(old & new) - len(old) for old, new in pairs) >= 0
+
+    kept = list(filter(keeps_words, columns))
+    for column in set(columns) - set(kept):
+        log.warning("column %d has other words than the transcript, and is ignored", column + 1)
+    return kept
 
 
 def _split(content: str, match: NameMatch) -> tuple[str, list[Row]]:
@@ -164,7 +198,11 @@ def _text_columns(rows: list[Row], ids: int, separator: str) -> list[int]:
 
     candidates = [c for c in sorted(filled) if c == main or 2 * weight[c] >= weight[main] > 0]
     if separator == "|" and ids == 0 and max(filled) == 2:  # LJ Speech's or Piper's three columns
-        return sorted({*candidates, *filter(is_alike, filled)})
+        return [
+            c
+            for c in sorted(filled)
+            if c in candidates or is_alike(c) or (c == 1 and _are_sentences(filled[c]))
+        ]
     if unlike := [column for column in candidates if column != main and not is_alike(column)]:
         one, other = sorted((main + 1, unlike[0] + 1))
         raise CorpusError(
