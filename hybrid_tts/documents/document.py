@@ -1,10 +1,10 @@
 """What every kind of document becomes: blocks of prose, grouped into chapters."""
 
+import itertools
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from zipfile import ZipFile
 
 from hybrid_tts.errors import SettingsError, TextError
@@ -14,10 +14,12 @@ MAX_FILE_BYTES = 256 << 20
 MAX_UNPACKED_BYTES = 512 << 20
 MAX_PART_BYTES = 64 << 20  # of one file inside a zip that is read
 MAX_NESTING = 250
+MAX_STYLE_DEPTH = 20  # of styles that are based on others
 MAX_PAGES = 10_000
 MONOSPACED = re.compile(r"(?i)mono(?!type)|courier|consol|menlo|[mf]tt\d")
 CODE_STYLE = re.compile(r"(?i)source code|code|html preformatted|preformatted text")
 _SIGNS = re.compile(r"\w\(|[={}_]|;$|^[$#>] |</|->| --?[a-z]|^(?:import|def|return|sudo) ")
+STRUCK = "struck-through text"  # counted with what is left out, though it is read
 IsWord = Callable[[str], bool]
 _MAX_TITLE = 100
 _HEADING = re.compile(
@@ -25,7 +27,10 @@ _HEADING = re.compile(
     r"(?:\d+|[ivxlc]+|[\w-]+(?=[.:]|$))\b(?:[.:]? ?[^.!?]{0,70})?\.?|prologue|epilogue)"
 )
 _DROP_CAPITAL = re.compile(r"[\"'“‘«„]?[^\W\d_]")
-_LABEL = re.compile(r"([A-Z]{1,9})(?=\.?\Z|[.:] (?![A-Z]\.)| ?[—–]| - )")
+_LABEL = re.compile(
+    r"(?P<open>\(?)(?P<label>[A-Z]{1,9}|[a-z]{1,9}(?=[.)]))"
+    r"(?=(?P<mark>\.?\Z|[.:)] (?![A-Z]\.)| ?[—–]| - )| [A-Z])"
+)
 _ROMAN = re.compile(r"C{0,3}(?:X[CL]|L?X{0,3})(?:I[XV]|V?I{0,3})")
 _RANGE = re.compile(r"(\d{1,6})(?:(-)(\d{1,6})?)?")
 
@@ -62,7 +67,7 @@ class Document:
     cover: bytes = b""
     left_out: Counter[str] = field(default_factory=Counter)  # by kind, in the singular
     # Of plain text and Markdown: the file with all that is left out blanked, so offsets hold,
-    # but after a number that needs more digits than were written.
+    # but after a label or number that needs more room than was written.
     source: str | None = None
 
     @property
@@ -140,7 +145,7 @@ def cut_at(blocks: Sequence[Block], titles: Mapping[int, str]) -> tuple[Chapter,
             titles.get(start) or (_title(blocks[start]) if blocks[start].level else "Beginning"),
             tuple(blocks[start:end]),
         )
-        for start, end in pairwise(edges)
+        for start, end in itertools.pairwise(edges)
     )
 
 
@@ -153,22 +158,41 @@ def by_headings(blocks: Sequence[Block]) -> tuple[Chapter, ...]:
     return cut_at(blocks, {i: "" for i, block in enumerate(blocks) if 0 < block.level <= level})
 
 
-def with_arabic_headings(document: Document) -> Document:
-    """A heading's Roman number becomes digits, which every language reads. Titles keep theirs."""
-    headings = (b.text for chapter in document.chapters for b in chapter.blocks if b.level)
-    labels = {match[1] for match in map(_LABEL.match, headings) if match}
-    values = {roman_value(label) for label in labels if _ROMAN.fullmatch(label)}
+def _roman_labels(blocks: Sequence[Block]) -> dict[int, str]:
+    """The text, by index, of the blocks that open with a Roman number, with that in digits.
+
+    A heading's label is a number unless it may be a letter or a word. Any other has to count on
+    from the last of its shape, or up to the next.
+    """
+    matches = {i: match for i, block in enumerate(blocks) if (match := _LABEL.match(block.text))}
+    headings = {match["label"] for index, match in matches.items() if blocks[index].level}
+    shapes, found = defaultdict(list), {}
+    for index, match in matches.items():
+        label, is_heading = match["label"], blocks[index].level > 0
+        if not _ROMAN.fullmatch(label.upper()) or (match["mark"] is None and not is_heading):
+            continue
+        value = roman_value(label)
+        shapes[match["open"], label.isupper(), is_heading].append((index, value))
+        is_lettered = len(label) == 1 and {chr(ord(label) - 1), chr(ord(label) + 1)} & headings
+        if is_heading and match["mark"] is not None and value < 40 and not is_lettered:
+            found[index] = value
+    for first, second in (pair for each in shapes.values() for pair in itertools.pairwise(each)):
+        if second[1] == first[1] + 1:
+            found.update((first, second))
+    return {
+        index: f"{matches[index]['open']}{value}{'.' * (matches[index]['mark'] is None)}"
+        + blocks[index].text[matches[index].end() :]
+        for index, value in found.items()
+    }
+
+
+def with_arabic_labels(document: Document) -> Document:
+    """Roman chapter and clause numbers become digits, which every language reads."""
+    texts = _roman_labels([block for chapter in document.chapters for block in chapter.blocks])
+    places = itertools.count()
 
     def numbered(block: Block) -> Block:
-        if not (block.level and (match := _LABEL.match(block.text))):
-            return block
-        if not _ROMAN.fullmatch(label := match[1]):
-            return block
-        value = roman_value(label)
-        is_lettered = len(label) == 1 and {chr(ord(label) - 1), chr(ord(label) + 1)} & labels
-        if (is_lettered or value >= 40) and not values & {value - 1, value + 1}:
-            return block  # as in an index, or "CV"
-        return replace(block, text=f"{value}{block.text[match.end() :]}")
+        return replace(block, text=texts.get(next(places), block.text))
 
     chapters = (replace(c, blocks=tuple(map(numbered, c.blocks))) for c in document.chapters)
     return replace(document, chapters=tuple(chapters))

@@ -27,7 +27,8 @@ from hybrid_tts.documents.document import (
     read_part,
 )
 from hybrid_tts.documents.furniture import NAVIGATION, is_mostly_links
-from hybrid_tts.documents.html import decode_markup, html_blocks, parse
+from hybrid_tts.documents.html import decode_markup, html_blocks, page_styles, parse
+from hybrid_tts.documents.selectors import Budget
 from hybrid_tts.documents.styles import Rule, read_rules
 
 CONTAINER = "META-INF/container.xml"
@@ -212,7 +213,7 @@ def read_epub(archive: ZipFile, is_word: IsWord, language: str) -> Document:
     _refuse_if_encrypted(archive, {i.path for i in items.values() if "html" in i.media_type})
     guide = package.iterfind("{*}guide/{*}reference[@type='toc']")
     lists = {_resolved(base, each.get("href", "")) for each in guide}
-    sheets = _Sheets(archive)
+    sheets, budget = _Sheets(archive), Budget()
     blocks: list[Block] = []
     places: dict[tuple[str, str], int] = {}
     for entry in package.iterfind("{*}spine/{*}itemref"):
@@ -228,7 +229,8 @@ def read_epub(archive: ZipFile, is_word: IsWord, language: str) -> Document:
                 left_out[NAVIGATION] += 1
                 continue
             places[item.path, ""] = len(blocks)
-            for block in html_blocks(tree, left_out, is_word, partial(sheets.rules, item.path)):
+            styles = page_styles(tree, budget, partial(sheets.rules, item.path))
+            for block in html_blocks(tree, styles, left_out, is_word, is_book=True):
                 places |= {(item.path, anchor): len(blocks) for anchor in block.anchors}
                 blocks.append(block)
     try:

@@ -59,7 +59,8 @@ def _is_line_number(node: Any, names: set[str], style: Style) -> bool:
         return False
     around = (each for each in (node.parent, node.parent.parent) if each and each.is_element_node)
     in_verse = any(_VERSE.search(" ".join(_words(each, "class", "epub:type"))) for each in around)
-    return is_named or in_verse or int(number[1]) % 5 == 0
+    is_reference = style.get("float") == "right" or node.css_first("a[href]") is not None
+    return is_named or in_verse or is_reference or int(number[1]) % 5 == 0
 
 
 def _by_hint(node: Any, names: set[str], style: Style) -> str | None:

@@ -1,7 +1,7 @@
 """A web page, or one file of an EPUB."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -13,6 +13,7 @@ from selectolax.lexbor import LexborHTMLParser
 from hybrid_tts.documents.document import (
     MAX_NESTING,
     MONOSPACED,
+    STRUCK,
     Block,
     Document,
     IsWord,
@@ -22,6 +23,8 @@ from hybrid_tts.documents.document import (
     with_drop_capitals,
 )
 from hybrid_tts.documents.furniture import furniture_kind
+from hybrid_tts.documents.numbering import numeral, spoken_label
+from hybrid_tts.documents.selectors import Budget
 from hybrid_tts.documents.styles import (
     Counters,
     Rule,
@@ -29,10 +32,19 @@ from hybrid_tts.documents.styles import (
     Styles,
     is_for_screen,
     is_hidden,
-    list_label,
+    is_zero,
     read_rules,
+    script_of,
+    veils,
 )
-from hybrid_tts.documents.verse import is_prose, without_line_numbers
+from hybrid_tts.documents.verse import (
+    LINE_BREAK,
+    is_prose,
+    is_verse,
+    single_spaced,
+    with_lines_joined,
+    without_line_numbers,
+)
 from hybrid_tts.text.markup.html import BLOCK_TAGS
 from hybrid_tts.text.markup.scripts import linear_mathml, scripted, with_level_fractions
 from hybrid_tts.textio.decoding import decode_text
@@ -45,9 +57,7 @@ _BLOCKS = (BLOCK_TAGS | {"text", "hgroup", "menu", "dialog"}) - {"br"}  # `text`
 _LIST_TYPES = {
     "1": "decimal", "a": "lower-alpha", "A": "upper-alpha", "i": "lower-roman", "I": "upper-roman",
 }  # fmt: skip
-_SCRIPTS = {"sup": "sup", "sub": "sub", "super": "sup"}  # by tag or vertical-align
 _CODE_CLASS = re.compile(r"(?i)code|lang(?:uage)?-|highlight|listing|screen|prettyprint|brush:")
-_ZERO = re.compile(r"0(?:\.0+)?(?:px|pt|r?em|%)?")
 _SELF_CLOSED = re.compile(r"<(?!(?:br|hr|img|meta|link)\b)([\w:-]++)([^<>]*+)(?<=/)>")
 _PREFIX = re.compile(r"<(/?)(?:m|mml|math|mathml|svg|x?html):")
 _LITERAL = re.compile(
@@ -55,6 +65,8 @@ _LITERAL = re.compile(
     r"|<!\[CDATA\[(?P<text>.*?)(?:\]\]>|\Z)"
 )
 _TAG = re.compile(r"<(/?)(div|span|[biu]|em|strong|font|table|[uo]l|section|blockquote)\b", re.I)
+_WHOLE_TAG = re.compile(r"<(/?)([\w:-]++)[^<>]*+(?<!/)>")
+_NEED_NO_END = {"br", "li", "td", "th", "tr", "dd", "dt", "rt", "rp"}
 _CHARSET = re.compile(rb"""(?i)(?:charset|encoding)\s*=\s*["']?([\w-]{3,20})""")
 
 
@@ -105,37 +117,53 @@ def _is_unseen(node: Any, style: Style) -> bool:
         is_hidden(style)
         or ((is_closed or attributes.get("display") == "none") and "display" not in style)
         or {"sr-only", "visually-hidden"}.intersection(classes.split())
-        # Pages fade whole sections in, and set a size of zero around children with their own.
-        or (
-            any(_ZERO.fullmatch(style.get(key, "")) for key in ("opacity", "font-size"))
-            and next(node.iter(), None) is None
-        )
+        or (is_zero(style, "opacity") and not _fades_in(node, style))
+        or attributes.get("opacity") == "0"
+        or (node.parent.tag == "switch" and "systemLanguage" in attributes and _has_default(node))
     )
+
+
+def _fades_in(node: Any, style: Style) -> bool:
+    is_section = any(child.tag in _BLOCKS for child in node.iter())
+    return is_section or "transition" in style or "animation" in style
+
+
+def _has_default(choice: Any) -> bool:
+    last = choice.parent.last_child
+    last = last if last.is_element_node else last.prev
+    return bool(last.is_element_node and "systemLanguage" not in last.attributes)
 
 
 def _is_listing(pre: Any) -> bool:
     classes = " ".join(each.attributes.get("class") or "" for each in (pre, pre.parent))
     if re.search("(?i)verse|poe[mt]|lyric", classes):
         return False
-    return bool(pre.css_first("code") or _CODE_CLASS.search(classes) or not is_prose(pre.text()))
+    if code := pre.css_first("code"):
+        return bool(code.attributes or _CODE_CLASS.search(classes) or not is_verse(pre.text()))
+    return bool(_CODE_CLASS.search(classes) or not is_prose(pre.text()))
 
 
 @dataclass(frozen=True)
 class _Inherited:
     in_content: bool = False
-    is_visible: bool = True
+    veils: frozenset[str] = frozenset()
     in_pre: bool = False
     list_type: str = "disc"
+
+    @property
+    def is_visible(self) -> bool:
+        return not self.veils
 
 
 class _Walk:
     def __init__(self, left_out: Counter[str], styles: Styles) -> None:
         self.blocks: list[Block] = []
+        self.comments: list[tuple[str, str]] = []  # those in view, and the label due at each
         self._left_out, self._styles, self._counters = left_out, styles, Counters()
         self._parts: list[str] = []
         self._anchors: list[str] = []
         self._level = self._in_row = self._item = 0
-        self._label = ""
+        self._label, self._has_words = "", False
 
     def end_block(self) -> None:
         if self._in_row or self._level:
@@ -144,8 +172,8 @@ class _Walk:
             self._flush()
 
     def _flush(self) -> None:
-        text = " ".join(with_level_fractions("".join(self._parts)).split())
-        self._parts = []
+        text = single_spaced(with_level_fractions("".join(self._parts)))
+        self._parts, self._has_words = [], False
         if text := ", ".join(filter(None, map(str.strip, text.split("\0")))):
             self.blocks.append(Block(self._label + text, self._level, tuple(self._anchors)))
             self._anchors, self._label = [], ""
@@ -183,6 +211,7 @@ class _Walk:
                 self._parts.append(stanza)
                 self.end_block()
         self._parts.append(text)
+        self._has_words |= bool(text.strip())
 
     def visit(self, node: Any, depth: int, outer: _Inherited) -> None:
         tag = node.tag
@@ -190,6 +219,10 @@ class _Walk:
             raise too_deep()
         if tag == "-text" and outer.is_visible:
             self._text(node.text(), outer.in_pre)
+        elif tag == "-text":
+            self._left_out["hidden text"] += any(map(str.isalnum, node.text()))
+        elif node.is_comment_node and outer.is_visible:
+            self.comments.append((node.html[4:-3], self._label * (not self._has_words)))
         if not node.is_element_node:
             return
         style, attributes = self._styles.of(node), node.attributes
@@ -203,13 +236,13 @@ class _Walk:
             self._left_out[kind] += 1
             self._anchors += filter(None, (each.id for each in node.css("[id]")))
         elif tag == "math":
-            self._parts.append(f" {linear_mathml(node.html)} " * outer.is_visible)
+            self._parts.append(linear_mathml(node.html) * outer.is_visible)
         else:
             if tag in ("br", "td", "th"):
                 # A line break after another is an old way to end a paragraph.
-                if tag == "br" and "".join(self._parts[-2:]).rstrip(" \n\r\t").endswith("\f"):
+                if tag == "br" and "".join(self._parts[-2:]).rstrip(" \n\r\t").endswith(LINE_BREAK):
                     self.end_block()
-                self._parts.append("\f" if tag == "br" else "\0")
+                self._parts.append(LINE_BREAK if tag == "br" else "\0")
             self._element(node, style, depth, self._inherited(node, style, outer))
 
     def _inherited(self, node: Any, style: Style, outer: _Inherited) -> _Inherited:
@@ -222,10 +255,12 @@ class _Walk:
             default = {"ol": "decimal", "ul": "disc"}.get(tag, outer.list_type)
             kind = _LIST_TYPES.get(attributes.get("type") or "", default)
             outer = replace(outer, list_type=style.get("list-style-type", kind))
-        visibility = style.get("visibility") or attributes.get("visibility")
-        if visibility in ("visible", "hidden", "collapse") and tag != "body":
-            self._left_out["hidden text"] += outer.is_visible and visibility != "visible"
-            outer = replace(outer, is_visible=visibility == "visible")
+        if visibility := attributes.get("visibility"):  # SVG's
+            style = {"visibility": visibility} | style
+        if outer.veils and tag == "a" and "href" in attributes:
+            style = {"color": "blue"} | style  # a browser's own sheet
+        if style and tag != "body":
+            outer = replace(outer, veils=veils(style, outer.veils))
         return outer
 
     def _generated(self, node: Any, part: str, depth: int) -> None:
@@ -240,8 +275,8 @@ class _Walk:
             self._left_out["line number"] += 1
         elif not any(map(str.isalnum, text)):
             return
-        elif part == "before" and node.tag in _BLOCKS and not self._in_row:
-            self._label += f"{text} "
+        elif part != "after" and node.tag in _BLOCKS and not self._in_row:
+            self._label += spoken_label(text) if text.endswith(".") else f"{text} "
         else:
             self._parts.append(f" {text} ")
 
@@ -256,18 +291,23 @@ class _Walk:
         )
         gap = [" "] * (is_line and "float" not in style)  # a drop capital floats
         self._parts += gap
-        if tag == "li" and inherited.is_visible:
-            label = list_label(self._item, inherited.list_type)
+        self._left_out[STRUCK] += tag in ("s", "strike")
+        has_marker = tag == "li" and "content" in self._styles.of(node, "marker")
+        if tag == "li" and inherited.is_visible and not has_marker:
+            label = spoken_label(numeral(self._item, inherited.list_type))
             if any(outer):
                 self._parts.append(label)
             else:
                 self._label += label
         self._counters.enter(style, depth)
         if inherited.is_visible:
-            self._generated(node, "before", depth + 1)
+            for part in ("marker", "before") if has_marker else ("before",):
+                self._generated(node, part, depth + 1)
         start, blocks = len(self._parts), len(self.blocks)
         self._children(node, depth, inherited)
-        script = _SCRIPTS.get(style.get("vertical-align", "")) or _SCRIPTS.get(tag)
+        script = tag if tag in ("sup", "sub") else ""
+        if not (tag in _BLOCKS or tag in ("td", "th") or is_line):
+            script = script_of(style) or script
         if script and blocks == len(self.blocks):
             before = "".join(self._parts[max(start - 2, 0) : start])
             self._parts[start:] = [scripted(script, "".join(self._parts[start:]), before)]
@@ -294,12 +334,9 @@ class _Walk:
             self.visit(child, depth + 1, inherited)
 
 
-def html_blocks(
-    tree: LexborHTMLParser,
-    left_out: Counter[str],
-    is_word: IsWord,
-    linked: Callable[[str], list[Rule]] = lambda _: [],
-) -> list[Block]:
+def page_styles(
+    tree: LexborHTMLParser, budget: Budget, linked: Callable[[str], list[Rule]] = lambda _: []
+) -> Styles:
     """`linked` gives the rules of the style sheet at an address."""
     rules: list[Rule] = []
     for sheet in tree.css("style, link[href]"):
@@ -309,24 +346,56 @@ def html_blocks(
         if sheet.tag == "style":
             rules += read_rules(sheet.text(), linked)
         elif (attributes.get("rel") or "").lower().strip() == "stylesheet":
-            rules += linked(attributes["href"] or "")
-    walk = _Walk(left_out, Styles(tree, rules))
+            rules += (own := linked(attributes["href"] or ""))
+            budget.spend(10 * len(own))  # a page may link to one sheet many times
+    return Styles(tree, rules, budget)
+
+
+def html_blocks(
+    tree: LexborHTMLParser,
+    styles: Styles,
+    left_out: Counter[str],
+    is_word: IsWord,
+    *,
+    is_book: bool = False,
+) -> list[Block]:
+    """A book's `header` and `footer` are text, where a page's are the site's."""
+    walk = _Walk(left_out, styles)
     mains = tree.css("main:not([hidden]), [role=main]")
     if main := mains[0] if mains else None:
         left_out["part of the page outside its main text"] += (
             main.text().split() != (tree.body or main).text().split()
         )
     if root := main or tree.body:
-        walk.visit(root, 0, _Inherited())
+        walk.visit(root, 0, _Inherited(in_content=is_book))
         walk.end_block()
-    return list(with_drop_capitals(walk.blocks, is_word))
+    return with_lines_joined(with_drop_capitals(walk.blocks, is_word), left_out)
+
+
+def shown_pieces(pieces: list[str], left_out: Counter[str]) -> dict[int, str]:
+    """The indices of the pieces of a page that begin in view, and the list label due at each."""
+    marked = [f"<!--@{index}-->{piece}" for index, piece in enumerate(pieces)]
+    unclosed = defaultdict(list)
+    for index, tag in enumerate(map(_WHOLE_TAG.fullmatch, pieces)):
+        if tag and not tag[1]:
+            unclosed[tag[2].lower()].append(index)
+        elif tag and unclosed[tag[2].lower()]:
+            unclosed[tag[2].lower()].pop()
+    for name in unclosed.keys() - _NEED_NO_END:  # or a stray <video> would hide all that follows
+        for index in unclosed[name]:
+            marked[index] += f"</{name}>"
+    tree = parse("<body>" + "".join(marked))
+    walk = _Walk(left_out, page_styles(tree, Budget()))
+    walk.visit(tree.body, 0, _Inherited(in_content=True))
+    marks = ((re.fullmatch(r"@(\d{1,9})", text), label) for text, label in walk.comments)
+    return {int(mark[1]): label for mark, label in marks if mark}
 
 
 def read_html(markup: str, is_word: IsWord) -> Document:
     tree, left_out = parse(markup), Counter[str]()
     title, author = tree.css_first("title"), tree.css_first("meta[name=author]")
     return Document(
-        by_headings(html_blocks(tree, left_out, is_word)),
+        by_headings(html_blocks(tree, page_styles(tree, Budget()), left_out, is_word)),
         " ".join(title.text().split()) if title else "",
         (author.attributes.get("content") or "") if author else "",
         left_out=left_out,

@@ -1,4 +1,4 @@
-"""The labels of numbered paragraphs, which DOCX and RTF count in the same way."""
+"""The labels of numbered paragraphs, and their counting, which DOCX and RTF share."""
 
 import re
 from dataclasses import dataclass, field
@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 LEVELS = 9
 _MAX_PATTERN, _MAX_REPEATS = 200, 30
 _LATIN, _RUSSIAN = "abcdefghijklmnopqrstuvwxyz", "абвгдежзиклмнопрстуфхцчшщыэюя"
-_ALPHABETS = {
+_ALPHABETS = {  # by DOCX's names, and by CSS's
     "lowerLetter": _LATIN, "upperLetter": _LATIN.upper(),
     "russianLower": _RUSSIAN, "russianUpper": _RUSSIAN.upper(),
+    "lower-alpha": _LATIN, "upper-alpha": _LATIN.upper(), "lower-latin": _LATIN,
+    "upper-latin": _LATIN.upper(), "lower-greek": "αβγδεζηθικλμνξοπρστυφχψω",
 }  # fmt: skip
+_UNNUMBERED = re.compile("none|bullet|disc|circle|square|[\"']")
 
 
 @dataclass(frozen=True)
@@ -30,19 +33,28 @@ class Series:
     starts: dict[int, int] = field(default_factory=dict)
 
 
-def _written(count: int, format: str) -> str:
+def numeral(count: int, format: str) -> str:
     """Roman numerals become digits, which no language takes for letters."""
-    if (letters := _ALPHABETS.get(format)) and 0 < count <= _MAX_REPEATS * len(letters):
-        rounds, place = divmod(count - 1, len(letters))
-        return letters[place] * (rounds + 1)
-    return "" if format in ("none", "bullet") else str(count)
+    letters = _ALPHABETS.get(format, "")
+    if not 0 < count <= min(_MAX_REPEATS, len(letters) + 1) * len(letters):
+        return "" if _UNNUMBERED.match(format) else str(count)
+    rounds, place = divmod(count - 1, len(letters))
+    # After "aa", CSS has "ab" and Word has "bb".
+    first = letters[rounds - 1] * bool(rounds) if "-" in format else letters[place] * rounds
+    return first + letters[place]
+
+
+def spoken_label(label: str) -> str:
+    """With a mark and a space after it, so that a number is no quantity of what follows."""
+    if not any(map(str.isalnum, label := label.strip())):
+        return ""
+    if len(letters := label.removesuffix(".")) <= 2 and letters.isalpha():
+        return f"{letters.upper()}: "  # with a full stop, "c." and "v." would be abbreviations
+    return f"{label}{'.' * label[-1].isalnum()} "
 
 
 def labelled(label: str, text: str) -> str:
-    """A full stop keeps a bare number from being read as a quantity of what follows."""
-    if not any(map(str.isalnum, label := label.strip())):
-        return text
-    return f"{label}{'.' * label[-1].isalnum()} {text}".strip()
+    return (spoken_label(label) + text).strip()
 
 
 class Numbering:
@@ -73,7 +85,7 @@ class Numbering:
         def number(match: re.Match[str]) -> str:
             each = int(match[1]) - 1
             format = "decimal" if levels[depth].is_legal else levels[each].format
-            return _written(counts.get(each, starts[each]), format)
+            return numeral(counts.get(each, starts[each]), format)
 
         if levels[depth].format == "bullet":
             return ""

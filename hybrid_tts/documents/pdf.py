@@ -1,5 +1,6 @@
 """A PDF with a text layer. It holds only lines, so paragraphs and headings are inferred."""
 
+import logging
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -28,6 +29,9 @@ from hybrid_tts.documents.pdf_lines import (
     Line,
     page_lines,
 )
+from hybrid_tts.documents.verse import unnumbered
+
+log = logging.getLogger(__name__)
 
 _PAGE_NUMBER = re.compile(
     r"(?i)\W*(?:page |seite |p\. ?)?(?:\d{1,5}|[ivx]{1,6})(?: ?(?:of|/|von) ?\d+)?\W*"
@@ -37,6 +41,7 @@ _NOTE = re.compile(r"[\d⁰¹²³⁴-⁹*†‡]")
 _MARK = re.compile(r"[⁰¹²³⁴-⁹†‡]")
 _ITEM = re.compile(r"(?:([•◦▪‣●\uf0b7\uf0a7])|(\d{1,3}[.)])(?!\d))\s*")
 _LABEL = re.compile(r"\(?\w{1,4}[.)] ?|\d{1,3}\.[\d.]{1,9}|• ?")
+_COUNTED = re.compile(rf"(\d{{1,5}}){CELL_GAP}(?=[^{CELL_GAP}]++\Z)")
 _ENDS_SENTENCE = re.compile(r"[.?!:…][\"'”’»)⁰¹²³⁴-⁹]*$")
 _HEADING_SIZE, _NOTE_SIZE = 1.12, 0.9  # times the body's
 _PARAGRAPH_STEP = 1.12  # times the step from line to line
@@ -71,9 +76,12 @@ def _without_footnotes(lines: list[Line], body: float, left_out: Counter[str]) -
         tops = (b.y for a, b in pairwise(lines) if _MARK.match(b.text) and a.y - b.y > 1.6 * body)
         top = next(tops, float("-inf"))
         below = [line for line in lines if line.y <= top + body / 2]
-    left_out["footnote"] += sum(bool(_NOTE.match(line.text)) for line in below)
     notes = set(below)
-    return [line for line in lines if line not in notes]
+    rest = [line for line in lines if line not in notes]
+    if all(line.size > _HEADING_SIZE * body for line in rest):
+        return lines  # a title page, with its authors' addresses and its abstract
+    left_out["footnote"] += sum(bool(_NOTE.match(line.text)) for line in below)
+    return rest
 
 
 def _without_stamps(lines: list[Line], left_out: Counter[str]) -> list[Line]:
@@ -97,6 +105,46 @@ def _without_stamps(lines: list[Line], left_out: Counter[str]) -> list[Line]:
         else:
             kept += run
     return kept
+
+
+def _without_watermarks(lines: list[Line], body: float, left_out: Counter[str]) -> list[Line]:
+    """Large words that are drawn over lines of text."""
+    large = [line for line in lines if line.size > 2.5 * body and line.text[2:]][:MAX_STAMP_LINES]
+    marks = {
+        mark
+        for mark in large
+        for line in lines
+        if line.size < _HEADING_SIZE * body
+        and mark.y <= line.y < mark.y + mark.size / 2
+        and min(line.right, mark.right) - max(line.left, mark.left) > mark.size
+    }
+    left_out[STAMP] += len(marks)
+    return [line for line in lines if line not in marks]
+
+
+def _without_line_numbers(lines: list[Line], left_out: Counter[str]) -> list[Line]:
+    """Those of verse, and of a manuscript, which numbers every line of sentences that run on."""
+    rows: list[list[Line]] = []  # a number in the margin may be a line of its own
+    for line in lines:
+        last = rows[-1][0] if rows and len(rows[-1]) == 1 else None
+        is_level = last and abs(last.y - line.y) < line.size / 3
+        if not (last and is_level and (last.text.isdecimal() or line.text.isdecimal())):
+            rows.append([])
+        rows[-1].append(line)
+    written = [CELL_GAP.join(x.text for x in sorted(row, key=lambda x: x.left)) for row in rows]
+    texts = unnumbered(written)
+    counted = {i: match for i, text in enumerate(written) if (match := _COUNTED.match(text))}
+    numbers = [int(match[1]) for match in counted.values()]
+    runs_on = sum(
+        m.string[m.end()].islower() and len(m.string) > LONG_LINE for m in counted.values()
+    )
+    if runs_on > max(2, len(numbers) / 3) and all(b == a + 1 for a, b in pairwise(numbers)):
+        texts = {index: match.string[match.end() :] for index, match in counted.items()}
+    left_out["line number"] += len(texts)
+    for index, text in texts.items():
+        longest = max(rows[index], key=lambda line: len(line.text))
+        rows[index] = [replace(longest, text=text.strip())] * bool(text.strip())
+    return [line for row in rows for line in row]
 
 
 def _ends_sentence(line: Line) -> bool:
@@ -189,7 +237,8 @@ def read_pdf(path: Path, is_word: IsWord) -> Document:
     running, lines = _running(pages, body), []
     left_out["page number or running head"] = len(running)
     for page in pages:
-        own = _without_stamps([line for line in page if line not in running], left_out)
+        own = _without_watermarks([line for line in page if line not in running], body, left_out)
+        own = _without_stamps(_without_line_numbers(own, left_out), left_out)
         lines += _without_footnotes(own, body, left_out)
     kept = []
     for is_monospaced, group in groupby(lines, lambda line: line.is_monospaced):
@@ -199,5 +248,7 @@ def read_pdf(path: Path, is_word: IsWord) -> Document:
         else:
             kept += (own := [line for line in run if not _CONTENTS.fullmatch(line.text)])
             left_out["line of the contents"] += len(run) - len(own)
+    if equations := sum(is_math for is_math, _ in groupby(kept, lambda line: line.is_equation)):
+        log.warning("Displayed equations (%d) are read sign by sign, and may be wrong.", equations)
     chapters = by_headings(list(with_drop_capitals(_blocks(kept, body), is_word)))
     return Document(chapters, about.get("Title", ""), about.get("Author", ""), left_out=left_out)

@@ -2,19 +2,21 @@
 
 import ctypes
 import math
+import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import pairwise
 from statistics import median
 from typing import Any
 
 from pypdfium2 import raw
 
 from hybrid_tts.documents.document import MONOSPACED
-from hybrid_tts.documents.signs import in_font, paired, scripted, with_level_fractions
+from hybrid_tts.documents.signs import in_font, paired
+from hybrid_tts.text.markup.scripts import with_scripts
 
 CELL_GAP = "\t"
 STAMP = "stamp or note in the margin"
@@ -30,6 +32,8 @@ _COMBINING = dict(
     )
 )
 _DOTTED = str.maketrans("ıȷ", "ij")
+_MATH_FONT = re.compile(r"(?i)math|cm(?:mi|sy|ex)|ms[ab]m|mt(?:mi|sy|ex|-?extra)|[tp]x(?:mi|sy|ex)")
+_OPERATOR = re.compile(" = |[≈≠≤≥∑∏∫√∂]")
 _SQUARE = 16  # points; the side of the squares in which an accent's letter is sought
 _MAX_IN_SQUARE = 64
 _HEIGHT = 1.15  # of a line, in ems
@@ -47,6 +51,7 @@ class Line:
     y: float
     size: float
     is_monospaced: bool
+    is_equation: bool  # or a piece of one
     page: int
 
 
@@ -191,27 +196,27 @@ class _Row:
         letters = sum(glyph.letter.isalpha() for glyph in self.glyphs) if has_words else 0
         return usual if letters > max(5, 0.75 * len(self.glyphs)) else 0
 
-    def _script(self, glyph: _Glyph) -> str:
+    def _script(self, glyph: _Glyph, before: Sequence[tuple[str, str]]) -> str:
         if glyph.size >= 0.85 * self.size:
             return ""
+        if glyph.letter.isdecimal() and len(before) > 1 and abs(glyph.baseline - self.y) < 0.5:
+            # A fraction's small denominator stands on the line.
+            is_below = before[-1][1] == "sub" or (before[-1][0] in "/⁄" and before[-2][1] == "sup")
+            return "sub" * is_below
         rise = (glyph.baseline - self.y) / self.size
         return "sup" if rise > 0.15 else "sub" if rise < -0.05 else ""
 
     def text(self, has_cells: bool) -> str:
-        tracking, parts = self._tracking(), []
+        tracking, parts = self._tracking(), list[tuple[str, str]]()
         for glyph, gap in zip(self.glyphs, self.gaps, strict=True):
             least = self.size / 20 + (0 if glyph.follows_typed_space else tracking)
             if gap > _WIDE * self.size:
                 parts.append((CELL_GAP if has_cells else " ", ""))
             elif gap > least + (0 if glyph.follows_space else self.size / 4):
                 parts.append((" ", ""))
-            script = self._script(glyph)
+            script = self._script(glyph, parts)
             parts.append(("†" if script == "sup" and glyph.letter == "*" else glyph.letter, script))
-        text = "".join(
-            scripted("".join(letter for letter, _ in group), script)
-            for script, group in groupby(parts, lambda part: part[1])
-        )
-        return with_level_fractions(paired(text)).strip()
+        return paired(with_scripts(parts)).strip()
 
 
 def _rows(glyphs: list[_Glyph]) -> list[_Row]:
@@ -241,13 +246,22 @@ def _apart_from_margins(rows: list[_Row]) -> Iterator[_Row]:
         yield row
 
 
+def _is_equation(text: Any, row: _Row, words: str) -> bool:
+    """It has few words, and operators or a font for mathematics."""
+    if 4 * sum(map(len, re.findall(r"[^\W\d_]{4,}", words))) > len(words):
+        return False
+    signs = (glyph.index for glyph in row.glyphs if glyph.letter.isalpha())
+    return bool(_OPERATOR.search(words)) or any(_MATH_FONT.search(_font(text, i)) for i in signs)
+
+
 def _lines(text: Any, rows: list[_Row], page: int) -> Iterator[Line]:
     for place, row in enumerate(rows):
         neighbours = [*rows[max(place - 2, 0) : place], *rows[place + 1 : place + 3]]
         samples = (row.glyphs[i].index for i in (0, len(row.glyphs) // 2, -1))
         is_code = all(MONOSPACED.search(_font(text, index)) for index in samples)
         words = row.text(row.has_cells(neighbours))
-        yield Line(words, row.left, row.right, row.y, round(row.size, 1), is_code, page)
+        is_math = not is_code and _is_equation(text, row, words)
+        yield Line(words, row.left, row.right, row.y, round(row.size, 1), is_code, is_math, page)
 
 
 def _extent(glyphs: Sequence[_Glyph]) -> Sequence[float]:
@@ -264,11 +278,27 @@ def _shown_rows(glyphs: list[_Glyph], box: Sequence[float]) -> list[_Row]:
     ]
 
 
+def _remove_invisible(page: Any) -> int:
+    """Invisible text is kept where it may be all that OCR has read, and over a picture."""
+    objects = list(page.get_objects(max_depth=1))
+    texts = [each for each in objects if each.type == raw.FPDF_PAGEOBJ_TEXT]
+    mode, invisible = raw.FPDFTextObj_GetTextRenderMode, raw.FPDF_TEXTRENDERMODE_INVISIBLE
+    unseen = [each for each in texts if mode(each) == invisible]
+    pictures = (raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_FORM)
+    if 2 * len(unseen) > len(texts) or any(each.type in pictures for each in objects):
+        return 0
+    for each in unseen:
+        page.remove_obj(each)
+        each.close()
+    return len(unseen)
+
+
 def page_lines(page: Any, number: int, left_out: Counter[str]) -> Iterator[list[Line]]:
     """For each direction in which a page has text to read, the commonest first.
 
     Lines keep the order in which the page's program wrote them, which is that of reading.
     """
+    left_out["hidden text"] += _remove_invisible(page)
     with ExitStack() as stack:
         text = stack.enter_context(closing(page.get_textpage())).raw
         first, shown = page.get_rotation() // 90, page.get_bbox()

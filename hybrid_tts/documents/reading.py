@@ -10,13 +10,14 @@ from pathlib import Path
 from hybrid_tts.documents.document import (
     MAX_FILE_BYTES,
     MAX_UNPACKED_BYTES,
+    STRUCK,
     Document,
     DocumentError,
     IsWord,
-    with_arabic_headings,
+    with_arabic_labels,
 )
 from hybrid_tts.documents.plain import read_markdown, read_plain
-from hybrid_tts.documents.subtitles import read_subtitles
+from hybrid_tts.documents.subtitles import read_substation, read_subtitles
 from hybrid_tts.errors import TextError, require
 from hybrid_tts.text.languages import load_language
 from hybrid_tts.textio.decoding import LINE_END, MAX_TEXT_BYTES, read_text_file
@@ -62,6 +63,8 @@ def _read_text(path: Path, language: str) -> Document:
     text, suffix = read_text_file(path, language=language, as_given=True), path.suffix.lower()
     if _SUBTITLES.match(text) or (suffix in (".srt", ".vtt") and "-->" in text):
         return read_subtitles(LINE_END.sub("\n", text))
+    if text.lstrip().startswith("[Script Info]"):
+        return read_substation(LINE_END.sub("\n", text))
     is_markdown = suffix in (".md", ".markdown") or (suffix != ".txt" and _MARKDOWN.search(text))
     return read_markdown(text) if is_markdown else read_plain(text)
 
@@ -112,8 +115,10 @@ def read_document(path: Path, language: str) -> Document:
         raise TextError(f"{path} {error}.") from error
     except OSError as error:
         raise TextError(f"Cannot read {path}: {error.strerror}; check the path.") from error
+    if document.left_out.pop(STRUCK, 0):
+        log.warning("Some text is struck through, and is read like the rest.")
     if kinds := [f"{kind} ({n})" for kind, n in document.left_out.most_common() if kind and n]:
         log.warning("Left out: %s.", ", ".join(kinds))
     if not document.chapters and document.source is None:
         raise TextError(f"{path} holds no text to read; check the file.")
-    return replace(with_arabic_headings(document), title=document.title or path.stem)
+    return replace(with_arabic_labels(document), title=document.title or path.stem)

@@ -11,7 +11,9 @@ from xml.etree.ElementTree import Element, SubElement
 from hybrid_tts.documents.document import (
     CODE_STYLE,
     MAX_NESTING,
+    MAX_STYLE_DEPTH,
     MONOSPACED,
+    STRUCK,
     Block,
     Document,
     DocumentError,
@@ -31,12 +33,13 @@ from hybrid_tts.documents.signs import (
     joined,
     paired,
 )
+from hybrid_tts.documents.verse import LINE_BREAK, with_lines_joined
 
 _TOKEN = re.compile(
     rb"\\([a-zA-Z]{1,32})(-?\d{1,10})? ?|\\'([0-9a-fA-F]{2})|\\(.)|([{}])|([^\\{}]+)", re.DOTALL
 )
 _CHARACTERS = {
-    "tab": " ", "line": " ", "page": " ", "column": " ", "emspace": " ", "enspace": " ",
+    "tab": " ", "line": LINE_BREAK, "page": " ", "column": " ", "emspace": " ", "enspace": " ",
     "qmspace": " ", "~": "\xa0", "_": "-", "emdash": "—", "endash": "–", "bullet": "•",
     "lquote": "‘", "rquote": "’", "ldblquote": "“", "rdblquote": "”", "zwj": "\u200d",
     "zwnj": "\u200c",
@@ -152,15 +155,33 @@ def _codec(page: int, default: str) -> str:
         return default
 
 
+def _character_format(name: str, number: int | None) -> dict[str, int]:
+    """What a control word sets. A height is 1 if raised, and -1 if lowered."""
+    value = 1 if number is None else number
+    match name:
+        case "f" | "v" | "deleted" | "mvf" | "strike" | "striked":
+            return {name: value}
+        case "super" | "sub" | "nosupersub":
+            return {"height": {"super": 1, "sub": -1}.get(name, 0) * bool(value)}
+        case "up" | "dn":
+            return {"height": (1 if name == "up" else -1) * (number is None or value >= _RAISED)}
+    return {}
+
+
 @dataclass(slots=True)
 class _Format:
-    """What a group inherits, and its end restores."""
+    """What a group inherits, and its end restores. Each is replaced, and never changed."""
 
-    font: int | None = None
-    script: str = ""
-    is_hidden: bool = False
-    is_deleted: bool = False
-    paragraph: dict[str, int] = field(default_factory=dict)  # replaced, never changed
+    paragraph: dict[str, int] = field(default_factory=dict)
+    styled: dict[str, int] = field(default_factory=dict)  # of characters, by the paragraph's style
+    character: dict[str, int] = field(default_factory=dict)
+
+    def get(self, name: str, default: int = 0) -> int:
+        return self.character.get(name, self.styled.get(name, default))
+
+    @property
+    def is_seen(self) -> bool:
+        return not (self.get("v") or self.get("deleted") or self.get("mvf"))
 
 
 @dataclass
@@ -186,6 +207,7 @@ class _Reader:
         self._default_font = words.get("deff", 0)
         self._fonts: dict[int, tuple[str, str]] = {}  # the name and the encoding
         self._styles: dict[int, str] = {}
+        self._style_formats: dict[int, tuple[int | None, dict[str, int]]] = {}  # with its base
         self._lists: dict[int, dict[int, Level]] = {}
         self._numbering = Numbering()
 
@@ -234,8 +256,21 @@ class _Reader:
                 self._lists[words.get("listid", 0)] = dict(zip(range(LEVELS), levels, strict=False))
             elif entry.name == "listoverride":
                 self._read_override(entry)
-            elif "s" in words:
-                self._styles[words["s"]] = entry.text(self.encoding).strip("; ").lower()[:100]
+            elif (number := words.get("s", words.get("cs"))) is not None:
+                self._styles[number] = entry.text(self.encoding).strip("; ").lower()[:100]
+                own = (_character_format(*each) for each in entry.items if isinstance(each, _Word))
+                formats = {key: value for each in own for key, value in each.items()}
+                self._style_formats[number] = words.get("sbasedon"), formats
+
+    def _style_format(self, number: int | None) -> dict[str, int]:
+        """Word repeats a style's formats wherever it is used, but other programs do not."""
+        found: dict[str, int] = {}
+        for _ in range(MAX_STYLE_DEPTH):
+            if number is None or number not in self._style_formats:
+                break
+            number, own = self._style_formats[number]
+            found = own | found
+        return found
 
     def _equation(self, group: _Group, parent: Element) -> None:
         """RTF has Office Math's elements as groups, each with an m before its name."""
@@ -254,7 +289,7 @@ class _Reader:
         return self._finish(flow)
 
     def _group(self, group: _Group, format: _Format, flow: _Flow) -> None:
-        name, is_seen = group.name, not (format.is_hidden or format.is_deleted)
+        name, is_seen = group.name, format.is_seen
         if name == "fonttbl":
             self._read_fonts(group)
         elif name in ("stylesheet", "listtable", "listoverridetable"):
@@ -281,8 +316,9 @@ class _Reader:
         return field_text(" ".join(block.text for block in instruction), self.left_out)
 
     def _add(self, text: str, format: _Format, flow: _Flow) -> None:
-        if not (format.is_hidden or format.is_deleted):
-            flow.runs.append(Run(text, format.script))
+        if format.is_seen:
+            flow.runs.append(Run(text, ("", "sup", "sub")[format.get("height")]))
+            self.left_out[STRUCK] += bool(format.get("strike") or format.get("striked"))
             flow.format = format.paragraph
 
     def _end_paragraph(self, settings: dict[str, int], flow: _Flow, is_cell: bool) -> None:
@@ -315,7 +351,7 @@ class _Reader:
     def _word(self, word: _Word, format: _Format, flow: _Flow) -> None:
         number = 1 if word.number is None else word.number
         match word.name:
-            case "par" | "sect" if format.is_hidden or format.is_deleted:
+            case "par" | "sect" if not format.is_seen:
                 flow.label = ""
             case "par" | "sect":
                 self._end_paragraph(format.paragraph or flow.format, flow, is_cell=False)
@@ -326,23 +362,17 @@ class _Reader:
             case "row" | "nestrow":
                 self._end_row(flow)
             case "pard":
-                format.paragraph = {}
+                format.paragraph, format.styled = {}, {}
             case "s" | "ls" | "ilvl" | "outlinelevel" | "intbl":
                 format.paragraph = format.paragraph | {word.name: number}
+                if word.name == "s":
+                    format.styled = self._style_format(number)
+            case "cs":
+                format.character = format.character | self._style_format(number)
             case "plain":
-                format.font, format.script = None, ""
-                format.is_hidden = format.is_deleted = False
-            case "f":
-                format.font = number
-            case "v":
-                format.is_hidden = bool(number)
-            case "deleted" | "mvf":
-                format.is_deleted = bool(number)
-            case "super" | "sub" | "nosupersub":
-                format.script = word.name[:3] if number and word.name != "nosupersub" else ""
-            case "up" | "dn":
-                is_shifted = word.number is None or number >= _RAISED
-                format.script = ("sup" if word.name == "up" else "sub") if is_shifted else ""
+                format.character, format.styled = {}, {}
+            case _ if changes := _character_format(*word):
+                format.character = format.character | changes
             case name if name in _CHARACTERS:
                 self._add(_CHARACTERS[name], format, flow)
 
@@ -352,8 +382,8 @@ class _Reader:
                 self._group(item, format, flow)
             elif isinstance(item, _Word):
                 self._word(item, format, flow)
-            elif not (format.is_hidden or format.is_deleted):
-                number = self._default_font if format.font is None else format.font
+            elif format.is_seen:
+                number = format.get("f", self._default_font)
                 font, encoding = self._fonts.get(number, ("", self.encoding))
                 text = item if isinstance(item, str) else item.decode(encoding, "replace")
                 if text.strip():
@@ -369,7 +399,9 @@ class _Reader:
 def read_rtf(content: bytes, is_word: IsWord) -> Document:
     reader = _Reader(root := _parse(content))
     try:
-        blocks = list(with_drop_capitals(reader.blocks(root), is_word))
+        blocks = with_lines_joined(
+            with_drop_capitals(reader.blocks(root), is_word), reader.left_out
+        )
     except RecursionError as error:  # boxes in boxes take several calls for each level
         raise too_deep() from error
     about = next(root.groups("info"), _Group())

@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from itertools import groupby
 from typing import Any, NamedTuple
 
-from hybrid_tts.text.markup.scripts import with_level_fractions
+from hybrid_tts.documents.verse import single_spaced
+from hybrid_tts.text.markup.scripts import fraction, indexed, root, with_scripts
 
 _UNKNOWN = "\ufffd"
 # Adobe's Symbol encoding. Its mu is the micro sign, and the pieces of tall brackets are unknown.
@@ -30,12 +30,7 @@ _FONTS: dict[str, dict[int, str]] = {
     "symbol": _SYMBOL, "symbolmt": _SYMBOL, "symbol mt": _SYMBOL, "wingdings": _WINGDINGS,
     "wingdings 2": {}, "wingdings 3": {}, "webdings": {}, "zapfdingbats": {}, "mt extra": {},
 }  # fmt: skip
-_PLAIN = "0123456789+-−–=()n"
-_SCRIPTS = {
-    "sup": str.maketrans(_PLAIN, "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁼⁽⁾ⁿ"),
-    "sub": str.maketrans(_PLAIN, "₀₁₂₃₄₅₆₇₈₉₊₋₋₋₌₍₎ₙ"),
-}
-_SYMBOL_FIELD = re.compile(r'(?i)SYMBOL +(0x[\da-f]{1,4}|\d{1,5})\b(?:.*?\\f *"([^"]*)")?')
+_SYMBOL_FIELD = re.compile(r'(?i)SYMBOL +(0x[\da-f]{1,4}|\d{1,5})\b(?:.*?\\f *"?([^"\\]*))?')
 _RUBY_FIELD = re.compile(r"\\s\\up ?\d+\([^()]*\)[,;]([^()]*)\)")
 _FRACTION_FIELD = re.compile(r"(?i)EQ +\\f ?\(([^(),;\\]*)[,;]([^(),;\\]*)\)")
 _MAX_FIELD = 500
@@ -64,30 +59,13 @@ def in_font(text: str, font: str, left_out: Counter[str]) -> str:
     return shown.replace(_UNKNOWN, " ")
 
 
-def scripted(text: str, script: str) -> str:
-    """Raised letters stay as they are, since they end ordinals and abbreviations."""
-    core = text.strip()
-    if not script or not core:
-        return text
-    if set(core) <= set(_PLAIN + ", "):
-        return text.translate(_SCRIPTS[script])
-    if script == "sup" and (re.search(r"\d", core) or core[0] in "-−–"):
-        return text.replace(core, f"^{_bracketed(core)}")
-    return text
-
-
 def paired(text: str) -> str:
     """These formats give a character past U+FFFF as two halves."""
     return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def joined(runs: Iterable[Run]) -> str:
-    """An editor may split a run anywhere, so neighbours at one height are taken together."""
-    text = "".join(
-        scripted("".join(run.text for run in group), script)
-        for script, group in groupby((run for run in runs if run.text), lambda run: run.script)
-    )
-    return " ".join(with_level_fractions(paired(text)).split())
+    return single_spaced(paired(with_scripts(runs)))
 
 
 def field_text(instruction: str, left_out: Counter[str]) -> str | None:
@@ -95,32 +73,16 @@ def field_text(instruction: str, left_out: Counter[str]) -> str | None:
     instruction = instruction.strip()[:_MAX_FIELD]
     if symbol := _SYMBOL_FIELD.match(instruction):
         code = int(symbol[1], 16 if "x" in symbol[1].lower() else 10)
-        return in_font(chr(code), symbol[2] or "", left_out)
+        return in_font(chr(code), (symbol[2] or "").strip(), left_out)
+    if instruction.upper().startswith(("LISTNUM", "AUTONUM")):
+        left_out["automatic number"] += 1
     if instruction[:3].upper() != "EQ ":
         return None
-    if fraction := _FRACTION_FIELD.fullmatch(instruction):
-        return _fraction(fraction[1].strip(), fraction[2].strip())
+    if terms := _FRACTION_FIELD.fullmatch(instruction):
+        return f" {fraction(terms[1].strip(), terms[2].strip())} "
     ruby = _RUBY_FIELD.search(instruction)
     left_out["ruby annotation" if ruby else "equation"] += 1
     return ruby[1] if ruby else ""
-
-
-def _bracketed(term: str) -> str:
-    return term if re.fullmatch(r"[-−]?[\w.,]*", term) else f"({term})"
-
-
-def _fraction(above: str, below: str) -> str:
-    if above.isdecimal() and below.isdecimal():
-        return f" {above}⁄{below} "
-    return f" {_bracketed(above)} ÷ {_bracketed(below)} "
-
-
-def _index(term: str, script: str) -> str:
-    if set(term) <= set(_PLAIN):
-        return term.translate(_SCRIPTS[script])
-    if script == "sub":
-        return f" {term} "
-    return term if term in ("′", "″", "'", "°", "*") else f"^{_bracketed(term)} "
 
 
 def local_name(element: Any) -> str:
@@ -145,28 +107,24 @@ def equation_text(element: Any) -> str:
         return ""
     children = [(local_name(child), equation_text(child)) for child in element]
     parts = {key: text.strip() for key, text in children}
-    base = parts.get("e", "")
-    indices = _index(parts.get("sub", ""), "sub") + _index(parts.get("sup", ""), "sup")
+    base, low, high = (parts.get(key, "") for key in ("e", "sub", "sup"))
     terms = [text.strip() for key, text in children if key in ("e", "mr", "oMath")]
     match name:
         case "f" if _option(element, "type", "") == "noBar":
             return f"{parts.get('num', '')}, {parts.get('den', '')}"
         case "f":
-            return _fraction(parts.get("num", ""), parts.get("den", ""))
+            return f" {fraction(parts.get('num', ''), parts.get('den', ''))} "
         case "sSup" | "sSub" | "sSubSup":
-            return base + indices
+            return indexed(base, low, high)
         case "sPre":
-            return f" {indices}{base}"
+            return f" {indexed('', low, high)}{base}"
         case "rad":
-            degree = parts.get("deg") or "2"
-            sign = {"2": "√", "3": "∛", "4": "∜"}.get(degree) or f"{_index(degree, 'sup')}√"
-            return f" {sign}{_bracketed(base)} "
+            return f" {root(base, parts.get('deg') or '2')} "
         case "d":
             inside = _option(element, "sepChr", "|").join(terms)
             return _option(element, "begChr", "(") + inside + _option(element, "endChr", ")")
         case "nary":
-            limits = " … ".join(filter(None, (parts.get("sub"), parts.get("sup"))))
-            return f" {_option(element, 'chr', '∫')} {f'({limits}) ' if limits else ''}{base} "
+            return f" {indexed(_option(element, 'chr', '∫'), low, high)} {base} "
         case "acc":
             return base + _option(element, "chr", "\u0302")
         case "func" | "limLow" | "limUpp":

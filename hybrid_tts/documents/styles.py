@@ -1,4 +1,4 @@
-"""The part of CSS that decides which words are seen. tinycss2 parses it, and Lexbor matches it."""
+"""The part of CSS that decides which words are seen. tinycss2 parses it."""
 
 import re
 from collections import defaultdict
@@ -7,28 +7,35 @@ from dataclasses import dataclass
 from typing import Any
 
 import tinycss2
-from selectolax.lexbor import LexborHTMLParser, SelectolaxError
+from selectolax.lexbor import LexborHTMLParser
 
 from hybrid_tts.documents.document import too_deep
+from hybrid_tts.documents.numbering import numeral
+from hybrid_tts.documents.selectors import CALL_STEPS, Budget, Page, split_at_commas
 
 Style = dict[str, str]
 _PROPERTIES = {
     "display", "visibility", "opacity", "font-size", "font-family", "font", "float", "position",
     "left", "top", "clip", "clip-path", "vertical-align", "list-style-type", "content",
-    "counter-reset", "counter-increment",
+    "counter-reset", "counter-increment", "color", "background-clip", "-webkit-background-clip",
+    "width", "height", "max-height", "overflow", "text-indent", "transition", "animation",
+    "padding", "padding-top", "padding-bottom",
 }  # fmt: skip
 _SCREEN_PIXELS = 1280
 _WIDTH = re.compile(r"\( ?(min|max)-(?:device-)?width ?: ?(\d{1,5}(?:\.\d{1,9})?)(px|r?em) ?\)")
-_PSEUDO_ELEMENT = re.compile(r"::?(before|after)\Z")
-_ONE_CLASS = re.compile(r"([a-z][a-z\d]*+)?(\.[\w-]++)")
+_PSEUDO_ELEMENTS = ("before", "after", "marker")
+_ZERO = re.compile(r"0(?:\.0+)?(?:px|pt|r?em|%)?")
+_SHIFT = re.compile(r"(-?\d{0,4}\.?\d{1,9})(r?em|ex|px|pt|%)")
+_EMS = {"em": 1, "rem": 1, "ex": 0.5, "px": 1 / 16, "pt": 1 / 12, "%": 0.01}
+_SMALL = re.compile(r"(?:x+-)?small(?:er)?|0?\.[0-8]\d*r?em|[1-8]\d(?:\.\d+)?%|(?:\d|1[01])p[xt]")
 _FAR_OFF = re.compile(r"-\d{3,9}(?:px|r?em|pt)")
 _LIST_TYPE = re.compile(r"none|disc|circle|square|decimal|(?:lower|upper)-[a-z]+")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rule:
-    selector: str
-    part: str  # "before", "after", or "" for the element itself
+    selector: list[Any]  # of tokens
+    part: str  # a pseudo-element, or "" for the element itself
     specificity: tuple[int, int, int]
     classes: frozenset[str]  # a page that lacks one cannot match; each starts with its dot
     declarations: tuple[tuple[str, str, bool], ...]  # name, value, whether important
@@ -80,11 +87,15 @@ def _rule(tokens: list[Any], declarations: tuple[tuple[str, str, bool], ...]) ->
             others += 1
             if before == "." and token.type == "ident":
                 classes.add(f".{token.value}")
-    # An HTML parser keeps epub:type as one name, where CSS writes epub|type.
-    selector, part = _written(tokens).replace("[epub|", "[epub\\:"), ""
-    if pseudo := _PSEUDO_ELEMENT.search(selector):
-        selector, part = selector[: pseudo.start()] or "*", pseudo[1]
-    return Rule(selector, part, (ids, others, tags), frozenset(classes), declarations)
+    _written(tokens)  # refuses what is nested too deeply
+    while tokens and tokens[-1].type == "whitespace":
+        tokens.pop()
+    part = getattr(tokens[-1], "lower_value", "") if tokens[-2:-1] == [":"] else ""
+    if part in _PSEUDO_ELEMENTS:
+        tokens.pop()  # the colons that are left match any element
+    else:
+        part = ""
+    return Rule(tokens, part, (ids, others, tags), frozenset(classes), declarations)
 
 
 def read_rules(
@@ -94,13 +105,7 @@ def read_rules(
     rules: list[Rule] = []
     for rule in tinycss2.parse_stylesheet(sheet, skip_comments=True, skip_whitespace=True):
         if rule.type == "qualified-rule" and (declared := tuple(_declarations(rule.content))):
-            selectors: list[list[Any]] = [[]]
-            for token in rule.prelude:
-                if token == ",":
-                    selectors.append([])
-                else:
-                    selectors[-1].append(token)
-            rules += (_rule(tokens, declared) for tokens in selectors)
+            rules += (_rule(tokens, declared) for tokens in split_at_commas(rule.prelude))
         elif rule.type == "at-rule" and depth < 10:
             keyword, condition = rule.lower_at_keyword, _written(rule.prelude)
             link = re.match(r"""(?:url\(\s*+)?["']?([^"')]++)["']?\s*+\)?""", condition)
@@ -118,24 +123,16 @@ def read_rules(
 class Styles:
     """The cascade for one page, without inheritance."""
 
-    def __init__(self, tree: LexborHTMLParser, rules: Iterable[Rule]) -> None:
+    def __init__(self, tree: LexborHTMLParser, rules: list[Rule], budget: Budget) -> None:
         self._declared: dict[tuple[int, str], tuple[Style, Style]] = {}  # normal and important
-        by_class = defaultdict(list)  # spares most rules a search of the whole page
-        for node in tree.css("[class]"):
-            for name in (node.attributes["class"] or "").split():
-                by_class[f".{name}"].append(node)
+        page = Page(tree, budget) if rules else None
+        budget.spend(CALL_STEPS // 2 * len(rules))
         for rule in sorted(rules, key=lambda rule: rule.specificity):
-            if not all(name in by_class for name in rule.classes):
-                continue
-            if simple := _ONE_CLASS.fullmatch(rule.selector):
-                nodes = [n for n in by_class.get(simple[2], ()) if simple[1] in (None, n.tag)]
-            else:
-                try:
-                    nodes = tree.css(rule.selector)
-                except SelectolaxError:  # a browser, too, passes over what it does not know
-                    continue
-            for node in nodes:
-                self._declare(node, rule.part, rule.declarations)
+            if page and rule.classes <= page.named.keys():
+                nodes = page.matching(rule.selector)
+                budget.spend(CALL_STEPS * len(nodes) * (1 + len(rule.declarations)))
+                for node in nodes:
+                    self._declare(node, rule.part, rule.declarations)
         for node in tree.css("[style]"):
             self._declare(node, "", _declarations(node.attributes["style"] or ""))
 
@@ -149,9 +146,21 @@ class Styles:
         return normal | important
 
 
+def is_zero(style: Style, key: str) -> bool:
+    return bool(_ZERO.fullmatch(style.get(key, "")))
+
+
 def is_hidden(style: Style) -> bool:
-    """With all that it holds. `visibility` is apart, since a child can undo it."""
-    if style.get("display") == "none":
+    """With all that it holds. What a child can undo, such as `visibility`, is apart."""
+    if style.get("display") == "none" or re.match(r"-(?:999|\d{4})", style.get("text-indent", "")):
+        return True
+    sizes = ("height", "max-height", "width")
+    is_padded = any(key.startswith("padding") and not is_zero(style, key) for key in style)
+    if (
+        style.get("overflow") == "hidden"
+        and not is_padded
+        and any(is_zero(style, key) or style.get(key) == "1px" for key in sizes)
+    ):
         return True
     return style.get("position") in ("absolute", "fixed") and bool(
         any(_FAR_OFF.fullmatch(style.get(side, "")) for side in ("left", "top"))
@@ -160,26 +169,32 @@ def is_hidden(style: Style) -> bool:
     )
 
 
-def _numeral(number: int, kind: str) -> str:
-    """Roman numerals become digits, which every language reads."""
-    if kind == "none":
-        return ""
-    alphabet = "αβγδεζηθικλμνξοπρστυφχψω" if "greek" in kind else "abcdefghijklmnopqrstuvwxyz"
-    if number < 1 or not kind.endswith(("alpha", "latin", "greek")):
-        return str(number)
-    letters = ""
-    while number:
-        number, place = divmod(number - 1, len(alphabet))
-        letters = alphabet[place] + letters
-    return letters
+def veils(style: Style, outer: frozenset[str]) -> frozenset[str]:
+    """The inherited properties that keep an element's own text from being seen."""
+    own = {}
+    if style.get("visibility") in ("visible", "hidden", "collapse"):
+        own["visibility"] = style["visibility"] != "visible"
+    size, is_none = style.get("font-size") or style.get("font"), is_zero(style, "font-size")
+    if size and (is_none or not re.fullmatch(r"[\d.]++(?:em|%)", size)):
+        own["font-size"] = is_none
+    if style.get("color", "inherit") != "inherit":
+        is_filled = "text" in (style.get("background-clip"), style.get("-webkit-background-clip"))
+        own["color"] = style["color"] == "transparent" and not is_filled
+    return outer.difference(own).union(key for key, is_on in own.items() if is_on)
 
 
-def list_label(number: int, kind: str) -> str:
-    if kind in ("none", "disc", "circle", "square") or kind.startswith(("'", '"', "disclosure")):
+def script_of(style: Style) -> str:
+    """For an inline element: "sup" if it is raised, and "sub" if it is lowered."""
+    align, ems = style.get("vertical-align", ""), 0.0
+    if align in ("super", "sub"):
+        return align[:3]
+    if not _SMALL.fullmatch(style.get("font-size", "")) or "float" in style:
         return ""
-    label = _numeral(number, kind)
-    # With a full stop, "c." and "v." would be abbreviations.
-    return f"{label.upper()}: " if label.isalpha() else f"{label}. "
+    if shift := _SHIFT.fullmatch(align):
+        ems = float(shift[1]) * _EMS[shift[2]]
+    elif style.get("position") == "relative" and (shift := _SHIFT.fullmatch(style.get("top", ""))):
+        ems = -float(shift[1]) * _EMS[shift[2]]
+    return "sup" if ems >= 0.15 or align in ("top", "text-top") else "sub" * (ems <= -0.1)
 
 
 class Counters:
@@ -217,5 +232,5 @@ class Counters:
                     values = [value for _, value in self._open[names[0]]]
                     values = values or [item * (names[0] == "list-item")]
                     shown = values if token.lower_name == "counters" else values[-1:]
-                    pieces.append(joint.join(_numeral(v, "".join(names[1:])) for v in shown))
+                    pieces.append(joint.join(numeral(v, "".join(names[1:])) for v in shown))
         return "".join(pieces)

@@ -1,4 +1,4 @@
-"""Subtitles in SRT or WebVTT."""
+"""Subtitles in SRT, WebVTT or SubStation Alpha."""
 
 import re
 from collections import Counter
@@ -15,13 +15,19 @@ _TIMING = re.compile(rf"(?m)^[^\S\n]*+({_TIME})[^\S\n]*+-->[^\S\n]*+({_TIME}).*$
 _BROKEN_TIMING = re.compile(r"\d[ \t]*+-->")
 _WORD_TIME = re.compile(rf"<{_TIME}>")
 _RUBY = re.compile(r"<rt(?:\.[^<>]*+)?>[^<]*+")
-_STYLING = re.compile(rf"</?[a-zA-Z][^<>]{{0,200}}+>|<{_TIME}>|\{{(?:\\|[yYcC]:)[^{{}}]*+\}}")
-_ESCAPE = re.compile(r"(?<!\b[A-Z]:)\\[Nnh]|(?i:<br ?/?>)")  # but not in C:\new
+_STYLING = re.compile(
+    r"(?i:</?(?:[bcipsuv]|em|strong|font|span|div|lang|ruby|r[btp]|su[bp])(?:[. ][^<>]{0,200}+)?>)"
+    rf"|<{_TIME}>|\{{(?:\\|[yYcC]:)[^{{}}]*+\}}"
+)
+_DRAWING = re.compile(r"\\p[1-9][^{}\\]*+(?:\\[^{}\\p][^{}\\]*+|\\pos[^{}\\]*+)*+\}[^{}]*+")
+_ESCAPE = re.compile(r"\\N|(?<!\b[A-Z]:)\\[nh]|(?i:<br ?/?>)")  # but not in C:\new
+_EVENT = re.compile(rf"(?m)^Dialogue:[^,\n]*+,({_TIME}),({_TIME})(?:,[^,\n]*+){{6}},(.*)")
 _SPEAKER_CHANGE = re.compile(r"^\s*+(?:[-–]|>>)\s*+(?=\D)|[♪♫]")
 _SOUND = re.compile(r"\[[^\[\]]{0,200}+\]|^\([^()]{0,200}+\)$")
 _NOT_A_CUE = re.compile(r"(?:NOTE|STYLE|REGION)(?:\s|\Z)")
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff"))
-_ROWS = 4  # the most that rolling captions show at once
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u2800\u3164\ufeff"))
+_UNTIMED = "subtitle whose times cannot be read"
+_ROWS, _WORDS = 4, 40  # the most that rolling captions show at once
 
 
 @dataclass(frozen=True)
@@ -54,14 +60,16 @@ def _shown(body: str, is_vtt: bool, is_last: bool) -> str:
 
 def _repeated(before: _Cue, cue: _Cue) -> int:
     """How many of the cue's first words were the last lines on the screen just before."""
-    if cue.times[0] - before.times[1] > 1:
+    if cue.times[0] - before.times[1] > 1 and len(cue.lines) < 2:
         return 0
     words = [word for line in cue.lines for word in line]
     for rows in range(_ROWS, 0, -1):
         kept = [word for line in before.lines[-rows:] for word in line]
         if words[: len(kept)] == kept:
             return len(kept)
-    return 0
+    # Some roll by words.
+    last = [word for line in before.lines for word in line][-_WORDS:]
+    return next((n for n in range(len(last), 1, -1) if last[-n:] == words[:n]), 0)
 
 
 def _new_words(cues: list[_Cue]) -> list[list[str]]:
@@ -76,6 +84,15 @@ def _new_words(cues: list[_Cue]) -> list[list[str]]:
     return [each[count:] for count, each in zip(repeats, words, strict=True)]
 
 
+def read_substation(text: str) -> Document:
+    """Its braces hold styles and comments."""
+    events = _EVENT.findall(text)
+    bare = ((a, b, re.sub(r"\{[^{}\\]*+\}", "", words)) for a, b, words in events)
+    document = read_subtitles("".join(f"0\n{a} --> {b}\n{words}\n\n" for a, b, words in bare))
+    document.left_out[_UNTIMED] += text.count("\nDialogue:") - len(events)
+    return document
+
+
 def read_subtitles(text: str) -> Document:
     text = COLOUR_CODE.sub("", text).translate(_INVISIBLE)
     timings, cues, left_out = list(_TIMING.finditer(text)), [], Counter[str]()
@@ -87,6 +104,8 @@ def read_subtitles(text: str) -> Document:
         body = text[timing.end() : following.start() if following else len(text)]
         written, readings = _RUBY.subn("", _shown(body, is_vtt, not following))
         left_out["ruby annotation"] += readings
+        written, drawings = _DRAWING.subn(r"\\}", written)
+        left_out["picture"] += drawings
         plain = _ESCAPE.sub(lambda match: " " if match[0] == r"\h" else "\n", written)
         rows = unescape(_STYLING.sub("", plain)).split("\n")
         if lines := [words for row in rows if (words := _SPEAKER_CHANGE.sub("", row).split())]:
@@ -99,5 +118,5 @@ def read_subtitles(text: str) -> Document:
         if spoken.strip():
             blocks.append(Block(spoken.strip(), times=cue.times))
     if (broken := len(_BROKEN_TIMING.findall(text)) - len(timings)) > 0:
-        left_out["subtitle whose times cannot be read"] = broken
+        left_out[_UNTIMED] = broken
     return Document((Chapter("Subtitles", tuple(blocks)),) * bool(blocks), left_out=left_out)

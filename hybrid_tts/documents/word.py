@@ -13,7 +13,9 @@ from lxml import etree
 
 from hybrid_tts.documents.document import (
     CODE_STYLE,
+    MAX_STYLE_DEPTH,
     MONOSPACED,
+    STRUCK,
     Block,
     Document,
     DocumentError,
@@ -25,9 +27,18 @@ from hybrid_tts.documents.document import (
     with_drop_capitals,
 )
 from hybrid_tts.documents.numbering import LEVELS, Level, Numbering, Series, labelled
-from hybrid_tts.documents.signs import Run, equation_text, field_text, in_font, joined, local_name
+from hybrid_tts.documents.signs import (
+    Run,
+    equation_text,
+    field_text,
+    in_font,
+    is_symbol_font,
+    joined,
+    local_name,
+)
+from hybrid_tts.documents.verse import LINE_BREAK, with_lines_joined
 
-_CHARACTERS = {"tab": " ", "ptab": " ", "br": " ", "cr": " ", "noBreakHyphen": "-"}
+_CHARACTERS = {"tab": " ", "ptab": " ", "br": LINE_BREAK, "cr": LINE_BREAK, "noBreakHyphen": "-"}
 _LEFT_OUT = {
     "footnoteReference": "footnote", "endnoteReference": "footnote", "commentReference": "comment",
     "rt": "ruby annotation", "object": "embedded object", "altChunk": "embedded document",
@@ -39,10 +50,10 @@ _STYLES = (
 )
 _SETTINGS = {
     "numId", "ilvl", "outlineLvl", "rStyle", "font", "vanish", "vertAlign", "position", "del",
-    "moveFrom",
+    "moveFrom", "strike", "dstrike", "symbols",
 }  # fmt: skip
+_PRIVATE = re.compile("[\uf020-\uf0ff]")
 _OFF = ("0", "false", "off")
-_MAX_STYLE_DEPTH = 20
 _RAISED = 4  # half points; less is only a nudge
 Settings = dict[str, str]
 
@@ -73,6 +84,8 @@ def _settings(holder: Any, kind: str) -> Settings:
             fonts = (_attribute(each, key) for key in ("asciiTheme", "ascii", "hAnsi"))
             if font := next(filter(None, fonts), ""):
                 settings["font"] = font
+            if font := next(filter(is_symbol_font, each.values()), ""):
+                settings["symbols"] = font  # for another range of characters than ASCII
         else:
             settings[name] = _attribute(each, "val", "on")
     return {name: value for name, value in settings.items() if name in _SETTINGS}
@@ -136,7 +149,7 @@ class _Styles:
     def lineage(self, style: str) -> list[str]:
         """The style, and then those that it is based on."""
         found: list[str] = []
-        while style in self._bases and len(found) < _MAX_STYLE_DEPTH:
+        while style in self._bases and len(found) < MAX_STYLE_DEPTH:
             found.append(style)
             style = self._bases[style]
         return found
@@ -261,7 +274,7 @@ class _Reader:
             text = equation_text(element)
         elif name in ("t", "sym", "drawing", "pict", *_CHARACTERS):
             if not _is_on(settings, "vanish"):
-                text = self._content(element, into, settings.get("font", ""))
+                text = self._content(element, into, settings)
         else:
             if name == "r":
                 settings = self._styles.of_run(element, into.style)
@@ -271,11 +284,14 @@ class _Reader:
         if text and not (is_instruction or _is_on(settings, "vanish")):
             into.runs.append(Run(text, _script(settings)))
 
-    def _content(self, element: Any, into: _Paragraph, font: str) -> str:
-        name = local_name(element)
+    def _content(self, element: Any, into: _Paragraph, settings: Settings) -> str:
+        name, font = local_name(element), settings.get("font", "")
         if name == "t":
             into.fonts.add(font)
-            return in_font(element.text or "", font, self.left_out)
+            self.left_out[STRUCK] += _is_on(settings, "strike") or _is_on(settings, "dstrike")
+            symbols = settings.get("symbols", "")
+            text = in_font(element.text or "", font, self.left_out)
+            return _PRIVATE.sub(lambda sign: in_font(sign[0], symbols, self.left_out), text)
         if name == "sym":
             code = int(_attribute(element, "char", "20")[-4:], 16)
             return in_font(chr(code), _attribute(element, "font", font), self.left_out)
@@ -344,7 +360,9 @@ def read_docx(archive: ZipFile, is_word: IsWord) -> Document:
         links = _links(archive, main)
         reader = _Reader(*(_part(archive, dict(links).get(k)) for k in ("styles", "numbering")))
         body = _find(_part(archive, main), "body")
-        blocks = list(with_drop_capitals(reader.blocks(body), is_word))
+        blocks = with_lines_joined(
+            with_drop_capitals(reader.blocks(body), is_word), reader.left_out
+        )
         for name in {name for kind, name in links if kind in ("header", "footer")}:
             has_text = _part(archive, name).find(".//{*}t") is not None
             reader.left_out["running head or foot"] += has_text

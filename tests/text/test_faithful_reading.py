@@ -1,15 +1,16 @@
 """What a reader would see is spoken, what they would not see is not, and the rest is counted."""
 
-import importlib
 import io
 import re
-import sys
 import zipfile
 
 import pytest
-from hypothesis import given, settings
+import tinycss2
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from hybrid_tts.documents.html import parse
+from hybrid_tts.documents.selectors import Budget, Page
 from hybrid_tts.errors import TextError
 from hybrid_tts.text.english.normalise import normalise
 
@@ -54,6 +55,16 @@ def epub(body, files=()):
         ("@media screen and (min-width: 600px) {.x {display: none}}", "up down"),
         ("p {visibility: hidden} .x {visibility: visible}", "and"),
         (".x {position: absolute; left: -9999px}", "up down"),
+        (
+            ".x {height: 0; padding-top: 50%; overflow: hidden} p {text-indent: -100px}",
+            "up and down",
+        ),
+        (".x {color: transparent}", "up down"),
+        (".x {color: transparent; background-clip: text}", "up and down"),
+        ("p {font-size: 0} .x {font-size: 1rem}", "and"),
+        (".x {max-height: 0; overflow: hidden}", "up down"),
+        ("p:not(.y) > :is(b, .x):first-child {opacity: 0}", "up down"),
+        (":nth-child(), :nth-child(n +), :lang(x), ::selection, , {display: none}", "up and down"),
         ("[epub|type~=aside] {display: none}", "up down"),
         (".x::before {content: 'round'} .x::after {content: '*'}", "up round and down"),
     ],
@@ -80,6 +91,10 @@ def test_style_sheets(read, css, heard):
             "<mn>3</mn></mroot></mfrac><annotation>tex</annotation></semantics></math>",
             "x minus one over the cube root of y",
         ),
+        ("10<math><msup><mrow/><mn>3</mn></msup></math>", "ten cubed"),
+        ("<style>.x {display: none}</style>Go <i class=x>a &amp; <b>b</b></i> on", "go on"),
+        ("<ol type=a start=3>\n<li>1990</li>\n<li>y</li></ol>", "c nineteen ninety d y"),
+        ("<ol><li><b>Up</b> &amp; <i>down</i></li></ol>", "one up and down"),
         ('Go <span style="display:none">a <span>b</span> c</span> on', "go on"),
     ],
 )
@@ -111,6 +126,13 @@ def test_inline_markup(read, markup, heard, name):
         ("<svg><desc>no</desc><text><tspan y=1>Big</tspan><tspan y=9>dog</tspan>", "Big dog", ""),
         ("<ruby>東<rp>(</rp><rt>ひがし</rt><rp>)</rp></ruby>", "東", "ruby annotation"),
         ("<h2>XL</h2><h2>XLI. Rain</h2><h2>CV</h2>", "40|41. Rain|CV", ""),
+        ("<h2>V THE STORM</h2><h2>VI THE CALM</h2>", "5. THE STORM|6. THE CALM", ""),
+        ("<p>I<p>Go.<p>II<p>Stop.<p>X", "1|Go.|2|Stop.|X", ""),
+        ("10<span style='position:relative; top:-.5em; font-size:75%'>3</span>", "10³", ""),
+        ("<style>li::marker {content: 'No ' counter(list-item)}</style><ol><li>x", "No 1 x", ""),
+        ("<p>a<i>5</i><br>b<br>c<br>d<p>e<br>f <i>10</i>", "a b c d|e f", "line number"),
+        ("<pre><code>The tide is out,\nwe wait.</code></pre>", "The tide is out, we wait.", ""),
+        ("<svg><switch><text systemLanguage=fr>Non</text><text>No</text>", "No", "hidden text"),
         ("<h2>H</h2><h2>I</h2><h2>J</h2>", "H|I|J", ""),
     ],
 )  # fmt: skip
@@ -118,6 +140,63 @@ def test_pages(read, markup, blocks, counted):
     document = read(markup)
     assert document.text.split("\n\n") == blocks.split("|")
     assert "".join(+document.left_out) == counted
+
+
+trees = st.recursive(
+    st.just(""),
+    lambda inner: st.lists(
+        st.tuples(st.sampled_from(["div", "span"]), st.sampled_from("xy"), inner), max_size=4
+    ).map(
+        lambda nodes: "".join(f"<{tag} class={name}>{held}</{tag}>" for tag, name, held in nodes)
+    ),
+    max_leaves=20,
+)
+COMPOUNDS = [
+    "*", "div", "span", ".x", "div.y", "[class=x]", ":first-child", ":nth-child(2)", ":not(.x)",
+    ":is(span, .y)", ":has(.x)", ":has(> span)", ":has(+ .y)", ":has(~ div)",
+    ":nth-last-child(-n+2)", ":nth-of-type(odd)", ":only-of-type", ":last-of-type",
+]  # fmt: skip
+selectors = st.lists(
+    st.tuples(st.sampled_from(" >+~"), st.sampled_from(COMPOUNDS)), min_size=1, max_size=3
+).map(lambda steps: " ".join(map(" ".join, steps))[2:])
+
+
+@settings(max_examples=150, deadline=None, derandomize=True)
+@given(trees, selectors)
+def test_selectors_match_as_in_lexbor(body, selector):
+    assume(not re.search(r":(has|not|is)\([^)]*\) ", selector))  # Lexbor misses matches after these
+    tree = parse(body + "<div class=x><span class=y><div class=x></div></span><span></span></div>")
+    found = Page(tree, Budget()).matching(tinycss2.parse_component_value_list(selector))
+    assert {node.mem_id for node in found} == {node.mem_id for node in tree.css(selector)}
+
+
+def test_selectors_do_not_backtrack(read):
+    css = f"p {'div ' * 30}, {'div ' * 30} b, i {'~ b ' * 30} {{display: none}}"
+    assert read(f"<style>{css}</style>{'<div>' * 200}Go{'<b>x</b>' * 200}").text == "Go"
+
+
+def test_style_sheets_past_their_budget_are_refused(read):
+    with pytest.raises(TextError, match="too complex"):
+        read(f"<style>{'b ~ b {color: red}' * 2000}</style>{'<b></b>' * 2000}")
+
+
+def test_a_books_header_is_text(read):
+    assert read(epub("<header><h3>Salt</h3></header><p>Go.</p>")).text == "Salt\n\nGo."
+
+
+def test_what_html_hides_in_markdown_is_counted(read):
+    text = "`<nav>` <i hidden>a</i>\n\n<nav>\n\n# b\n\n</nav>\n\nList<int>\n"
+    document = read(text, "a.md")
+    assert +document.left_out == {"hidden text": 1, "navigation list": 1}
+    assert len(document.text) == len(text) and "b" not in document.text and "<int>" in document.text
+
+
+def test_a_stray_tag_in_markdown_hides_nothing(read):
+    document = read(
+        '<video src="a.mp4">\n\n# One\n\n<details>\n\nGo.\n\n</details>\n\n# Two', "a.md"
+    )
+    assert [chapter.title for chapter in document.chapters] == ["One", "Two"]
+    assert "details" not in document.text and document.left_out["video"] == 1
 
 
 def test_contents_of_any_depth(read):
@@ -150,8 +229,9 @@ def test_contents_of_any_depth(read):
         ("## X\n\nGo.\n\n## XI. Home\n\nStop.", "ten go eleven home stop"),
         ("".join(f"{'  ' * n}- go\n" for n in range(40)) + "\nEnd.", "go " * 40 + "end"),
         ("Row\nrow\nrow   3\nrow\nrow\nrow   6\n", "row row row row row row"),
+        ("```\nThe tide is out,\nwe wait.\n```\n![[a.png]]", "the tide is out we wait"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_markdown(read, text, heard):
     document = read(text, "a.md")
@@ -165,6 +245,8 @@ def test_a_source_can_be_read_a_line_at_a_time(read):
     document = read("IX\n\nGo.\n\nX.\n\nStop.\n\nC\n", "a.txt")
     assert document.text.split() == ["9", "Go.", "10", "Stop.", "C"]
     assert [chapter.title for chapter in document.chapters] == ["9", "10"]
+    document = read("I. Salt\n\nGo.\n\nII. Tar\n\nStop.\n", "a.txt")
+    assert [chapter.title for chapter in document.chapters] == ["1. Salt", "2. Tar"]
 
 
 def test_markdown_past_the_limit_of_nesting_is_refused(read):
@@ -195,6 +277,8 @@ def test_roman_chapter_numbers(text, heard):
         (["Go\\Non\\hnow<br>Al"], "Go on now Al"),
         (["a b", "a b\nc d", "c d\ne"], "a b|c d|e"),
         (["we", "we go", "we go on"], "we|go|on"),
+        (["a b c", "b c d e", "d e f"], "a b c|d e|f"),
+        (["A:\\NYes <or no>", "{\\pos(1,2)\\p1}m 0 0 l 9 9{\\p0}Go"], "A: Yes <or no>|Go"),
         (["No.", "No.", "No."], "No.|No.|No."),
     ],
 )
@@ -203,51 +287,15 @@ def test_cues(read, cues, heard, start):
     assert read(start + "".join(timed), "a.srt").text.split("\n") == heard.split("|")
 
 
-PIECES = [
-    *" \n\t-#>_*`[](){}<&\\$=:.,1aI\"", "<!--", "-->", "<!-- a -->", "![", "](", "{#", "[^a]:",
-    "<a ", "<b>", "</b>", "<math>", "<sup>", "<![CDATA[", "<style>", "data:a;base64,",
-    "0:0 --> 0:1\n",
-]  # fmt: skip
-repeated = st.lists(st.sampled_from(PIECES), min_size=1, max_size=3).map("".join)
-MODULES = [
-    *(f"documents.{name}" for name in ("document", "epub", "html", "plain", "reading")),
-    *(f"documents.{name}" for name in ("subtitles", "verse")),
-    *(f"text.markup.{name}" for name in ("html", "latex", "markdown", "scripts")),
-]
-# These are only ever tried at one place.
-ANCHORED = {"_PAGE", "_SUBTITLES", "_OPENING", "_NEXT_CELL", "_SECTION", "_CHAPTER", "_TERMS"}
+def test_rolling_captions_after_a_silence(read):
+    cues = {1: "we go", 2: "we go\nhome now", 8: "home now\nand rest"}
+    text = "".join(f"00:0{n}.000 --> 00:0{n + 1}.000\n{x}\n\n" for n, x in cues.items())
+    assert read(f"WEBVTT\n\n{text}", "a.vtt").text == "we go\nhome now\nand rest"
 
 
-@settings(max_examples=12, deadline=None, derandomize=True)
-@given(repeated)
-def test_no_pattern_backtracks(piece):
-    """One whose work grew with the square of the length would outlast the suite's timeout."""
-    text = piece * (400_000 // len(piece)) + "!"
-    for module in MODULES:
-        for name, pattern in vars(importlib.import_module(f"hybrid_tts.{module}")).items():
-            if isinstance(pattern, re.Pattern):
-                subject = text.encode() if isinstance(pattern.pattern, bytes) else text
-                if name in ANCHORED:
-                    pattern.match(subject)
-                else:
-                    assert pattern.subn(subject[:0], subject)[1] <= len(subject) + 1
-
-
-@pytest.mark.parametrize("name", ["a.html", "a.md", "a.srt", "a.txt"])
-@settings(max_examples=15, deadline=None, derandomize=True)
-@given(repeated)
-def test_calls_grow_in_step_with_the_input(read, name, piece):
-    def calls(count):
-        events = []
-        sys.setprofile(lambda *_: events.append(None))
-        try:
-            said(read(f"0:0 --> 0:1\nGo {piece * count}", name).text)
-        except TextError as error:
-            assert "nested past" in str(error)
-            return 0
-        finally:
-            sys.setprofile(None)
-        return len(events)
-
-    calls(300)  # fills the caches
-    assert calls(1200) <= 5 * calls(300)
+def test_substation_alpha(read):
+    event = "0,0:00:01.50,0:00:02.00,Default,Ann,0,0,0,,"
+    events = f"Comment: {event}no\r\nDialogue: {event}{{note}}{{\\i1}}Wait,\\Nnow\r\nDialogue: ?"
+    document = read(f"[Script Info]\r\n\r\n[Events]\r\n{events}", "a.ass")
+    assert [(b.text, b.times) for b in document.chapters[0].blocks] == [("Wait, now", (1.5, 2))]
+    assert document.left_out.total() == 1

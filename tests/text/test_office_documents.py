@@ -79,8 +79,10 @@ BOX = f"<txbxContent><p>{run('Boxed')}</p></txbxContent>"
         (run("a") + run("b", '<rStyle val="Secret"/>'), "a"),
         (run("a", '<rStyle val="Secret"/><vanish val="0"/>'), "a"),
         (run("10") + run("–", UP) + run("12", UP), "10⁻¹²"),
-        (run("2") + run("0.5", UP) + run(" 1") + run("st", UP), "2^0.5 1st"),
+        (run("2") + run("0.5", UP) + run(" 1") + run("st", UP), "2^(0.5) 1st"),
         (run("2") + run("3", UP) + run("/") + run("4", DOWN), "2 3⁄4"),
+        (run("2") + run("k", UP) + run(" x") + run("i", DOWN), "2^k xᵢ"),
+        (run("5 \uf06dg", '<rFonts ascii="Arial" hAnsi="Symbol"/>'), "5 µg"),
         (run("m") + run("2", '<position val="6"/>'), "m²"),
         (f"<oMath><f><num>{run(1)}</num><den>{run(3)}</den></f></oMath>", "1⁄3"),
         (f"<oMath><sSup><e>{run('x')}</e><sup>{run(2)}</sup></sSup></oMath>", "x²"),
@@ -184,6 +186,34 @@ def test_rtf_text(read, body, seen):
     assert read(rtf(body)).text == seen
 
 
+@pytest.mark.parametrize(
+    ("body", "seen"),
+    [
+        (r"a{\cs1 b}{\cs1\v0 c}{\cs2 d}", "ac"),
+        (r"10{\cs3 4} {\cs4 m}g", "10⁴ µg"),
+        (r"\s5 a\par\pard b{\s5\plain c}", "bc"),
+    ],
+)
+def test_rtf_formats_that_only_a_style_sets(read, body, seen):
+    sheet = (
+        r"{\stylesheet{\*\cs1\v A;}{\*\cs2\deleted\sbasedon2 B;}{\*\cs3\super C;}{\*\cs4\f1 D;}"
+        r"{\s5\sbasedon6 E;}{\s6\v F;}}"
+    )
+    assert read(rtf(sheet + body)).text == seen
+
+
+def test_typed_labels_and_line_numbers(read):
+    typed = r"(h) x\par (i) x\par (i) y\par (ii) y\par "
+    assert paragraphs(read(rtf(typed))) == ["(h) x", "(i) x", "(1) y", "(2) y"]
+    document = read(rtf("".join("row\\line " * 4 + rf"row\tab {n}\par " for n in (5, 10))))
+    assert document.text.split() == ["row"] * 10 and document.left_out["line number"] == 2
+
+
+def test_struck_text_is_read_with_a_warning(read, caplog):
+    assert read(rtf(r"is {\strike not} so")).text == "is not so"
+    assert "struck through" in caplog.text and "Left out" not in caplog.text
+
+
 def pdf(content, rotate=0):
     font = "<</Type/Font/Subtype/Type1/BaseFont/Times-Roman/Encoding/WinAnsiEncoding>>"
     return (
@@ -236,11 +266,41 @@ def test_a_stamp_is_counted_and_breaks_no_sentence(read, x, y, angle):
         ("(Ann) Tj 40 0 Td (ten) Tj -40 -12 Td (Bob) Tj 40 0 Td (six) Tj", "Ann, ten\n\nBob, six"),
         ("(about 10) Tj /F 7 Tf 4 Ts (-3) Tj /F 10 Tf 0 Ts ( of it) Tj", "about 10⁻³ of it"),
         (f"({FIRST}) Tj /F 8.5 Tf T* ({SECOND}) Tj", f"{FIRST} {SECOND}"),
+        ("(Add 1) Tj /F 6 Tf 4 Ts (1) Tj 0 Ts (/2) Tj /F 10 Tf ( cups) Tj", "Add 1 1⁄2 cups"),
+        ("(Seen here) Tj 3 Tr T* (and not here) Tj", "Seen here"),
+        ("3 Tr (Read by OCR) Tj", "Read by OCR"),
+        (f"({FIRST}) Tj /F 50 Tf 0 -9 Td (DRAFT) Tj", FIRST),
         ("(On the page) Tj 0 900 Td (off it) Tj", "On the page"),
     ],
 )
 def test_pdf_lines(read, operators, seen):
     assert read(pdf(drawn(operators))).text == seen
+
+
+@pytest.mark.parametrize(("step", "x"), [(1, 370), (5, 620)])
+def test_pdf_line_numbers(read, step, x):
+    content = ""
+    for number in range(1, 11):
+        y, mark = 500 - 12 * number, f"({number}) Tj" * (number % step == 0)
+        content += "".join(
+            drawn(*e, y) for e in sorted([(mark, x), (f"({SECOND}) Tj", 400)], key=lambda e: e[1])
+        )
+    document = read(pdf(content))
+    assert document.text.split() == SECOND.split() * 10
+    assert document.left_out["line number"] == 10 // step
+
+
+def test_an_abstract_is_no_footnote(read):
+    content = drawn(f"/F 18 Tf (Tides) Tj /F 8 Tf 0 -40 Td (1 Sea Lab) Tj T* ({FIRST}) Tj", y=440)
+    turned = drawn(f"({FIRST}) Tj T* ({SECOND}) Tj " + "T* (and so on.) Tj " * 3, 100, 300, 90)
+    assert "Sea Lab" in read(pdf(content + turned)).text
+
+
+def test_a_displayed_equation_gets_a_warning(read, caplog):
+    read(pdf(drawn(f"({FIRST}) Tj")))
+    assert not caplog.text
+    read(pdf(drawn(f"({FIRST}) Tj 60 -24 Td (y = a + b) Tj")))
+    assert "Displayed equations (1)" in caplog.text
 
 
 def steps(read, content):

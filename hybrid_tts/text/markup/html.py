@@ -96,7 +96,7 @@ def html_edits(text: str) -> Iterator[Edit]:
             before = text[max(match.start() - 2, 0) : match.start()]
             yield match.span(), scripted(match["script"], unescape(match["index"]), before)
         elif match["math"]:
-            yield match.span(), f" {linear_mathml(match[0])} "
+            yield match.span(), linear_mathml(match[0])
         elif (name := match["name"]) in closed and name not in unclosed and _hides(match):
             if end_of_element := _hidden_end(match):
                 position = end_of_element
