@@ -164,7 +164,7 @@ class Tokeniser(Struct, frozen=True):
             is_unmarked = False
             if reading is None and closing in ("", ","):
                 closing, is_unmarked = ".", not (is_heading or _LEADS_ON.fullmatch(text, end))
-            lone = _LONE_WORD.match(text, start)
+            lone = _LONE_WORD.match(text, start, end + 2)
             typed = lone[0] if lone and lone.end() == end else ""
             span, source = plain.source_span((start, end)), text[start:end]
             for index, word in enumerate(words, 1):
