@@ -1,5 +1,6 @@
 """A voice's message bank: recordings that are played whole, and how their text is looked up."""
 
+import os
 import re
 import unicodedata
 from bisect import bisect_right
@@ -189,9 +190,9 @@ class MessageBank:
 
 def listing_state(path: Path) -> object:
     """What changes when the messages of the voice at `path` do. None if the voice is gone."""
-    for file in (path / MESSAGES_NAME, path):
+    for file in (f"{path}/{MESSAGES_NAME}", path):  # asked for in every call, and pathlib is slow
         try:
-            status = file.stat()
+            status = os.stat(file)
         except OSError:
             continue
         return status.st_ino, status.st_size, status.st_mtime_ns

@@ -89,9 +89,11 @@ def prepare_contours(
     last = len(utterance.words) - 1
     kinds = {index: word.contour for index, word in enumerate(utterance.words) if word.contour}
     kinds |= {last: "question"} if rises else {}
+    if not kinds:
+        return []
     step, values = trajectory.frame_ms / 1000, trajectory.values
     voiced = np.flatnonzero(values[: int(ends[-2] / step), VOICING] > 0.5)
-    if not (kinds and len(voiced)):
+    if not len(voiced):
         return []
     base, contours, earliest = float(values[voiced, LOG_F0].mean()), [], 0.0
     words = utterance.words
