@@ -11,11 +11,11 @@ from functools import lru_cache
 
 from hybrid_tts.text.english.lexicon import is_word, table
 from hybrid_tts.text.english.rules.symbols import STROKE, sign_name
+from hybrid_tts.text.marks import plain_letter
 from hybrid_tts.text.markup.markdown import CODE, COLOUR_CODE, INLINE_MARK
 from hybrid_tts.text.markup.scripts import RAISED_FRACTION, level_fraction
 from hybrid_tts.text.offsets import Edit, MappedText, Span
 from hybrid_tts.text.roman import listed_numerals, roman_value
-from hybrid_tts.text.tokeniser import plain_letter
 
 _NUMBERS = r"[1-9]\d{0,2}(?: ?[-–,;] ?[1-9]\d{0,2}){0,20}"
 _NOTE = (

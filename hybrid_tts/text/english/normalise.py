@@ -18,9 +18,10 @@ from hybrid_tts.text.english.rules import numerals as numerals
 from hybrid_tts.text.english.rules import times as times
 from hybrid_tts.text.english.rules import words as words
 from hybrid_tts.text.english.rules.rule import Reading, Rule
+from hybrid_tts.text.marks import carries_meaning
 from hybrid_tts.text.markup.html import html_edits
 from hybrid_tts.text.offsets import MappedText
-from hybrid_tts.text.tokeniser import Tokeniser, carries_meaning
+from hybrid_tts.text.tokeniser import Tokeniser
 
 _SENTENCE_END = re.compile(r"[?!]|\.(?!\w)|\.(?=[A-Z][a-z])")
 _PHRASE_END = re.compile(r"[,;:()\[\]|—–―•·]|--| - ")

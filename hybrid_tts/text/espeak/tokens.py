@@ -8,10 +8,11 @@ from hybrid_tts.text.espeak.readings.figures import RAISED
 from hybrid_tts.text.espeak.readings.reader import Reader
 from hybrid_tts.text.espeak.words import alone
 from hybrid_tts.text.identification import own_scripts, script_of
+from hybrid_tts.text.marks import carries_meaning, is_times, plain_letter
 from hybrid_tts.text.markup.markdown import COLOUR_CODE, INLINE_MARK
 from hybrid_tts.text.offsets import MappedText, Span
 from hybrid_tts.text.roman import listed_numerals
-from hybrid_tts.text.tokeniser import Tokeniser, carries_meaning, is_times, plain_letter
+from hybrid_tts.text.tokeniser import Tokeniser
 
 _NOISE = regex.compile(
     rf"(?P<drop>{COLOUR_CODE.pattern}|\u00ad\r?\n|{INLINE_MARK}|\[\d{{1,3}}\]"

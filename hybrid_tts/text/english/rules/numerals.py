@@ -18,7 +18,7 @@ from hybrid_tts.text.english.rules.rule import (
     precedes,
     says,
 )
-from hybrid_tts.text.tokeniser import is_minus, is_range
+from hybrid_tts.text.marks import is_minus, is_range
 
 _SCALES = {"k": "thousand", "K": "thousand", "M": "million", "B": "billion", "bn": "billion"}
 _MILLIONS_OF = r" (?:people|users|views|followers|customers|copies|dollars|pounds|euros)\b"

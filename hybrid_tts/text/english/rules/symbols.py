@@ -4,7 +4,7 @@ import unicodedata
 
 from hybrid_tts.text.english.lexicon import table
 from hybrid_tts.text.english.rules.rule import Match, Reading, Rule, follows, precedes, says
-from hybrid_tts.text.tokeniser import is_times
+from hybrid_tts.text.marks import is_times
 
 STROKE = "\u0338"
 _GREEK = "αβγδεζηθικλμνξοπρστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ"

@@ -2,7 +2,8 @@
 
 import re
 
-from hybrid_tts.text.espeak.readings.figures import FigureReader, Match, Rule
+from hybrid_tts.text.espeak.readings.figures import FigureReader
+from hybrid_tts.text.espeak.readings.rules import Match, Rule
 
 _MEASURE_WORDS = "个個位只隻本张張条條件次天周岁歲种種名人块塊倍台辆輛杯瓶家点點小分万萬亿億千"
 

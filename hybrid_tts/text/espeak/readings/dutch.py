@@ -2,8 +2,8 @@
 
 import re
 
-from hybrid_tts.text.espeak.readings.figures import END, Match, Rule
 from hybrid_tts.text.espeak.readings.numbers import ROMAN, Noun, NumberReader
+from hybrid_tts.text.espeak.readings.rules import END, Match, Rule
 from hybrid_tts.text.roman import roman_value
 
 _SEAM = re.compile(r"\B(?=honderd|duizend)|(?<=honderd)(?!en\b|ste)(?=\w{3})")

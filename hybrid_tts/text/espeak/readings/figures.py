@@ -5,28 +5,32 @@ Every repeat in a rule has a limit, so the work at one place does not grow with 
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from functools import cache, cached_property
 from pathlib import Path
 
 from hybrid_tts.text.espeak.readings.cldr import Cldr, Patterns
 from hybrid_tts.text.espeak.readings.reader import Reader
+from hybrid_tts.text.espeak.readings.rules import (
+    CONTEXT,
+    END,
+    UNSPACED,
+    Match,
+    Read,
+    Rule,
+    alternatives,
+    recent_words,
+    word_after,
+    word_before,
+)
 from hybrid_tts.text.espeak.words import alone, has_name
 from hybrid_tts.text.identification import own_scripts, script_of
-from hybrid_tts.text.tokeniser import is_minus, is_range
-
-Match = re.Match[str]
-Read = Callable[[Match], str | None]  # None leaves the text to later rules
-Rule = tuple[str, Read]
+from hybrid_tts.text.marks import is_minus, is_range
 
 DAY, MONTH = r"(?P<day>3[01]|[12]\d|0?[1-9])", r"(?P<month>1[0-2]|0?[1-9])"
-_UNSPACED = "\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af"  # scripts in which a word may touch a sign
-END = rf"(?![^\W_{_UNSPACED}])"
 MAX_DIGITS = 15  # a longer number is read digit by digit
 RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_WORD = re.compile(r"[^\W\d_]+")
-_CONTEXT = 40
 _FIGURE = re.compile(r"[\d¼-¾⅐-⅞]")
 _REACH = 8  # characters from the start of a currency's sign to its first digit
 TELEPHONE = (
@@ -51,31 +55,11 @@ _TELEPHONE_WORD = re.compile(
 _ORDINAL_STOP = ("da", "nb", "fi", "tr", "hr", "sr", "hu", "lb")  # "3." is "third"
 
 
-def words_before(match: Match, count: int = 1) -> list[str]:
-    """The nearest first, as written; "" where punctuation or the text's start comes first."""
-    clause = re.split("[.,;:!?(]", match.string[max(match.start() - _CONTEXT, 0) : match.start()])
-    return [*reversed(clause[-1].split()), *[""] * count][:count]
-
-
-def word_before(match: Match) -> str:
-    return words_before(match)[0].lower()
-
-
-def word_after(match: Match) -> str:
-    following = match.string[match.end() : match.end() + _CONTEXT]
-    return word[0] if following[:1] == " " and (word := _WORD.match(following, 1)) else ""
-
-
-def _recent_words(match: Match) -> list[str]:
-    before = match.string[max(match.start() - _CONTEXT, 0) : match.start()]
-    return re.findall(r"\w+", before.lower())[-4:]
-
-
 def _joins_amounts(dash: Match) -> bool:
     text, at = dash.string, dash.start()
     if not _FIGURE.search(text, at, at + 4):
         return False
-    return is_range(text, at) or bool(re.fullmatch(rf"\d[{_UNSPACED}]", text[max(at - 2, 0) : at]))
+    return is_range(text, at) or bool(re.fullmatch(rf"\d[{UNSPACED}]", text[max(at - 2, 0) : at]))
 
 
 def is_temperature(number: int, match: Match) -> bool:
@@ -83,12 +67,6 @@ def is_temperature(number: int, match: Match) -> bool:
     is_signed = match.string.endswith(("-", "−", "–", "+"), 0, match.start())
     is_alone = len(word_after(match)) < 3 and word_before(match) not in _ARTICLES + _PLACINGS
     return "." not in match[0] and (is_signed or (number > 10 and is_alone))
-
-
-def alternatives(forms: Iterable[str]) -> str:
-    """A pattern for any of the forms, in which _ is an optional space."""
-    ordered = sorted(forms, key=len, reverse=True)
-    return "|".join(re.escape(form).replace("_", " ?") for form in ordered) or "(?!)"
 
 
 @cache
@@ -235,16 +213,16 @@ class FigureReader(Reader):
         return f"{plus} {' , '.join(map(self.telephone_group, groups))}"
 
     def _named_telephone(self, match: Match) -> str | None:
-        words = _recent_words(match)
+        words = recent_words(match)
         is_named = _TELEPHONE_WORD.search(" ".join(words)) or any(
             w in self.telephones for w in words
         )
         return self.read_telephone(match) if is_named and not match[0].endswith("000") else None
 
     def is_ratio(self, match: Match) -> bool:
-        words = _recent_words(match)
+        words = recent_words(match)
         if match[0].startswith("1:"):
-            words += re.findall(r"\A[ -](\w+)", match.string[match.end() : match.end() + _CONTEXT])
+            words += re.findall(r"\A[ -](\w+)", match.string[match.end() : match.end() + CONTEXT])
         pattern = "|".join(self.ratios).replace("*", r"\w*")
         is_time = self.time_words and re.fullmatch(self.time_words, word_before(match))
         return not is_time and any(re.fullmatch(pattern, word.lower()) for word in words)
@@ -287,7 +265,7 @@ class FigureReader(Reader):
 
     def _rate(self, match: Match) -> str:
         """After a number, a unit or money, or before a unit that is no other word."""
-        before = match.string[max(match.start() - _CONTEXT, 0) : match.start()]
+        before = match.string[max(match.start() - CONTEXT, 0) : match.start()]
         is_amount = re.search(r"\d ?[^\d ]{0,20}\Z", before) or len(match[1]) > 1
         return self.rate(match[1]) if is_amount else ""
 
@@ -423,7 +401,7 @@ class FigureReader(Reader):
     def sign_rules(self) -> list[Rule]:
         """Other signs are read by their names, or named in a warning."""
         hyphen, last = r"(?<!\d-\d)(?<!\d-\d\d)-(?!\d{0,20}+-)", r"(?=[-−+]?(?:[1-9]|0[\d,.]\d))"
-        free = rf"(?:(?<![\w)%‰°′″-])(?<!\d[.'€$£])(?<!\d [€$£])|(?<=[{_UNSPACED}]))"
+        free = rf"(?:(?<![\w)%‰°′″-])(?<!\d[.'€$£])(?<!\d [€$£])|(?<=[{UNSPACED}]))"
         prefix = r"[A-Z]{0,2}[$£¥₠-₿%] ?|(?:CHF|EUR|USD|GBP|Fr\.|kr\.?) ?"
         return [
             (rf"−|{free}(?:[-⁻]|(?<!\d )–)(?=(?:{prefix})?[\d¼-¾⅐-⅞])", self._minus),

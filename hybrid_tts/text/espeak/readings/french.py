@@ -2,8 +2,8 @@
 
 import re
 
-from hybrid_tts.text.espeak.readings.figures import END, Match, Rule, word_after
 from hybrid_tts.text.espeak.readings.numbers import HOUR, MINUTE, ROMAN, Noun, NumberReader
+from hybrid_tts.text.espeak.readings.rules import END, Match, Rule, word_after
 from hybrid_tts.text.roman import roman_value
 
 _FEMININE = re.compile(

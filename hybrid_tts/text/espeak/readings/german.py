@@ -2,17 +2,16 @@
 
 import re
 
-from hybrid_tts.text.espeak.readings.figures import (
-    DAY,
+from hybrid_tts.text.espeak.readings.figures import DAY, MONTH
+from hybrid_tts.text.espeak.readings.numbers import ROMAN, Noun, NumberReader
+from hybrid_tts.text.espeak.readings.rules import (
     END,
-    MONTH,
     Match,
     Rule,
     word_after,
     word_before,
     words_before,
 )
-from hybrid_tts.text.espeak.readings.numbers import ROMAN, Noun, NumberReader
 from hybrid_tts.text.roman import roman_value
 
 _DATIVE = {

@@ -1,6 +1,7 @@
 """Polish days of the month, which are ordinals in the genitive. CLDR has no Polish ordinals."""
 
-from hybrid_tts.text.espeak.readings.figures import DAY, FigureReader, Match, Rule, word_after
+from hybrid_tts.text.espeak.readings.figures import DAY, FigureReader
+from hybrid_tts.text.espeak.readings.rules import Match, Rule, word_after
 
 _DAYS = (
     "", "pierwszego", "drugiego", "trzeciego", "czwartego", "piątego", "szóstego", "siódmego",

@@ -3,8 +3,9 @@
 import re
 
 from hybrid_tts.text.annotated import Phones
-from hybrid_tts.text.espeak.readings.figures import (
-    DAY,
+from hybrid_tts.text.espeak.readings.figures import DAY
+from hybrid_tts.text.espeak.readings.numbers import ROMAN, Noun, NumberReader
+from hybrid_tts.text.espeak.readings.rules import (
     END,
     Match,
     Rule,
@@ -12,7 +13,6 @@ from hybrid_tts.text.espeak.readings.figures import (
     word_before,
     words_before,
 )
-from hybrid_tts.text.espeak.readings.numbers import ROMAN, Noun, NumberReader
 from hybrid_tts.text.roman import roman_value
 
 _CASES = {

@@ -2,15 +2,9 @@
 
 import re
 
-from hybrid_tts.text.espeak.readings.figures import (
-    END,
-    Match,
-    Rule,
-    is_temperature,
-    word_after,
-    word_before,
-)
+from hybrid_tts.text.espeak.readings.figures import is_temperature
 from hybrid_tts.text.espeak.readings.numbers import ROMAN, Noun, NumberReader
+from hybrid_tts.text.espeak.readings.rules import END, Match, Rule, word_after, word_before
 from hybrid_tts.text.roman import roman_value
 
 _FEMININE = re.compile(
