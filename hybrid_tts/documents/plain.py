@@ -14,6 +14,7 @@ from typing import Any
 
 from hybrid_tts.documents.document import (
     MAX_NESTING,
+    STRUCK,
     Block,
     Document,
     by_headings,
@@ -211,6 +212,7 @@ def read_markdown(text: str) -> Document:
     # Only now, since the spaces left by a picture would make the rest of its line a code block.
     text, left_out["picture"] = _blanked(_IMAGE, "".join(lines))
     text = _as_shown(text, left_out)
+    left_out[STRUCK] += bool(re.search(r"~~[^\s~][^~\n]{0,999}+~~", text))
     starts = [0, *accumulate(map(len, _LINE.findall(text)))]
     text = _without_long_markup(text)
     text, left_out["line number"] = without_line_numbers(_blanked(_NOT_SPOKEN, text)[0])

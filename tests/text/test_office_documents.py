@@ -209,6 +209,10 @@ def test_typed_labels_and_line_numbers(read):
     assert document.text.split() == ["row"] * 10 and document.left_out["line number"] == 2
 
 
+def test_struck_markdown_is_read_with_a_warning(read, caplog):
+    assert "not" in read(b"It is ~~not~~ so.", "a.md").text and "struck through" in caplog.text
+
+
 def test_struck_text_is_read_with_a_warning(read, caplog):
     assert read(rtf(r"is {\strike not} so")).text == "is not so"
     assert "struck through" in caplog.text and "Left out" not in caplog.text

@@ -27,10 +27,12 @@ _ATTRIBUTES = (
     r"""(?:\s++[\w:@.-]++(?:\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+'|[^\s"'<>=]+?(?=\s|/?>)))?){0,50}+"""
 )
 _MARKUP = (  # compiled only for text that needs it
-    rf"(?=[`<&])(?:{CODE}|(?P<entity>&(?:[A-Za-z]\w{{1,31}}|#\d{{1,7}}|#[xX][\da-fA-F]{{1,6}});)"
+    rf"(?=[`<&~^])(?:{CODE}|(?P<entity>&(?:[A-Za-z]\w{{1,31}}|#\d{{1,7}}|#[xX][\da-fA-F]{{1,6}});)"
     r"|(?P<hidden><!--|<(?i:script|style)(?:\s[^<>]*+)?>)"
     r"|<(?:!(?i:doctype)|\?xml)\s[^<>]*+>"
     r"|<(?P<script>su[pb])>(?P<index>[^<>]{1,30}+)</(?P=script)>"
+    r"|(?<=[A-Za-z)])~(?P<low>\d{1,3})~(?!~)"  # Pandoc's H~2~O and 10^3^
+    r"|(?<=\w)\^(?P<high>[-−+]?\d{1,3})\^(?![\w(^])"
     r"|(?P<math><math(?:\s[^<>]*+)?>(?:[^<]++|<(?!/?math\b))*+</math>)"
     rf"|<(?P<closes>/)?(?P<name>[A-Za-z][\w:-]*+)(?P<attributes>{_ATTRIBUTES})\s*+(?P<empty>/)?>)"
 )
@@ -75,7 +77,7 @@ def _is_tag(match: re.Match[str], closed: set[str]) -> bool:
 
 def html_edits(text: str) -> Iterator[Edit]:
     """Blocks become paragraph breaks, entities their characters, and the rest nothing."""
-    if "<" not in text and "&" not in text:
+    if not any(mark in text for mark in "<&~^"):
         return
     closed = set(_CLOSING_TAG.findall(text))
     unclosed: set[str] = set()  # saves searching again for an end that is not there
@@ -95,6 +97,8 @@ def html_edits(text: str) -> Iterator[Edit]:
         elif match["script"]:
             before = text[max(match.start() - 2, 0) : match.start()]
             yield match.span(), scripted(match["script"], unescape(match["index"]), before)
+        elif index := match["low"] or match["high"]:
+            yield match.span(), scripted("sub" if match["low"] else "sup", index, "")
         elif match["math"]:
             yield match.span(), linear_mathml(match[0])
         elif (name := match["name"]) in closed and name not in unclosed and _hides(match):
