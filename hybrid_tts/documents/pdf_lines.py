@@ -15,6 +15,7 @@ from typing import Any
 from pypdfium2 import raw
 
 from hybrid_tts.documents.document import MONOSPACED
+from hybrid_tts.documents.pdf_unseen import remove_unseen
 from hybrid_tts.documents.signs import in_font, paired
 from hybrid_tts.text.markup.scripts import with_scripts
 
@@ -278,27 +279,12 @@ def _shown_rows(glyphs: list[_Glyph], box: Sequence[float]) -> list[_Row]:
     ]
 
 
-def _remove_invisible(page: Any) -> int:
-    """Invisible text is kept where it may be all that OCR has read, and over a picture."""
-    objects = list(page.get_objects(max_depth=1))
-    texts = [each for each in objects if each.type == raw.FPDF_PAGEOBJ_TEXT]
-    mode, invisible = raw.FPDFTextObj_GetTextRenderMode, raw.FPDF_TEXTRENDERMODE_INVISIBLE
-    unseen = [each for each in texts if mode(each) == invisible]
-    pictures = (raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_FORM)
-    if 2 * len(unseen) > len(texts) or any(each.type in pictures for each in objects):
-        return 0
-    for each in unseen:
-        page.remove_obj(each)
-        each.close()
-    return len(unseen)
-
-
 def page_lines(page: Any, number: int, left_out: Counter[str]) -> Iterator[list[Line]]:
     """For each direction in which a page has text to read, the commonest first.
 
     Lines keep the order in which the page's program wrote them, which is that of reading.
     """
-    left_out["hidden text"] += _remove_invisible(page)
+    left_out["hidden text"] += remove_unseen(page)
     with ExitStack() as stack:
         text = stack.enter_context(closing(page.get_textpage())).raw
         first, shown = page.get_rotation() // 90, page.get_bbox()

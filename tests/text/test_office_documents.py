@@ -273,12 +273,25 @@ def test_a_stamp_is_counted_and_breaks_no_sentence(read, x, y, angle):
         ("(Add 1) Tj /F 6 Tf 4 Ts (1) Tj 0 Ts (/2) Tj /F 10 Tf ( cups) Tj", "Add 1 1⁄2 cups"),
         ("(Seen here) Tj 3 Tr T* (and not here) Tj", "Seen here"),
         ("3 Tr (Read by OCR) Tj", "Read by OCR"),
+        ("(Seen here) Tj 1 g T* T* (and not here) Tj", "Seen here"),
+        ("(Seen here) Tj 0 0 0 0 k T* T* (and not here) Tj", "Seen here"),
+        ("1 g 2 Tr (Drawn in outline) Tj", "Drawn in outline"),
         (f"({FIRST}) Tj /F 50 Tf 0 -9 Td (DRAFT) Tj", FIRST),
         ("(On the page) Tj 0 900 Td (off it) Tj", "On the page"),
     ],
 )
 def test_pdf_lines(read, operators, seen):
     assert read(pdf(drawn(operators))).text == seen
+
+
+@pytest.mark.parametrize(
+    ("ground", "is_seen"),
+    [("0 0 .5 rg 0 0 900 900", True), ("1 g 0 0 900 900", False), ("0 g 0 0 900 20", False)],
+)
+def test_white_pdf_text_is_read_only_on_a_ground(read, ground, is_seen):
+    document = read(pdf(f"{ground} re f " + drawn("0 g (Black) Tj 1 g ( and white) Tj")))
+    assert document.text == ("Black and white" if is_seen else "Black")
+    assert document.left_out["hidden text"] == (not is_seen)
 
 
 @pytest.mark.parametrize(("step", "x"), [(1, 370), (5, 620)])
