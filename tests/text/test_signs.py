@@ -36,6 +36,12 @@ def test_a_sign_is_read_or_named(code):
     assert warnings or words not in (read(code, "4 3")[0], read(code, "4")[0])
 
 
+def test_an_ordinal_with_no_word_is_named():
+    words, [warning] = read("cs", "v 19. století")
+    assert words == ["v", "19", "století"] and "'19.'" in warning
+    assert read("cs", "Je mu 19. Tak.")[1] == read("hu", "a 3. emeleten")[1] == []
+
+
 def test_the_warning_names_the_sign():
     words, [warning] = read("sw", "3 < 10⁶")
     assert words == ["3", "10"] and "< ⁶" in warning

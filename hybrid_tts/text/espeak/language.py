@@ -64,16 +64,21 @@ class EspeakLanguage:
 
     def read_tokens(self, text: str, *, warns: bool = True) -> Iterator[Token]:
         wordless: dict[str, None] = {}
+        ordinal, language = "", self.name.partition(" (")[0]
         for token in self._tokeniser.tokens(text, warns=warns):
             if not token.text[0].isalpha() and not has_name(token.text, self.code):
                 wordless[token.text] = None
+            if token.text.isdigit() and text[slice(*token.span)] == f"{token.text}.":
+                ordinal = ordinal or f"{token.text}."
             yield token
         if wordless and warns:
             warn(
                 "There is no word for %r in %s, so it is said in English if at all; write it out.",
                 " ".join(wordless)[:_MAX_NAMED],
-                self.name.partition(" (")[0],
+                language,
             )
+        if ordinal and warns:
+            warn("Ordinals such as %r are plain numbers in %s; write them out.", ordinal, language)
 
     def read_element(self, element: Element, written: str) -> str | tuple[Token, ...]:
         if element.name == "phoneme":

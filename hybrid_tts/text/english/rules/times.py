@@ -21,16 +21,23 @@ _HALF_DAY = (
 )
 
 
+_RATIO = r"(?:ratio|scale|odds|dilut(?:ed?|ion)|mix(?:ed)?|tit[er]{2})"
+
+
+def _is_ratio(match: Match) -> bool:
+    if follows(match, f"{_RATIO}(?: of| is| are| it)?|diluted (?:at|to)"):
+        return True
+    if precedes(match, " (?:ratio|scale|aspect|odds|dilution|mix|solution)"):
+        return True
+    is_timed = follows(match, "at|by|until|till|from|to|since|after|before|around|it is|it's")
+    is_near = re.search(rf"(?i)\b{_RATIO}\b[^.?!,]*\Z", before(match))
+    return bool(match[1] == "1" and is_near and not is_timed)
+
+
 def _time(match: Match) -> Reading:
     hour, minute, second = int(match[1]), int(match[2] or 0), (match[3] or "0").replace(",", ".")
     half = match[4]
-    if not half and (
-        follows(
-            match,
-            "(?:ratio|scale|odds|dilut(?:ed?|ion)|mix(?:ed)?|tit[er]{2})(?: of| is| are| it)?",
-        )
-        or precedes(match, " (?:ratio|scale|aspect|odds|dilution|mix|solution)")
-    ):
+    if not half and _is_ratio(match):
         return None
     words = numbers.cardinal(hour) + (numbers.two_digits(minute) if minute else [])
     if hour == minute == 0 and not half:

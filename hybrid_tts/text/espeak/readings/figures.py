@@ -23,6 +23,7 @@ from hybrid_tts.text.espeak.readings.rules import (
     recent_words,
     word_after,
     word_before,
+    words_around,
 )
 from hybrid_tts.text.espeak.words import alone, has_name
 from hybrid_tts.text.identification import own_scripts, script_of
@@ -52,7 +53,11 @@ _RATIO_WORDS = (
 _TELEPHONE_WORD = re.compile(
     r"(?i)\b(?:tel|tlf|fax|puh|тел|τηλ)\b|tel[eé]f|телефон|τηλέφ|puhelin|电话|電話|手机|전화|फ़?ोन|هاتف"
 )
-_ORDINAL_STOP = ("da", "nb", "fi", "tr", "hr", "sr", "hu", "lb")  # "3." is "third"
+# "3." is "third"
+_ORDINAL_STOP = (
+    "da", "nb", "fi", "tr", "hr", "sr", "hu", "lb", "cs", "sk", "pl", "sl", "bs", "et", "lv", "is",
+    "eu",
+)  # fmt: skip
 
 
 def _joins_amounts(dash: Match) -> bool:
@@ -220,9 +225,7 @@ class FigureReader(Reader):
         return self.read_telephone(match) if is_named and not match[0].endswith("000") else None
 
     def is_ratio(self, match: Match) -> bool:
-        words = recent_words(match)
-        if match[0].startswith("1:"):
-            words += re.findall(r"\A[ -](\w+)", match.string[match.end() : match.end() + CONTEXT])
+        words = words_around(match) if match[0].startswith("1:") else recent_words(match)
         pattern = "|".join(self.ratios).replace("*", r"\w*")
         is_time = self.time_words and re.fullmatch(self.time_words, word_before(match))
         return not is_time and any(re.fullmatch(pattern, word.lower()) for word in words)
@@ -293,7 +296,7 @@ class FigureReader(Reader):
         if sign in ("º", "ª") or (sign == "°" and self._is_ordinal_degree(number, match)):
             return self._sayable(self.cldr.ordinal(number, ("masculine", "feminine")[sign == "ª"]))
         if not sign and self.code in _ORDINAL_STOP and word_after(match).islower():
-            return self._sayable(self.cldr.ordinal(number))
+            return self._sayable(self.cldr.ordinal(number)) or self.spell(number)
         return self._sayable(self.cldr.suffixed_ordinal(number, match[0])) if sign else ""
 
     def _is_ordinal_degree(self, number: int, match: Match) -> bool:

@@ -3,7 +3,7 @@
 import re
 
 from hybrid_tts.text.espeak.readings.numbers import HOUR, MINUTE, ROMAN, Noun, NumberReader
-from hybrid_tts.text.espeak.readings.rules import END, Match, Rule, word_after
+from hybrid_tts.text.espeak.readings.rules import END, Match, Rule, recent_words, word_after
 from hybrid_tts.text.roman import roman_value
 
 _FEMININE = re.compile(
@@ -28,6 +28,12 @@ _PARTS = {2: "demi", 3: "tiers", 4: "quart"}
 class French(NumberReader):
     per, time_words = "par", "à|vers|dès"
     clock_words = "heures?|h"
+
+    def is_ratio(self, match: Match) -> bool:
+        is_dilution = match[0].startswith("1:") and any(
+            w[:4] == "dilu" for w in recent_words(match)
+        )
+        return is_dilution or super().is_ratio(match)  # there, "à" leads to no time
 
     def cardinal(self, number: int, match: Match, gender: str = "") -> str:
         after = word_after(match).lower()

@@ -33,6 +33,13 @@ def recent_words(match: Match) -> list[str]:
     return re.findall(r"\w+", before.lower())[-4:]
 
 
+def words_around(match: Match) -> list[str]:
+    """Those near it on both sides, as far as its sentence's end."""
+    before = match.string[max(match.start() - CONTEXT, 0) : match.start()]
+    after = re.split("[.!?]", match.string[match.end() : match.end() + CONTEXT])[0]
+    return re.findall(r"\w+", f"{before} {after}".lower())
+
+
 def alternatives(forms: Iterable[str]) -> str:
     """A pattern for any of the forms, in which _ is an optional space."""
     ordered = sorted(forms, key=len, reverse=True)
