@@ -11,6 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import numpy as np
 import pytest
 import soundfile
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hybrid_tts import Voice
 from hybrid_tts.prepare.message_store import MessageRow, add_message
@@ -50,13 +51,13 @@ def with_manifest(content, **values):
 
 @pytest.fixture(scope="module")
 def folder(site, tiny_voice, tmp_path_factory):
-    """A site that also holds a voice with a lexicon, an exclusion and messages, in both forms."""
+    """A site that also holds a voice with a lexicon, exclusions and messages, in both forms."""
     scratch = tmp_path_factory.mktemp("engine")
     folder, voice = (shutil.copytree(path, scratch / path.name) for path in (site, tiny_voice))
     (voice / "lexicon.txt").write_text("zorblat z ao1 r b l aa2\n", "utf-16")
-    unit = Voice.load(voice).synthesize(TEXT).units[20]
-    span = Exclusion(unit.recording, unit.source_start, unit.source_end)
-    Voice.load(voice).inventory.exclusion_store.add(span)
+    store = Voice.load(voice).inventory.exclusion_store
+    for unit in Voice.load(voice).synthesize(TEXT).units[20:60:2]:
+        store.add(Exclusion(unit.recording, unit.source_start, unit.source_end))
     for seed, (text, tone) in enumerate([("I love you.", ""), ("I love you.", "teasing")]):
         noise = np.random.default_rng(seed).uniform(-0.1, 0.1, 9000)
         soundfile.write(scratch / "message.wav", noise, (16000, 44100)[seed])
@@ -84,11 +85,24 @@ def say(page, text, options=None, voice="voice"):
     return speech | {"audio": np.frombuffer(base64.b64decode(speech["audio"]), np.float32)}
 
 
+def share_found(heard, expected, size=400):
+    """How many of the stretches of `heard` are in `expected`, at nearly the same place."""
+    stretches, found = sliding_window_view(np.pad(expected, size), size), []
+    for start in range(0, min(len(heard), len(expected)) - size, size):
+        stretch = heard[start : start + size]
+        near = stretches[start : start + 2 * size]
+        nearest = near[np.square(near - stretch).sum(axis=1).argmin()]
+        # By magnitudes, since it may be a part of a sample late.
+        own, other = np.abs(np.fft.rfft(np.hanning(size) * [stretch, nearest]))
+        found.append(np.square(own - other).sum() <= 0.01 * np.square(own).sum() + 1e-5)
+    return np.mean(found)
+
+
 def assert_alike(heard, expected):
-    """The networks' sums differ in their last bits, which now and then changes a unit."""
-    assert abs(len(heard) - len(expected)) < 0.02 * len(expected)
-    count = min(len(heard), len(expected))
-    assert np.mean(np.abs(heard[:count] - expected[:count]) < 2e-3) > 0.9
+    """The networks' last bits now and then change a unit, which moves all that follows it."""
+    assert len(heard) == pytest.approx(len(expected), rel=0.02)
+    assert heard.std() == pytest.approx(expected.std(), rel=0.02)
+    assert share_found(heard, expected) > 0.9
 
 
 @pytest.mark.parametrize(
@@ -114,6 +128,12 @@ def test_it_speaks_as_python_does(page, folder, text, options):
     assert speech["warnings"] == list(expected.warnings)
     words = [(word["text"], word["textStart"], word["textEnd"]) for word in speech["words"]]
     assert words == [(word.text, word.text_start, word.text_end) for word in expected.words]
+
+
+def test_exclusions_hold(page, folder, tiny_voice):
+    lexicon = {"zorblat": "z ao1 r b l aa2"}
+    without = Voice.load(tiny_voice).synthesize(TEXT, lexicon=lexicon).audio
+    assert share_found(say(page, TEXT)["audio"], without) < 0.9
 
 
 def test_a_recorded_sentence_is_found(page, folder):
