@@ -1,9 +1,8 @@
-"""Align the starter voice and train its networks again, keeping its audio and pitch marks.
+"""Align the starter voice and make its networks and tables again, from its audio and marks.
 
     python recipes/retrain_starter.py checkpoints/starter
 
-A new rendering would add its megabytes to the repository again. The networks' predictions
-for the voice's own frames are stored beside it, which shortens its first use.
+A new rendering would add its megabytes to the repository again.
 """
 
 import argparse
@@ -24,9 +23,8 @@ from hybrid_tts.build.takes import Take
 from hybrid_tts.bundled import BASE
 from hybrid_tts.compose import compose_settings
 from hybrid_tts.errors import HybridTTSError
-from hybrid_tts.prepare.prepared import PreparedInventory
-from hybrid_tts.prepare.tables import store_predictions
-from hybrid_tts.prepare.writer import publish
+from hybrid_tts.prepare.prepared import PreparedInventory, write_own_tables
+from hybrid_tts.prepare.writer import publish, write_manifest
 from hybrid_tts.speak.magphase import INT16_SCALE
 from hybrid_tts.speak.manifest import FORMAT_VERSION
 from hybrid_tts.system.files import save_arrays
@@ -77,6 +75,8 @@ def retrain(folder: Path) -> None:
             distortion=networks.distortion,
             phone_set=phone_set.to_dict(),
         )
+        write_manifest(draft, manifest)
+        write_own_tables(draft, draft)
         publish(draft, folder, manifest)
 
 
@@ -85,14 +85,10 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("voice", type=Path)
-    parser.add_argument("--predictions-only", action="store_true", help="keep the networks too")
     logging.basicConfig(format="%(message)s")
     logging.getLogger("hybrid_tts").setLevel(logging.INFO)
     try:
-        options = parser.parse_args()
-        if not options.predictions_only:
-            retrain(options.voice)
-        store_predictions(PreparedInventory(options.voice))
+        retrain(parser.parse_args().voice)
     except HybridTTSError as error:
         raise SystemExit(str(error)) from error
 

@@ -8,7 +8,6 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from hybrid_tts.bundled import STARTER
 from hybrid_tts.speak.beam import QUERY_OFFSETS, index_keys
 from hybrid_tts.speak.compact_frames import (
     BLENDED,
@@ -24,11 +23,10 @@ from hybrid_tts.speak.compact_frames import (
 from hybrid_tts.speak.inventory import Inventory
 from hybrid_tts.speak.labels import Label
 from hybrid_tts.speak.magphase import PitchMarks
-from hybrid_tts.speak.manifest import Manifest, damaged
+from hybrid_tts.speak.manifest import damaged
 from hybrid_tts.speak.phrases import triple_keys, word_key
 from hybrid_tts.speak.storage import Arrays
 from hybrid_tts.speak.streams import Streams, compact_streams, low_harmonics
-from hybrid_tts.system.files import replacing
 from hybrid_tts.system.progress import track
 from hybrid_tts.system.threads import Result, thread_map
 from hybrid_tts.text.features import PUNCTUATION
@@ -117,56 +115,18 @@ def each_recording(
     return track(thread_map(lambda call: task(*call), calls), description, count)
 
 
-def _to_codes(rows: np.ndarray) -> np.ndarray:
-    return np.clip(np.rint(rows), -127, 127).astype(np.int8)
-
-
-def _predicted_half(inventory: Inventory, index: int, label: Label | None) -> np.ndarray:
-    """The prediction's part (N, 24) of one recording's BLENDED columns."""
-    return cepstra(matched_streams(inventory, index, label).magnitude) / (2 * STEPS[BLENDED])
-
-
-def _predictions_name(manifest: Manifest) -> str:
-    return f"predictions-{manifest.files.digest()[:12]}.npz"
-
-
-def store_predictions(inventory: Inventory) -> None:
-    """Ship what the starter's network predicts for its own frames, to shorten its first use."""
-    halves = each_recording(inventory, partial(_predicted_half, inventory), "predicting the frames")
-    columns = np.concatenate(list(map(_to_codes, halves))).T
-    changes = np.diff(columns, prepend=np.int8(0))  # these are small, and compress well
-    path = inventory.path / _predictions_name(inventory.manifest)
-    with replacing(path) as draft:
-        np.savez_compressed(draft, changes=np.ascontiguousarray(changes))
-    for earlier in set(inventory.path.glob("predictions-*.npz")) - {path}:
-        earlier.unlink()
-
-
-def shipped_predictions(manifest: Manifest) -> np.ndarray | None:
-    """Int8 (N, C), or None unless the voice's files are the starter's."""
-    if not (path := STARTER / _predictions_name(manifest)).exists():
-        return None
-    with np.load(path) as stored:
-        return stored["changes"].cumsum(axis=1, dtype=np.int8).T
-
-
 def compact_frame_blocks(inventory: Inventory) -> Blocks:
-    shipped = shipped_predictions(inventory.manifest)
-
-    def block(index: int, label: Label | None = None) -> Arrays:
+    def block(index: int, label: Label | None) -> Arrays:
         natural, frames = natural_streams(inventory, index), inventory.frames_of(index)
         rows = compact_frames(natural, inventory)
-        half = _predicted_half(inventory, index, label) if shipped is None else shipped[frames]
-        rows[:, BLENDED] = rows[:, NATURAL] / 2 + half
+        predicted = cepstra(matched_streams(inventory, index, label).magnitude)
+        rows[:, BLENDED] = rows[:, NATURAL] / 2 + predicted / (2 * STEPS[BLENDED])
         shapes = low_harmonics(natural, inventory.sample_rate, HARMONICS) * _WAVEFORM_NORM
         rows[:, PHASE] = np.hstack([shapes.real, shapes.imag]) / STEPS[PHASE]
         rows[:, REMAINING] = inventory.frames.remaining[frames]
-        return {"rows": _to_codes(rows)}
+        return {"rows": np.clip(np.rint(rows), -127, 127).astype(np.int8)}
 
-    description, indexes = "describing the voice's frames", range(len(inventory.recordings))
-    if shipped is None:
-        return each_recording(inventory, block, description)
-    return track(thread_map(block, indexes), description, len(indexes))  # no label is read
+    return each_recording(inventory, block, "describing the voice's frames")
 
 
 def beam_index_blocks(inventory: Inventory) -> Blocks:

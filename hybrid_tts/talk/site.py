@@ -20,7 +20,7 @@ from hybrid_tts.settings.modes import CORE_MODE
 from hybrid_tts.speak.kernels.library import FOLDER as KERNELS
 from hybrid_tts.speak.kernels.naming import library_path
 from hybrid_tts.speak.manifest import MANIFEST_NAME
-from hybrid_tts.speak.storage import read_manifest
+from hybrid_tts.speak.storage import TABLES_NAME, read_manifest
 from hybrid_tts.system.files import file_digest, is_signed, make_folder, replacing, require_writable
 from hybrid_tts.talk import runtime
 from hybrid_tts.talk.licences import licences_page
@@ -63,7 +63,7 @@ def _pack_starter() -> Files:
     log.info("packing the starter voice")
     with TemporaryDirectory() as scratch:
         folder, packed = Path(scratch, "voice"), Path(scratch, STARTER_NAME)
-        folder.mkdir()
+        shutil.copytree(STARTER / TABLES_NAME, folder / TABLES_NAME)
         # By name, as the user may keep a lexicon, exclusions or messages beside them.
         for name in (
             MANIFEST_NAME,
