@@ -33,6 +33,7 @@ from hybrid_tts.speak.networks import Predictor, Trajectory, frame_times
 from hybrid_tts.speak.streams import compact_streams
 from hybrid_tts.system.files import file_digest, replacing
 from hybrid_tts.system.processes import Child
+from hybrid_tts.system.threads import one_blas_thread
 from hybrid_tts.text.features import FEATURE_VERSION, linguistic_features
 from hybrid_tts.text.phoneset import PhoneSet
 
@@ -121,7 +122,9 @@ def _quantised(network: Path, cache: StageCache) -> Path:
     return path
 
 
-def _fit(name: str, corpus: _Corpus, cache: StageCache) -> tuple[Path, Path]:
+def _fit(
+    name: str, corpus: _Corpus, parts: Sequence[Examples], cache: StageCache
+) -> tuple[Path, Path]:
     """The base's network fitted to the training sentences, and to all of them."""
     origin = [file_digest(BASE / file) for file in (f"{name}.onnx", PRIORS_NAME)]
     key = ("fitted", NETWORK_VERSION, name, origin, corpus.key())
@@ -129,12 +132,11 @@ def _fit(name: str, corpus: _Corpus, cache: StageCache) -> tuple[Path, Path]:
     losses = cache.path("networks", ".json", *key, 1)
     if to_training.exists() and to_all.exists() and losses.exists():
         return to_training, to_all
-    training = Examples(corpus.training, corpus.frame_ms)
-    fit = OutputFit(BASE, name, corpus.rate, Standardisation.of(training, name == "acoustic"))
+    fit = OutputFit(BASE, name, corpus.rate, Standardisation.of(parts[0], name == "acoustic"))
     every = math.ceil(corpus.minutes / FITTED_MINUTES)
     rows, held = (
         fit.rows([examples[index] for index in range(0, len(examples), every)])
-        for examples in (training, Examples(corpus.validation, corpus.frame_ms))
+        for examples in parts
     )
     layer = fit.solve(rows)
     loss = Loss(fit.loss(layer, rows), fit.loss(layer, held) if corpus.validation else None)
@@ -149,13 +151,19 @@ def _fit(name: str, corpus: _Corpus, cache: StageCache) -> tuple[Path, Path]:
     return to_training, to_all
 
 
+def _fits(corpus: _Corpus, cache: StageCache) -> dict[str, tuple[Path, Path]]:
+    parts = [Examples(paths, corpus.frame_ms) for paths in (corpus.training, corpus.validation)]
+    with one_blas_thread():
+        return {name: _fit(name, corpus, parts, cache) for name in NETWORK_NAMES}
+
+
 def _starts(corpus: _Corpus, model: ModelSettings, cache: StageCache) -> dict[str, Start]:
     """What each network is adapted from. Empty if they start from nothing."""
     paths = {}
     if model.start is not None:
         paths = start_checkpoints(model.start)
     elif corpus.minutes < model.warm_start_minutes:
-        paths = {name: _fit(name, corpus, cache)[0] for name in NETWORK_NAMES}
+        paths = {name: fits[0] for name, fits in _fits(corpus, cache).items()}
     return {
         name: training_start(path, model, corpus.language, corpus.minutes)
         for name, path in paths.items()
@@ -208,7 +216,7 @@ def train_networks(
     advice = WITHOUT_PYTORCH if wanted and not find_spec("torch") else ""
     if only_fitted := bool(advice) or not wanted:
         # Seconds of speech cannot spare a sentence, so the voice gets the fit to all of them.
-        measured, kept = zip(*(_fit(name, corpus, cache) for name in NETWORK_NAMES), strict=True)
+        measured, kept = zip(*_fits(corpus, cache).values(), strict=True)
     else:
         measured = kept = tuple(_train(corpus, model, cache).values())
     records = [_record(path, ".onnx" if only_fitted else ".pt") for path in kept]

@@ -19,7 +19,7 @@ from hybrid_tts.system.processes import Workers
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code, warn_if_too_poor
 
 Folder = str | PathLike[str]
-_WORKERS_MODULES = ("hybrid_tts.build.people", "hybrid_tts.build.analysis")
+_WORKERS_MODULES = ("hybrid_tts.build.people", "hybrid_tts.build.networks")
 _EARLY_JOBS = 4  # a build whose stages are all cached needs none
 log = logging.getLogger(__name__)
 

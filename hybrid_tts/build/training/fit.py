@@ -19,6 +19,7 @@ from hybrid_tts.build.training.examples import (
 )
 from hybrid_tts.speak.networks import LOG_F0, MAGNITUDE, VOICING, open_network
 from hybrid_tts.speak.streams import MAGNITUDE_SIZE, band_centres
+from hybrid_tts.system.threads import thread_map
 
 BASE_RATE = 16000
 BASE_TOP_HZ = 7000  # above this, the base's recordings are filtered
@@ -106,8 +107,9 @@ class OutputFit:
         ends = np.cumsum([0, *(len(wanted_rows(example, self._framed)) for example in examples)])
         rows = Rows(np.ones((ends[-1], width), "f4"), np.empty((ends[-1], columns), "f4"))
         names = ("linguistic", "phone", "position") if self._framed else ("linguistic",)
-        for example, start, end in zip(examples, ends, ends[1:], strict=False):
-            rows.hidden[start:end, :-1] = self._hidden({n: getattr(example, n) for n in names})
+        hidden = thread_map(lambda e: self._hidden({n: getattr(e, n) for n in names}), examples)
+        for example, found, start, end in zip(examples, hidden, ends[:-1], ends[1:], strict=True):
+            rows.hidden[start:end, :-1] = found
             rows.wanted[start:end] = self._standard(wanted_rows(example, self._framed))[:, :columns]
         return rows
 
