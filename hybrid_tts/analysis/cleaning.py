@@ -1,10 +1,10 @@
 """Taking steady hum and noise out of a recording. Both keep its length and timing."""
 
 import numpy as np
-from scipy import signal
 from scipy.ndimage import minimum_filter1d, uniform_filter, uniform_filter1d
 
 from hybrid_tts.analysis.room import hum_tones, speech_to_hum, speech_to_noise
+from hybrid_tts.analysis.stft import istft, stft
 
 CLEANED_HUM_DB = 45.0  # under the speech; fainter hum is left
 WANTED_NOISE_DB = 56.0  # under the speech
@@ -49,8 +49,7 @@ def reduce_noise(samples: np.ndarray, rate: int, min_gain: float) -> np.ndarray:
     hop = round(_WINDOW_SECONDS * rate / 4)
     if len(samples) < 16 * hop or not np.any(samples[4 * hop : -8 * hop]):
         return samples
-    window = {"nperseg": 4 * hop, "noverlap": 3 * hop}
-    spectra = signal.stft(samples, **window)[2].T
+    spectra = stft(samples, hop)
     power = np.square(np.abs(spectra))
     ratios = power / _noise_power(power[2:-3])  # the outer frames are partly padding
     cleaned = np.zeros(power.shape[1])
@@ -59,7 +58,7 @@ def reduce_noise(samples: np.ndarray, rate: int, min_gain: float) -> np.ndarray:
         gain = np.maximum(speech / (1 + speech), min_gain)
         spectrum *= gain
         cleaned = gain**2 * ratio
-    return signal.istft(spectra.T, **window)[1][: len(samples)].astype(np.float32)
+    return istft(spectra, hop)[: len(samples)]
 
 
 def clean(samples: np.ndarray, rate: int) -> np.ndarray:
