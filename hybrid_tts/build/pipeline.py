@@ -19,7 +19,7 @@ from hybrid_tts.system.processes import Workers
 from hybrid_tts.text.languages import DEFAULT_LANGUAGE, language_code, warn_if_too_poor
 
 Folder = str | PathLike[str]
-_WORKERS_MODULES = ("hybrid_tts.build.people", "hybrid_tts.build.networks")
+_WORKERS_MODULES = ("hybrid_tts.build.people", "hybrid_tts.build.analysis")
 _EARLY_JOBS = 4  # a build whose stages are all cached needs none
 log = logging.getLogger(__name__)
 
@@ -59,7 +59,9 @@ def build_language(tag: str | None, output: Path | None) -> str:
 
 def _with_credits(voice: VoiceSettings, given: Collection[str], output: Path) -> VoiceSettings:
     """With the earlier voice's licence and description, where this build states none."""
-    earlier, unstated = raw_manifest(output), compose_settings().voice
+    if not (earlier := raw_manifest(output)):
+        return voice
+    unstated = compose_settings().voice
     for name in ("licence", "description"):
         is_stated = f"voice.{name}" in given or getattr(voice, name) != getattr(unstated, name)
         if not is_stated and isinstance(earlier.get(name), str):
