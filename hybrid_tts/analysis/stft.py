@@ -14,7 +14,7 @@ def stft(samples: np.ndarray, hop: int) -> np.ndarray:
     padded = np.pad(samples.astype(np.float64), (2 * hop, 2 * hop + -len(samples) % hop))
     window = _window(hop)
     spectra = fft.rfft(sliding_window_view(padded, 4 * hop)[::hop] * window)
-    spectra *= 1 / window.sum()
+    spectra *= np.sqrt(1 / window.sum() ** 2)  # rounded as SciPy rounds it
     return np.asarray(spectra, np.complex64)
 
 
