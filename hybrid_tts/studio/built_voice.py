@@ -47,7 +47,8 @@ def _worst_piece(speech: Speech, word: WordTiming) -> Exclusion | None:
     for unit in speech.units:
         start = unit.source_start + max(word.start - unit.start, 0)
         end = unit.source_end - max(unit.end - word.end, 0)
-        if unit.frames and end - start >= _MIN_PIECE_SECONDS and start >= 0:
+        is_whole = word.start <= unit.start and unit.end <= word.end  # a short voice's are brief
+        if unit.frames and (is_whole or end - start >= _MIN_PIECE_SECONDS) and start >= 0:
             span = Exclusion(unit.recording, round(start, 3), round(end, 3))
             pieces.append((sum(unit.costs.values()), span))
     return max(pieces)[1] if pieces else None
