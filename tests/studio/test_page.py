@@ -180,7 +180,10 @@ def test_from_nothing_to_a_voice(launch_browser, takes, tmp_path):
             reader.press("Build my voice")
             page.wait_for_function("() => document.querySelector('#build-progress').value > 0.1")
             reader.look("build")
-            reader.read(audio[2])  # recording goes on
+            # Recording goes on. The news of the build's end may replace "Saved" at once.
+            reader.feed(audio[2], "2. Read")
+            page.keyboard.press("Space")
+            expect(page.locator("#totals")).to_contain_text("50 takes")
             reader.press("5. Try")
             expect(page.locator("#try .behind")).to_contain_text(
                 "1 take added", timeout=PATIENCE_MS
