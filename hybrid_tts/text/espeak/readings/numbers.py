@@ -8,7 +8,8 @@ from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 
-from hybrid_tts.text.espeak.readings.figures import DAY, MAX_DIGITS, MONTH, FigureReader
+from hybrid_tts.text.espeak.readings.figure_words import MAX_DIGITS
+from hybrid_tts.text.espeak.readings.figures import DAY, MONTH, FigureReader
 from hybrid_tts.text.espeak.readings.rules import END, Match, Rule, alternatives, words_before
 from hybrid_tts.text.identification import common_words
 from hybrid_tts.text.roman import roman_value

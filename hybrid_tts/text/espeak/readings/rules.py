@@ -13,9 +13,13 @@ _WORD = re.compile(r"[^\W\d_]+")
 CONTEXT = 40
 
 
+def text_before(match: Match) -> str:
+    return match.string[max(match.start() - CONTEXT, 0) : match.start()]
+
+
 def words_before(match: Match, count: int = 1) -> list[str]:
     """The nearest first, as written; "" where punctuation or the text's start comes first."""
-    clause = re.split("[.,;:!?(]", match.string[max(match.start() - CONTEXT, 0) : match.start()])
+    clause = re.split("[.,;:!?(]", text_before(match))
     return [*reversed(clause[-1].split()), *[""] * count][:count]
 
 
@@ -29,15 +33,13 @@ def word_after(match: Match) -> str:
 
 
 def recent_words(match: Match) -> list[str]:
-    before = match.string[max(match.start() - CONTEXT, 0) : match.start()]
-    return re.findall(r"\w+", before.lower())[-4:]
+    return re.findall(r"\w+", text_before(match).lower())[-4:]
 
 
 def words_around(match: Match) -> list[str]:
     """Those near it on both sides, as far as its sentence's end."""
-    before = match.string[max(match.start() - CONTEXT, 0) : match.start()]
     after = re.split("[.!?]", match.string[match.end() : match.end() + CONTEXT])[0]
-    return re.findall(r"\w+", f"{before} {after}".lower())
+    return re.findall(r"\w+", f"{text_before(match)} {after}".lower())
 
 
 def alternatives(forms: Iterable[str]) -> str:
