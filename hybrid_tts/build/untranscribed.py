@@ -19,7 +19,7 @@ from hybrid_tts.settings.schema import cache_key
 from hybrid_tts.system.files import replacing
 from hybrid_tts.system.progress import track
 
-CUTTING_VERSION = 2
+CUTTING_VERSION = 3
 MAX_FILE_SECONDS = 6 * 3600
 MAX_WHOLE_SECONDS = 20  # a shorter file is not cut
 # Of the file's speech level. Levelling would make the room noise of a quieter piece loud.

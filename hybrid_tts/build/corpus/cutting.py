@@ -1,16 +1,19 @@
 """Cutting a long recording at its pauses. Only its levels and one piece are ever in memory."""
 
 import logging
+from bisect import bisect
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
+from hybrid_tts.analysis.speaker_encoder import FRAME_RATE
+from hybrid_tts.analysis.turns import speaker_changes
 from hybrid_tts.audio.files import Decoder, audio_info, open_decoder, to_mono
 from hybrid_tts.errors import AudioError
 
 MAX_HOURS = 24
-FRAME_RATE = 100
 # In frames:
 MIN_PIECE, MAX_PIECE = 200, 1500
 MARGIN = 20  # of silence kept at each end
@@ -79,18 +82,26 @@ def _levels(decoder: Decoder, hop: int, path: Path) -> np.ndarray:
 
 
 def cut_recording(path: Path) -> Iterator[tuple[int, np.ndarray, int]]:
-    """Each piece's first sample in the file, its mono samples (N,), and their rate in Hz."""
+    """Each piece's first sample in the file, its mono samples (N,), and their rate in Hz.
+
+    A piece also ends at any pause after which someone else speaks.
+    """
     seconds, rate = audio_info(path)
     if seconds > MAX_HOURS * 3600:
         raise AudioError(f"{path} lasts over {MAX_HOURS} hours; split it into shorter files")
     hop, position = max(rate // FRAME_RATE, 1), 0
     with open_decoder(path) as decoder:
-        pieces = find_pieces(_levels(decoder, hop, path))
+        levels = _levels(decoder, hop, path)
+    pieces = find_pieces(levels)
+    pauses = [(end + start) // 2 for (_, end), (start, _) in pairwise(_sounds(levels))]
     with open_decoder(path) as decoder:
         for start, end in pieces:
             for skipped in range(position, start, MAX_PIECE):  # seeking in MP3 is inexact
                 decoder.read(min(MAX_PIECE, start - skipped) * hop)
-            yield start * hop, to_mono(decoder.read((end - start) * hop), path), rate
+            samples = to_mono(decoder.read((end - start) * hop), path)
+            inner = [at - start for at in pauses[bisect(pauses, start) : bisect(pauses, end - 1)]]
+            for first, last in pairwise([0, *speaker_changes(samples, rate, inner), end - start]):
+                yield (start + first) * hop, samples[first * hop : last * hop], rate
             position = end
     if not pieces:
         log.warning("%s is left out: it is silent", path)
