@@ -9,7 +9,7 @@ pins = set()
 for group in (project["dependencies"], *project["optional-dependencies"].values()):
     for requirement in group:
         if not requirement.startswith((project["name"], "torch>")):
-            bound = re.match(r"([\w.-]+)(?:\[.*\])?>=([\w.]+)", requirement)
+            bound = re.match(r"([\w.-]+)(?:\[.*\])?[>=]=([\w.]+)", requirement)
             if bound is None:
                 raise SystemExit(f"{requirement} has no lower bound; write NAME>=VERSION")
             pins.add(f"{bound[1]}=={bound[2]}")

@@ -43,10 +43,16 @@ class Aligner:
         rows = [SILENT_STATE, *states]
         return Aligner(phones, self.means[rows], self.variances[rows], self.weights[rows])
 
-    def log_likelihoods(self, features: np.ndarray, states: np.ndarray | None = None) -> np.ndarray:
+    def log_likelihoods(
+        self,
+        features: np.ndarray,
+        states: np.ndarray | None = None,
+        quiet: np.ndarray | None = None,
+    ) -> np.ndarray:
         """Score (T, D) features against some or all states: float32 (T, states).
 
-        A mixture scores as its best component, which saves an exponential for each.
+        A mixture scores as its best component, which saves an exponential for each. `quiet` (T,)
+        is `is_long_quiet(features)`, for a caller that scores the same features many times.
         """
         chosen = self._coefficients if states is None else self._coefficients[states]
         count, mixtures, width = chosen.shape
@@ -57,7 +63,7 @@ class Aligner:
             block = matrix @ terms[start : start + _BLOCK].T
             scores[start : start + _BLOCK] = block.reshape(mixtures, count, -1).max(axis=0).T
         spoken = (np.arange(count) if states is None else states) != SILENT_STATE
-        scores[is_long_quiet(features)] -= _QUIET_SPEECH_COST * spoken
+        scores[is_long_quiet(features) if quiet is None else quiet] -= _QUIET_SPEECH_COST * spoken
         scores[is_blank(features)] = -_BLANK_SPEECH_COST * spoken
         return scores
 

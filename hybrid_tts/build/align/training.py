@@ -12,7 +12,7 @@ from scipy.ndimage import binary_closing, binary_opening
 from hybrid_tts.build.align.base import BaseAligner
 from hybrid_tts.build.align.estimation import fit_mixtures, fit_tied, grow_mixtures
 from hybrid_tts.build.align.graph import Graph, build_graph
-from hybrid_tts.build.align.mfcc import is_blank
+from hybrid_tts.build.align.mfcc import is_blank, is_long_quiet
 from hybrid_tts.build.align.model import SILENT_STATE, Aligner
 from hybrid_tts.build.align.normalisation import speech_moments
 from hybrid_tts.build.align.subset import training_order
@@ -39,6 +39,7 @@ class _Example:
     features: np.ndarray
     graph: Graph
     audible: np.ndarray  # (T,) frames to learn from; digital silence would crowd out room noise
+    quiet: np.ndarray  # (T,)
 
 
 def train_aligner(
@@ -112,7 +113,7 @@ def _load_examples(
         except CorpusError as error:
             log.warning("Not training the aligner on recording %d: %s", index + 1, error)
             continue
-        examples.append(_Example(frames, graph, ~is_blank(frames)))
+        examples.append(_Example(frames, graph, ~is_blank(frames), is_long_quiet(frames)))
         room -= len(frames)
     if not examples:
         raise CorpusError("no recording fits its transcript; check that they belong together")
@@ -146,6 +147,7 @@ def _first_guess(example: _Example) -> np.ndarray:
 
 def _realign(aligner: Aligner, example: _Example) -> np.ndarray:
     needed, columns = np.unique(example.graph.states, return_inverse=True)
-    path = best_path(example.graph, aligner.log_likelihoods(example.features, needed), columns)
+    likelihoods = aligner.log_likelihoods(example.features, needed, example.quiet)
+    path = best_path(example.graph, likelihoods, columns)
     states: np.ndarray = example.graph.states[path[example.audible]]
     return states
