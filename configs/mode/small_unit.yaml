@@ -6,7 +6,7 @@ recorded: true  # play banked messages, and speak a recorded sentence or long ph
 m: 6  # frames a step; a unit runs on for as many steps as it fits
 alpha: 0.21  # weight of the join; the target has 1 - alpha
 target_weights: {f0: 20, magnitude: 1, voicing: 3}  # factors on log F0, nepers and 0 or 1
-join_weights: {f0: 100, magnitude: 1, voicing: 6, phase: 5}  # phase compares the cycles' waveforms
+join_weights: {f0: 50, magnitude: 1, voicing: 6, phase: 5}  # phase compares the cycles' waveforms
 join_penalty: 3  # what any join costs, however good
 # Predictions are flatter than speech. Each null below is fitted to the voice's own recordings.
 intonation: null  # factor on the predicted melody's width
@@ -16,7 +16,7 @@ candidates: 32  # units tried at each step: those that the index finds, and thei
 beam: 24  # paths kept
 limits: []  # costs, such as join.f0, that may not pass their upper whisker in this voice
 render:
-  f0: unit  # keep the units' own F0; target imposes the predicted one
+  f0: corrected  # the units' F0, drawn toward the predicted one; unit keeps it, target replaces it
   f0_smoothing: 6  # frames on each side of a join over which a step in the recorded F0 is spread
   cross_fade: 1  # frames on each side of a join that are mixed
   envelope: 1  # how far each frame's spectral envelope moves toward the predicted one

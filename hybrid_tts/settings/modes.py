@@ -44,7 +44,7 @@ class Prediction(Struct, frozen=True):
 
 
 class RenderSettings(Group, frozen=True):
-    f0: Literal["target", "unit"]
+    f0: Literal["target", "unit", "corrected"]
     f0_smoothing: Annotated[int, between(0, 8)]
     cross_fade: Annotated[int, between(0, 4)]
     envelope: Annotated[float, between(0, 1)]

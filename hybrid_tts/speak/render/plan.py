@@ -11,6 +11,10 @@ from hybrid_tts.speak.render.shaping import imposing, pitch_shifts, respace
 from hybrid_tts.speak.selection import Selection, Targets
 
 ENVELOPE_REACH = 3  # frames on each side over which the envelope correction is averaged
+F0_REACH = 8  # the same for the F0 correction
+F0_SHARE = 0.6  # of the error that is corrected; all of it lowers the predicted scores
+MAX_F0_ERROR = 0.25  # of log F0; a larger one is mostly creak or a missed mark
+_F0_WINDOW = np.hanning(2 * F0_REACH + 3)[1:-1]
 
 
 class Plan(Struct, frozen=True):
@@ -27,6 +31,24 @@ class Plan(Struct, frozen=True):
     settled: int  # how many frames no later unit can change
 
 
+def f0_corrections(
+    seconds: np.ndarray, periodic: np.ndarray, rows: np.ndarray, targets: Targets
+) -> np.ndarray:
+    """What to add to the log F0 of periods that last `seconds` and stand for the targets' `rows`.
+
+    All are (F,). The errors are averaged over neighbouring frames, so that the recording's jitter
+    and quick changes stay its own. Recorded phrases have none.
+    """
+    for span in targets.recorded:
+        periodic = periodic & ((rows < span.start) | (rows >= span.start + span.length))
+    counted = periodic & targets.streams.voiced[rows]
+    errors = (targets.streams.log_f0[rows] + np.log(seconds)).clip(-MAX_F0_ERROR, MAX_F0_ERROR)
+    sums, weights = (
+        np.convolve(each, _F0_WINDOW)[F0_REACH:-F0_REACH] for each in (errors * counted, counted)
+    )
+    return F0_SHARE * periodic * sums / (weights + 0.5)  # a few frames alone count for less
+
+
 def plan_frames(
     voice: Inventory, selection: Selection, targets: Targets, settings: RenderSettings
 ) -> Plan:
@@ -36,12 +58,12 @@ def plan_frames(
     frames = selection.starts[units] + within
     stretch = selection.target_lengths / selection.lengths
     target_rows = selection.target_starts[units] + within * stretch[units]
+    rows = np.minimum(target_rows.astype(np.intp), len(targets) - 1)
 
     periods = inventory.before[frames].astype(np.float64)
     periodic = inventory.voiced[frames] & inventory.voiced[frames - 1]
     own = periodic  # the frames that keep their recorded period
     if settings.f0 == "target":
-        rows = np.minimum(target_rows.astype(np.intp), len(targets) - 1)
         imposed = periodic & targets.streams.voiced[rows]
         wanted = np.exp(-targets.streams.log_f0)
         if targets.natural:  # its own marks, so that a recording of the voice comes back whole
@@ -50,9 +72,13 @@ def plan_frames(
         own = periodic & ~imposed
     if settings.f0_smoothing:
         spread_steps(voice, frames, periods, own, settings.f0_smoothing)
+    reach = settings.f0_smoothing
+    if settings.f0 == "corrected" and not targets.natural:
+        periods /= np.exp(f0_corrections(np.maximum(periods, 1) / rate, periodic, rows, targets))
+        reach += F0_REACH
     lags = join_lags(voice, frames) if settings.line_up else np.zeros(len(frames), np.int64)
     fades = cross_fades(voice, frames, lags, settings.cross_fade)
-    settled = len(frames) - max(settings.cross_fade, settings.f0_smoothing) - 1
+    settled = len(frames) - max(settings.cross_fade, reach) - 1
     columns = [frames, *fades, target_rows, units]
     mirrored = np.zeros(len(frames), bool)
     if targets.strict or targets.shaping:
@@ -60,7 +86,6 @@ def plan_frames(
             seconds = np.maximum(periods, 1) / rate
             shifts, rates = imposing(targets, target_rows, seconds, stretch[units])
         elif shaping := targets.shaping:
-            rows = np.minimum(target_rows.astype(np.intp), len(targets) - 1)
             shifts = pitch_shifts(shaping, rows, np.log(rate / np.maximum(periods, 1)))
             rates = shaping.rate[rows]
         sources, periods = respace(periods, shifts * periodic, rates)
