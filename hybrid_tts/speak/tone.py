@@ -11,7 +11,7 @@ from hybrid_tts.text.utterance import STRESSED, Prosody, Utterance, Word
 
 SEMITONE = np.log(2) / 12
 # An exclamation over the same words as a statement, by its force. Wider shifts sound rough.
-EXCLAIMED = {1: Prosody(1, 1.8, 1.3), 2: Prosody(1, 2.9, 1.6), 3: Prosody(1, 3.4, 1.8)}
+EXCLAIMED = {1: Prosody(1, 2.1, 1.3), 2: Prosody(1, 3.2, 1.6), 3: Prosody(1, 3.7, 1.8)}
 MIN_LEARNT = 1.5  # semitones; a smaller difference is lost in the choice of units
 FOLLOWED = 0.6  # the share of a predicted difference that is counted on to reach the speech
 # Semitones from the sentence's mean, at the start and the end.
