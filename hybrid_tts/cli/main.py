@@ -21,6 +21,7 @@ import typer
 from typer.core import TyperCommand
 
 from hybrid_tts.errors import HybridTTSError
+from hybrid_tts.system.interrupts import ended_by_ctrl_c
 from hybrid_tts.system.progress import showing_bars
 from hybrid_tts.system.streams import configure_standard_streams
 from hybrid_tts.system.threads import start_libraries_with_one_thread
@@ -173,8 +174,8 @@ def _report_error(message: str) -> int:
 def main(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit code."""
     try:
-        program = typer.main.get_command(application(*arguments[:1]))
-        with _logging_to_stderr(), showing_bars():
+        with ended_by_ctrl_c(), _logging_to_stderr(), showing_bars():
+            program = typer.main.get_command(application(*arguments[:1]))
             words = _with_text_last(program, arguments)
             code = program.main(words, prog_name=PROGRAM, standalone_mode=False) or 0
         sys.stdout.flush()

@@ -1,8 +1,13 @@
+import ctypes
+import io
+import signal
 import subprocess
 import sys
 from importlib import metadata
+from pathlib import Path
 
 import pytest
+import soundfile
 
 from hybrid_tts.errors import MissingExtraError, require
 
@@ -39,13 +44,36 @@ def test_usage_mistakes(refusal, arguments, hint):
     assert hint in refusal(*arguments)
 
 
-def test_ctrl_c_exits_130_quietly(run, monkeypatch):
-    def interrupt(*_, **__):
-        raise KeyboardInterrupt
+def ctrl_c(*_):
+    signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr("hybrid_tts.cli.text_input.read_text", interrupt)
+
+def ctrl_c_in_ctypes():
+    argument = type("Argument", (), {"from_param": ctrl_c})
+    ctypes.PYFUNCTYPE(None, argument)(("Py_IsInitialized", ctypes.pythonapi))(0)
+
+
+def ctrl_c_in_a_callback():
+    soundfile.write(type("File", (io.BytesIO,), {"write": ctrl_c})(), [0.0], 8000, format="WAV")
+
+
+def ctrl_c_in_a_finaliser():
+    type("Garbage", (), {"__del__": ctrl_c})()
+
+
+@pytest.mark.parametrize(
+    "interrupt", [ctrl_c, ctrl_c_in_ctypes, ctrl_c_in_a_callback, ctrl_c_in_a_finaliser]
+)
+def test_ctrl_c_exits_130_quietly(run, monkeypatch, interrupt):
+    def read_text(*_, **__):
+        interrupt()
+        return "Hello."
+
+    monkeypatch.setattr("hybrid_tts.cli.text_input.read_text", read_text)
     result = run("say")
     assert (result.code, result.err) == (130, "")
+    assert not list(Path().glob("*.wav"))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_parsing_loads_no_heavy_library():

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-from ctypes import ArgumentError
 from unittest.mock import patch
 
 import numpy as np
@@ -184,8 +183,20 @@ def test_any_spans_are_planned_alike(tiny_inventory, seed, f0_smoothing, cross_f
 def test_a_kernel_refuses_an_array_that_it_would_misread():
     frames, output = np.zeros((1, 4), np.float32), np.zeros(8, np.float32)
     for centres in (np.zeros(2, np.int32), np.zeros(4, np.int64)[::2]):
-        with pytest.raises(ArgumentError, match="contiguous array of int64"):
+        with pytest.raises(TypeError, match="contiguous array of int64"):
             library.compiled().add_frames(frames, 1, 4, centres, output, len(output))
+
+
+def test_ctrl_c_while_an_array_is_checked_stays_itself():
+    class Interrupted(np.ndarray):
+        @property
+        def dtype(self):
+            raise KeyboardInterrupt
+
+    frames, output = np.zeros((1, 4), np.float32), np.zeros(8, np.float32)
+    centres = np.zeros(1, np.int64).view(Interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        library.compiled().add_frames(frames, 1, 4, centres, output, len(output))
 
 
 def test_the_pitch_marks_are_the_same(tiny_inventory):

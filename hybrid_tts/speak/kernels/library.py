@@ -5,6 +5,7 @@ The names and types of their arguments are read from the C declarations, so the 
 
 import ctypes
 import re
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -21,7 +22,7 @@ _DTYPES = {"float": "float32", "double": "float64", "Complex": "complex64", "Fla
 
 
 class _ArrayOf:
-    """An argument type, as numpy.ctypeslib.ndpointer is, but several times quicker to pass."""
+    """Checks an argument as numpy.ctypeslib.ndpointer does, but several times quicker."""
 
     def __init__(self, dtype: str, is_const: bool) -> None:
         self._dtype = np.dtype(dtype)
@@ -35,7 +36,7 @@ class _ArrayOf:
             raise TypeError(f"a kernel needs a contiguous array of {self._dtype}")
         return array
 
-    def from_param(self, array: np.ndarray | None) -> object:
+    def pointer(self, array: np.ndarray | None) -> object:
         if array is None:
             return None
         try:  # a quarter of the time that `array.ctypes` takes
@@ -85,6 +86,24 @@ def struct(name: str, **fields: Any) -> ctypes.Structure:
     return made
 
 
+def _kernel(library: ctypes.CDLL, name: str, types: dict[str, Any]) -> Callable[..., None]:
+    """Arrays become pointers before the call, as in `from_param` ctypes would lose a Ctrl-C."""
+    order = tuple(types)
+    arrays = {n: kind for n, kind in types.items() if isinstance(kind, _ArrayOf)}
+    prototype = ctypes.CFUNCTYPE(
+        None, *(ctypes.c_void_p if n in arrays else types[n] for n in types)
+    )
+    function = prototype((name, library), tuple((1, parameter) for parameter in order))
+
+    def kernel(*arguments: Any, **named: Any) -> None:
+        named.update(zip(order[: len(arguments)], arguments, strict=True))
+        for parameter, kind in arrays.items():
+            named[parameter] = kind.pointer(named[parameter])
+        function(**named)
+
+    return kernel
+
+
 @cache
 def compiled() -> SimpleNamespace | None:
     """The kernels by name, or None where NumPy must do the work. They take keywords."""
@@ -94,7 +113,5 @@ def compiled() -> SimpleNamespace | None:
         return None
     kernels = SimpleNamespace()
     for name, parameters in re.findall(r"KERNEL void (\w+)\(([^)]*)\)", _SOURCE):
-        types = _declared(parameters.split(","))
-        inputs = tuple((1, parameter) for parameter in types)
-        setattr(kernels, name, ctypes.CFUNCTYPE(None, *types.values())((name, library), inputs))
+        setattr(kernels, name, _kernel(library, name, _declared(parameters.split(","))))
     return kernels
