@@ -344,6 +344,17 @@ def test_skip_back_and_a_failed_poll(reader, session):
     expect(page.locator("#status")).to_contain_text("ready to try")
 
 
+def test_a_step_that_is_chosen_while_the_page_loads_is_shown(reader):
+    page, held = reader.page, []
+    page.route("**/api/languages", lambda route: held.append(route))
+    page.reload()
+    while not held:
+        page.wait_for_timeout(10)
+    reader.press("5. Try")
+    held[0].continue_()
+    expect(page.locator("#try")).to_be_visible()
+
+
 def test_improving_stays_on_its_word_and_is_heard_before_it_is_saved(reader, session):
     page, mend = reader.page, reader.page.locator("#mend")
     reader.press("5. Try")

@@ -18,17 +18,23 @@ document.addEventListener("step", () => {
   else if (step !== "setup" && !isOccupied()) microphone.close();
 });
 
-await acting(async () => {
+async function load() {
   say("Loading…");
   await loadSetup();
   await update("state");
-  for (const button of all("[data-step], [data-go]")) {
-    button.addEventListener("click", acting(() => show(button.dataset.step ?? button.dataset.go)));
-  }
-  addEventListener("popstate", acting(() => show(history.state?.step ?? step)));
   const first = history.state?.step ?? (state.takes.length ? "read" : state.messages.length ? "messages" : "setup");
   show(first, { focus: first !== "setup" });
-})();
+}
+
+const loaded = load();
+loaded.catch(complain);
+
+// A step that is chosen while the page loads is shown once it has.
+const go = (name) => loaded.then(() => show(name ?? step));
+for (const button of all("[data-step], [data-go]")) {
+  button.addEventListener("click", acting(() => go(button.dataset.step ?? button.dataset.go)));
+}
+addEventListener("popstate", acting(() => go(history.state?.step)));
 
 // Another tab may have recorded meanwhile.
 document.addEventListener("visibilitychange", () => {
