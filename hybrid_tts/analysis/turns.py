@@ -1,6 +1,7 @@
 """Finding the pauses at which another person begins to speak."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -16,17 +17,6 @@ _HOP = 100
 _LIMITS = {60: 0.62, 160: 0.72}
 
 
-def _margin(before: np.ndarray, after: np.ndarray) -> float:
-    """Of two runs of speech (T, BANDS). It is negative if they are two people's."""
-    if not (frames := min(len(before), len(after))):
-        return np.inf
-    first, second = (
-        encoder.unit(encoder.embed(side, _HOP).mean(axis=0))
-        for side in (before[-_COMPARED:], after[:_COMPARED])
-    )
-    return float(first @ second - np.interp(frames, list(_LIMITS), list(_LIMITS.values())))
-
-
 def speaker_changes(samples: np.ndarray, rate: int, pauses: Sequence[int]) -> list[int]:
     """Those of the ordered `pauses` in samples (N,), in frames, that lie between two people.
 
@@ -35,15 +25,24 @@ def speaker_changes(samples: np.ndarray, rate: int, pauses: Sequence[int]) -> li
     if not pauses:
         return []
     mels = encoder.mel_power(resample(samples - samples.mean(), rate, encoder.RATE))
-    is_speech = encoder.is_speech(mels)
+    speech = np.flatnonzero(encoder.is_speech(mels))
 
-    def speech(start: int, end: int) -> np.ndarray:
-        return np.asarray(mels[start:end][is_speech[start:end]])
+    @cache  # most sides stay the same when the piece is cut elsewhere
+    def voice(first: int, last: int) -> np.ndarray:
+        return encoder.unit(encoder.embed(mels[speech[first:last]], _HOP).mean(axis=0))
+
+    def margin(start: int, at: int, end: int) -> float:
+        """Negative if the speech before and after `at` is two people's."""
+        first, middle, last = np.searchsorted(speech, [start, at, end]).tolist()
+        if not (frames := min(middle - first, last - middle)):
+            return np.inf
+        before = voice(max(first, middle - _COMPARED), middle)
+        after = voice(middle, min(last, middle + _COMPARED))
+        return float(before @ after - np.interp(frames, list(_LIMITS), list(_LIMITS.values())))
 
     def within(start: int, end: int) -> list[int]:
         inner = [at for at in pauses if start + MIN_TURN <= at <= end - MIN_TURN]
-        margins = [(_margin(speech(start, at), speech(at, end)), at) for at in inner]
-        margin, at = min(margins, default=(0, 0))
-        return [*within(start, at), at, *within(at, end)] if margin < 0 else []
+        least, at = min(((margin(start, at, end), at) for at in inner), default=(0, 0))
+        return [*within(start, at), at, *within(at, end)] if least < 0 else []
 
     return within(0, len(mels))
