@@ -51,6 +51,13 @@ class Targets(Struct, frozen=True):
     def __len__(self) -> int:
         return len(self.times)
 
+    def is_recorded(self, rows: np.ndarray) -> np.ndarray:
+        """Which of the `rows` (F,) lie in a recorded phrase."""
+        found = np.zeros(len(rows), bool)
+        for span in self.recorded:
+            found |= (rows >= span.start) & (rows < span.start + span.length)
+        return found
+
 
 class Selection(Struct, frozen=True):
     """Spans (U,) of the inventory's frames, each standing for a span of the targets' rows."""

@@ -88,9 +88,7 @@ def envelope_errors(
     errors = _frame_errors(magnitude, strength, rate, table, frames, partners, mix)
     if not targets.recorded:
         return moving_average(errors, _WINDOW)
-    is_recorded = np.zeros(len(near), bool)
-    for span in targets.recorded:
-        is_recorded |= (target_rows >= span.start) & (target_rows < span.start + span.length)
+    is_recorded = targets.is_recorded(target_rows)
     errors[is_recorded] = 0
     averaged = moving_average(errors, _WINDOW)
     averaged[is_recorded[ENVELOPE_REACH:-ENVELOPE_REACH]] = 0

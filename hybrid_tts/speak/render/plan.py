@@ -39,8 +39,7 @@ def f0_corrections(
     All are (F,). The errors are averaged over neighbouring frames, so that the recording's jitter
     and quick changes stay its own. Recorded phrases have none.
     """
-    for span in targets.recorded:
-        periodic = periodic & ((rows < span.start) | (rows >= span.start + span.length))
+    periodic = periodic & ~targets.is_recorded(rows)
     counted = periodic & targets.streams.voiced[rows]
     errors = (targets.streams.log_f0[rows] + np.log(seconds)).clip(-MAX_F0_ERROR, MAX_F0_ERROR)
     sums, weights = (
