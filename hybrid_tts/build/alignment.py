@@ -3,11 +3,13 @@
 import logging
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from hybrid_tts.analysis.grouping import spread
 from hybrid_tts.build.align.base import BASE_ALIGNER_NAME, BaseAligner
 from hybrid_tts.build.align.model import Aligner
 from hybrid_tts.build.align.training import train_aligner
@@ -30,6 +32,8 @@ from hybrid_tts.text.phoneset import PhoneSet
 
 ALIGNMENT_VERSION = 2
 MIN_SPREAD = 0.15  # of the scores; a very even corpus must not make ordinary takes look odd
+# A mean of fewer phones than this varies more. Wrong words fit no better for being few, though.
+_STEADY_PHONES, _MOST_WIDENED = 20, 1.5
 
 Labelled = tuple[Analysed, Label]
 
@@ -141,10 +145,11 @@ def drop_mismatched(
         log.warning(MOSTLY_WRONG)
     scores = np.array([label.score for _, label in labelled])
     usual = np.median(scores)
-    lowest = usual - deviations * max(1.4826 * np.median(np.abs(scores - usual)), MIN_SPREAD)
+    phones = np.array([label.spoken().sum() for label in labels])
+    widened = np.sqrt(_STEADY_PHONES / phones).clip(1, _MOST_WIDENED)
+    fits = scores >= usual - deviations * widened * max(spread(scores), MIN_SPREAD)
     reason = "the transcript fits the audio badly (score {:.1f}, where {:.1f} is usual)"
-    return [pair for pair in labelled if pair[1].score >= lowest], [
+    return list(compress(labelled, fits)), [
         Problem(label.id, reason.format(label.score, usual), "mismatch")
-        for _, label in labelled
-        if label.score < lowest
+        for label in compress(labels, ~fits)
     ]

@@ -23,10 +23,6 @@ _USUAL_TAKES = 100  # with more, the limit rises, or chance alone would take som
 _SPREAD_EFFICIENCY = 0.37  # of a median deviation: the degrees of freedom that a take adds
 
 
-def _spoken(label: Label) -> np.ndarray:
-    return np.array([segment.word >= 0 for segment in label.utterance.segments()])
-
-
 def _phone_lengths(label: Label) -> list[tuple[str, bool, int]]:
     """Each phone, whether its word ends a written phrase, and its frames."""
     words = label.utterance.words
@@ -51,7 +47,7 @@ def _paces(labels: Sequence[Label]) -> np.ndarray:
 
 def _blur(features: np.ndarray, label: Label) -> float:
     """Higher as the spectrum moves less, sounds start more softly, and the phones fit worse."""
-    spoken = np.repeat(_spoken(label), label.durations.sum(axis=1))[: len(features)]
+    spoken = np.repeat(label.spoken(), label.durations.sum(axis=1))[: len(features)]
     sums = np.cumsum(features[: len(spoken), :CEPSTRA][spoken], axis=0, dtype=np.float64)
     smooth = (sums[_SMOOTHED:] - sums[:-_SMOOTHED]) / _SMOOTHED
     steps = smooth[_STEP:] - smooth[:-_STEP]
@@ -72,11 +68,11 @@ def _excess(values: np.ndarray, phones: np.ndarray, least: float, deviations: fl
 
 def drop_slurred(labelled: Sequence[Labelled]) -> tuple[list[Labelled], list[Problem]]:
     """Someone whose speech is always slow or slurred loses none."""
-    judged = [(item, label) for item, label in labelled if _spoken(label).sum() >= MIN_PHONES]
+    judged = [(item, label) for item, label in labelled if label.spoken().sum() >= MIN_PHONES]
     if len(judged) < MIN_TAKES:
         return list(labelled), []
     labels = [label for _, label in judged]
-    phones = np.array([_spoken(label).sum() for label in labels])
+    phones = np.array([label.spoken().sum() for label in labels])
     paces = _paces(labels)
     blurs = np.array([_blur(item.mfcc(), label) for item, label in judged])
     slow = _excess(paces, phones, np.log(SLOW), SLOW_DEVIATIONS)

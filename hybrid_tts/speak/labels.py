@@ -27,6 +27,10 @@ class Label(Struct, frozen=True):
     phone_scores: np.ndarray  # (P,) how well each phone fitted; 0 is best
     score: float
 
+    def spoken(self) -> np.ndarray:
+        """Which segments (P,) are phones of words, and not pauses."""
+        return np.array([segment.word >= 0 for segment in self.utterance.segments()])
+
 
 def _parse(line: bytes) -> Label:
     row = json.loads(line)

@@ -30,10 +30,7 @@ def mostly_wrong(labels: Sequence[Label]) -> bool:
     The usual fit is poor, most states are left after one frame, and longer texts do not take longer
     to say. Noise, fast speech or a script of even sentences would each give only one of them.
     """
-    spoken = [
-        label.durations[[segment.word >= 0 for segment in label.utterance.segments()]]
-        for label in labels
-    ]
+    spoken = [label.durations[label.spoken()] for label in labels]
     lengths = np.log([(len(states), states.sum()) for states in spoken])
     phones, frames = (lengths - lengths.mean(axis=0)).T
     return bool(
