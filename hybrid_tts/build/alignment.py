@@ -32,7 +32,7 @@ from hybrid_tts.text.phoneset import PhoneSet
 
 ALIGNMENT_VERSION = 2
 MIN_SPREAD = 0.15  # of the scores; a very even corpus must not make ordinary takes look odd
-# A mean of fewer phones than this varies more. Wrong words fit no better for being few, though.
+# A mean of few phones varies more. The widening is capped, so that wrong words are still found.
 _STEADY_PHONES, _MOST_WIDENED = 20, 1.5
 
 Labelled = tuple[Analysed, Label]
